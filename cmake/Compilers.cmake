@@ -1,0 +1,76 @@
+# Languages, architectures, and the flags of our own targets. None of it reaches a consumer.
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+set(QGAUSS_HAS_CUDA OFF)
+if(QGAUSS_CUDA)
+  include(CheckLanguage)
+  if(NOT DEFINED CMAKE_CUDA_COMPILER AND NOT DEFINED ENV{CUDACXX})
+    find_program(QGAUSS_NVCC nvcc HINTS ENV CUDA_HOME PATHS /usr/local/cuda PATH_SUFFIXES bin)
+    if(QGAUSS_NVCC)
+      set(CMAKE_CUDA_COMPILER ${QGAUSS_NVCC} CACHE FILEPATH "")
+    endif()
+  endif()
+  check_language(CUDA)
+  if(CMAKE_CUDA_COMPILER)
+    set(QGAUSS_HAS_CUDA ON)
+  endif()
+endif()
+
+if(QGAUSS_HAS_CUDA)
+  if(NOT DEFINED CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
+    # This machine's own GPUs. Without one, the oldest that we support, whose PTX runs on all the others.
+    execute_process(COMMAND nvidia-smi --query-gpu=compute_cap --format=csv,noheader
+                    OUTPUT_VARIABLE capabilities RESULT_VARIABLE no_gpu ERROR_QUIET)
+    string(REGEX MATCHALL "[0-9]+\\.[0-9]" capabilities "${capabilities}")
+    list(TRANSFORM capabilities REPLACE "\\." "")
+    list(REMOVE_DUPLICATES capabilities)
+    if(no_gpu OR NOT capabilities)
+      set(capabilities 75)
+    endif()
+    set(CMAKE_CUDA_ARCHITECTURES ${capabilities})
+    if(PROJECT_IS_TOP_LEVEL)
+      set(CMAKE_CUDA_ARCHITECTURES ${capabilities} CACHE STRING "")
+    endif()
+  endif()
+  enable_language(CUDA)
+  find_package(CUDAToolkit REQUIRED)
+  if(CMAKE_CUDA_RUNTIME_LIBRARY STREQUAL "Shared")
+    set(QGAUSS_CUDART CUDA::cudart)
+  else()
+    set(QGAUSS_CUDART CUDA::cudart_static)
+  endif()
+else()
+  message(STATUS "qgauss: building for the CPU alone")
+endif()
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CUDA_STANDARD 17)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_CUDA_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+if(PROJECT_IS_TOP_LEVEL)
+  set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bin)
+  set(CMAKE_LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/${CMAKE_INSTALL_LIBDIR})
+endif()
+
+# No contraction and no fast math, whatever a parent project sets: the law's functions and the paper engine then give
+# the same bits on every back end too.
+add_library(qgauss_settings INTERFACE)
+target_include_directories(qgauss_settings INTERFACE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/kernels/include
+                                                     ${PROJECT_SOURCE_DIR}/host/include)
+target_compile_options(qgauss_settings INTERFACE
+  "$<$<COMPILE_LANGUAGE:CXX>:-fno-fast-math;-ffp-contract=off;-fno-math-errno;-Wall;-Wextra;-Wpedantic;-Wshadow>"
+  "$<$<COMPILE_LANGUAGE:CUDA>:--fmad=false;--ftz=false;-Xcompiler=-ffp-contract=off,-Wall,-Wextra>")
+if(QGAUSS_WERROR)
+  target_compile_options(qgauss_settings INTERFACE $<$<COMPILE_LANGUAGE:CXX>:-Werror>
+                                                   $<$<COMPILE_LANGUAGE:CUDA>:-Werror=all-warnings>)
+endif()
+if(QGAUSS_SANITIZE)
+  target_compile_options(qgauss_settings INTERFACE
+    "$<$<COMPILE_LANGUAGE:CXX>:-fsanitize=${QGAUSS_SANITIZE};-fno-sanitize-recover=all;-fno-omit-frame-pointer>")
+  target_link_options(qgauss_settings INTERFACE -fsanitize=${QGAUSS_SANITIZE})
+endif()

@@ -1,0 +1,48 @@
+add_library(qgauss_driver OBJECT
+  bulk.cpp c_api.cpp generator.cpp point.cpp recipe.cpp testing.cpp text.cpp run/progress.cpp
+  stats/band.cpp stats/goodness.cpp stats/histogram.cpp stats/p_values.cpp stats/tail_table.cpp stats/tally.cpp
+  stats/verdict.cpp)
+target_link_libraries(qgauss_driver PUBLIC qgauss_kernels Threads::Threads PRIVATE qgauss_boost)
+
+# Users get a shared library that exports the public API alone. The command and the tests link the same objects.
+add_library(qgauss SHARED)
+add_library(qgauss::qgauss ALIAS qgauss)
+target_link_libraries(qgauss PUBLIC qgauss::core PRIVATE qgauss_driver)
+target_include_directories(qgauss PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
+target_link_options(qgauss PRIVATE LINKER:--exclude-libs,ALL)
+set_target_properties(qgauss PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+if(NOT PROJECT_IS_TOP_LEVEL)
+  set_target_properties(qgauss PROPERTIES SYSTEM ON)
+endif()
+
+if(NOT QGAUSS_COMMAND)
+  return()
+endif()
+
+add_library(qgauss_tools STATIC
+  io/metadata.cpp io/encoding.cpp io/file.cpp io/number_text.cpp io/sample_reader.cpp io/table.cpp io/text_lines.cpp
+  mpi/cluster.cpp paper/figures.cpp paper/tables.cpp plot/svg.cpp
+  run/pipeline.cpp run/sample_file.cpp run/verify.cpp run/write_run.cpp
+  stats/autocorrelation.cpp stats/estimate.cpp stats/lyapunov.cpp)
+target_link_libraries(qgauss_tools PUBLIC qgauss_driver PRIVATE qgauss_boost qgauss_json qgauss_xxhash ${CMAKE_DL_LIBS})
+target_compile_definitions(qgauss_tools PUBLIC QGAUSS_VERSION="${PROJECT_VERSION}")
+file(RELATIVE_PATH module_directory ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
+set_source_files_properties(mpi/cluster.cpp PROPERTIES COMPILE_DEFINITIONS QGAUSS_MPI_MODULE="${module_directory}/libqgauss_mpi.so")
+
+add_executable(qgauss_command
+  cli/parser.cpp cli/autocorr.cpp cli/bench.cpp cli/bits.cpp cli/command.cpp cli/fit.cpp cli/generate.cpp cli/info.cpp
+  cli/law.cpp cli/lyapunov.cpp cli/main.cpp cli/options.cpp cli/paper.cpp cli/test.cpp cli/verify.cpp)
+target_link_libraries(qgauss_command PRIVATE qgauss_tools qgauss_driver qgauss_cli11)
+set_target_properties(qgauss_command PROPERTIES OUTPUT_NAME qgauss)
+# Nothing hot is in these, and optimising them is most of their compile time.
+set_source_files_properties(cli/parser.cpp io/metadata.cpp PROPERTIES COMPILE_OPTIONS -O0)
+
+if(QGAUSS_MPI)
+  set(MPI_CXX_SKIP_MPICXX ON)
+  find_package(MPI QUIET COMPONENTS CXX)
+endif()
+if(QGAUSS_MPI AND MPI_CXX_FOUND)
+  add_library(qgauss_mpi MODULE mpi/module.cpp)
+  target_link_libraries(qgauss_mpi PRIVATE qgauss_settings MPI::MPI_CXX)
+  add_dependencies(qgauss_command qgauss_mpi)
+endif()

@@ -1,0 +1,134 @@
+#include <qgauss/qgauss.h>
+
+#include <cstdio>
+
+#include "host/recipe.hpp"
+#include "kernels/cuda/runtime.hpp"
+
+struct qgauss_generator_data {
+  bool is_on_device = false;
+  qgauss::sequence sequence;
+  std::uint64_t offset = 0;
+  CUstream_st* stream = nullptr;
+  int threads = 0;
+};
+
+namespace {
+
+using qgauss::detail::require;
+
+// Fixed, so that reporting an error cannot itself throw.
+thread_local std::array<char, 512> last_error{};
+
+qgauss_status failed(qgauss_status status, const char* message) noexcept {
+  static_cast<void>(std::snprintf(last_error.data(), last_error.size(), "%s", message));
+  return status;
+}
+
+template <class Work> qgauss_status guarded(const Work& work) noexcept {
+  try {
+    work();
+    return QGAUSS_SUCCESS;
+  } catch (const std::invalid_argument& problem) {
+    return failed(QGAUSS_INVALID_ARGUMENT, problem.what());
+  } catch (const qgauss::detail::cuda::error& problem) {
+    return failed(QGAUSS_CUDA_ERROR, problem.what());
+  } catch (const std::bad_alloc&) {
+    return failed(QGAUSS_OUT_OF_MEMORY, "out of memory");
+  } catch (const std::exception& problem) {
+    return failed(QGAUSS_INTERNAL_ERROR, problem.what());
+  }
+}
+
+template <class Work> qgauss_status with(qgauss_generator generator, const Work& work) noexcept {
+  return generator == nullptr ? failed(QGAUSS_INVALID_ARGUMENT, "generator must not be null") : guarded(work);
+}
+
+template <class T> qgauss_status generate(qgauss_generator generator, T* out, size_t rows, const qgauss::parameters& law) noexcept {
+  return with(generator, [&] {
+    require(rows <= ~generator->offset, "offset plus rows must be below 2^64");
+    generator->sequence.law = law;
+    if (generator->is_on_device) {
+      qgauss::generate_on_device(generator->sequence, generator->offset, rows, out, generator->stream);
+    } else {
+      qgauss::generate(generator->sequence, generator->offset, rows, out, generator->threads);
+    }
+    generator->offset += rows;
+  });
+}
+
+}  // namespace
+
+qgauss_status qgauss_create(qgauss_generator* generator, int backend) {
+  return guarded([&] {
+    namespace cuda = qgauss::detail::cuda;
+    require(generator != nullptr, "generator must not be null");
+    *generator = nullptr;
+    require(backend == QGAUSS_CPU || backend == QGAUSS_CUDA, "backend must be QGAUSS_CPU or QGAUSS_CUDA");
+    if (backend == QGAUSS_CUDA && qgauss::device_count() == 0) throw cuda::error("backend QGAUSS_CUDA needs a GPU: " + cuda::find_devices().why_none);
+    *generator = new qgauss_generator_data;
+    (*generator)->is_on_device = backend == QGAUSS_CUDA;
+  });
+}
+
+qgauss_status qgauss_destroy(qgauss_generator generator) {
+  delete generator;
+  return QGAUSS_SUCCESS;
+}
+
+qgauss_status qgauss_set_seed(qgauss_generator generator, uint64_t seed) {
+  return with(generator, [&] {
+    generator->sequence.seed = seed;
+    generator->offset = 0;
+  });
+}
+
+qgauss_status qgauss_set_offset(qgauss_generator generator, uint64_t offset) {
+  return with(generator, [&] { generator->offset = offset; });
+}
+
+qgauss_status qgauss_get_offset(qgauss_generator generator, uint64_t* offset) {
+  return with(generator, [&] {
+    require(offset != nullptr, "offset must not be null");
+    *offset = generator->offset;
+  });
+}
+
+qgauss_status qgauss_set_stream(qgauss_generator generator, CUstream_st* stream) {
+  return with(generator, [&] {
+    require(generator->is_on_device, "stream needs a QGAUSS_CUDA generator");
+    generator->stream = stream;
+  });
+}
+
+qgauss_status qgauss_set_threads(qgauss_generator generator, int threads) {
+  return with(generator, [&] {
+    require(threads >= 0 && threads <= 4096, "threads must be from 0 (all) to 4096");
+    generator->threads = threads;
+  });
+}
+
+qgauss_status qgauss_set_dim(qgauss_generator generator, int dim) {
+  return with(generator, [&] {
+    require(dim >= 1 && static_cast<std::uint64_t>(dim) <= qgauss::detail::widest_row, "dim must be from 1 to 2^20");
+    generator->sequence.dim = static_cast<unsigned>(dim);
+  });
+}
+
+qgauss_status qgauss_set_limits(qgauss_generator generator, double lower, double upper) {
+  return with(generator, [&] {
+    require(lower < upper, "lower must be below upper");
+    generator->sequence.lower = lower;
+    generator->sequence.upper = upper;
+  });
+}
+
+qgauss_status qgauss_generate_float(qgauss_generator generator, float* out, size_t rows, double q, double loc, double scale) {
+  return generate(generator, out, rows, {q, loc, scale});
+}
+
+qgauss_status qgauss_generate_double(qgauss_generator generator, double* out, size_t rows, double q, double loc, double scale) {
+  return generate(generator, out, rows, {q, loc, scale});
+}
+
+const char* qgauss_last_error() { return last_error.data(); }

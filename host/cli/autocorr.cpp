@@ -1,0 +1,55 @@
+#include "host/cli/options.hpp"
+#include "host/io/file.hpp"
+#include "host/io/json_report.hpp"
+#include "host/stats/autocorrelation.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+std::string as_table(const autocorrelation& result, u64 lags) {
+  std::string names = "lag", directions = "   ";
+  std::vector<std::string> rows(lags);
+  for (const correlation& one : result.found) {
+    if (one.lag == 1) {
+      names += padded(one.series == "abs_rank" ? "rank |x|" : one.series == "rank" ? "rank x" : "x", 11) + " ";
+      directions += padded(one.is_across_streams ? "across" : "along", 11) + " ";
+    }
+    rows[one.lag - 1] += padded(fixed(one.value, 5), 11) + (std::abs(one.z) > 4 ? "*" : " ");
+  }
+  std::string out = names + "\n" + directions + "\n";
+  for (u64 i = 0; i < lags; ++i) out += padded(text(i + 1), 3) + rows[i] + "\n";
+  return out + "along: draws of one stream; across: neighbouring streams; *: over 4 standard errors\n";
+}
+
+int autocorr(arguments given) {
+  if (!names_q(given)) given.flags["--q"] = "1.5";
+  const recipe source = recipe_from(given);
+  if (source.width() > 1) refuse("autocorr takes one value a row: leave out --pairs, --dim and --points");
+  const row_range rows = rows_from(given, 1, u64{1} << 20);
+  if (rows.count < tile_rows || rows.count > 20000000) refuse("-n must be from ", tile_rows, " to 2e7 for autocorr");
+  const u64 lags = given.count("--lags", 8, 1, tile_lanes - 1);
+  const double alpha = alpha_from(given);
+  const placement where = placement_from(given);
+  tell_drawn_seed(given, source);
+  const autocorrelation result = measure_autocorrelation(source, starts_from(given, source), rows, lags, where);
+  const bool passed = result.p_value >= alpha;
+  if (given.has("--json")) {
+    std::vector<json_report> listed;
+    for (const correlation& one : result.found) {
+      listed.push_back(json_report().add("series", one.series).add("direction", one.is_across_streams ? "across" : "along").add("lag", one.lag).add("correlation", one.value).add("z", one.z));
+    }
+    print(json_report().add("n", rows.count).add("q", source.law.q).add("seed", source.seed).add("correlations", listed).add("p_value", result.p_value).add("passed", passed).line());
+  } else {
+    print(text(as_table(result, lags), passed ? "PASS: no dependence found" : "FAIL: the samples are dependent", " (p = ", shown(result.p_value, 3), ")\n"));
+  }
+  return passed ? 0 : exit_check_failed;
+}
+
+}  // namespace
+
+command autocorr_command() {
+  return {"autocorr", "Look for dependence along and across streams (default: 2^20 rows at q = 1.5); exit 1 if found",
+          recipe_flags() + placement_flags() + flag_list{{"--lags", "L", "From 1 to 31 (default 8)"}, alpha_flag, json_flag}, autocorr};
+}
+
+}  // namespace qgauss::detail

@@ -1,0 +1,160 @@
+#include <algorithm>
+
+#include "host/cli/options.hpp"
+#include "host/io/file.hpp"
+#include "host/io/json_report.hpp"
+#include "host/io/metadata.hpp"
+#include "host/machine.hpp"
+#include "host/run/progress.hpp"
+#include "kernels/cpu/isa.hpp"
+#include "kernels/cpu/memory.hpp"
+#include "kernels/cpu/parallel.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+struct timing {
+  double median;
+  double spread;  // the interquartile range, as a share of the median
+};
+
+struct measurement {
+  std::string device;
+  dtype type;
+  std::string engine;
+  u64 rows;
+  timing time;
+  double fill_rate;  // bytes a second
+  u64 checksum;
+
+  [[nodiscard]] double rate() const { return static_cast<double>(rows) / time.median; }
+  [[nodiscard]] double byte_rate() const { return rate() * static_cast<double>(size_of(type)); }
+};
+
+// One device's buffer, and its clock.
+class test_bed {
+ public:
+  test_bed(const arguments& given, int device, int threads) : device_(device), threads_(threads), repeats_(given.count("--repeats", 7, 1, 1000)) {
+    if (device != on_cpu) cuda::use_device(device);
+    // Far larger than any cache.
+    rows_ = given.count("-n", device == on_cpu ? u64{1} << 25 : std::min<u64>(u64{1} << 28, cuda::free_memory() / 16), 1, u64{1} << 36);
+    buffer_ = device == on_cpu ? cpu::allocate(rows_ * sizeof(double)) : cuda::allocate(rows_ * sizeof(double));
+    name_ = device == on_cpu ? text("cpu: ", processor_name(), ", ", chosen_instruction_set().name, ", ", threads, " threads")
+                             : text("cuda ", device, ": ", cuda::find_devices().devices.at(static_cast<std::size_t>(device)).name);
+    fill_rate_ = static_cast<double>(rows_ * sizeof(double)) / time([this] { clear(nullptr); }, nullptr).median;
+  }
+
+  measurement measure(const recipe& source, const std::string& engine) {
+    // Scalar CPU code would take too long over the whole buffer.
+    const u64 rows = device_ == on_cpu && source.engine != method::exact ? std::min(rows_, u64{1} << 20) : rows_;
+    generator maker(source, {}, device_, threads_);
+    clear(maker.stream());
+    const timing taken = time([&] { maker.fill({0, rows}, buffer_.get()); }, maker.stream());
+    return {name_, source.type, engine, rows, taken, fill_rate_, checksum_of(source, rows, maker.stream())};
+  }
+
+ private:
+  void clear(cuda::stream_handle stream) {
+    if (device_ != on_cpu) return cuda::zero(buffer_.get(), rows_ * sizeof(double), stream);
+    parallel_slices(rows_ * sizeof(double), u64{1} << 22, threads_, [this](u64 begin, u64 end) { std::memset(bytes() + begin, 0, end - begin); });
+  }
+
+  timing time(const std::function<void()>& work, cuda::stream_handle stream) const {
+    std::vector<double> seconds;
+    for (u64 run = 0; run <= repeats_; ++run) {
+      const stopwatch clock;
+      if (device_ == on_cpu) work();
+      const double taken = device_ == on_cpu ? clock.seconds() : cuda::seconds_of(work, stream);
+      if (run > 0) seconds.push_back(taken);  // the first warms up
+    }
+    std::sort(seconds.begin(), seconds.end());
+    const double median = seconds[repeats_ / 2];
+    return {median, (seconds[3 * repeats_ / 4] - seconds[repeats_ / 4]) / median};
+  }
+
+  // That of the same rows in a file.
+  u64 checksum_of(const recipe& source, u64 rows, cuda::stream_handle stream) {
+    if (device_ == on_cpu) return checksum(source, {0, rows}, buffer_.get());
+    std::vector<double> piece(u64{1} << 22);
+    u64 sum = 0;
+    for (u64 done = 0; done < rows; done += piece.size()) {
+      const u64 count = std::min<u64>(piece.size(), rows - done);
+      cuda::copy(piece.data(), bytes() + done * source.row_bytes(), count * source.row_bytes(), stream);
+      cuda::wait(stream);
+      sum += checksum(source, {done, count}, piece.data());
+    }
+    return sum;
+  }
+
+  char* bytes() { return static_cast<char*>(buffer_.get()); }
+
+  int device_;
+  int threads_;
+  u64 repeats_;
+  u64 rows_;
+  std::shared_ptr<void> buffer_;
+  std::string name_;
+  double fill_rate_;
+};
+
+std::string as_table(const std::vector<measurement>& all) {
+  std::string out, device;
+  for (const measurement& one : all) {
+    if (one.device != device) {
+      out += text(device = one.device, "; a plain fill runs at ", fixed(one.fill_rate / 1e9, 1), " GB/s\n",
+                  "  type  engine   M samples/s      GB/s   of fill    spread  checksum\n");
+    }
+    out += text("  ", padded(name_of(one.type, dtype_names), -6), padded(one.engine, -6), padded(fixed(one.rate() / 1e6, 1), 14),
+                padded(fixed(one.byte_rate() / 1e9, 2), 10), padded(fixed(100 * one.byte_rate() / one.fill_rate, 1), 9), "%",
+                padded(fixed(100 * one.time.spread, 1), 9), "%  ", hexadecimal(one.checksum), "\n");
+  }
+  return out;
+}
+
+std::string as_json(const std::vector<measurement>& all, const recipe& source) {
+  std::vector<json_report> listed;
+  for (const measurement& one : all) {
+    listed.push_back(json_report().add("device", one.device).add("dtype", name_of(one.type, dtype_names)).add("engine", one.engine).add("n", one.rows)
+                         .add("median_seconds", one.time.median).add("spread", one.time.spread).add("samples_per_second", one.rate())
+                         .add("gb_per_second", one.byte_rate() / 1e9).add("fill_gb_per_second", one.fill_rate / 1e9)
+                         .add("share_of_fill", one.byte_rate() / one.fill_rate).add("checksum", hexadecimal(one.checksum)));
+  }
+  return json_report().add("version", QGAUSS_VERSION).add("q", source.law.q).add("seed", source.seed).add("results", listed).line();
+}
+
+int bench(arguments given) {
+  const bool wants_all = given.word("--backend", "auto") == "auto" && !given.has("--devices");
+  if (!given.has("--devices") && given.word("--backend") != "cpu" && device_count() > 0) given.flags["--devices"] = "all";
+  placement where = placement_from(given);
+  if (where.devices.empty() || wants_all) where.devices.insert(where.devices.begin(), on_cpu);
+  recipe source;
+  source.law = law_from(given, parameters{1.5});
+  std::vector<measurement> all;
+  for (const int device : where.devices) {
+    test_bed bed(given, device, where.threads);
+    for (const dtype type : {dtype::f32, dtype::f64}) {
+      for (const method engine : {method::exact, method::gbmm, method::paper}) {
+        source.type = type;
+        source.engine = engine;
+        source.maps = engine == method::paper ? appendix_maps : maps{};
+        all.push_back(bed.measure(source, name_of(engine, method_names)));
+        source.fast = device != on_cpu && type == dtype::f32 && engine == method::exact;
+        if (source.fast) all.push_back(bed.measure(source, "fast"));
+        source.fast = false;
+      }
+    }
+  }
+  print(given.has("--json") ? as_json(all, source) : as_table(all));
+  return 0;
+}
+
+}  // namespace
+
+command bench_command() {
+  return {"bench", "Measure this machine: the CPU and every GPU, for each type and engine",
+          flag_list{{"--q", "Q", "The index (default 1.5)"}, {"-n", "N", "Samples in the buffer (default: 2^25 on a CPU, 2^28 on a GPU)"},
+                    {"--repeats", "R", "Timed runs after the warm-up (default 7)"}} + placement_flags() + flag_list{json_flag},
+          bench};
+}
+
+}  // namespace qgauss::detail

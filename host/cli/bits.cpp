@@ -1,0 +1,74 @@
+#include <unistd.h>
+
+#include "host/cli/options.hpp"
+#include "host/io/file.hpp"
+#include "host/text.hpp"
+#include "kernels/common/walk.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+enum class walk : int { bulk, stream, seeds };
+enum class which_orbit : int { both, radius, angle };
+
+// Steps in one of three orders.
+class word_source {
+ public:
+  word_source(const plan<double>& job, walk order, u64 stream) : job_(job), order_(order), stream_(stream) {}
+
+  words next() {
+    const u64 row = row_++;
+    state& at = lanes_[order_ == walk::bulk ? row % tile_lanes : 0];
+    if (order_ == walk::bulk && draw_of_row(row) == 0) at = stream_start(job_, stream_of_row(row));
+    if (order_ == walk::seeds && row > 0) ++job_.seed;
+    if (order_ == walk::seeds || (order_ == walk::stream && row == 0)) at = stream_start(job_, stream_);
+    return advance(job_, at);
+  }
+
+ private:
+  plan<double> job_;
+  walk order_;
+  u64 stream_;
+  u64 row_ = 0;
+  std::array<state, tile_lanes> lanes_{};
+};
+
+int bits(const arguments& given) {
+  recipe source;
+  engine_from(given, source);
+  if (source.engine == method::paper) refuse("--engine must be exact or gbmm: the paper engine has no words");
+  const walk order = given.choice("--walk", std::array{"bulk", "stream", "seeds"}, given.has("--stream") ? walk::stream : walk::bulk);
+  if (order == walk::bulk) given.forbid({"--stream"}, "with --walk bulk");
+  const which_orbit orbit = given.choice("--orbit", std::array{"both", "radius", "angle"}, which_orbit::both);
+  word_source steps(make_plan<double>(source, source.engine), order, given.count("--stream", 0));
+  u64 left = given.count("-n", UINT64_MAX);
+  if (isatty(STDOUT_FILENO) != 0) refuse("bits writes raw words; send them to a pipe or a file");
+  tell_drawn_seed(given, source);
+
+  const file out = file::to_stream_to("-");
+  std::vector<u64> buffer(8192);
+  while (left != 0) {
+    for (u64* at = buffer.data(); at != buffer.data() + buffer.size();) {
+      const words h = steps.next();
+      if (orbit != which_orbit::angle) *at++ = h.radius;
+      if (orbit != which_orbit::radius) *at++ = h.angle;
+    }
+    const u64 count = lesser<u64>(left, buffer.size());
+    out.write({reinterpret_cast<const char*>(buffer.data()), count * sizeof(u64)});
+    left -= given.has("-n") ? count : 0;
+  }
+  return 0;
+}
+
+}  // namespace
+
+command bits_command() {
+  return {"bits", "Write the orbits' 64-bit words, raw, for PractRand, TestU01 or dieharder",
+          engine_flags() + flag_list{{"--walk", "W", "bulk (default), stream, or seeds: the first step of S, S+1, ..."},
+                                     {"--stream", "I", "The stream of --walk stream or seeds (default 0)"},
+                                     {"--orbit", "O", "both (default: radius, then angle), radius or angle"},
+                                     {"-n", "N", "Stop after N words (default: never)"}},
+          bits};
+}
+
+}  // namespace qgauss::detail

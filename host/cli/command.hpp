@@ -1,0 +1,84 @@
+// A subcommand, described without the parser, and the words that the user gave it.
+#pragma once
+
+#include <array>
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace qgauss::detail {
+
+// Every accessor throws std::invalid_argument with one line that names the flag and what it allows.
+class arguments {
+ public:
+  std::map<std::string, std::string> flags;
+  std::vector<std::string> operands;
+
+  [[nodiscard]] bool has(const std::string& flag) const { return flags.count(flag) != 0; }
+  [[nodiscard]] std::string word(const std::string& flag, const std::string& otherwise = {}) const;
+
+  // Any number but NaN that `is_allowed`; `range` says which those are.
+  [[nodiscard]] double real(const std::string& flag, double otherwise, const char* range, bool (*is_allowed)(double)) const;
+  [[nodiscard]] double finite(const std::string& flag, double otherwise) const;
+  [[nodiscard]] double positive(const std::string& flag, double otherwise) const;
+
+  // Written 1000000, 1e6, 1_000_000, 2^20 or 0xF4240.
+  [[nodiscard]] std::uint64_t count(const std::string& flag, std::uint64_t otherwise, std::uint64_t least = 0, std::uint64_t most = UINT64_MAX) const;
+
+  template <class Enum, std::size_t N>
+  [[nodiscard]] Enum choice(const std::string& flag, const std::array<const char*, N>& names, Enum otherwise) const {
+    return has(flag) ? static_cast<Enum>(index_among(flag, {names.begin(), names.end()})) : otherwise;
+  }
+
+  void need(const std::string& flag) const;
+  void allow_one_of(const std::vector<std::string>& rivals) const;
+  void forbid(const std::vector<std::string>& unwanted, const std::string& context) const;
+
+ private:
+  [[nodiscard]] std::size_t index_among(const std::string& flag, const std::vector<std::string>& names) const;
+};
+
+std::optional<double> parse_real(std::string_view word);
+std::optional<std::uint64_t> parse_count(std::string_view word);
+
+struct flag {
+  const char* names;  // "-o,--output": arguments knows it by the first
+  const char* value;  // null for a switch
+  const char* help;
+};
+
+using flag_list = std::vector<flag>;
+
+inline flag_list operator+(flag_list first, const flag_list& second) {
+  first.insert(first.end(), second.begin(), second.end());
+  return first;
+}
+
+inline constexpr int exit_check_failed = 1;
+inline constexpr int exit_error = 2;
+
+struct command {
+  const char* name;
+  const char* help;
+  flag_list flags;
+  std::function<int(const arguments&)> run;
+  flag operand{nullptr, nullptr, nullptr};
+  bool takes_many = false;
+};
+
+command generate_command();
+command verify_command();
+command info_command();
+command test_command();
+command fit_command();
+command lyapunov_command();
+command autocorr_command();
+command bits_command();
+command paper_command();
+command bench_command();
+std::vector<command> law_commands();
+
+}  // namespace qgauss::detail

@@ -1,0 +1,118 @@
+#include <unistd.h>
+
+#include "host/cli/options.hpp"
+#include "host/run/write_run.hpp"
+#include "host/stats/goodness.hpp"
+#include "host/stats/lyapunov.hpp"
+#include "host/text.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+file_format format_from(const arguments& given, const std::string& path, dtype type) {
+  const std::optional<file_format> implied = format_by_extension(path);
+  const std::string extension = extension_of(path);
+  if (!given.has("--format") && !implied && !extension.empty() && !is_stream(path)) {
+    refuse("-o has the unknown extension ", in_quotes(extension), "; use .npy, .csv, .txt or .raw, or give --format");
+  }
+  const file_format format = given.choice("--format", format_names, implied.value_or(file_format::text));
+  if (implied == file_format::npy && format != file_format::npy) refuse("--format ", given.word("--format"), " contradicts the .npy of -o");
+  if (extension == (type == dtype::f32 ? ".f64" : ".f32")) refuse("--dtype ", name_of(type, dtype_names), " contradicts the ", extension, " of -o");
+  if (is_binary(format) && path == "-" && isatty(STDOUT_FILENO) != 0) {
+    refuse("--format ", name_of(format, format_names), " is not for a terminal; give -o, or a pipe");
+  }
+  return format;
+}
+
+row_range shard_from(const arguments& given, const recipe& of, row_range rows) {
+  if (!given.has("--shard")) return rows;
+  const std::string word = given.word("--shard");
+  const std::size_t slash = word.find('/');
+  const auto index = parse_count(word.substr(0, slash));
+  const auto parts = slash == std::string::npos ? std::nullopt : parse_count(word.substr(slash + 1));
+  if (!index || !parts || *index >= *parts) refuse("--shard must be K/N with K from 0 to N - 1; got ", in_quotes(word));
+  return share_of(of, rows, *index, *parts);
+}
+
+void warn_of_dependence(const recipe& of) {
+  const double radius_bits = static_cast<double>(of.maps.iterations) * std::log2(static_cast<double>(of.maps.order));
+  if (of.engine == method::exact && (of.maps.degree < (u64{1} << 32) || radius_bits < 32)) {
+    tell("warning: with --degree, or --order to the power --iterations, below 2^32, each sample has the right law but successive samples are dependent");
+  }
+}
+
+void warn_of_overflow(const recipe& of, u64 rows) {
+  const double values = static_cast<double>(rows) * static_cast<double>(of.width());
+  const double in_doubles = values * overflow_probability<double>(of);
+  const double expected = of.type == dtype::f32 ? values * overflow_probability<float>(of) : in_doubles;
+  if (expected < 0.01) return;
+  tell(text("warning: about ", expected < 100 ? shown(expected, 2) : fixed(expected, 0), " of the ", fixed(values, 0), " samples will overflow ",
+            name_of(of.type, dtype_names), " and be written as inf or -inf; ", in_doubles < expected / 2 ? "--dtype f64, " : "",
+            "a lower --q or --scale, or --lower and --upper, would help"));
+}
+
+// The rows tested are the run's own first ones.
+bool passes_checks(const run_request& request) {
+  const recipe& source = request.about.source;
+  bool holds = true;
+  std::string found;
+  if (source.engine != method::gbmm) {
+    const exponents measured = measure_exponents(source, request.where);
+    holds = measured.holds();
+    found = text("Lyapunov exponents ", shown(measured.radius.measured, 5), " and ", shown(measured.angle.measured, 5), " (expected ",
+                 shown(measured.radius.expected, 5), " and ", shown(measured.angle.expected, 5), "), ");
+  }
+  const u64 rows = greater<u64>(100000 / source.width(), 100);
+  test_request test;
+  test.rows = {lesser(request.about.rows.first, 0 - rows), rows};
+  test.where = request.where;
+  const double p_value = test_generated(source, request.starts, test).p_value;
+  holds = holds && p_value >= 1e-4;
+  if (!holds || !request.is_quiet) tell(text("check ", holds ? "passed" : "failed", ": ", found, "fit p = ", shown(p_value, 3)));
+  return holds;
+}
+
+int generate(const arguments& given) {
+  run_request request;
+  metadata& about = request.about;
+  about.source = recipe_from(given);
+  about.rows = shard_from(given, about.source, rows_from(given));
+  request.path = given.word("-o", "-");
+  about.format = format_from(given, request.path, about.source.type);
+  request.policy = {given.has("--force"), given.has("--resume"), draws_seed(given)};
+  request.is_quiet = given.has("--quiet");
+  if (is_stream(request.path)) given.forbid({"--resume"}, "without -o and a regular file");
+  if (given.has("--shard") && draws_seed(given)) refuse("--shard needs --seed, so that all the shards are of one sequence");
+
+  cluster* const ranks = given.has("--shard") ? nullptr : join_cluster();
+  if (ranks != nullptr && (is_stream(request.path) || !is_binary(about.format))) refuse("under MPI, -o must name an npy or raw file");
+  request.where = placement_from(given, ranks);
+  request.starts = starts_from(given, about.source);
+  std::vector<u64> failed_checks{0};
+  if (ranks == nullptr || ranks->rank() == 0) {
+    warn_of_dependence(about.source);
+    warn_of_overflow(about.source, about.rows.count);
+    if (given.has("--check") && !passes_checks(request)) failed_checks[0] = 1;
+  }
+  if (ranks != nullptr) ranks->sum(failed_checks);
+  if (failed_checks[0] != 0) return exit_check_failed;
+  write_run(request, ranks);
+  return 0;
+}
+
+}  // namespace
+
+command generate_command() {
+  return {"generate", "Draw samples",
+          recipe_flags() + placement_flags() +
+              flag_list{{"-o,--output", "FILE", "Where to write (default: stdout); FILE.json describes it"},
+                        {"--format", "F", "text, csv, raw or npy (default: by the extension, else text)"},
+                        {"--force", nullptr, "Replace FILE, once the new one is whole"},
+                        {"--resume", nullptr, "Carry on a run that was stopped"},
+                        {"--shard", "K/N", "Only part K of N, counted from 0"},
+                        {"--check", nullptr, "First check the Lyapunov exponents and the fit"},
+                        quiet_flag},
+          generate};
+}
+
+}  // namespace qgauss::detail

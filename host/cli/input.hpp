@@ -1,0 +1,36 @@
+// The FILE of `test` and `fit`.
+#pragma once
+
+#include "host/cli/command.hpp"
+#include "host/io/file.hpp"
+#include "host/io/metadata.hpp"
+#include "host/io/sample_reader.hpp"
+
+namespace qgauss::detail {
+
+inline const flag column_flag{"--column", "C", "The column, by its heading or its number from 1"};
+inline const flag input_format_flag{"--format", "F", "text, csv, raw or npy (default: by the contents and the extension)"};
+inline const flag input_operand{"FILE", nullptr, "npy, raw, text or CSV; - is standard input"};
+
+// FILE.json, if generate left one.
+inline std::optional<metadata> metadata_beside(const std::string& path) {
+  if (path == "-" || is_stream(path)) return std::nullopt;
+  const std::string beside = resolved(path) + ".json";
+  return exists(beside) && is_metadata(beside) ? std::optional(read_metadata(beside)) : std::nullopt;
+}
+
+inline std::unique_ptr<sample_reader> open_input(const arguments& given, const std::optional<metadata>& about) {
+  const std::string& path = given.operands.front();
+  read_options options;
+  // If the size differs, another program has written the file since.
+  if (about && file::to_read(path).size() == about->bytes) {
+    options = {about->format, about->source.type, about->source.width(), "1", decimal_mark::point};
+  }
+  if (given.has("--format")) options.format = given.choice("--format", format_names, file_format::text);
+  if (given.has("--dtype")) options.type = given.choice("--dtype", dtype_names, dtype::f64);
+  options.column = given.word("--column", options.column);
+  options.mark = given.choice("--decimal", decimal_names, options.mark);
+  return open_samples(path, options);
+}
+
+}  // namespace qgauss::detail

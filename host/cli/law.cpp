@@ -1,0 +1,55 @@
+#include <qgauss/law.hpp>
+
+#include "host/cli/options.hpp"
+#include "host/io/table.hpp"
+#include "host/text.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+using law_function = double (*)(const law&, double);
+
+// Nothing is printed until all the input has been read, so a bad line leaves no partial output.
+int evaluate(const arguments& given, law_function function, bool takes_chance) {
+  const law of(law_from(given));
+  std::string out;
+  const auto add = [&](double x, const auto& where) {
+    if (takes_chance && !(x >= 0 && x <= 1)) refuse(where(), "P must be from 0 to 1; got ", x);
+    out += shown(with_best_fma([&] { return function(of, x); })) + "\n";
+  };
+  if (given.operands.empty() || given.operands == std::vector<std::string>{"-"}) {
+    table_reader table(file::to_read("-"), {}, given.choice("--decimal", decimal_names, decimal_mark::unknown));
+    if (table.width() > 1) refuse("standard input must have one value a line, and it has ", table.width());
+    if (!table.heading().empty()) tell(text("note: took ", in_quotes(table.heading().back()), " as a heading"));
+    while (table.next_row()) add(table.number(0), [&] { return table.where() + ": "; });
+  } else {
+    for (const std::string& word : given.operands) {
+      const std::optional<double> x = parse_real(word);
+      if (!x) refuse(takes_chance ? "P" : "X", " must be a number; got ", in_quotes(word));
+      add(*x, [] { return ""; });
+    }
+  }
+  print(out);
+  return 0;
+}
+
+command law_command(const char* name, const char* help, law_function function, bool takes_chance = false) {
+  return {name, help, law_flags() + flag_list{decimal_flag},
+          [function, takes_chance](const arguments& given) { return evaluate(given, function, takes_chance); },
+          {takes_chance ? "P" : "X", nullptr, "Values (default: one a line from standard input)"}, true};
+}
+
+}  // namespace
+
+std::vector<command> law_commands() {
+  return {law_command("pdf", "The density", pdf),
+          law_command("cdf", "The mass up to X", cdf),
+          law_command("sf", "The mass above X", sf),
+          law_command("quantile", "The inverse of cdf", quantile, true),
+          law_command("isf", "The inverse of sf", isf, true),
+          law_command("logpdf", "The logarithm of pdf", logpdf),
+          law_command("logcdf", "The logarithm of cdf", logcdf),
+          law_command("logsf", "The logarithm of sf", logsf)};
+}
+
+}  // namespace qgauss::detail

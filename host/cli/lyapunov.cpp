@@ -1,0 +1,41 @@
+#include "host/stats/lyapunov.hpp"
+
+#include "host/cli/options.hpp"
+#include "host/io/file.hpp"
+#include "host/io/json_report.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+int lyapunov(const arguments& given) {
+  recipe source;
+  source.law = law_from(given, parameters{1.5});
+  engine_from(given, source);
+  const u64 orbits = given.count("--orbits", 1024, 1, 10000000);
+  const exponents found = measure_exponents(source, placement_from(given), orbits);
+  tell_drawn_seed(given, source);
+  if (found.iterations_followed < source.maps.iterations) {
+    tell(text("note: a whole step would wrap any neighbour around, so ", found.iterations_followed, " of its tent maps were followed and the result scaled"));
+  }
+  if (given.has("--json")) {
+    const auto part = [](const exponent& of) { return json_report().add("measured", of.measured).add("expected", of.expected); };
+    print(json_report().add("engine", name_of(source.engine, method_names)).add("seed", source.seed).add("steps", found.steps)
+              .add("radius", part(found.radius)).add("angle", part(found.angle)).add("passed", found.holds()).line());
+  } else {
+    const auto line = [](const char* name, const exponent& of) { return padded(name, -16) + padded(shown(of.measured, 8), 12) + padded(shown(of.expected, 8), 12) + "\n"; };
+    print(text(padded("measured", 28), padded("expected", 12), "\n", line("radius (c ln l)", found.radius), line("angle (ln d)", found.angle),
+               found.holds() ? "PASS: both are within 0.5%" : "FAIL: not within 0.5%", ", over ", found.steps, " steps of ", orbits, " orbits\n"));
+  }
+  return found.holds() ? 0 : exit_check_failed;
+}
+
+}  // namespace
+
+command lyapunov_command() {
+  return {"lyapunov", "Measure both Lyapunov exponents; exit 1 unless within 0.5% of theory",
+          flag_list{{"--q", "Q", "The index (default 1.5)"}, {"--nu", "NU", "In place of --q"}, {"--orbits", "N", "Streams to follow (default 1024)"}} +
+              engine_flags() + placement_flags() + flag_list{json_flag},
+          lyapunov};
+}
+
+}  // namespace qgauss::detail

@@ -1,0 +1,43 @@
+// Groups of flags that several commands share, and what they mean.
+#pragma once
+
+#include "host/cli/command.hpp"
+#include "host/generator.hpp"
+#include "host/mpi/cluster.hpp"
+
+namespace qgauss::detail {
+
+flag_list law_flags();
+bool names_q(const arguments& given);
+// Flags that are not given are taken from `otherwise`; without that, q is required.
+parameters law_from(const arguments& given, const std::optional<parameters>& otherwise = std::nullopt);
+
+flag_list window_flags();
+// Sets lower and upper.
+void window_from(const arguments& given, sequence& into);
+
+flag_list engine_flags();
+// Sets the engine, the maps and the seed, which is drawn if none is given.
+void engine_from(const arguments& given, recipe& into);
+
+// The law, the engine, and all else that decides a run's values.
+flag_list recipe_flags();
+recipe recipe_from(const arguments& given);
+std::vector<state> starts_from(const arguments& given, const recipe& of);
+// From -n, which is required unless there is a default, and --offset. There are `repeats` times n rows in all.
+row_range rows_from(const arguments& given, u64 repeats = 1, std::optional<u64> otherwise = std::nullopt);
+
+bool draws_seed(const arguments& given);
+void tell_drawn_seed(const arguments& given, const recipe& of);
+
+flag_list placement_flags();
+placement placement_from(const arguments& given, const cluster* ranks = nullptr);
+
+inline const flag decimal_flag{"--decimal", "MARK", "point or comma, if a file's decimal mark is ambiguous"};
+inline const flag threads_flag{"--threads", "T", "CPU threads (default: all that the process may use)"};
+inline const flag json_flag{"--json", nullptr, "Print the result as JSON"};
+inline const flag quiet_flag{"--quiet", nullptr, "No progress bar and no summary"};
+inline const flag alpha_flag{"--alpha", "A", "The chance of a false alarm (default 0.001)"};
+double alpha_from(const arguments& given);
+
+}  // namespace qgauss::detail

@@ -1,0 +1,41 @@
+#include <filesystem>
+
+#include "host/cli/options.hpp"
+#include "host/io/file.hpp"
+#include "host/paper/figures.hpp"
+#include "host/run/progress.hpp"
+#include "host/text.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+int paper(const arguments& given) {
+  given.need("-o");
+  const experiment setup{given.count("--seed", 0), given.count("-n", 10000, 1, 100000), given.count("--trials", 100, 2, 500), placement_from(given)};
+  const std::filesystem::path directory = given.word("-o");
+  std::error_code problem;
+  std::filesystem::create_directories(directory, problem);
+  if (problem) refuse("-o: cannot make the directory ", in_quotes(directory.string()), ": ", problem.message());
+
+  const stopwatch clock;
+  const std::vector<paper_table> tables = compute_tables(setup, !given.has("--quiet"));
+  auto files = draw_figures(tables, setup);
+  for (const paper_table& table : tables) {
+    files.emplace_back(table.name + ".csv", to_csv(table));
+    files.emplace_back(table.name + ".md", to_markdown(table, setup));
+  }
+  for (const auto& [name, contents] : files) write_whole(directory / name, contents);
+  if (!given.has("--quiet")) tell(text("wrote ", files.size(), " files to ", in_quotes(directory.string()), " in ", fixed(clock.seconds(), 1), " s"));
+  return 0;
+}
+
+}  // namespace
+
+command paper_command() {
+  return {"paper", "Make the paper's tables and figures again",
+          flag_list{{"-o,--output", "DIR", "Where to put them"}, {"--seed", "S", "Default 0"}, {"-n", "N", "Samples a trial (default 10000)"},
+                    {"--trials", "T", "Trials for each q (default 100)"}} + placement_flags() + flag_list{quiet_flag},
+          paper};
+}
+
+}  // namespace qgauss::detail

@@ -1,0 +1,149 @@
+#include "host/cli/input.hpp"
+#include "host/cli/options.hpp"
+#include "host/io/json_report.hpp"
+#include "host/plot/fit_plot.hpp"
+#include "host/stats/goodness.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+constexpr u64 most_trials = 100000;
+
+struct tested {
+  std::string subject;
+  parameters law;
+  std::optional<u64> seed;
+  std::optional<test_result> result;  // none on the other ranks
+};
+
+json_report to_json(const statistic_result& of) {
+  json_report out;
+  out.add("statistic", of.statistic).add("p_value", of.p_value);
+  if (of.bounds) out.add("lower_bound", of.bounds->lower).add("upper_bound", of.bounds->upper);
+  if (of.p_values.size() > 1) {
+    out.add("best_p_value", of.best_p_value).add("uniformity_p_value", of.uniformity).add("statistics", of.statistics).add("p_values", of.p_values);
+  }
+  return out;
+}
+
+std::string as_json(const tested& run, const test_result& found, double alpha) {
+  std::vector<json_report> counts;
+  for (const tail_count& one : found.tails) {
+    counts.push_back(json_report().add("below", one.lower).add("above", one.upper).add("expected", one.expected).add("observed", one.observed).add("p_value", one.p_value));
+  }
+  json_report out;
+  out.add("source", run.subject).add("q", run.law.q).add("loc", run.law.loc).add("scale", run.law.scale);
+  if (run.seed) out.add("seed", *run.seed);
+  out.add("n", found.n).add("trials", found.trials).add("overflowed", found.overflowed).add("method", found.ks.bounds ? "histogram" : "sort");
+  out.add("ks", to_json(found.ks)).add("ad", to_json(found.ad)).add("ad_sup", to_json(found.ad_sup));
+  out.add("tails", json_report().add("p_value", found.tails_p_value).add("counts", counts));
+  return out.add("p_value", found.p_value).add("alpha", alpha).add("passed", found.p_value >= alpha).line();
+}
+
+std::string heading_of(const tested& run, const test_result& found) {
+  return text(run.subject, ": ", found.trials > 1 ? text(found.trials, " trials of ") : "", found.n, " samples against q = ", shown(run.law.q, 13),
+              ", loc = ", shown(run.law.loc, 8), ", scale = ", shown(run.law.scale, 8));
+}
+
+std::string as_table(const tested& run, const test_result& found, double alpha) {
+  const auto cell = [](double value, int digits) { return padded(shown(value, digits), 13); };
+  std::string out = text(heading_of(run, found), "\n", padded(found.trials > 1 ? "worst trial" : "statistic", 35), padded("p-value", 13),
+                         found.trials > 1 ? "       best p   uniformity" : "", found.ks.bounds ? "     at least      at most" : "", "\n");
+  for (const auto& [name, of] : {std::pair{"Kolmogorov-Smirnov", &found.ks}, {"Anderson-Darling A^2", &found.ad}, {"weighted supremum", &found.ad_sup}}) {
+    out += padded(name, -22) + cell(of->statistic, 6) + cell(of->p_value, 4);
+    if (found.trials > 1) out += cell(of->best_p_value, 4) + cell(of->uniformity, 4);
+    out += of->bounds ? cell(of->bounds->lower, 6) + cell(of->bounds->upper, 6) + "\n" : "\n";
+  }
+  out += padded("far-tail counts", -35) + cell(found.tails_p_value, 4) + "\n";
+  for (const tail_count& one : found.tails) {
+    if (one.p_value >= alpha / 10) continue;
+    out += text("  outside [", shown(one.lower, 5), ", ", shown(one.upper, 5), "]: ", one.observed, " found, ", shown(one.expected, 5), " due\n");
+  }
+  if (found.overflowed > 0) out += text(found.overflowed, " samples are infinite, and count as censored\n");
+  return out + text(found.p_value >= alpha ? "PASS" : "FAIL", " at alpha = ", alpha, " (all checks together: p = ", shown(found.p_value, 4), ")\n");
+}
+
+tested test_generator(const arguments& given, test_request request) {
+  given.forbid({"--format"}, "without a FILE");
+  recipe source = recipe_from(given);
+  request.trials = given.count("--trials", 1, 1, most_trials);
+  request.rows = rows_from(given, request.trials);
+  if (request.rows.count == 0) refuse("-n must be at least 1 for a test");
+  request.column = given.count("--column", 1, 1, source.width()) - 1;
+  cluster* const ranks = join_cluster();
+  request.where = placement_from(given, ranks);
+  const std::vector<state> starts = starts_from(given, source);
+  const bool is_first = ranks == nullptr || ranks->rank() == 0;
+  if (ranks != nullptr) {
+    std::vector<u64> seed{is_first ? source.seed : 0};
+    ranks->sum(seed);
+    source.seed = seed.front();
+    // What one machine can sort, rank 0 does alone, so the result never depends on the number of ranks.
+    if (request.by_histogram || request.rows.count > most_sorted) request.ranks = ranks;
+  }
+  tested run{text(name_of(source.engine, method_names), " engine"), source.law, std::nullopt, std::nullopt};
+  if (source.points.empty()) run.seed = source.seed;
+  if (is_first) tell_drawn_seed(given, source);
+  request.shows_progress = request.shows_progress && is_first;
+  if (is_first || request.ranks != nullptr) run.result = test_generated(source, starts, request);
+  if (!is_first) run.result.reset();
+  return run;
+}
+
+template <class T> test_result test_read(const sequence& law, sample_reader& reader, const test_request& request) {
+  std::vector<double> read;
+  std::vector<T> values;
+  return test_values<T>(law, [&](u64 most) {
+    reader.read(read, lesser<u64>(most, 1 << 18));
+    values.assign(read.begin(), read.end());
+    return std::pair<const T*, u64>{values.data(), values.size()};
+  }, request);
+}
+
+tested test_file(const arguments& given, test_request request) {
+  given.forbid({"-n", "--offset", "--trials", "--seed", "--engine", "--degree", "--order", "--iterations", "--v0", "--z0", "--points", "--pairs", "--dim", "--fast"},
+               "with a FILE");
+  const std::string& path = given.operands.front();
+  if (path != "-" && !exists(path)) fail_on("open", path);
+  const std::optional<metadata> about = metadata_beside(path);
+  sequence law = about ? sampled_law(about->source) : sequence{};
+  law.law = law_from(given, about ? std::optional(law.law) : std::nullopt);
+  window_from(given, law);
+  request.where = placement_from(given);
+  const std::unique_ptr<sample_reader> reader = open_input(given, about);
+  request.rows.count = reader->size();
+  return {path, law.law, std::nullopt, with_dtype(reader->type(), [&](auto value) { return test_read<decltype(value)>(law, *reader, request); })};
+}
+
+int test(const arguments& given) {
+  const double alpha = alpha_from(given);
+  const std::string plot = given.word("--plot");
+  if (!plot.empty() && extension_of(plot) != ".svg") refuse("--plot must name an .svg file; got ", in_quotes(plot));
+  if (!plot.empty() && !exists(directory_of(plot))) fail_on("create", plot);
+  test_request request;
+  request.by_histogram = given.has("--histogram");
+  request.for_plot = !plot.empty();
+  request.shows_progress = !given.has("--quiet");
+  const tested run = given.operands.empty() ? test_generator(given, request) : test_file(given, request);
+  if (!run.result) return 0;
+  const test_result& found = *run.result;
+  if (!plot.empty()) write_whole(plot, fit_plot(heading_of(run, found), found, run.law.loc));
+  print(given.has("--json") ? as_json(run, found, alpha) : as_table(run, found, alpha));
+  return found.p_value >= alpha ? 0 : exit_check_failed;
+}
+
+}  // namespace
+
+command test_command() {
+  return {"test", "Test the fit of generated samples, or of a file; exit 1 if it fails",
+          recipe_flags() + placement_flags() +
+              flag_list{{"--trials", "T", "Test T runs of N rows, and whether their p-values are uniform"},
+                        alpha_flag,
+                        {"--histogram", nullptr, "Bound the statistics from counts, as is done past 5e7 samples"},
+                        column_flag, input_format_flag,
+                        {"--plot", "FILE.svg", "Draw the histogram and the tails"},
+                        json_flag, quiet_flag},
+          test, input_operand};
+}
+
+}  // namespace qgauss::detail

@@ -1,0 +1,36 @@
+#include "host/run/verify.hpp"
+
+#include "host/cli/options.hpp"
+#include "host/io/file.hpp"
+#include "host/text.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+int verify(const arguments& given) {
+  if (given.operands.empty()) refuse("verify needs a FILE");
+  const std::string path = resolved(given.operands.front());
+  const placement where = placement_from(given);
+  if (!exists(path)) fail_on("open", path);
+  const metadata about = read_metadata(path + ".json");
+  if (!about.is_complete) refuse(in_quotes(path), " is an unfinished run; generate --resume carries it on");
+  const std::string damage = find_damage(path, about, where, !given.has("--quiet"));
+  if (!damage.empty()) {
+    print(text(in_quotes(path), " is damaged: ", damage, "\n"));
+    return exit_check_failed;
+  }
+  if (!given.has("--quiet")) {
+    print(text(in_quotes(path), " is intact: ", about.rows.count, " rows, checksum ", hexadecimal(about.checksum),
+               can_regenerate(about) ? "\n" : " (only the checksum was compared: these rows cannot be made again to the last bit)\n"));
+  }
+  return 0;
+}
+
+}  // namespace
+
+command verify_command() {
+  return {"verify", "Make a file's rows again from FILE.json, and compare", placement_flags() + flag_list{quiet_flag}, verify,
+          {"FILE", nullptr, "A file that generate wrote"}};
+}
+
+}  // namespace qgauss::detail

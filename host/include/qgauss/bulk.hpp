@@ -1,0 +1,49 @@
+// Many samples at once, on CPU threads or a GPU. Link qgauss::qgauss. Safe to call from several threads.
+// Bad arguments throw std::invalid_argument, and CUDA failures std::runtime_error.
+#pragma once
+
+#include <qgauss/export.h>
+
+#include <cstddef>
+#include <cstdint>
+#include <limits>
+#include <qgauss/engine.hpp>
+#include <qgauss/parameters.hpp>
+
+namespace qgauss {
+
+// Row i of a sequence depends on these fields and i alone, and is the same on every back end.
+struct sequence {
+  parameters law = {};
+  std::uint64_t seed = 0;
+  unsigned dim = 1;  // values a row: 2 gives the pair (xi, eta)
+  double lower = -std::numeric_limits<double>::infinity();  // truncation, for dim = 1
+  double upper = std::numeric_limits<double>::infinity();
+  qgauss::maps maps = {};
+  bool fast = false;  // allows the `fast` policy, which applies to ordinary floats on a GPU
+};
+
+// Writes rows [offset, offset + rows) to host memory. `threads` = 0 takes all cores.
+QGAUSS_API void generate(const sequence& from, std::uint64_t offset, std::size_t rows, float* out, int threads = 0);
+QGAUSS_API void generate(const sequence& from, std::uint64_t offset, std::size_t rows, double* out, int threads = 0);
+
+// The same into memory of the current device. Returns once the kernel is on the stream.
+QGAUSS_API void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, float* out, CUstream_st* stream = nullptr);
+QGAUSS_API void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, double* out, CUstream_st* stream = nullptr);
+
+// One orbit from each of `count` starts in device memory, in place of the seed's streams. A row holds every orbit.
+QGAUSS_API void generate_orbits_on_device(const sequence& from, const state* starts, std::size_t count, std::uint64_t offset,
+                                          std::size_t rows, float* out, CUstream_st* stream = nullptr);
+QGAUSS_API void generate_orbits_on_device(const sequence& from, const state* starts, std::size_t count, std::uint64_t offset,
+                                          std::size_t rows, double* out, CUstream_st* stream = nullptr);
+
+// The state at the paper's seed: v0 in (0, 1), and z0 between 0 and the standard support's edge.
+[[nodiscard]] QGAUSS_API state state_at(double q, double v0, double z0);
+
+// The chance that one value is beyond the range of T, and so comes out as +-inf. T is float or double.
+template <class T> [[nodiscard]] QGAUSS_API double overflow_probability(const sequence& of);
+
+// 0 without a GPU, a driver or CUDA support.
+[[nodiscard]] QGAUSS_API int device_count();
+
+}  // namespace qgauss

@@ -1,0 +1,52 @@
+/* The C API, in cuRAND's manner. A generator is for one thread at a time. No exception crosses these functions. */
+#ifndef QGAUSS_QGAUSS_H
+#define QGAUSS_QGAUSS_H
+
+/* NOLINTBEGIN(modernize-*): this header is C. */
+#include <qgauss/export.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+typedef enum qgauss_status {
+  QGAUSS_SUCCESS = 0,
+  QGAUSS_INVALID_ARGUMENT = 1,
+  QGAUSS_CUDA_ERROR = 2,
+  QGAUSS_OUT_OF_MEMORY = 3,
+  QGAUSS_INTERNAL_ERROR = 4
+} qgauss_status;
+
+/* Whether the buffers are in host memory, or in that of the current CUDA device. */
+typedef enum qgauss_backend { QGAUSS_CPU = 0, QGAUSS_CUDA = 1 } qgauss_backend;
+
+typedef struct qgauss_generator_data* qgauss_generator;
+
+/* A new generator has seed 0 and offset 0, and makes single values, untruncated, on all cores or the default stream. */
+QGAUSS_API qgauss_status qgauss_create(qgauss_generator* generator, int backend);
+QGAUSS_API qgauss_status qgauss_destroy(qgauss_generator generator);
+
+/* Also sets the offset back to 0. */
+QGAUSS_API qgauss_status qgauss_set_seed(qgauss_generator generator, uint64_t seed);
+QGAUSS_API qgauss_status qgauss_set_offset(qgauss_generator generator, uint64_t offset);
+QGAUSS_API qgauss_status qgauss_get_offset(qgauss_generator generator, uint64_t* offset);
+QGAUSS_API qgauss_status qgauss_set_stream(qgauss_generator generator, struct CUstream_st* stream);
+QGAUSS_API qgauss_status qgauss_set_threads(qgauss_generator generator, int threads);
+QGAUSS_API qgauss_status qgauss_set_dim(qgauss_generator generator, int dim);
+QGAUSS_API qgauss_status qgauss_set_limits(qgauss_generator generator, double lower, double upper);
+
+/* Writes the next `rows` rows of `dim` values, and moves the offset past them. On CUDA it is asynchronous. */
+QGAUSS_API qgauss_status qgauss_generate_float(qgauss_generator generator, float* out, size_t rows, double q, double loc, double scale);
+QGAUSS_API qgauss_status qgauss_generate_double(qgauss_generator generator, double* out, size_t rows, double q, double loc, double scale);
+
+/* Why this thread's last failed call failed, naming the argument or the CUDA call. Good until its next failure. */
+QGAUSS_API const char* qgauss_last_error(void);
+
+#ifdef __cplusplus
+}
+#endif
+/* NOLINTEND(modernize-*) */
+
+#endif

@@ -1,0 +1,34 @@
+// Rows as the bytes of a file, and their checksum.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <string_view>
+
+#include "host/recipe.hpp"
+
+namespace qgauss::detail {
+
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "files are little-endian, and are written from memory as it is");
+
+enum class file_format : int { text, csv, raw, npy };
+inline constexpr std::array<const char*, 4> format_names{"text", "csv", "raw", "npy"};
+
+inline bool is_binary(file_format as) { return as == file_format::raw || as == file_format::npy; }
+std::optional<file_format> format_by_extension(const std::string& path);
+
+std::string file_header(const recipe& of, file_format as, u64 rows);
+
+// Binary formats need no copy; text goes into `scratch`.
+std::string_view encode(const recipe& of, file_format as, const void* values, u64 rows, std::string& scratch);
+
+// Blocks start at multiples of this in the sequence, wherever the file starts.
+u64 block_rows(const recipe& of);
+
+// The sum modulo 2^64 of each block's XXH3, seeded with its first row. So parts that meet between blocks add up.
+u64 checksum(const recipe& of, row_range rows, const void* values);
+
+// Part `index` of `parts`, cut between blocks. With more parts than blocks, some are empty.
+row_range share_of(const recipe& of, row_range rows, u64 index, u64 parts);
+
+}  // namespace qgauss::detail

@@ -1,0 +1,149 @@
+#include "host/io/metadata.hpp"
+
+#include <nlohmann/json.hpp>
+
+#include "host/io/file.hpp"
+#include "host/io/json_report.hpp"
+#include "host/io/text_lines.hpp"
+#include "host/text.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+using json = nlohmann::ordered_json;
+
+constexpr const char* kind = "qgauss-samples";
+constexpr std::size_t largest_file = std::size_t{128} << 20;
+
+json limit_to_json(double limit) { return is_finite(limit) ? json(limit) : json(nullptr); }
+
+json settings_of(const metadata& about) {
+  const recipe& from = about.source;
+  json points = json::array();
+  for (const point start : from.points) points.push_back({start.v0, start.z0});
+  return {{"arithmetic", about.arithmetic},
+          {"engine", name_of(from.engine, method_names)},
+          {"q", from.law.q},
+          {"loc", from.law.loc},
+          {"scale", from.law.scale},
+          {"lower", limit_to_json(from.lower)},
+          {"upper", limit_to_json(from.upper)},
+          {"dim", from.dim},
+          {"degree", from.maps.degree},
+          {"order", from.maps.order},
+          {"iterations", from.maps.iterations},
+          {"seed", from.seed},
+          {"points", points},
+          {"fast", from.fast},
+          {"dtype", name_of(from.type, dtype_names)},
+          {"format", name_of(about.format, format_names)},
+          {"offset", about.rows.first},
+          {"n", about.rows.count}};
+}
+
+json parsed(const std::string& path) {
+  text_lines lines(file::to_read(path));
+  std::string contents;
+  for (std::string_view line; lines.next(line);) {
+    contents.append(line).push_back('\n');
+    if (contents.size() > largest_file) refuse("it is larger than ", shown_bytes(largest_file));
+  }
+  return json::parse(contents);
+}
+
+const json& field(const json& in, const char* key, bool (json::*is_right)() const noexcept, const char* wanted) {
+  if (!in.contains(key) || !(in[key].*is_right)()) refuse("\"", key, "\" must be ", wanted);
+  return in[key];
+}
+
+u64 count_in(const json& in, const char* key) { return field(in, key, &json::is_number_unsigned, "a whole number"); }
+double real_in(const json& in, const char* key) { return field(in, key, &json::is_number, "a number"); }
+bool flag_in(const json& in, const char* key) { return field(in, key, &json::is_boolean, "true or false"); }
+double limit_in(const json& in, const char* key, double none) { return in.at(key).is_null() ? none : real_in(in, key); }
+
+template <class Enum, std::size_t N> Enum choice_in(const json& in, const char* key, const std::array<const char*, N>& names) {
+  for (std::size_t i = 0; i < N; ++i) {
+    if (field(in, key, &json::is_string, "a string") == names[i]) return static_cast<Enum>(i);
+  }
+  refuse("\"", key, "\" has the unknown value ", in[key].dump());
+}
+
+metadata from_json(const json& in) {
+  if (!in.is_object() || !in.contains("kind") || in["kind"] != kind) refuse("it is not qgauss metadata");
+  if (count_in(in, "format_version") != metadata_version) {
+    refuse("its format version is ", in["format_version"].dump(), ", and this release reads version ", metadata_version);
+  }
+  metadata about;
+  recipe& from = about.source;
+  about.arithmetic = static_cast<int>(lesser<u64>(count_in(in, "arithmetic"), INT32_MAX));
+  from.engine = choice_in<method>(in, "engine", method_names);
+  from.law = {real_in(in, "q"), real_in(in, "loc"), real_in(in, "scale")};
+  from.lower = limit_in(in, "lower", -infinity());
+  from.upper = limit_in(in, "upper", infinity());
+  from.dim = static_cast<unsigned>(lesser<u64>(count_in(in, "dim"), UINT32_MAX));
+  from.maps = {count_in(in, "degree"), count_in(in, "order"), count_in(in, "iterations")};
+  from.seed = count_in(in, "seed");
+  for (const json& start : field(in, "points", &json::is_array, "a list")) from.points.push_back({start.at(0), start.at(1)});
+  from.fast = flag_in(in, "fast");
+  from.type = choice_in<dtype>(in, "dtype", dtype_names);
+  about.format = choice_in<file_format>(in, "format", format_names);
+  about.rows = {count_in(in, "offset"), count_in(in, "n")};
+  about.is_complete = flag_in(in, "complete");
+  about.rows_written = count_in(in, "rows_written");
+  about.bytes = count_in(in, "bytes");
+  const std::string digits = field(in, "checksum", &json::is_string, "a string");
+  std::from_chars(digits.data(), digits.data() + digits.size(), about.checksum, 16);
+  if (digits != hexadecimal(about.checksum)) refuse("\"checksum\" must be 16 hexadecimal digits");
+  if (about.rows_written > about.rows.count) refuse("\"rows_written\" must be at most \"n\"");
+  check_recipe(from);
+  check_rows(about.rows);
+  return about;
+}
+
+}  // namespace
+
+std::string json_string(const std::string& words) { return json(words).dump(-1, ' ', false, json::error_handler_t::replace); }
+
+std::string valid_utf8(const std::string& words) { return json::parse(json_string(words)); }
+
+std::string hexadecimal(u64 value) {
+  std::string digits(16, '0');
+  for (std::size_t place = 16; value != 0; value >>= 4) digits[--place] = "0123456789abcdef"[value & 15];
+  return digits;
+}
+
+std::string to_json(const metadata& about) {
+  json out{{"kind", kind}, {"format_version", metadata_version}, {"written_by", "qgauss " QGAUSS_VERSION}};
+  out.update(settings_of(about));
+  out.update(json{{"complete", about.is_complete}, {"rows_written", about.rows_written}, {"bytes", about.bytes},
+                  {"checksum", hexadecimal(about.checksum)}});
+  return out.dump(2) + "\n";
+}
+
+metadata read_metadata(const std::string& path) {
+  try {
+    return from_json(parsed(path));
+  } catch (const json::exception& problem) {
+    refuse("cannot use ", in_quotes(path), ": ", problem.what());
+  } catch (const std::invalid_argument& problem) {
+    refuse("cannot use ", in_quotes(path), ": ", problem.what());
+  }
+}
+
+bool is_metadata(const std::string& path) {
+  try {
+    return parsed(path).at("kind") == kind;
+  } catch (const std::exception&) {
+    return false;
+  }
+}
+
+std::string difference(const metadata& stored, const metadata& wanted) {
+  const json before = settings_of(stored), now = settings_of(wanted);
+  for (const auto& [key, value] : before.items()) {
+    if (value != now[key]) return key == "points" ? "other points" : text(key, " = ", value.dump(), ", not ", now[key].dump());
+  }
+  return {};
+}
+
+}  // namespace qgauss::detail

@@ -1,0 +1,36 @@
+// FILE.json: all that it takes to make FILE again. docs/files.md has the format.
+#pragma once
+
+#include "host/io/encoding.hpp"
+
+namespace qgauss::detail {
+
+inline constexpr int metadata_version = 1;
+
+// Goes up with any release that moves the last bits of a sample.
+inline constexpr int current_arithmetic = 1;
+
+struct metadata {
+  recipe source;
+  file_format format = file_format::text;
+  row_range rows{};
+  int arithmetic = current_arithmetic;
+
+  // What is safely in the file: all of it, once the run is complete.
+  u64 rows_written = 0;
+  u64 bytes = 0;
+  u64 checksum = 0;
+  bool is_complete = false;
+};
+
+std::string to_json(const metadata& about);
+metadata read_metadata(const std::string& path);
+// Whether the file is ours at all, of any version.
+bool is_metadata(const std::string& path);
+
+// The first setting in which two runs differ, in words; empty if they would give the same bytes.
+std::string difference(const metadata& stored, const metadata& wanted);
+
+std::string hexadecimal(u64 value);
+
+}  // namespace qgauss::detail

@@ -1,0 +1,19 @@
+// Numbers as people and spreadsheets write them.
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string_view>
+
+namespace qgauss::detail {
+
+enum class decimal_mark : int { point, comma, unknown };
+inline constexpr std::array<const char*, 2> decimal_names{"point", "comma"};
+
+// Without spaces of any kind, or invisible marks, at either end.
+std::string_view trimmed(std::string_view field);
+
+// Takes grouped thousands, a Unicode minus, Fortran's D exponent, inf and nan.
+std::optional<double> read_number(std::string_view field, decimal_mark mark);
+
+}  // namespace qgauss::detail

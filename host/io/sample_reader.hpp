@@ -1,0 +1,33 @@
+// One column of a file of samples, in any format, a piece at a time.
+#pragma once
+
+#include <memory>
+
+#include "host/io/encoding.hpp"
+#include "host/io/number_text.hpp"
+
+namespace qgauss::detail {
+
+struct read_options {
+  std::optional<file_format> format;  // else by the npy magic, then the extension, then text
+  std::optional<dtype> type;          // of raw values, or that text was rounded to
+  u64 raw_width = 1;
+  std::string column;  // a number from 1, or a heading; empty if there is only one
+  decimal_mark mark = decimal_mark::unknown;
+};
+
+class sample_reader {
+ public:
+  virtual ~sample_reader() = default;
+
+  // Replaces `values` with the next ones, at most `most`; none at the end. Throws at a NaN, with its place.
+  virtual void read(std::vector<double>& values, u64 most) = 0;
+
+  [[nodiscard]] virtual dtype type() const = 0;
+  // 0 if it is not known.
+  [[nodiscard]] virtual u64 size() const = 0;
+};
+
+std::unique_ptr<sample_reader> open_samples(const std::string& path, const read_options& options);
+
+}  // namespace qgauss::detail

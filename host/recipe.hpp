@@ -1,0 +1,58 @@
+// Everything that decides a run's values: a public sequence, and the choices that only the command offers.
+#pragma once
+
+#include <array>
+#include <qgauss/bulk.hpp>
+#include <vector>
+
+#include "kernels/common/plan.hpp"
+
+namespace qgauss::detail {
+
+enum class dtype : int { f32, f64 };
+
+inline constexpr std::array<const char*, 2> dtype_names{"f32", "f64"};
+inline constexpr std::array<const char*, 3> method_names{"exact", "paper", "gbmm"};
+
+template <class Enum, std::size_t N> const char* name_of(Enum value, const std::array<const char*, N>& names) {
+  return names.at(static_cast<std::size_t>(value));
+}
+
+inline std::size_t size_of(dtype type) { return type == dtype::f32 ? 4 : 8; }
+
+// Calls `work` with a value of the type.
+template <class Work> auto with_dtype(dtype type, const Work& work) { return type == dtype::f32 ? work(float{}) : work(double{}); }
+
+struct point {
+  double v0;
+  double z0;
+};
+
+inline constexpr u64 widest_row = u64{1} << 20;
+// The paper engine applies T_l this many times at most in a step, one by one.
+inline constexpr u64 most_paper_iterations = 1024;
+inline constexpr maps appendix_maps{8, 2, 1};
+
+struct recipe : sequence {
+  method engine = method::exact;
+  dtype type = dtype::f64;
+  std::vector<point> points = {};  // if any, one orbit each in place of the seed's streams
+
+  [[nodiscard]] u64 width() const { return u64{dim} * (points.empty() ? 1 : points.size()); }
+  [[nodiscard]] u64 row_bytes() const { return width() * size_of(type); }
+  // Floating-point orbits cannot jump, so their rows must be asked for in order.
+  [[nodiscard]] bool is_sequential() const { return engine == method::paper && !points.empty(); }
+};
+
+inline bool is_truncated(const sequence& of) { return of.lower != -infinity() || of.upper != infinity(); }
+
+// These throw std::invalid_argument, naming the field.
+template <class T> plan<T> make_plan(const sequence& from, method engine = method::exact);
+void check_point(double q, point start);
+void check_rows(row_range rows);
+void check_recipe(const recipe& of);
+
+// Whether the orbit starts next to a point of short period, such as v0 = 0.5.
+bool is_near_short_cycle(const state& start);
+
+}  // namespace qgauss::detail

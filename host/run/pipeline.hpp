@@ -1,0 +1,29 @@
+// Generating, copying from the device, encoding and writing, overlapped in bounded memory.
+#pragma once
+
+#include <functional>
+
+#include "host/generator.hpp"
+#include "host/io/encoding.hpp"
+
+namespace qgauss::detail {
+
+struct chunk {
+  row_range rows;
+  std::string_view bytes;
+  u64 checksum;
+};
+
+struct pipeline {
+  const recipe& source;
+  const std::vector<state>& starts;
+  file_format format;
+  placement where;
+  bool wants_checksum;
+
+  // Hands `consume` every chunk, in order and one at a time. Chunks meet between checksum blocks.
+  // On a failure all the chunks before it are still consumed, and then it is rethrown.
+  void run(row_range rows, const std::function<void(const chunk&)>& consume) const;
+};
+
+}  // namespace qgauss::detail

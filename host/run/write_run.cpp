@@ -1,0 +1,160 @@
+#include "host/run/write_run.hpp"
+
+#include <unistd.h>
+
+#include <atomic>
+#include <csignal>
+
+#include "host/run/pipeline.hpp"
+#include "host/run/progress.hpp"
+#include "host/text.hpp"
+#include "kernels/cpu/isa.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+// What each rank writes between two syncs of the shared file.
+constexpr u64 round_bytes = u64{256} << 20;
+
+std::atomic<int> caught_signal{0};
+
+void catch_stop_signals() {
+  for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
+    struct sigaction action {};
+    // Under nohup, a hang-up stays ignored.
+    if (number == SIGHUP && sigaction(number, nullptr, &action) == 0 && action.sa_handler == SIG_IGN) continue;
+    action = {};
+    action.sa_handler = [](int caught) { caught_signal = caught; };
+    action.sa_flags = SA_RESTART;
+    sigaction(number, &action, nullptr);
+  }
+}
+
+void announce_seed(const run_request& request, const recipe& source) {
+  if (request.policy.adopts_seed) tell(text("seed ", source.seed));
+}
+
+void summarize(const run_request& request, u64 rows, u64 bytes, const stopwatch& clock, const cluster* ranks) {
+  if (request.is_quiet) return;
+  std::string where = request.where.devices.empty() ? "cpu (" + chosen_instruction_set().name + ")" : "cuda";
+  if (ranks != nullptr) where += text(", ", ranks->size(), " ranks");
+  tell(text("wrote ", rows, " rows (", shown_bytes(static_cast<double>(bytes)), ") to ", request.path == "-" ? "stdout" : in_quotes(request.path),
+            " in ", fixed(clock.seconds(), 2), " s, ", fixed(static_cast<double>(rows) / clock.seconds() / 1e6, 1), " M rows/s on ", where));
+}
+
+void write_stream(const run_request& request) {
+  const metadata& about = request.about;
+  const file out = file::to_stream_to(request.path);
+  announce_seed(request, about.source);
+  const stopwatch clock;
+  const std::string header = file_header(about.source, about.format, about.rows.count);
+  u64 bytes = header.size();
+  {
+    progress bar(about.rows.count, 0, !request.is_quiet && isatty(out.descriptor()) == 0);
+    out.write(header);
+    pipeline{about.source, request.starts, about.format, request.where, false}.run(about.rows, [&](const chunk& made) {
+      out.write(made.bytes);
+      bytes += made.bytes.size();
+      bar.advance(made.rows.count);
+    });
+  }
+  summarize(request, about.rows.count, bytes, clock, nullptr);
+}
+
+row_range rows_left(const metadata& about) { return {about.rows.first + about.rows_written, about.rows.count - about.rows_written}; }
+
+void write_alone(const run_request& request, sample_file& out) {
+  const metadata& about = out.about();
+  progress bar(about.rows.count, about.rows_written, !request.is_quiet);
+  pipeline{about.source, request.starts, about.format, request.where, true}.run(rows_left(about), [&](const chunk& made) {
+    if (caught_signal != 0) throw interrupted(caught_signal, "interrupted");
+    out.append(made.rows.count, made.bytes, made.checksum);
+    bar.advance(made.rows.count);
+  });
+}
+
+// The file grows in rounds, each shared among the ranks, so that what is safe is always a prefix. Only rank 0 has `out`.
+void write_together(const run_request& request, sample_file* out, cluster& ranks) {
+  std::vector<u64> agreed(2);
+  std::string path;
+  if (out != nullptr) {
+    out->checkpoint();
+    agreed = {out->about().source.seed, out->about().rows_written};
+    path = out->partial_path();
+  }
+  ranks.sum(agreed);
+  ranks.broadcast(path);
+  metadata about = request.about;
+  about.source.seed = agreed[0];
+  about.rows_written = agreed[1];
+
+  const recipe& source = about.source;
+  const auto parts = static_cast<u64>(ranks.size());
+  const u64 header = file_header(source, about.format, about.rows.count).size();
+  const u64 round_rows = block_rows(source) * (round_bytes / (block_rows(source) * source.row_bytes())) * parts;
+  progress bar(about.rows.count, about.rows_written, out != nullptr && !request.is_quiet);
+  ranks.open(path);
+  while (about.rows_written < about.rows.count) {
+    row_range round = rows_left(about);
+    round.count = lesser(round.count, round_rows - round.first % round_rows);
+    std::vector<u64> sum(1);
+    pipeline{source, request.starts, about.format, request.where, true}.run(
+        share_of(source, round, static_cast<u64>(ranks.rank()), parts), [&](const chunk& made) {
+          ranks.write_at(header + (made.rows.first - about.rows.first) * source.row_bytes(), made.bytes);
+          sum[0] += made.checksum;
+        });
+    ranks.sync();
+    ranks.sum(sum);
+    about.rows_written += round.count;
+    if (out != nullptr) out->record(round.count, round.count * source.row_bytes(), sum[0]);
+    bar.advance(round.count);
+  }
+  ranks.close();
+}
+
+void write_file(const run_request& request, cluster* ranks) {
+  if (ranks == nullptr) catch_stop_signals();
+  sample_file out(request.path, request.about, request.policy);
+  const metadata before = out.about();
+  announce_seed(request, before.source);
+  if (before.rows_written > 0 && !request.is_quiet) tell(text("resuming after ", before.rows_written, " of ", before.rows.count, " rows"));
+  const stopwatch clock;
+  const auto advice = [&out](const std::exception& cause) {
+    out.salvage();
+    return text(cause.what(), "; the same command with --resume carries on");
+  };
+  try {
+    if (ranks == nullptr) {
+      write_alone(request, out);
+    } else {
+      std::vector<u64> has_work{before.is_complete ? 0U : 1U};
+      ranks->sum(has_work);
+      if (has_work[0] != 0) write_together(request, &out, *ranks);
+    }
+    out.finish();
+  } catch (const dead_orbit&) {
+    out.discard();
+    throw;
+  } catch (const interrupted& stop) {
+    throw interrupted(stop.signal_number, advice(stop));
+  } catch (const std::exception& failure) {
+    throw std::runtime_error(advice(failure));
+  }
+  summarize(request, before.rows.count - before.rows_written, out.about().bytes - before.bytes, clock, ranks);
+}
+
+}  // namespace
+
+void write_run(const run_request& request, cluster* ranks) {
+  if (is_stream(request.path)) {
+    write_stream(request);
+  } else if (ranks == nullptr || ranks->rank() == 0) {
+    write_file(request, ranks);
+  } else {
+    std::vector<u64> has_work{0};
+    ranks->sum(has_work);
+    if (has_work[0] != 0) write_together(request, nullptr, *ranks);
+  }
+}
+
+}  // namespace qgauss::detail

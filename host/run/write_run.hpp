@@ -1,0 +1,27 @@
+// A whole run of `generate`: to a stream, to a file, or to one file from every rank.
+#pragma once
+
+#include "host/generator.hpp"
+#include "host/mpi/cluster.hpp"
+#include "host/run/sample_file.hpp"
+
+namespace qgauss::detail {
+
+// SIGINT, SIGTERM or SIGHUP stopped the run, which can be resumed.
+struct interrupted : std::runtime_error {
+  interrupted(int signal, const std::string& message) : std::runtime_error(message), signal_number(signal) {}
+  int signal_number;
+};
+
+struct run_request {
+  metadata about;
+  std::vector<state> starts;
+  std::string path = "-";
+  overwrite_policy policy;
+  placement where;
+  bool is_quiet = false;
+};
+
+void write_run(const run_request& request, cluster* ranks);
+
+}  // namespace qgauss::detail

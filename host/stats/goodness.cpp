@@ -1,0 +1,223 @@
+#include "host/stats/goodness.hpp"
+
+#include <algorithm>
+#include <future>
+#include <mutex>
+
+#include "host/run/progress.hpp"
+#include "host/stats/p_values.hpp"
+#include "host/stats/tail_table.hpp"
+#include "host/stats/tally.hpp"
+#include "host/text.hpp"
+#include "kernels/common/sample_store.hpp"
+#include "kernels/cpu/memory.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+constexpr u64 batch_values = u64{1} << 24;
+constexpr u64 wide_scratch_values = u64{1} << 21;
+
+// A device sort needs a second buffer, and the counts need room too.
+template <class T> u64 room_on(int device) {
+  if (device == on_cpu) return most_sorted;
+  cuda::use_device(device);
+  return std::clamp<u64>(cuda::free_memory() / (4 * sizeof(T)), 1, most_sorted);
+}
+
+template <class T> std::unique_ptr<sample_store<T>> store_on(int device, u64 capacity, int threads, cuda::stream_handle stream) {
+  return device == on_cpu ? cpu::make_store<T>(capacity, threads) : cuda::make_store<T>(capacity, stream);
+}
+
+// One column of a recipe's rows, generated straight into a store.
+template <class T> class column_source {
+ public:
+  column_source(const recipe& source, const std::vector<state>& starts, const test_request& request, int device, u64 capacity)
+      : maker_(source, starts, device, request.where.threads),
+        store_(store_on<T>(device, capacity, request.where.threads, maker_.stream())),
+        width_(source.width()),
+        column_(request.column),
+        may_die_(source.engine == method::paper) {
+    const u64 bytes = std::min(capacity, scratch_rows()) * source.row_bytes();
+    if (width_ > 1) scratch_ = device == on_cpu ? cpu::allocate(bytes) : cuda::allocate(bytes);
+  }
+
+  sample_store<T>& store() { return *store_; }
+
+  void load_sorted(u64 first, segments layout) {
+    const u64 count = layout.length * layout.count;
+    if (width_ == 1) maker_.fill({first, count}, store_->data());
+    for (u64 done = 0; width_ > 1 && done < count; done += scratch_rows()) {
+      const u64 rows = std::min(scratch_rows(), count - done);
+      maker_.fill({first + done, rows}, scratch_.get());
+      store_->put(done, static_cast<const T*>(scratch_.get()) + column_, rows, width_);
+    }
+    const u64 dead = may_die_ ? store_->first_nan(count) : count;
+    if (dead != count) maker_.report_dead_orbit(first + dead, column_);
+    store_->sort(layout);
+  }
+
+ private:
+  [[nodiscard]] u64 scratch_rows() const { return wide_scratch_values / width_; }
+
+  generator maker_;
+  std::unique_ptr<sample_store<T>> store_;
+  std::shared_ptr<void> scratch_;
+  u64 width_;
+  u64 column_;
+  bool may_die_;
+};
+
+// `load` puts that many trials in the store, sorted, from the given one on.
+template <class T>
+test_result test_by_sorting(const target<T>& law, sample_store<T>& store, const test_request& request, u64 batch,
+                            const std::function<void(u64, segments)>& load) {
+  test_result result;
+  const u64 n = result.n = request.rows.count, trials = result.trials = request.trials;
+  const owned_tail_table table = make_tail_table(law, n, n * trials, request.where.threads);
+  const tally<T> counted(law, n * trials, false, request.for_plot);
+  const double offset = ad_offset(n);
+  store.set_edges(counted.edges());
+  progress bar(n * trials, 0, request.shows_progress);
+  for (u64 trial = 0; trial < trials; trial += batch) {
+    const segments layout{n, std::min(batch, trials - trial)};
+    load(trial, layout);
+    store.add_counts(layout);
+    for (const fit_sums& sums : store.measure(law, table.view(), layout)) {
+      result.ks.statistics.push_back(sums.distance);
+      result.ad.statistics.push_back(sums.divergence + offset);
+      result.ad_sup.statistics.push_back(std::sqrt(static_cast<double>(n) * sums.weighted_square));
+    }
+    bar.advance(n * layout.count);
+  }
+  counted.read(store.counts(), result, request.where.threads);
+  result.sum_up(request.where.threads);
+  return result;
+}
+
+template <class T> test_result result_of(const tally<T>& counted, const std::vector<u64>& counts, u64 n, int threads) {
+  test_result result;
+  result.n = n;
+  counted.read(counts, result, threads);
+  result.sum_up(threads);
+  return result;
+}
+
+row_range even_share(row_range rows, u64 index, u64 parts) {
+  const u64 each = rows.count / parts;
+  return {rows.first + index * each, index + 1 == parts ? rows.count - index * each : each};
+}
+
+template <class T>
+test_result test_by_histogram(const target<T>& law, const recipe& source, const std::vector<state>& starts, const test_request& request) {
+  const tally<T> counted(law, request.rows.count, true, request.for_plot);
+  cluster* const ranks = request.ranks;
+  const row_range ours = ranks == nullptr ? request.rows : even_share(request.rows, static_cast<u64>(ranks->rank()), static_cast<u64>(ranks->size()));
+  const std::vector<int> devices = request.where.devices.empty() ? std::vector<int>{on_cpu} : request.where.devices;
+  progress bar(ours.count, 0, request.shows_progress);
+  std::mutex bar_guard;
+
+  const auto count_on = [&](u64 index) {
+    const row_range rows = even_share(ours, index, devices.size());
+    const u64 capacity = std::min({room_on<T>(devices[index]), 2 * batch_values, std::max<u64>(rows.count, 1)});
+    column_source<T> column(source, starts, request, devices[index], capacity);
+    column.store().set_edges(counted.edges());
+    for (u64 done = 0; done < rows.count;) {
+      const segments layout{std::min(capacity, rows.count - done), 1};
+      column.load_sorted(rows.first + done, layout);
+      column.store().add_counts(layout);
+      done += layout.length;
+      const std::lock_guard lock(bar_guard);
+      bar.advance(layout.length);
+    }
+    return column.store().counts();
+  };
+  std::vector<std::future<std::vector<u64>>> others;
+  for (u64 index = 1; index < devices.size(); ++index) others.push_back(std::async(std::launch::async, count_on, index));
+  std::vector<u64> counts = count_on(0);
+  for (auto& other : others) {
+    const std::vector<u64> more = other.get();
+    std::transform(counts.begin(), counts.end(), more.begin(), counts.begin(), std::plus<>());
+  }
+  if (ranks != nullptr) ranks->sum(counts);
+  return result_of(counted, counts, request.rows.count, request.where.threads);
+}
+
+template <class T> test_result test_generated_as(const recipe& source, const std::vector<state>& starts, const test_request& request) {
+  const target<T> law = make_target<T>(sampled_law(source).law, source.lower, source.upper);
+  const int device = request.where.first_device();
+  const u64 n = request.rows.count, room = room_on<T>(device);
+  if (request.by_histogram || n > room) {
+    if (request.trials > 1) refuse("--trials needs -n of at most ", room, ", which can be sorted, and no --histogram");
+    return test_by_histogram(law, source, starts, request);
+  }
+  const u64 batch = std::clamp<u64>(std::min(room, batch_values) / n, 1, request.trials);
+  column_source<T> column(source, starts, request, device, batch * n);
+  return test_by_sorting<T>(law, column.store(), request, batch,
+                            [&](u64 trial, segments layout) { column.load_sorted(request.rows.first + trial * n, layout); });
+}
+
+}  // namespace
+
+sequence sampled_law(const recipe& of) {
+  sequence law = of;
+  if (of.type == dtype::f32 && !is_truncated(of)) law.law.loc = static_cast<float>(of.law.loc);
+  return law;
+}
+
+test_result test_generated(const recipe& source, const std::vector<state>& starts, const test_request& request) {
+  return with_dtype(source.type, [&](auto value) { return test_generated_as<decltype(value)>(source, starts, request); });
+}
+
+template <class T>
+test_result test_values(const sequence& claimed, const value_feed<T>& feed, const test_request& request, cuda::stream_handle stream) {
+  const target<T> law = make_target<T>(claimed.law, claimed.lower, claimed.upper);
+  const int device = request.where.first_device();
+  const u64 room = room_on<T>(device), bound = request.rows.count;
+  // One spare place shows whether there are more values than can be sorted.
+  const u64 capacity = (bound == 0 ? room : std::min(room, bound)) + 1;
+  const auto store = store_on<T>(device, capacity, request.where.threads, stream);
+  u64 total = 0;
+  const auto load_sorted = [&] {
+    u64 held = 0;
+    while (held < capacity) {
+      const auto [values, count] = feed(capacity - held);
+      if (count == 0) break;
+      store->put(held, values, count, 1);
+      held += count;
+    }
+    const u64 bad = store->first_nan(held);
+    if (bad != held) refuse("samples must not be NaN, but the one at index ", total + bad, " is");
+    total += held;
+    if (held != 0) store->sort({held, 1});
+    return held;
+  };
+
+  u64 held = load_sorted();
+  if (held == 0) refuse("samples must not be empty");
+  if (held < capacity && !request.by_histogram) {
+    test_request whole = request;
+    whole.rows.count = held;
+    return test_by_sorting<T>(law, *store, whole, 1, [](u64, segments) {});
+  }
+  const tally<T> counted(law, held < capacity ? held : bound == 0 ? 20 * most_sorted : bound, true, request.for_plot);
+  store->set_edges(counted.edges());
+  for (; held != 0; held = load_sorted()) store->add_counts({held, 1});
+  return result_of(counted, store->counts(), total, request.where.threads);
+}
+
+template test_result test_values(const sequence&, const value_feed<float>&, const test_request&, cuda::stream_handle);
+template test_result test_values(const sequence&, const value_feed<double>&, const test_request&, cuda::stream_handle);
+
+test_result test_trials(const parameters& law, const double* values, const test_request& request) {
+  const u64 total = request.rows.count * request.trials;
+  const int device = request.where.first_device();
+  if (device != on_cpu) cuda::use_device(device);
+  const auto store = store_on<double>(device, total, request.where.threads, nullptr);
+  return test_by_sorting<double>(make_target<double>(law, -infinity(), infinity()), *store, request, request.trials, [&](u64, segments layout) {
+    store->put(0, values, total, 1);
+    store->sort(layout);
+  });
+}
+
+}  // namespace qgauss::detail

@@ -1,0 +1,41 @@
+// Tests of fit, of generated rows or of given values: by sorting while they fit in memory, and by histogram beyond.
+#pragma once
+
+#include <functional>
+
+#include "host/generator.hpp"
+#include "host/mpi/cluster.hpp"
+#include "host/stats/verdict.hpp"
+
+namespace qgauss::detail {
+
+// Up to here a trial is sorted: 400 MB of doubles.
+inline constexpr u64 most_sorted = 50000000;
+
+struct test_request {
+  row_range rows{};  // of the first trial; each further one takes the next as many
+  u64 trials = 1;
+  u64 column = 0;
+  placement where;
+  bool by_histogram = false;
+  bool for_plot = false;
+  bool shows_progress = false;
+  cluster* ranks = nullptr;  // they share the rows of a histogram, and each gets the result
+};
+
+// The law that a recipe's samples follow: their loc is rounded to their type.
+sequence sampled_law(const recipe& of);
+
+test_result test_generated(const recipe& source, const std::vector<state>& starts, const test_request& request);
+
+// Gives the next values, at most that many, until it gives none. They may be in host or device memory.
+template <class T> using value_feed = std::function<std::pair<const T*, u64>(u64)>;
+
+// request.rows.count is at least the number of values, or 0 if that is not known.
+template <class T>
+test_result test_values(const sequence& law, const value_feed<T>& feed, const test_request& request, cuda::stream_handle stream = nullptr);
+
+// Each of request.trials runs of request.rows.count values in host memory.
+test_result test_trials(const parameters& law, const double* values, const test_request& request);
+
+}  // namespace qgauss::detail

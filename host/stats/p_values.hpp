@@ -1,0 +1,22 @@
+// The chance that n samples of the law itself give a statistic at least this large.
+#pragma once
+
+#include <qgauss/detail/config.hpp>
+
+namespace qgauss::detail {
+
+// Kolmogorov's D, two-sided, and Smirnov's, one-sided.
+double ks_p_value(double distance, u64 n);
+double one_sided_ks_p_value(double distance, u64 n);
+
+double ad_p_value(double statistic, u64 n);
+// What A^2 holds beside fit_sums::divergence.
+double ad_offset(u64 n);
+
+// The paper's sqrt(n) sup |F_n - F| / sqrt(F (1 - F)).
+double weighted_p_value(double statistic, u64 n);
+
+// Two-sided, for a binomial count.
+double count_p_value(u64 count, u64 n, double chance);
+
+}  // namespace qgauss::detail

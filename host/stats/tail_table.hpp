@@ -1,0 +1,19 @@
+#pragma once
+
+#include <vector>
+
+#include "kernels/common/fit_terms.hpp"
+
+namespace qgauss::detail {
+
+struct owned_tail_table {
+  std::vector<double> coefficients;
+  u64 first_cell = 0;
+
+  [[nodiscard]] tail_table view() const { return {coefficients.data(), first_cell, coefficients.size() / tail_table::terms}; }
+};
+
+// For trials of n samples, `total` in all. Empty if the table would cost more than it saves.
+template <class T> owned_tail_table make_tail_table(const target<T>& law, u64 n, u64 total, int threads);
+
+}  // namespace qgauss::detail

@@ -1,0 +1,78 @@
+#include "host/stats/tally.hpp"
+
+#include <algorithm>
+
+#include "host/stats/p_values.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+template <class T> void sort_distinct(std::vector<T>& values) {
+  std::sort(values.begin(), values.end());
+  values.erase(std::unique(values.begin(), values.end()), values.end());
+}
+
+}  // namespace
+
+template <class T> tally<T>::tally(const target<T>& law, u64 total, bool for_histogram, bool for_plot) : law_(law), is_histogram_(for_histogram) {
+  if (for_histogram) edges_ = histogram_edges(law, total);
+  edges_.insert(edges_.end(), {static_cast<T>(-infinity()), static_cast<T>(format<T>::largest)});
+  // Where 1/4, 1, 4, ... samples are due in both tails together.
+  for (int fours = -1; fours <= 7; ++fours) {
+    const double mass = std::pow(4., fours) / static_cast<double>(total);
+    if (mass > 0.05) break;
+    const std::pair<T, T> ends{value_leaving(law, mass / 2, false), value_leaving(law, mass / 2, true)};
+    const bool is_far = place_after(law, ends.first).below + place_after(law, ends.second).above <= 4 * mass;
+    if (!is_far || (!far_tails_.empty() && far_tails_.back() == ends)) continue;
+    far_tails_.push_back(ends);
+    edges_.insert(edges_.end(), {ends.first, ends.second});
+  }
+  if (for_plot) add_plot_edges(total);
+  sort_distinct(edges_);
+}
+
+template <class T> void tally<T>::add_plot_edges(u64 total) {
+  const double centre = value_leaving(law_, 0.5, false), reach = 8 * law_.in.law.scale;
+  const double from = std::max<double>(value_leaving(law_, 1e-4, false), centre - reach);
+  const double to = std::min<double>(value_leaving(law_, 1e-4, true), centre + reach);
+  const int bins = std::clamp(static_cast<int>(2 * std::cbrt(static_cast<double>(total))), 10, 80);
+  for (int i = 0; i <= bins; ++i) body_.push_back(value_within(law_, from + (to - from) / bins * i));
+  for (int i = 0; i <= 60; ++i) {
+    const double mass = 0.4 * std::pow(0.25 / static_cast<double>(total), i / 60.);
+    upper_tail_.push_back(value_leaving(law_, mass, true));
+    lower_tail_.push_back(value_leaving(law_, mass, false));
+  }
+  for (std::vector<T>* const part : {&body_, &upper_tail_, &lower_tail_}) {
+    sort_distinct(*part);
+    edges_.insert(edges_.end(), part->begin(), part->end());
+  }
+}
+
+template <class T> void tally<T>::read(const std::vector<u64>& counts, test_result& into, int threads) const {
+  const u64 total = into.n * into.trials;
+  const auto size = static_cast<double>(total);
+  const auto up_to = [&](T edge) { return counts[static_cast<std::size_t>(std::lower_bound(edges_.begin(), edges_.end(), edge) - edges_.begin())]; };
+  into.overflowed = up_to(static_cast<T>(-infinity())) + (total - up_to(static_cast<T>(format<T>::largest)));
+  for (const auto& [lower, upper] : far_tails_) {
+    const double chance = place_after(law_, lower).below + place_after(law_, upper).above;
+    const u64 observed = up_to(lower) + (total - up_to(upper));
+    into.tails.push_back({lower, upper, chance * size, observed, count_p_value(observed, total, chance)});
+  }
+  for (const auto& [part, points] : {std::pair{&body_, &into.body}, {&upper_tail_, &into.upper_tail}, {&lower_tail_, &into.lower_tail}}) {
+    for (const T x : *part) {
+      const place at = place_after(law_, x);
+      points->push_back({x, static_cast<double>(up_to(x)) / size, static_cast<double>(total - up_to(x)) / size, at.below, at.above});
+    }
+  }
+  if (!is_histogram_) return;
+  const bounded_statistics found = bound_statistics(law_, edges_, counts, total, threads);
+  for (const auto& [value, result] : {std::pair{found.ks, &into.ks}, {found.ad, &into.ad}, {found.ad_sup, &into.ad_sup}}) {
+    result->statistics = {value.estimate};
+    result->bounds = interval{value.lower, value.upper};
+  }
+}
+
+template class tally<float>;
+template class tally<double>;
+
+}  // namespace qgauss::detail

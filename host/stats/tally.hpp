@@ -1,0 +1,29 @@
+// The edges at which one test counts its samples, and what it reads from the counts.
+#pragma once
+
+#include "host/stats/histogram.hpp"
+#include "host/stats/verdict.hpp"
+
+namespace qgauss::detail {
+
+template <class T> class tally {
+ public:
+  // `total` need only be roughly right.
+  tally(const target<T>& law, u64 total, bool for_histogram, bool for_plot);
+
+  [[nodiscard]] const std::vector<T>& edges() const { return edges_; }
+  void read(const std::vector<u64>& counts, test_result& into, int threads) const;
+
+ private:
+  void add_plot_edges(u64 total);
+
+  target<T> law_;
+  bool is_histogram_;
+  std::vector<T> edges_;
+  std::vector<std::pair<T, T>> far_tails_;
+  std::vector<T> body_;
+  std::vector<T> upper_tail_;
+  std::vector<T> lower_tail_;
+};
+
+}  // namespace qgauss::detail

@@ -1,0 +1,42 @@
+#include <qgauss/testing.hpp>
+
+#include "host/stats/goodness.hpp"
+
+namespace qgauss {
+namespace {
+
+using namespace detail;
+
+template <class T> fit_report test_array(const parameters& law, const T* samples, std::size_t n, bool is_on_device, CUstream_st* stream) {
+  require(samples != nullptr && n != 0, "samples must not be null or empty");
+  test_request request;
+  request.rows.count = n;
+  request.where.threads = 0;
+  if (is_on_device) {
+    cuda::check_reachable(samples, "samples");
+    request.where.devices = {cuda::current_device()};
+  }
+  u64 given = 0;
+  const value_feed<T> feed = [&](u64 most) {
+    const u64 count = lesser<u64>(most, n - given);
+    given += count;
+    return std::pair{samples + (given - count), count};
+  };
+  const test_result found = test_values<T>({law}, feed, request, stream);
+  const auto outcome = [](const statistic_result& of) { return test_outcome{of.statistic, of.p_value}; };
+  return {outcome(found.ks), outcome(found.ad), outcome(found.ad_sup), found.tails_p_value, found.p_value};
+}
+
+}  // namespace
+
+fit_report test_fit(const parameters& law, const float* samples, std::size_t n) { return test_array(law, samples, n, false, nullptr); }
+fit_report test_fit(const parameters& law, const double* samples, std::size_t n) { return test_array(law, samples, n, false, nullptr); }
+
+fit_report test_fit_on_device(const parameters& law, const float* samples, std::size_t n, CUstream_st* stream) {
+  return test_array(law, samples, n, true, stream);
+}
+fit_report test_fit_on_device(const parameters& law, const double* samples, std::size_t n, CUstream_st* stream) {
+  return test_array(law, samples, n, true, stream);
+}
+
+}  // namespace qgauss

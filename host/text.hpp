@@ -1,0 +1,41 @@
+// Messages, put together from words and numbers whatever the locale.
+#pragma once
+
+#include <charconv>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <type_traits>
+
+namespace qgauss::detail {
+
+// In the shortest digits that read back exactly, or else in `digits` significant ones.
+std::string shown(double value, int digits = 0);
+std::string fixed(double value, int decimals);
+std::string shown_bytes(double bytes);
+
+// The user's words in quotes, cut short and kept to one line.
+std::string in_quotes(std::string_view words);
+
+// Right-aligned in `width` columns, or left-aligned in -width.
+std::string padded(const std::string& words, int width);
+
+template <class Part> void append_part(std::string& to, const Part& part) {
+  if constexpr (std::is_floating_point_v<Part>) {
+    to += shown(part);
+  } else if constexpr (std::is_integral_v<Part> && !std::is_same_v<Part, char>) {
+    to += std::to_string(part);
+  } else {
+    to += part;
+  }
+}
+
+template <class... Parts> std::string text(const Parts&... parts) {
+  std::string joined;
+  (append_part(joined, parts), ...);
+  return joined;
+}
+
+template <class... Parts> [[noreturn]] void refuse(const Parts&... parts) { throw std::invalid_argument(text(parts...)); }
+
+}  // namespace qgauss::detail

@@ -1,0 +1,27 @@
+add_library(qgauss_kernels STATIC cpu/fill.cpp cpu/isa.cpp cpu/parallel.cpp cpu/store.cpp)
+target_link_libraries(qgauss_kernels PUBLIC qgauss_settings PRIVATE ${QGAUSS_HIGHWAY} OpenMP::OpenMP_CXX Threads::Threads)
+
+function(qgauss_add_tiles isa)
+  add_library(qgauss_${isa} OBJECT cpu/tiles.cpp)
+  target_compile_definitions(qgauss_${isa} PRIVATE QGAUSS_TILES=${isa}_tiles HWY_COMPILE_ONLY_STATIC HWY_DISABLE_PCLMUL_AES)
+  target_compile_options(qgauss_${isa} PRIVATE -O2 ${ARGN})
+  target_link_libraries(qgauss_${isa} PRIVATE qgauss_settings ${QGAUSS_HIGHWAY})
+  target_sources(qgauss_kernels PRIVATE $<TARGET_OBJECTS:qgauss_${isa}>)
+endfunction()
+
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  qgauss_add_tiles(avx2 -march=haswell)
+  qgauss_add_tiles(avx512 -march=skylake-avx512)
+elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  qgauss_add_tiles(neon -march=armv8-a)
+endif()
+
+if(QGAUSS_HAS_CUDA)
+  # Their own library, so that a consumer's link step need not know the CUDA language.
+  add_library(qgauss_cuda OBJECT cuda/store.cu cuda/fill.cu cuda/runtime.cpp)
+  target_link_libraries(qgauss_cuda PRIVATE qgauss_settings ${QGAUSS_CUDART})
+  target_sources(qgauss_kernels PRIVATE $<TARGET_OBJECTS:qgauss_cuda>)
+  target_link_libraries(qgauss_kernels PRIVATE ${QGAUSS_CUDART})
+else()
+  target_sources(qgauss_kernels PRIVATE cuda/absent.cpp)
+endif()

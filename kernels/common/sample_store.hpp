@@ -1,0 +1,47 @@
+// A buffer of samples in one back end's memory, and what the tests of fit do to it there.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "kernels/common/fit_terms.hpp"
+#include "kernels/cuda/runtime.hpp"
+
+namespace qgauss::detail {
+
+// The buffer holds `count` trials of `length` samples, end to end.
+struct segments {
+  u64 length;
+  u64 count;
+};
+
+template <class T> class sample_store {
+ public:
+  virtual ~sample_store() = default;
+
+  virtual T* data() = 0;
+  // Copies every `stride`th value. A stride above 1 needs `from` in the back end's own memory.
+  virtual void put(u64 at, const T* from, u64 count, u64 stride) = 0;
+  // `count` if there is none.
+  virtual u64 first_nan(u64 count) = 0;
+
+  virtual void sort(segments layout) = 0;
+
+  // These need sorted segments. The table is in host memory.
+  virtual std::vector<fit_sums> measure(const target<T>& law, const tail_table& table, segments layout) = 0;
+  virtual void add_counts(segments layout) = 0;
+
+  // counts()[j] is how many of the samples added so far are at most edges[j]. The edges ascend, and outlive the store.
+  virtual void set_edges(const std::vector<T>& edges) = 0;
+  virtual std::vector<u64> counts() = 0;
+};
+
+namespace cpu {
+template <class T> std::unique_ptr<sample_store<T>> make_store(u64 capacity, int threads);
+}  // namespace cpu
+
+namespace cuda {
+template <class T> std::unique_ptr<sample_store<T>> make_store(u64 capacity, stream_handle stream);
+}  // namespace cuda
+
+}  // namespace qgauss::detail

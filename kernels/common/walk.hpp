@@ -1,0 +1,108 @@
+// What one thread does for any plan: follow a stream or an orbit, and write its rows. The same on CPU and GPU.
+#pragma once
+
+#include "kernels/common/plan.hpp"
+
+namespace qgauss::detail {
+
+// The exact engine's orbits, or for the generalized Box-Muller method a Philox counter in `at.radius`.
+template <class T> QGAUSS_INLINE state stream_start(const plan<T>& job, u64 stream) {
+  // The top bit keeps these counters apart from those that seed the orbits.
+  if (job.engine == method::gbmm) return {{stream, u64{1} << 63}, {0, 0}};
+  return seeded_state(job.seed, stream);
+}
+
+template <class T> QGAUSS_INLINE words advance(const plan<T>& job, state& at) {
+  if (job.engine == method::gbmm) {
+    const uint128 uniforms = philox(at.radius, job.seed);
+    ++at.radius.high;
+    return {uniforms.low, uniforms.high};
+  }
+  at = job.stepper.step(at);
+  return {at.radius.low, at.angle.low};
+}
+
+// Kinds of row. Each is its own kernel, so that none pays for another's registers.
+struct word_rows {
+  template <class T> QGAUSS_INLINE static state start(const plan<T>& job, u64 stream) { return stream_start(job, stream); }
+  template <class T> QGAUSS_INLINE static void skip(const plan<T>& job, state& at) {
+    for (u32 j = 0; j < job.dim; j += 2) advance(job, at);
+  }
+};
+
+struct vector_rows : word_rows {
+  template <class T> QGAUSS_INLINE static void write(const plan<T>& job, state& at, T* out) {
+    draw_vector(job.vector, job.dim, [&] { return advance(job, at); }, [out](u32 j, T x) { out[j] = x; });
+  }
+};
+
+struct truncated_rows : word_rows {
+  template <class T> QGAUSS_INLINE static void write(const plan<T>& job, state& at, T* out) {
+    *out = sample(job.window, advance(job, at));
+  }
+};
+
+// A dead orbit's rows are NaN, which the host turns into an error.
+struct paper_rows {
+  template <class T> QGAUSS_INLINE static paper_point start(const plan<T>& job, u64 stream) {
+    return paper_point_of(job.paper, seeded_state(job.seed, stream));
+  }
+  template <class T> QGAUSS_INLINE static void skip(const plan<T>& job, paper_point& at) { paper_step(job.paper, at, job.dim == 2); }
+  template <class T> QGAUSS_INLINE static void write(const plan<T>& job, paper_point& at, T* out) {
+    skip(job, at);
+    for (u32 j = 0; j < job.dim; ++j) {
+      const T x = static_cast<T>(fused(job.paper.law.scale, at.z * (j == 0 ? at.w : at.v), job.paper.law.loc));
+      const T kept = greater(lesser(x, job.vector.first.highest), job.vector.first.lowest);
+      out[j] = at.state == fate::alive ? kept : static_cast<T>(not_a_number());
+    }
+  }
+};
+
+template <class T, class Work> void with_word_rows(const plan<T>& job, const Work& work) {
+  job.is_truncated ? work(truncated_rows{}) : work(vector_rows{});
+}
+
+template <class T, class Work> void with_rows(const plan<T>& job, const Work& work) {
+  job.engine == method::paper ? work(paper_rows{}) : with_word_rows(job, work);
+}
+
+// Writes those of the stream's rows that are in range. `out` is the range's first row.
+template <class Rows, class T> QGAUSS_INLINE void walk_stream(const plan<T>& job, u64 stream, row_range rows, T* out) {
+  auto at = Rows::start(job, stream);
+  const u64 last = rows.first + (rows.count - 1);
+  u64 row = first_row_of_stream(stream);
+  for (u32 draw = 0; draw < tile_draws && row <= last; ++draw, row += tile_lanes) {
+    if (rows.contains(row)) {
+      Rows::write(job, at, out + (row - rows.first) * job.dim);
+    } else {
+      Rows::skip(job, at);
+    }
+  }
+}
+
+// Exact orbits are cut into pieces of this many rows, each reached by a jump, so that even one orbit fills a machine.
+inline constexpr u64 piece_rows = 4096;
+
+QGAUSS_INLINE u64 piece_count(orbit_set<const state> orbits, row_range rows) {
+  return (rows.count + piece_rows - 1) / piece_rows * orbits.count;
+}
+
+template <class Rows, class T>
+QGAUSS_INLINE void walk_piece(const plan<T>& job, orbit_set<const state> orbits, u64 piece, row_range rows, T* out) {
+  const u64 column = piece % orbits.count, begin = piece / orbits.count * piece_rows;
+  const state row_step = jumped({radius_orbit::unit(), angle_orbit::unit()}, job.stepper.factors, (job.dim + 1) / 2);
+  state at = jumped(orbits.starts[column], row_step, rows.first + begin);
+  const u64 end = lesser(begin + piece_rows, rows.count);
+  for (u64 row = begin; row < end; ++row) Rows::write(job, at, out + (row * orbits.count + column) * job.dim);
+}
+
+// A floating-point orbit cannot jump: it goes on from where the last call left it, which must not be past `rows`.
+template <class T>
+QGAUSS_INLINE void walk_paper_orbit(const plan<T>& job, orbit_set<paper_point> orbits, u64 column, row_range rows, T* out) {
+  paper_point at = orbits.starts[column];
+  while (at.steps < rows.first && at.state == fate::alive) paper_rows::skip(job, at);
+  for (u64 row = 0; row < rows.count; ++row) paper_rows::write(job, at, out + (row * orbits.count + column) * job.dim);
+  orbits.starts[column] = at;
+}
+
+}  // namespace qgauss::detail

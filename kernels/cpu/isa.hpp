@@ -1,0 +1,22 @@
+// Which instruction sets this build and this processor share.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "kernels/cpu/tiles.hpp"
+
+namespace qgauss::detail {
+
+struct instruction_set {
+  std::string name;
+  const tile_kernels* tiles;  // null for "portable", which is the scalar header
+};
+
+// Best first; "portable" is always last.
+std::vector<instruction_set> usable_instruction_sets();
+
+// The best one, or the one that QGAUSS_ISA names. Throws if that one cannot run here.
+const instruction_set& chosen_instruction_set();
+
+}  // namespace qgauss::detail

@@ -1,0 +1,108 @@
+// The operations of detail/scalar_ops.hpp on Highway vectors, for the instruction set this file is compiled for.
+#pragma once
+
+#include <hwy/highway.h>
+
+#include <cstddef>
+#include <qgauss/detail/scalar_ops.hpp>
+#include <utility>
+
+static_assert(HWY_NATIVE_FMA, "without a fused multiply-add this target cannot give the same bits as the others");
+
+namespace qgauss::detail::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+// Independent vectors that go through each operation together, which hides the latency of the polynomials.
+template <class Vector, std::size_t N> struct pack {
+  Vector part[N];
+};
+
+template <class Make, std::size_t... I> QGAUSS_INLINE auto make_pack(const Make& make, std::index_sequence<I...> /*parts*/) {
+  return pack<decltype(make(std::size_t{0})), sizeof...(I)>{{make(I)...}};
+}
+
+#define QGAUSS_EACH(expression) \
+  make_pack([&]([[maybe_unused]] std::size_t i) __attribute__((always_inline)) { return (expression); }, std::make_index_sequence<N>{})
+
+template <class V, std::size_t N> QGAUSS_INLINE pack<V, N> operator+(const pack<V, N>& a, const pack<V, N>& b) {
+  return QGAUSS_EACH(hn::Add(a.part[i], b.part[i]));
+}
+template <class V, std::size_t N> QGAUSS_INLINE pack<V, N> operator-(const pack<V, N>& a, const pack<V, N>& b) {
+  return QGAUSS_EACH(hn::Sub(a.part[i], b.part[i]));
+}
+template <class V, std::size_t N> QGAUSS_INLINE pack<V, N> operator/(const pack<V, N>& a, const pack<V, N>& b) {
+  return QGAUSS_EACH(hn::Div(a.part[i], b.part[i]));
+}
+template <class V, std::size_t N> QGAUSS_INLINE pack<V, N> operator&(const pack<V, N>& a, const pack<V, N>& b) {
+  return QGAUSS_EACH(hn::And(a.part[i], b.part[i]));
+}
+
+template <class T, std::size_t N> struct simd_ops {
+  using value = T;
+  using real_tag = hn::ScalableTag<T>;
+  using bits_tag = hn::RebindToUnsigned<real_tag>;
+  using signed_tag = hn::RebindToSigned<real_tag>;
+  using real = pack<hn::Vec<real_tag>, N>;
+  using bits = pack<hn::Vec<bits_tag>, N>;
+  static constexpr std::size_t vector_lanes = hn::MaxLanes(real_tag{});
+  static constexpr std::size_t lanes = N * vector_lanes;
+  static constexpr int top_bit = 8 * sizeof(T) - 1;
+
+  QGAUSS_INLINE static real all(T a) { return QGAUSS_EACH(hn::Set(real_tag{}, a)); }
+  QGAUSS_INLINE static bits all_bits(typename format<T>::bits a) { return QGAUSS_EACH(hn::Set(bits_tag{}, a)); }
+  QGAUSS_INLINE static real fma(const real& a, const real& b, const real& c) {
+    return QGAUSS_EACH(hn::MulAdd(a.part[i], b.part[i], c.part[i]));
+  }
+  QGAUSS_INLINE static real mul(const real& a, const real& b) { return QGAUSS_EACH(hn::Mul(a.part[i], b.part[i])); }
+  QGAUSS_INLINE static real sqrt(const real& a) { return QGAUSS_EACH(hn::Sqrt(a.part[i])); }
+  QGAUSS_INLINE static real min(const real& a, const real& b) { return QGAUSS_EACH(hn::Min(a.part[i], b.part[i])); }
+  QGAUSS_INLINE static real max(const real& a, const real& b) { return QGAUSS_EACH(hn::Max(a.part[i], b.part[i])); }
+  QGAUSS_INLINE static bits as_bits(const real& a) { return QGAUSS_EACH(hn::BitCast(bits_tag{}, a.part[i])); }
+  QGAUSS_INLINE static real as_real(const bits& a) { return QGAUSS_EACH(hn::BitCast(real_tag{}, a.part[i])); }
+  QGAUSS_INLINE static real from_signed(const bits& a) {
+    return QGAUSS_EACH(hn::ConvertTo(real_tag{}, hn::BitCast(signed_tag{}, a.part[i])));
+  }
+  QGAUSS_INLINE static real from_exponent_field(const bits& a) {
+    if constexpr (HWY_TARGET == HWY_AVX2 && is_same<T, double>) {
+      // AVX2 has no 64-bit conversion, and this field fits the mantissa of 2^104.
+      return as_real(QGAUSS_EACH(hn::ShiftRight<52>(a.part[i])) + as_bits(all(0x1p104))) - all(0x1p104);
+    } else {
+      return from_signed(a);
+    }
+  }
+  QGAUSS_INLINE static bits to_exponent_field(const bits& a) {
+    return QGAUSS_EACH(hn::ShiftLeft<format<T>::mantissa>(a.part[i]));
+  }
+  QGAUSS_INLINE static bits add_top_bit(const bits& a, const bits& b) {
+    return a + QGAUSS_EACH(hn::ShiftRight<top_bit>(b.part[i]));
+  }
+  QGAUSS_INLINE static real flip_sign(const real& a, const bits& by) {
+    const real sign = as_real(by) & all(-0.0);
+    return QGAUSS_EACH(hn::Xor(a.part[i], sign.part[i]));
+  }
+  QGAUSS_INLINE static real add_one_if_negative(const real& a) {
+    if constexpr (HWY_TARGET == HWY_AVX2) {
+      return a + QGAUSS_EACH(hn::IfThenElseZero(hn::Lt(a.part[i], hn::Zero(real_tag{})), hn::Set(real_tag{}, 1)));
+    } else {
+      const real raised = a + all(1);
+      return QGAUSS_EACH(hn::IfThenElse(hn::Lt(a.part[i], hn::Zero(real_tag{})), raised.part[i], a.part[i]));
+    }
+  }
+  QGAUSS_INLINE static real if_zero(const bits& test, const real& yes, const real& no) {
+    const real field = as_real(test);
+    return QGAUSS_EACH(hn::IfThenElse(hn::Ne(field.part[i], hn::Zero(real_tag{})), no.part[i], yes.part[i]));
+  }
+
+  QGAUSS_INLINE static real load(const T* from) { return QGAUSS_EACH(hn::LoadU(real_tag{}, from + i * vector_lanes)); }
+  QGAUSS_INLINE static void store(const real& a, T* to) {
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < N; ++i) hn::StoreU(a.part[i], real_tag{}, to + i * vector_lanes);
+  }
+  QGAUSS_INLINE static void store_pairs(const real& a, const real& b, T* to) {
+#pragma GCC unroll 8
+    for (std::size_t i = 0; i < N; ++i) hn::StoreInterleaved2(a.part[i], b.part[i], real_tag{}, to + 2 * i * vector_lanes);
+  }
+};
+
+}  // namespace qgauss::detail::HWY_NAMESPACE

@@ -1,0 +1,135 @@
+#include <hwy/contrib/sort/vqsort.h>
+
+#include <algorithm>
+#include <array>
+#include <numeric>
+
+#include "kernels/common/sample_store.hpp"
+#include "kernels/cpu/memory.hpp"
+#include "kernels/cpu/parallel.hpp"
+
+namespace qgauss::detail::cpu {
+namespace {
+
+// Fixed, so that sums do not depend on the thread count.
+constexpr u64 slice = u64{1} << 15;
+
+template <class T> struct span {
+  T* begin;
+  T* end;
+};
+
+// Without a branch, which random data would mispredict half the time.
+template <class T> T* partition_below(span<T> values, T pivot) {
+  T* boundary = values.begin;
+  for (T* at = values.begin; at != values.end; ++at) {
+    const T x = *at;
+    *at = *boundary;
+    *boundary = x;
+    boundary += x < pivot ? 1 : 0;
+  }
+  return boundary;
+}
+
+template <class T> void sort_alone(span<T> values) {
+  // Highway before 1.0.5 pads with the largest finite value, and can turn +inf into that.
+  constexpr T top = std::numeric_limits<T>::infinity();
+  if (std::find(values.begin, values.end, top) != values.end) values.end = partition_below(values, top);
+  thread_local const hwy::Sorter sorter;
+  sorter(values.begin, static_cast<std::size_t>(values.end - values.begin), hwy::SortAscending());
+}
+
+template <class T> T* split_near_median(span<T> values) {
+  std::array<T, 1023> picked{};
+  const auto size = static_cast<std::size_t>(values.end - values.begin);
+  if (size < slice) return values.begin;
+  for (std::size_t i = 0; i < picked.size(); ++i) picked[i] = values.begin[i * (size / picked.size())];
+  std::nth_element(picked.begin(), picked.begin() + picked.size() / 2, picked.end());
+  return partition_below(values, picked[picked.size() / 2]);
+}
+
+template <class T> class host_store final : public sample_store<T> {
+ public:
+  host_store(u64 capacity, int threads) : memory_(allocate(capacity * sizeof(T))), threads_(threads > 0 ? threads : available_threads()) {}
+
+  T* data() override { return static_cast<T*>(memory_.get()); }
+
+  void put(u64 at, const T* from, u64 count, u64 stride) override {
+    T* const to = data() + at;
+    parallel_slices(count, 8 * slice, threads_, [&](u64 begin, u64 end) {
+      for (u64 i = begin; i < end; ++i) to[i] = from[i * stride];
+    });
+  }
+
+  u64 first_nan(u64 count) override { return static_cast<u64>(std::find_if(data(), data() + count, [](T x) { return std::isnan(x); }) - data()); }
+
+  void sort(segments layout) override {
+    std::vector<span<T>> pieces;
+    for (u64 i = 0; i < layout.count; ++i) pieces.push_back({data() + i * layout.length, data() + (i + 1) * layout.length});
+    while (pieces.size() < static_cast<std::size_t>(threads_)) {
+      const std::size_t before = pieces.size();
+      pieces.resize(2 * before);
+      parallel_for(before, threads_, [&](u64 i) {
+        T* const middle = split_near_median(pieces[i]);
+        pieces[before + i] = {middle, pieces[i].end};
+        pieces[i].end = middle;
+      });
+    }
+    parallel_for(pieces.size(), threads_, [&](u64 i) { sort_alone(pieces[i]); });
+  }
+
+  std::vector<fit_sums> measure(const target<T>& law, const tail_table& table, segments layout) override {
+    const u64 slices = (layout.length + slice - 1) / slice;
+    std::vector<fit_sums> parts(slices * layout.count), sums(layout.count);
+    parallel_for(parts.size(), threads_, [&](u64 part) {
+      const T* const sorted = data() + part / slices * layout.length;
+      const u64 begin = part % slices * slice, end = std::min(begin + slice, layout.length);
+      fit_sums sum{};
+      for (u64 i = begin; i < end; ++i) sum = sum + terms_of(law, table, sorted, layout.length, i);
+      parts[part] = sum;
+    });
+    for (u64 part = 0; part < parts.size(); ++part) sums[part / slices] = sums[part / slices] + parts[part];
+    return sums;
+  }
+
+  void set_edges(const std::vector<T>& edges) override {
+    edges_ = edges.data();
+    counts_.assign(edges.size(), 0);
+  }
+
+  void add_counts(segments layout) override {
+    parallel_slices(counts_.size(), 4096, threads_, [&](u64 begin, u64 end) {
+      for (u64 segment = 0; segment < layout.count; ++segment) count_in(data() + segment * layout.length, layout.length, begin, end);
+    });
+  }
+
+  std::vector<u64> counts() override { return counts_; }
+
+ private:
+  void count_in(const T* sorted, u64 length, u64 first_edge, u64 end_edge) {
+    u64 at = count_up_to(sorted, length, edges_[first_edge]);
+    const u64 stop = count_up_to(sorted, length, edges_[end_edge - 1]);
+    const bool is_dense = stop - at < 64 * (end_edge - first_edge);
+    for (u64 edge = first_edge; edge < end_edge; ++edge) {
+      if (!is_dense) at += count_up_to(sorted + at, stop - at, edges_[edge]);
+      while (at < stop && sorted[at] <= edges_[edge]) ++at;
+      counts_[edge] += at;
+    }
+  }
+
+  std::shared_ptr<void> memory_;
+  int threads_;
+  const T* edges_ = nullptr;
+  std::vector<u64> counts_;
+};
+
+}  // namespace
+
+template <class T> std::unique_ptr<sample_store<T>> make_store(u64 capacity, int threads) {
+  return std::make_unique<host_store<T>>(capacity, threads);
+}
+
+template std::unique_ptr<sample_store<float>> make_store(u64, int);
+template std::unique_ptr<sample_store<double>> make_store(u64, int);
+
+}  // namespace qgauss::detail::cpu

@@ -1,0 +1,115 @@
+#include "kernels/common/walk.hpp"
+#include "kernels/cuda/launch.cuh"
+
+namespace qgauss::detail::cuda {
+
+// The tuned kernel: a thread is a stream and a warp is a tile, so each store of a warp is one run of memory.
+template <regime Kind, class Form, class T> struct ordinary_stream {
+  Form form;
+  u64 seed;
+  row_range rows;
+  T* out;
+
+  __device__ T draw(engine& source) const {
+    const words h = next_words(source);
+    if constexpr (is_same<Form, fast_shape>) {
+      return approximate_sample<Kind>(form, h);
+    } else {
+      return sample_in<Kind>(form, depth_of<T>(h.radius), cosine_of<T>(h.angle));
+    }
+  }
+
+  __device__ void operator()(u64 item) const {
+    const u64 stream = rows.first / tile_rows * tile_lanes + item;
+    const u64 row = first_row_of_stream(stream);
+    engine source(seed, stream);
+    if (rows.contains(row) && rows.contains(row + (tile_rows - tile_lanes))) {
+      T* const lane = out + (row - rows.first);
+#pragma unroll 8
+      for (u32 i = 0; i < tile_draws; ++i) lane[i * tile_lanes] = draw(source);
+    } else {
+#pragma unroll 1
+      for (u32 i = 0; i < tile_rows; i += tile_lanes) {
+        const T x = draw(source);
+        if (rows.contains(row + i)) out[row + i - rows.first] = x;
+      }
+    }
+  }
+};
+
+template <class Rows, class T> struct any_stream {
+  plan<T> job;
+  row_range rows;
+  T* out;
+  __device__ void operator()(u64 item) const { walk_stream<Rows>(job, rows.first / tile_rows * tile_lanes + item, rows, out); }
+};
+
+template <class Rows, class T> struct orbit_piece {
+  plan<T> job;
+  orbit_set<const state> orbits;
+  row_range rows;
+  T* out;
+  __device__ void operator()(u64 item) const { walk_piece<Rows>(job, orbits, item, rows, out); }
+};
+
+template <class T> struct paper_orbit {
+  plan<T> job;
+  orbit_set<paper_point> orbits;
+  row_range rows;
+  T* out;
+  __device__ void operator()(u64 item) const { walk_paper_orbit(job, orbits, item, rows, out); }
+};
+
+template <class Form, class T> struct ordinary_launch {
+  Form form;
+  u64 seed;
+  row_range rows;
+  T* out;
+  stream_handle stream;
+  launch_shape launch;
+
+  template <class Tag> void operator()(Tag /*regime*/) const {
+    launch_each("launch of the bulk kernel", ordinary_stream<Tag::value, Form, T>{form, seed, rows, out},
+                rows.tiles() * tile_lanes, stream, launch);
+  }
+};
+
+template <class T> void fill(const plan<T>& job, row_range rows, T* out, stream_handle stream, launch_shape launch) {
+  if (!job.is_ordinary() || job.dim != 1) {
+    with_rows(job, [&](auto kind) {
+      launch_each("launch of the bulk kernel", any_stream<decltype(kind), T>{job, rows, out}, rows.tiles() * tile_lanes, stream, launch);
+    });
+    return;
+  }
+  const shape<T>& form = job.vector.first;
+  if constexpr (is_same<T, float>) {
+    if (job.is_fast && job.fast.approximate) {
+      with_regime(form.kind, ordinary_launch<fast_shape, T>{job.fast, job.seed, rows, out, stream, launch});
+      return;
+    }
+  }
+  with_regime(form.kind, ordinary_launch<shape<T>, T>{form, job.seed, rows, out, stream, launch});
+}
+
+template <class T> void fill(const plan<T>& job, orbit_set<const state> orbits, row_range rows, T* out, stream_handle stream) {
+  with_word_rows(job, [&](auto kind) {
+    launch_each("launch of the orbit kernel", orbit_piece<decltype(kind), T>{job, orbits, rows, out}, piece_count(orbits, rows), stream);
+  });
+}
+
+template <class T> void fill(const plan<T>& job, orbit_set<paper_point> orbits, row_range rows, T* out, stream_handle stream) {
+  launch_each("launch of the orbit kernel", paper_orbit<T>{job, orbits, rows, out}, orbits.count, stream);
+}
+
+void fill(const stream_stretch& work, u64 streams, stream_handle stream) {
+  launch_each("launch of the Lyapunov kernel", work, streams, stream);
+}
+
+template void fill(const plan<float>&, row_range, float*, stream_handle, launch_shape);
+template void fill(const plan<double>&, row_range, double*, stream_handle, launch_shape);
+template void fill(const plan<float>&, orbit_set<const state>, row_range, float*, stream_handle);
+template void fill(const plan<double>&, orbit_set<const state>, row_range, double*, stream_handle);
+template void fill(const plan<float>&, orbit_set<paper_point>, row_range, float*, stream_handle);
+template void fill(const plan<double>&, orbit_set<paper_point>, row_range, double*, stream_handle);
+
+}  // namespace qgauss::detail::cuda

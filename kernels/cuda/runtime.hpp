@@ -1,0 +1,83 @@
+// The CUDA runtime as plain C++ sees it: every call checked, every resource owned. Without CUDA, absent.cpp stands in.
+#pragma once
+
+#include <cstddef>
+#include <functional>
+#include <memory>
+#include <stdexcept>
+#include <string>
+#include <vector>
+
+struct CUstream_st;
+
+namespace qgauss::detail::cuda {
+
+using stream_handle = CUstream_st*;
+
+// Names the call and the device.
+struct error : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+struct device_info {
+  int index;
+  std::string name;
+  int compute_capability;
+  int multiprocessors;
+  std::size_t memory;
+};
+
+struct survey {
+  std::vector<device_info> devices;
+  std::string why_none;
+};
+
+const survey& find_devices();
+
+// For the calling thread.
+void use_device(int index);
+int current_device();
+std::size_t free_memory();
+
+// On the current device; null if there is no room.
+std::shared_ptr<void> try_allocate(std::size_t bytes);
+std::shared_ptr<void> allocate(std::size_t bytes);
+std::shared_ptr<void> allocate_pinned(std::size_t bytes);
+std::shared_ptr<CUstream_st> make_stream();
+
+// Throws unless a kernel on the current device can reach it.
+void check_reachable(const void* pointer, const char* name);
+
+// Asynchronous, in either direction.
+void copy(void* to, const void* from, std::size_t bytes, stream_handle stream);
+void zero(void* to, std::size_t bytes, stream_handle stream);
+void wait(stream_handle stream);
+
+// The time on the device, between two events, of what `enqueue` puts on the stream.
+double seconds_of(const std::function<void()>& enqueue, stream_handle stream);
+
+template <class T> class device_array {
+ public:
+  device_array() = default;
+  explicit device_array(std::size_t size) : memory_(allocate(size * sizeof(T))), size_(size) {}
+  device_array(const T* from_host, std::size_t size, stream_handle stream) : device_array(size) {
+    if (size != 0) copy(get(), from_host, size * sizeof(T), stream);
+    wait(stream);
+  }
+
+  [[nodiscard]] T* get() const { return static_cast<T*>(memory_.get()); }
+  [[nodiscard]] std::size_t size() const { return size_; }
+
+  [[nodiscard]] std::vector<T> to_host(stream_handle stream) const {
+    std::vector<T> values(size_);
+    if (size_ != 0) copy(values.data(), get(), size_ * sizeof(T), stream);
+    wait(stream);
+    return values;
+  }
+
+ private:
+  std::shared_ptr<void> memory_;
+  std::size_t size_ = 0;
+};
+
+}  // namespace qgauss::detail::cuda

@@ -1,0 +1,72 @@
+// One orbit: multiplication modulo the prime p = A * 2^96 - 1. A point x/p is held as s = 2^64 x mod p.
+#pragma once
+
+#include <qgauss/detail/philox.hpp>
+
+namespace qgauss::detail {
+
+template <u32 A, u32 Index> struct orbit {
+  static constexpr u32 factor = A;
+  static constexpr u32 index = Index;
+  static constexpr u64 default_multiplier = u64{A} << 32;  // 2^-64 mod p
+
+  QGAUSS_INLINE static uint128 prime() { return {~u64{0}, default_multiplier - 1}; }
+  QGAUSS_INLINE static bool holds(uint128 s) { return (s.low | s.high) != 0 && s < prime(); }
+
+  QGAUSS_INLINE static uint128 start(u64 seed, u64 stream) {
+    // Reducing modulo p in place of trying again would favour some points.
+    for (u32 attempt = 0;; ++attempt) {
+      const uint128 s = philox({stream, joined(attempt, Index)}, seed);
+      if (holds(s)) return s;
+    }
+  }
+
+  // Times the default multiplier: Marsaglia's multiply-with-carry, which needs no reduction.
+  QGAUSS_INLINE static uint128 step(uint128 s) {
+    const u64 middle = u64{A} * low_half(s.low) + high_half(s.high);
+    return {joined(low_half(middle), low_half(s.high)), u64{A} * high_half(s.low) + high_half(middle)};
+  }
+
+  QGAUSS_INLINE static uint128 add(uint128 a, uint128 b) {
+    const uint128 room = prime() - b;
+    return a < room ? a + b : a - room;
+  }
+
+  // Montgomery's product a * b / 2^128. Multipliers are kept times 2^128, so this applies one to a state.
+  QGAUSS_INLINE static uint128 multiply(uint128 a, uint128 b) {
+    return add(step(times_word(a, b.low)), times_word(a, b.high));
+  }
+
+  QGAUSS_INLINE static uint128 unit() { return uint128{0, 0} - prime(); }
+  QGAUSS_INLINE static uint128 default_step() { return {0, 1}; }
+
+  QGAUSS_INLINE static uint128 multiplier(u64 m) {
+    uint128 kept{m, 0};
+    for (int bit = 0; bit < 128; ++bit) kept = add(kept, kept);
+    return kept;
+  }
+
+  // s times m^steps.
+  QGAUSS_INLINE static uint128 jump(uint128 s, uint128 m, u64 steps) {
+    for (; steps != 0; steps >>= 1) {
+      if ((steps & 1) != 0) s = multiply(s, m);
+      m = multiply(m, m);
+    }
+    return s;
+  }
+
+  // Times 2^64, which undoes step().
+  QGAUSS_INLINE static uint128 held(uint128 x) { return jump(x, multiplier(u64{1} << 32), 2); }
+
+ private:
+  // a * word / 2^64 mod p.
+  QGAUSS_INLINE static uint128 times_word(uint128 a, u64 word) {
+    const uint128 lower = wide_product(a.low, word);
+    return add(wide_product(a.high, word) + uint128{lower.high, 0}, wide_product(lower.low, default_multiplier));
+  }
+};
+
+using radius_orbit = orbit<0xFFC9EFC7, 0>;
+using angle_orbit = orbit<0xFF84CDAD, 1>;
+
+}  // namespace qgauss::detail

@@ -1,0 +1,42 @@
+// The little 128-bit arithmetic that the orbits need.
+#pragma once
+
+#include <qgauss/detail/config.hpp>
+
+namespace qgauss::detail {
+
+struct uint128 {
+  u64 low;
+  u64 high;
+};
+
+QGAUSS_INLINE bool operator==(uint128 a, uint128 b) { return a.low == b.low && a.high == b.high; }
+QGAUSS_INLINE bool operator<(uint128 a, uint128 b) { return a.high != b.high ? a.high < b.high : a.low < b.low; }
+
+QGAUSS_INLINE uint128 operator+(uint128 a, uint128 b) {
+  const u64 low = a.low + b.low;
+  return {low, a.high + b.high + static_cast<u64>(low < a.low)};
+}
+
+QGAUSS_INLINE uint128 operator-(uint128 a, uint128 b) {
+  return {a.low - b.low, a.high - b.high - static_cast<u64>(a.low < b.low)};
+}
+
+QGAUSS_INLINE uint128 wide_product_portable(u64 a, u64 b) {
+  constexpr u64 half = 0xFFFFFFFF;
+  const u64 lower = (a & half) * (b >> 32) + ((a & half) * (b & half) >> 32);
+  const u64 upper = (a >> 32) * (b & half) + (lower & half);
+  return {a * b, (a >> 32) * (b >> 32) + (lower >> 32) + (upper >> 32)};
+}
+
+QGAUSS_INLINE uint128 wide_product(u64 a, u64 b) {
+#ifdef __CUDA_ARCH__
+  return {a * b, __umul64hi(a, b)};
+#elif defined(__SIZEOF_INT128__) && !defined(QGAUSS_PORTABLE_UINT128)
+  return {a * b, static_cast<u64>(static_cast<__uint128_t>(a) * b >> 64)};
+#else
+  return wide_product_portable(a, b);
+#endif
+}
+
+}  // namespace qgauss::detail

@@ -1,0 +1,62 @@
+// Vectors, a pair a step, each pair given those before it. After j coordinates the pair is read with k/(1+jk) and
+// stretched by sqrt((1+kS)/(1+jk)). 1+kS is a product of powers of u, so its logarithm is kept: it neither cancels
+// nor overflows.
+#pragma once
+
+#include <qgauss/detail/transform.hpp>
+#include <qgauss/parameters.hpp>
+
+namespace qgauss::detail {
+
+template <class T> struct vector_shape {
+  shape<T> first;  // the first pair is the ordinary one
+  shape<T> later;  // always wide
+  double k;
+};
+
+QGAUSS_INLINE bool has_vectors(double q, u32 dim) { return q >= 1 || fused((dim - 1) / 2 * 2., q - 1, 3 - q) > 0; }
+
+template <class T> QGAUSS_HD vector_shape<T> make_vector_shape(const parameters& given, u32 dim) {
+  check_parameters<T>(given.q, given.loc, given.scale);
+  require(dim >= 1, "dim must be at least 1");
+  require(has_vectors(given.q, dim), "dim is too large for this q: 1 + j (q-1)/(3-q) must be above 0 for each even j below dim");
+  return {make_shape<T>(given.q, given.loc, given.scale), make_shape<T>(given.q, given.loc, given.scale, false),
+          given.q == 1 ? 0x1p-60 : curvature(given.q)};
+}
+
+// A later pair's radius. `grown` is log2(1 + kS), and is brought up to date.
+template <class T> QGAUSS_INLINE radius<scalar_ops<T>> later_radius(const vector_shape<T>& form, u32 j, T deep, T& grown) {
+  using ops = scalar_ops<T>;
+  shape<T> own = form.later;
+  own.rate = static_cast<T>(form.k / greater(fused(1. * j, form.k, 1.), 0x1p-60) * (2 / depth_unit<T>));
+  own.deepest = static_cast<T>(4 * quarters_kept) / (own.sign * own.rate);
+  const T base = radius_at<regime::bounded, ops>(own, deep).base;
+
+  // 2^(grown/2) = half^2 * lift^2. Past these limits the sample is loc, or has overflowed.
+  constexpr T reach = format<T>::bias - 1;
+  const T fours = form.later.lift_rounder - static_cast<T>(rounder<T>);
+  const T kept = greater(lesser(grown, 4 * (reach - fours)), -4 * (reach + fours));
+  const T rounded = fused(kept, T{0.25}, form.later.lift_rounder);
+  const T part = fused(kept, T{0.25}, form.later.lift_rounder - rounded);
+  const T half = fused(part, polynomials<T>::template exp<ops>(part), T{1});
+  grown = fused(deep, own.rate, grown);
+  return {product(base, product(half, half)), power_of_two<ops>(rounded)};
+}
+
+// Calls put(j, x) for each coordinate, and next() for each step's words.
+QGAUSS_EITHER_SIDE
+template <class T, class Next, class Put> QGAUSS_INLINE void draw_vector(const vector_shape<T>& form, u32 dim, const Next& next, const Put& put) {
+  words h = next();
+  const T deep = depth_of<T>(h.radius);
+  put(0U, sample_at(form.first, deep, cosine_of<T>(h.angle)));
+  if (dim > 1) put(1U, sample_at(form.first, deep, sine_of<T>(h.angle)));
+  T grown = product(deep, form.later.rate);
+  for (u32 j = 2; j < dim; j += 2) {
+    h = next();
+    const auto z = later_radius(form, j, depth_of<T>(h.radius), grown);
+    put(j, project<regime::wide>(form.later, z, cosine_of<T>(h.angle)));
+    if (j + 1 < dim) put(j + 1, project<regime::wide>(form.later, z, sine_of<T>(h.angle)));
+  }
+}
+
+}  // namespace qgauss::detail

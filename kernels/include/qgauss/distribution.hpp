@@ -1,0 +1,123 @@
+// The q-Gaussian as a RandomNumberDistribution, on host and device.
+#pragma once
+
+#include <qgauss/detail/any_engine.hpp>
+#include <qgauss/detail/fast.hpp>
+#include <qgauss/parameters.hpp>
+
+namespace qgauss {
+
+// The same bits on every CPU and GPU.
+struct precise {};
+// Floats from the GPU's special-function units, with a looser error bound. On the host it is `precise`.
+struct fast {};
+
+// The paper's (xi, eta). Each is q-Gaussian; they are uncorrelated, but dependent unless q = 1.
+template <class T> struct sample_pair {
+  T xi;
+  T eta;
+};
+
+namespace detail {
+
+template <class T, class Policy> struct policy_traits {
+  static_assert(is_same<Policy, precise>, "the policy is qgauss::precise, or qgauss::fast with float");
+  using constants = shape<T>;
+  QGAUSS_INLINE static constants make(const parameters& p) { return make_shape<T>(p.q, p.loc, p.scale); }
+  QGAUSS_INLINE static const shape<T>& form(const constants& made) { return made; }
+};
+
+template <> struct policy_traits<float, fast> {
+  using constants = fast_shape;
+  QGAUSS_INLINE static constants make(const parameters& p) { return make_fast_shape(p.q, p.loc, p.scale); }
+  QGAUSS_INLINE static const shape<float>& form(const constants& made) { return made.form; }
+};
+
+}  // namespace detail
+
+// Samples are loc + scale * x. Trivially copyable, so pass it to a kernel by value.
+template <class T = double, class Policy = precise> class distribution {
+  static_assert(detail::is_same<T, float> || detail::is_same<T, double>, "samples are float or double");
+  using traits = detail::policy_traits<T, Policy>;
+
+ public:
+  using result_type = T;
+
+  struct param_type : parameters {
+    using distribution_type = distribution;
+    param_type() = default;
+    QGAUSS_HD explicit param_type(double index, double centre = 0, double width = 1) : parameters{index, centre, width} {}
+    QGAUSS_HD param_type(const parameters& given) : parameters(given) {}
+  };
+
+  QGAUSS_INLINE distribution() : distribution(parameters{}) {}
+  QGAUSS_INLINE explicit distribution(double q, double loc = 0, double scale = 1) : distribution(parameters{q, loc, scale}) {}
+  QGAUSS_INLINE explicit distribution(const parameters& given) : given_(given), constants_(make_checked(given)) {}
+
+  // One sample, for one step of a qgauss engine. Also takes standard and Thrust engines, and cuRAND states.
+  template <class Engine> [[nodiscard]] QGAUSS_INLINE T operator()(Engine&& source) const {
+    const detail::words h = detail::words_from(source);
+    return detail::with_best_fma([this, h] { return detail::sample(constants_, h); });
+  }
+
+  template <class Engine> [[nodiscard]] QGAUSS_INLINE T operator()(Engine&& source, const parameters& once) const {
+    return distribution(once)(source);
+  }
+
+  // Both coordinates of one step, always with the precise arithmetic.
+  template <class Engine> [[nodiscard]] QGAUSS_INLINE sample_pair<T> pair(Engine&& source) const {
+    const detail::words h = detail::words_from(source);
+    return detail::with_best_fma([this, h] {
+      const T deep = detail::depth_of<T>(h.radius);
+      return sample_pair<T>{detail::sample_at(traits::form(constants_), deep, detail::cosine_of<T>(h.angle)),
+                            detail::sample_at(traits::form(constants_), deep, detail::sine_of<T>(h.angle))};
+    });
+  }
+
+  [[nodiscard]] QGAUSS_HD double q() const noexcept { return given_.q; }
+  [[nodiscard]] QGAUSS_HD double loc() const noexcept { return given_.loc; }
+  [[nodiscard]] QGAUSS_HD double scale() const noexcept { return given_.scale; }
+  [[nodiscard]] QGAUSS_HD param_type param() const noexcept { return given_; }
+  QGAUSS_HD void param(const parameters& given) { *this = distribution(given); }
+  QGAUSS_HD void reset() noexcept {}
+  [[nodiscard]] QGAUSS_HD T min() const noexcept { return traits::form(constants_).lowest; }
+  [[nodiscard]] QGAUSS_HD T max() const noexcept { return traits::form(constants_).highest; }
+
+  QGAUSS_HD friend bool operator==(const distribution& a, const distribution& b) noexcept { return a.given_ == b.given_; }
+  QGAUSS_HD friend bool operator!=(const distribution& a, const distribution& b) noexcept { return !(a == b); }
+
+#ifndef __CUDACC_RTC__
+  template <class Char, class Traits>
+  friend std::basic_ostream<Char, Traits>& operator<<(std::basic_ostream<Char, Traits>& out, const distribution& saved) {
+    using detail::bit_cast, detail::u64;
+    return detail::save_words(out, heading, {bit_cast<u64>(saved.q()), bit_cast<u64>(saved.loc()), bit_cast<u64>(saved.scale())});
+  }
+
+  // On bad text, sets failbit and leaves the distribution as it was.
+  template <class Char, class Traits>
+  friend std::basic_istream<Char, Traits>& operator>>(std::basic_istream<Char, Traits>& in, distribution& loaded) {
+    using detail::bit_cast;
+    detail::u64 word[3];
+    if (!detail::load_words(in, heading, word)) return in;
+    try {
+      loaded = distribution(bit_cast<double>(word[0]), bit_cast<double>(word[1]), bit_cast<double>(word[2]));
+    } catch (const std::invalid_argument&) {
+      in.setstate(std::ios_base::failbit);
+    }
+    return in;
+  }
+#endif
+
+ private:
+  static constexpr const char* heading = "qgauss-distribution 1";
+
+  QGAUSS_INLINE static typename traits::constants make_checked(const parameters& given) {
+    detail::check_parameters<T>(given.q, given.loc, given.scale);
+    return traits::make(given);
+  }
+
+  parameters given_;
+  typename traits::constants constants_;
+};
+
+}  // namespace qgauss

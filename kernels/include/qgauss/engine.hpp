@@ -1,0 +1,160 @@
+// The exact engine: true orbits of the Chebyshev and tent maps, followed in integers. Not cryptographic.
+#pragma once
+
+#include <qgauss/detail/orbit.hpp>
+#include <qgauss/detail/saved_text.hpp>
+
+namespace qgauss {
+
+// A place on both orbits: two 128-bit integers. Take one from an engine, or from state_at() in <qgauss/bulk.hpp>.
+struct state {
+  detail::uint128 radius;
+  detail::uint128 angle;
+};
+
+// The paper's d, l and c. Small values give the right law for each sample, but dependent samples.
+struct maps {
+  detail::u64 degree = detail::angle_orbit::default_multiplier;
+  detail::u64 order = detail::radius_orbit::default_multiplier;
+  detail::u64 iterations = 1;
+};
+
+namespace detail {
+
+QGAUSS_INLINE bool is_valid(const state& at) { return radius_orbit::holds(at.radius) && angle_orbit::holds(at.angle); }
+QGAUSS_INLINE state seeded_state(u64 seed, u64 stream) {
+  return {radius_orbit::start(seed, stream), angle_orbit::start(seed, stream)};
+}
+
+// Both primes are safe and far above 2^64, so no such d, l and c give the multiplier 0 or +-1.
+QGAUSS_INLINE void check_maps(const maps& chosen) {
+  require(chosen.degree >= 2, "degree must be at least 2");
+  require(chosen.order >= 2, "order must be at least 2");
+  require(chosen.iterations >= 1, "iterations must be at least 1");
+}
+
+struct default_stepper {
+  QGAUSS_INLINE static state multipliers() { return {radius_orbit::default_step(), angle_orbit::default_step()}; }
+  QGAUSS_INLINE static state step(const state& at) { return {radius_orbit::step(at.radius), angle_orbit::step(at.angle)}; }
+};
+
+struct general_stepper {
+  state factors = default_stepper::multipliers();
+
+  [[nodiscard]] QGAUSS_INLINE state multipliers() const { return factors; }
+  [[nodiscard]] QGAUSS_INLINE bool is_default() const {
+    return factors.radius == radius_orbit::default_step() && factors.angle == angle_orbit::default_step();
+  }
+  [[nodiscard]] QGAUSS_INLINE state step(const state& at) const {
+    if (is_default()) return default_stepper::step(at);
+    return {radius_orbit::multiply(at.radius, factors.radius), angle_orbit::multiply(at.angle, factors.angle)};
+  }
+};
+
+QGAUSS_HD inline general_stepper make_stepper(const maps& chosen) {
+  check_maps(chosen);
+  return {{radius_orbit::jump(radius_orbit::unit(), radius_orbit::multiplier(chosen.order), chosen.iterations),
+           angle_orbit::multiplier(chosen.degree)}};
+}
+
+QGAUSS_INLINE state jumped(const state& at, const state& multipliers, u64 steps) {
+  return {radius_orbit::jump(at.radius, multipliers.radius, steps), angle_orbit::jump(at.angle, multipliers.angle, steps)};
+}
+
+// What engine and custom_engine share. A UniformRandomBitGenerator.
+template <class Stepper> class basic_engine : protected Stepper {
+ public:
+  using result_type = u64;
+
+  QGAUSS_HD static constexpr result_type min() noexcept { return 0; }
+  QGAUSS_HD static constexpr result_type max() noexcept { return ~u64{0}; }
+
+  // One step: the two orbits' words, exclusive-ored.
+  QGAUSS_INLINE result_type operator()() noexcept {
+    const words h = next_words(*this);
+    return h.radius ^ h.angle;
+  }
+
+  // Jumps steps * 2^doublings steps ahead, in logarithmic time.
+  QGAUSS_HD void discard(u64 steps, unsigned doublings = 0) noexcept {
+    qgauss::state by = this->multipliers();
+    for (; doublings != 0; --doublings) by = jumped(by, by, 1);
+    state_ = jumped(state_, by, steps);
+  }
+
+  QGAUSS_HD void seed(u64 seed, u64 stream = 0) noexcept { state_ = seeded_state(seed, stream); }
+  [[nodiscard]] QGAUSS_HD qgauss::state state() const noexcept { return state_; }
+
+  QGAUSS_HD friend bool operator==(const basic_engine& a, const basic_engine& b) noexcept {
+    return a.state_.radius == b.state_.radius && a.state_.angle == b.state_.angle &&
+           a.multipliers().radius == b.multipliers().radius && a.multipliers().angle == b.multipliers().angle;
+  }
+  QGAUSS_HD friend bool operator!=(const basic_engine& a, const basic_engine& b) noexcept { return !(a == b); }
+
+  template <class S> QGAUSS_HD friend words next_words(basic_engine<S>& source) noexcept;
+
+#ifndef __CUDACC_RTC__
+  template <class Char, class Traits>
+  friend std::basic_ostream<Char, Traits>& operator<<(std::basic_ostream<Char, Traits>& out, const basic_engine& saved) {
+    const qgauss::state at = saved.state_, by = saved.multipliers();
+    return save_words(out, heading,
+                      {at.radius.high, at.radius.low, at.angle.high, at.angle.low, by.radius.high, by.radius.low,
+                       by.angle.high, by.angle.low});
+  }
+
+  // On bad text, sets failbit and leaves the engine as it was.
+  template <class Char, class Traits>
+  friend std::basic_istream<Char, Traits>& operator>>(std::basic_istream<Char, Traits>& in, basic_engine& loaded) {
+    u64 word[8];
+    if (!load_words(in, heading, word)) return in;
+    const qgauss::state at{{word[1], word[0]}, {word[3], word[2]}};
+    const general_stepper stepper{{{word[5], word[4]}, {word[7], word[6]}}};
+    if (is_valid(at) && is_valid(stepper.factors) && (is_same<Stepper, general_stepper> || stepper.is_default())) {
+      loaded.state_ = at;
+      if constexpr (is_same<Stepper, general_stepper>) loaded.factors = stepper.factors;
+    } else {
+      in.setstate(std::ios_base::failbit);
+    }
+    return in;
+  }
+#endif
+
+ protected:
+  QGAUSS_INLINE basic_engine(const Stepper& stepper, const qgauss::state& at) : Stepper(stepper), state_(at) {}
+
+  QGAUSS_INLINE static const qgauss::state& checked(const qgauss::state& at) {
+    require(is_valid(at), "state must hold two integers between 0 and their primes");
+    return at;
+  }
+
+ private:
+  static constexpr const char* heading = "qgauss-engine 1";
+  qgauss::state state_;
+};
+
+template <class Stepper> QGAUSS_INLINE words next_words(basic_engine<Stepper>& source) noexcept {
+  source.state_ = source.step(source.state_);
+  return {source.state_.radius.low, source.state_.angle.low};
+}
+
+}  // namespace detail
+
+// 32 bytes, made in registers: give each thread the same seed and its own stream.
+class engine : public detail::basic_engine<detail::default_stepper> {
+ public:
+  QGAUSS_INLINE engine() noexcept : engine(0) {}
+  QGAUSS_INLINE explicit engine(detail::u64 seed, detail::u64 stream = 0) noexcept
+      : basic_engine({}, detail::seeded_state(seed, stream)) {}
+  QGAUSS_INLINE explicit engine(const qgauss::state& at) : basic_engine({}, checked(at)) {}
+};
+
+// The engine for any d, l and c.
+class custom_engine : public detail::basic_engine<detail::general_stepper> {
+ public:
+  QGAUSS_HD custom_engine() noexcept : basic_engine({}, detail::seeded_state(0, 0)) {}
+  QGAUSS_HD custom_engine(const maps& chosen, detail::u64 seed, detail::u64 stream = 0)
+      : basic_engine(detail::make_stepper(chosen), detail::seeded_state(seed, stream)) {}
+  QGAUSS_HD custom_engine(const maps& chosen, const qgauss::state& at) : basic_engine(detail::make_stepper(chosen), checked(at)) {}
+};
+
+}  // namespace qgauss

@@ -1,0 +1,10 @@
+// All that runs per thread, on host and device. It needs no linking.
+#pragma once
+
+#include <qgauss/distribution.hpp>
+#include <qgauss/engine.hpp>
+#include <qgauss/law.hpp>
+#include <qgauss/maps.hpp>
+#include <qgauss/multivariate.hpp>
+#include <qgauss/parameters.hpp>
+#include <qgauss/truncated.hpp>

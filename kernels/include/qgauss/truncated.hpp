@@ -1,0 +1,112 @@
+// The q-Gaussian restricted to [lower, upper]: one step a sample, by inversion in logarithms, with no rejection.
+#pragma once
+
+#include <qgauss/detail/any_engine.hpp>
+#include <qgauss/law.hpp>
+
+namespace qgauss {
+namespace detail {
+
+// Masses are two-sided, as mass_beyond gives them.
+struct window {
+  law_shape law;
+  interval limits;
+  double side;         // +1 or -1 if the window is all on that side of loc, else 0
+  double log_near;     // one side: ln of the mass beyond the near end,
+  double left_over;    // the share of it that is beyond the far end,
+  double share;        // and the rest. Both sides: the window's mass
+  interval inner;      // both sides: the mass from loc to each end,
+  interval outer;      // and beyond it
+};
+
+QGAUSS_HD inline window make_window(const parameters& given, double lower, double upper) {
+  require(!is_nan(lower) && !is_nan(upper) && lower < upper, "lower must be below upper");
+  window made{};
+  made.law = make_law_shape(given);
+  made.limits = {lower, upper};
+  const outer_mass below = mass_beyond(made.law, level_at(made.law, lower));
+  const outer_mass above = mass_beyond(made.law, level_at(made.law, upper));
+  made.side = lower >= given.loc ? 1 : upper <= given.loc ? -1 : 0;
+  if (made.side == 0) {
+    made.inner = {below.complement(), above.complement()};
+    made.outer = {below.value(), above.value()};
+    made.share = made.inner.lower + made.inner.upper;
+  } else {
+    made.log_near = made.side > 0 ? below.logarithm() : above.logarithm();
+    const double drop = (made.side > 0 ? above.logarithm() : below.logarithm()) - made.log_near;
+    made.left_over = exp(drop);
+    made.share = -expm1(drop);
+  }
+  require(is_positive(made.share), "lower and upper must enclose some of the law's mass");
+  return made;
+}
+
+// The x with these shares of the window's mass below and above it. Each is given, so that neither rounds to 1.
+QGAUSS_HD inline double window_quantile(const window& in, double below, double above) {
+  double side = in.side, log_mass = 0;
+  if (side == 0) {
+    const double from_loc = fused(below, in.share, -in.inner.lower);
+    side = from_loc < 0 ? -1 : 1;
+    const double beyond = side < 0 ? fused(below, in.share, in.outer.lower) : fused(above, in.share, in.outer.upper);
+    log_mass = magnitude(from_loc) < 0.5 ? log1p(-magnitude(from_loc)) : log(beyond);
+  } else {
+    const double passed = (side > 0 ? below : above) * in.share;
+    log_mass = in.log_near + (passed < 0.5 ? log1p(-passed) : log(fused(side > 0 ? above : below, in.share, in.left_over)));
+  }
+  return fused(side, distance_leaving(in.law, log_mass), in.law.loc);
+}
+
+template <class T> struct window_shape {
+  window in;
+  T lowest;
+  T highest;
+};
+
+// The largest T that is at most `limit`.
+template <class T> QGAUSS_INLINE T rounded_down(double limit) {
+  if (is_finite(limit) && limit > format<T>::largest) return static_cast<T>(format<T>::largest);
+  if (limit < -format<T>::largest) return static_cast<T>(-infinity());
+  const T narrowed = static_cast<T>(limit);
+  return narrowed > limit ? next_down(narrowed) : narrowed;
+}
+
+template <class T> QGAUSS_HD window_shape<T> make_window_shape(const parameters& given, double lower, double upper) {
+  check_parameters<T>(given.q, given.loc, given.scale);
+  const shape<T> whole = make_shape<T>(given.q, given.loc, given.scale);
+  const window_shape<T> made{make_window(given, lower, upper), greater(whole.lowest, -rounded_down<T>(-lower)),
+                             lesser(whole.highest, rounded_down<T>(upper))};
+  require(made.lowest <= made.highest, "lower and upper must enclose a value of the sample type");
+  return made;
+}
+
+template <class T> QGAUSS_INLINE T sample(const window_shape<T>& form, words h) {
+  const double below = fused(static_cast<double>(h.radius), 0x1p-64, 0x1p-65);
+  const double above = fused(static_cast<double>(~h.radius), 0x1p-64, 0x1p-65);
+  return greater(lesser(static_cast<T>(window_quantile(form.in, below, above)), form.highest), form.lowest);
+}
+
+}  // namespace detail
+
+template <class T = double> class truncated {
+  static_assert(detail::is_same<T, float> || detail::is_same<T, double>, "samples are float or double");
+
+ public:
+  using result_type = T;
+
+  // The limits are on the sample itself, and either may be infinite.
+  QGAUSS_HD truncated(const parameters& given, double lower, double upper)
+      : form_(detail::make_window_shape<T>(given, lower, upper)) {}
+
+  template <class Engine> [[nodiscard]] QGAUSS_INLINE T operator()(Engine&& source) const {
+    const detail::words h = detail::words_from(source);
+    return detail::with_best_fma([this, h] { return detail::sample(form_, h); });
+  }
+
+  [[nodiscard]] QGAUSS_HD T min() const noexcept { return form_.lowest; }
+  [[nodiscard]] QGAUSS_HD T max() const noexcept { return form_.highest; }
+
+ private:
+  detail::window_shape<T> form_;
+};
+
+}  // namespace qgauss

@@ -1,0 +1,96 @@
+"""The command on the CUDA back end. Several devices and injected faults need the cuda-on-cpu emulator."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+pytestmark = pytest.mark.cuda
+RUN = "--q 1.5 --seed 42 "
+
+
+@pytest.fixture
+def emulated(gpu):
+    if "QGAUSS_EMULATED" not in os.environ:
+        pytest.skip("needs the cuda-on-cpu emulator")
+    return gpu
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        RUN + "-n 70001 --offset 4294967000",
+        RUN + "-n 5000 --dtype f32 --dim 3",
+        "--q 0 --points points.txt -n 5000 --offset 1e15",
+        "--q 2.5 --points points.txt -n 40000 --engine paper",
+    ],
+)
+def test_cuda_gives_the_cpus_bytes(gpu, flags):
+    Path("points.txt").write_text("0.1 1\n0.3 0.7\n")
+    assert gpu.raw(flags + " --backend cuda") == gpu.raw(flags + " --backend cpu")
+
+
+@pytest.mark.parametrize("flags", ["-n 500 --trials 5", "-n 9000 --dtype f32 --pairs --column 2", "-n 9000 --histogram"])
+def test_cuda_gives_the_cpus_statistics(gpu, flags):
+    found, wanted = (gpu.json(f"test {RUN} {flags} --backend {backend}") for backend in ["cuda", "cpu"])
+    assert (found["ks"], found["ad_sup"], found["tails"]) == (wanted["ks"], wanted["ad_sup"], wanted["tails"])
+    assert found["ad"]["statistic"] == pytest.approx(wanted["ad"]["statistic"], rel=1e-12)
+
+
+@pytest.mark.parametrize("engine", ["exact", "paper"])
+def test_cuda_gives_the_cpus_exponents(gpu, engine):
+    line = f"lyapunov --engine {engine} --seed 1 --orbits 64 --backend "
+    assert gpu.json(line + "cuda") == gpu.json(line + "cpu")
+
+
+def test_a_dead_orbit_is_found_on_the_device(gpu):
+    assert "at step 2" in gpu.error("test --engine paper --q 1 --v0 0.5 --z0 1 -n 9 --backend cuda")
+
+
+def test_a_fast_file_verifies_and_fits(gpu):
+    gpu(f"generate {RUN} -n 20000 --dtype f32 --fast -o a.npy")
+    assert b"only the checksum" in gpu("verify a.npy").stdout
+    gpu("test a.npy")
+
+
+def test_bench_does_the_same_work_on_both_back_ends(gpu):
+    results = gpu.json("bench -n 4096 --repeats 1")["results"]
+    cpu = {(row["dtype"], row["engine"]): row["checksum"] for row in results if row["device"].startswith("cpu")}
+    cuda = {(row["dtype"], row["engine"]): row["checksum"] for row in results if row["device"].startswith("cuda")}
+    assert cuda.pop(("f32", "fast")) not in cpu.values()
+    assert cuda == cpu
+
+
+def launches():
+    return [line.split() for line in Path("launches").read_text().splitlines()]
+
+
+def test_every_device_works_and_nothing_is_left_to_fuse(emulated):
+    env = {"CUDA_ON_CPU_DEVICES": "3", "CUDA_ON_CPU_STATS": "launches"}
+    line = f"generate {RUN} -n 1500000 "
+    assert emulated(line + "--devices all", env=env).stdout == emulated(line + "--backend cpu").stdout
+    assert len({launch[0] for launch in launches()}) == 3
+    assert all("fusable=0" in launch for launch in launches())
+    assert "--devices" in emulated.error(line + "--devices 0,3", env=env)
+    line = f"test {RUN} -n 9000 --histogram "
+    assert emulated.json(line + "--devices 2,1", env=env) == emulated.json(line + "--backend cpu")
+
+
+def test_chunks_shrink_to_fit_a_small_gpu(emulated):
+    line = RUN + "-n 300000 --backend "
+    assert emulated.raw(line + "cuda", env={"CUDA_ON_CPU_MEMORY": "1M"}) == emulated.raw(line + "cpu")
+    assert emulated.raw(line + "cuda", env={"CUDA_ON_CPU_FAIL": "cudaMalloc:1"}) == emulated.raw(line + "cpu")
+
+
+@pytest.mark.parametrize(
+    ("fault", "call"),
+    [("launch:5", "launch"), ("kernel:5", "cuda"), ("cudaMemcpyAsync:5", "cudaMemcpyAsync"), ("cudaMalloc:1+", "cudaMalloc")],
+)
+def test_a_cuda_error_is_named_and_the_run_resumes(emulated, fault, call):
+    line = f"generate {RUN} -n 500000 -o a.csv --backend cuda"
+    message = emulated(line, env={"CUDA_ON_CPU_FAIL": fault}, status=2).stderr.splitlines()[-1]
+    assert call in message
+    assert "device 0" in message
+    assert not os.path.exists("a.csv")
+    emulated(line + " --resume")
+    emulated("verify a.csv --backend cpu")

@@ -1,0 +1,112 @@
+#include <qgauss/qgauss.h>
+
+#include <future>
+#include <qgauss/testing.hpp>
+#include <random>
+
+#include "host/generator.hpp"
+#include "tests/support.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+using namespace testing_support;
+
+std::vector<double> rows_of(const sequence& from, u64 offset, std::size_t count) {
+  std::vector<double> values(count * from.dim);
+  generate(from, offset, count, values.data());
+  return values;
+}
+
+TEST(Points, GiveTheOraclesOrbits) {
+  for (const known_answer& known : known_answers()) {
+    if (known.v0 == 0) continue;
+    recipe source{known.from};
+    source.points = {{known.v0, known.z0}};
+    known.expect_near(static_cast<const double*>(generator(source, exact_starts(source), on_cpu, 1).produce({known.row, 1})));
+  }
+}
+
+TEST(Points, OutsideTheirRangeAreRefused) {
+  for (const double v0 : {0., 1., -0.5, 1e-40, 1. * NAN}) EXPECT_REFUSED(state_at(1, v0, 1), "v0");
+  for (const double z0 : {0., 14., 1e300, HUGE_VAL}) EXPECT_REFUSED(state_at(1, 0.1, z0), "z0");
+  EXPECT_REFUSED(state_at(-1, 0.1, std::sqrt(2.)), "z0");
+  EXPECT_TRUE(is_near_short_cycle(state_at(1, 0.5, 1)) && is_near_short_cycle(state_at(1, std::sqrt(0.5), 1)));
+  EXPECT_FALSE(is_near_short_cycle(state_at(1, 0.1, 1)));
+}
+
+TEST(Bulk, IsSafeFromSeveralThreads) {
+  std::vector<std::future<std::vector<double>>> parts;
+  parts.reserve(4);
+  for (u64 i = 0; i < 4; ++i) parts.push_back(std::async(std::launch::async, rows_of, sequence{{1.5}, 1}, i * 70001, 70001));
+  std::vector<double> all;
+  for (auto& part : parts) {
+    for (const double x : part.get()) all.push_back(x);
+  }
+  EXPECT_TRUE(same_bits(all, rows_of({{1.5}, 1}, 0, all.size())));
+}
+
+TEST(Bulk, NamesTheBadArgument) {
+  EXPECT_REFUSED(rows_of({{3}}, 0, 1), "q ");
+  EXPECT_REFUSED(rows_of({}, ~0ULL, 2), "offset");
+  EXPECT_REFUSED(rows_of({{-1}, 0, 3}, 0, 1), "dim");
+  EXPECT_REFUSED(rows_of({{}, 0, 2, 0, 1}, 0, 1), "lower and upper");
+  EXPECT_REFUSED(generate({}, 0, 1, static_cast<float*>(nullptr)), "out");
+}
+
+TEST(Bulk, TellsTheChanceOfOverflow) {
+  EXPECT_NEAR(overflow_probability<float>({{2.8}}), 43e-6, 1e-6);
+  EXPECT_NEAR(overflow_probability<float>({{2, 0, 1e30}}) * M_PI / 2 * std::numeric_limits<float>::max() / 1e30, 1, 1e-9);
+  EXPECT_EQ(overflow_probability<float>({{2.99}, 0, 1, -1, 1}), 0);
+  EXPECT_EQ(overflow_probability<double>({{1}}), 0);
+}
+
+TEST(TestFit, PassesAnotherLibrarysSamplesAndFailsTheWrongLaw) {
+  std::mt19937_64 random(2);
+  std::vector<double> values(50000);
+  for (double& x : values) x = std::cauchy_distribution<>()(random);
+  const fit_report right = test_fit({2}, values.data(), values.size()), wrong = test_fit({1.9}, values.data(), values.size());
+  EXPECT_GT(right.p_value, 1e-4);
+  EXPECT_NEAR(right.ks.statistic * std::sqrt(50000.), scaled_ks(values, cauchy_cdf), 1e-10);
+  EXPECT_LT(std::max({wrong.ks.p_value, wrong.ad.p_value, wrong.ad_sup.p_value, wrong.tails_p_value}), 0.01);
+  values[7] = NAN;
+  EXPECT_REFUSED(test_fit({2}, values.data(), values.size()), "samples must not be NaN, but the one at index 7");
+}
+
+TEST(CApi, CarriesOnFromItsOffset) {
+  qgauss_generator source = nullptr;
+  ASSERT_EQ(qgauss_create(&source, QGAUSS_CPU), QGAUSS_SUCCESS);
+  std::vector<double> values(200);
+  std::uint64_t offset = 0;
+  for (const qgauss_status status : {qgauss_set_seed(source, 3), qgauss_set_offset(source, 10), qgauss_set_dim(source, 2), qgauss_set_threads(source, 1),
+                                     qgauss_generate_double(source, values.data(), 30, 1.5, 1, 2),
+                                     qgauss_generate_double(source, &values[60], 70, 1.5, 1, 2), qgauss_get_offset(source, &offset), qgauss_destroy(source)}) {
+    EXPECT_EQ(status, QGAUSS_SUCCESS);
+  }
+  EXPECT_EQ(offset, 110U);
+  EXPECT_TRUE(same_bits(values, rows_of({{1.5, 1, 2}, 3, 2}, 10, 100)));
+}
+
+TEST(CApi, ReturnsErrorsThatNameTheArgument) {
+  qgauss_generator source = nullptr;
+  const auto expect_invalid = [](qgauss_status status, const std::string& name) {
+    EXPECT_EQ(status, QGAUSS_INVALID_ARGUMENT);
+    EXPECT_EQ(std::string(qgauss_last_error()).substr(0, name.size()), name);
+  };
+  expect_invalid(qgauss_create(&source, 9), "backend");
+  expect_invalid(qgauss_set_seed(nullptr, 1), "generator");
+  if (device_count() == 0) {
+    EXPECT_EQ(qgauss_create(&source, QGAUSS_CUDA), QGAUSS_CUDA_ERROR);
+  }
+  ASSERT_EQ(qgauss_create(&source, QGAUSS_CPU), QGAUSS_SUCCESS);
+  float x = 0;
+  expect_invalid(qgauss_generate_float(source, &x, 1, 1, 0, -1), "scale");
+  expect_invalid(qgauss_generate_float(source, nullptr, 1, 1, 0, 1), "out");
+  expect_invalid(qgauss_set_limits(source, 1, NAN), "lower");
+  expect_invalid(qgauss_set_dim(source, 0), "dim");
+  expect_invalid(qgauss_set_stream(source, nullptr), "stream");
+  qgauss_destroy(source);
+}
+
+}  // namespace
+}  // namespace qgauss::detail

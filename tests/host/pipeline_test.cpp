@@ -1,0 +1,57 @@
+#include "host/run/pipeline.hpp"
+
+#include "tests/support.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+const std::vector<state> no_starts;
+
+TEST(Pipeline, HandsOverTheSameBytesInOrderWithAnyThreads) {
+  const recipe source{{{1.5}, 1}};
+  const row_range rows{12345, 700001};
+  std::vector<double> wanted(rows.count);
+  generate(source, rows.first, rows.count, wanted.data(), 1);
+  for (const int threads : {1, 2, 5}) {
+    std::string bytes;
+    u64 sum = 0;
+    pipeline{source, no_starts, file_format::raw, {{}, threads}, true}.run(rows, [&](const chunk& made) {
+      bytes += made.bytes;
+      sum += made.checksum;
+    });
+    EXPECT_TRUE(bytes == std::string_view(reinterpret_cast<const char*>(wanted.data()), 8 * wanted.size()));
+    EXPECT_EQ(sum, checksum(source, rows, wanted.data()));
+  }
+}
+
+TEST(Pipeline, StopsAtAFailureWithAllBeforeItConsumed) {
+  const recipe source{{{1.5}, 1}};
+  for (const u64 failing : {0, 1, 4}) {
+    u64 calls = 0;
+    const auto consume = [&](const chunk& made) {
+      EXPECT_EQ(made.rows.first, 65536 * calls);
+      if (calls++ == failing) throw std::invalid_argument("full");
+    };
+    EXPECT_REFUSED((pipeline{source, no_starts, file_format::text, {{}, 3}, false}.run({0, ~0ULL}, consume)), "full");
+    EXPECT_EQ(calls, failing + 1);
+  }
+}
+
+TEST(Pipeline, SharesCoverTheRowsAndMeetBetweenBlocks) {
+  const recipe source{{{1.5}, 1, 3}};
+  for (const row_range rows : {row_range{0, 0}, {7, 100}, {12345, 1000001}, {1, ~0ULL}}) {
+    for (const u64 parts : {1, 3, 64}) {
+      u64 done = 0;
+      for (u64 index = 0; index < parts; ++index) {
+        const row_range share = share_of(source, rows, index, parts);
+        EXPECT_EQ(share.first, rows.first + done);
+        EXPECT_TRUE(done == 0 || share.first % block_rows(source) == 0);
+        done += share.count;
+      }
+      EXPECT_EQ(done, rows.count);
+    }
+  }
+}
+
+}  // namespace
+}  // namespace qgauss::detail

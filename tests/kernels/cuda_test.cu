@@ -1,0 +1,201 @@
+#include <curand_kernel.h>
+#include <thrust/execution_policy.h>
+#include <thrust/random.h>
+#include <thrust/reduce.h>
+
+#include <qgauss/iterator.hpp>
+#include <qgauss/qgauss.hpp>
+#include <qgauss/testing.hpp>
+
+#include "host/recipe.hpp"
+#include "kernels/cpu/fill.hpp"
+#include "kernels/cuda/launch.cuh"
+#include "tests/support.hpp"
+
+namespace qgauss::detail {
+
+using namespace testing_support;
+
+struct Cuda : ::testing::Test {
+  void SetUp() override {
+    if (device_count() > 0) return;
+    ASSERT_EQ(std::getenv("QGAUSS_REQUIRE_GPU"), nullptr) << cuda::find_devices().why_none;
+    GTEST_SKIP() << "no GPU: " << cuda::find_devices().why_none;
+  }
+};
+
+template <class T> struct CudaFill : Cuda {};
+TYPED_TEST_SUITE(CudaFill, sample_types, );
+
+// Both buffers have a guard value on each side, so the rows start unaligned.
+template <class T> void expect_same_as_cpu(const plan<T>& job, row_range rows, cuda::launch_shape launch = {}) {
+  std::vector<T> wanted(rows.count * job.dim + 2, 99);
+  const auto stream = cuda::make_stream();
+  const cuda::device_array<T> buffer(wanted.data(), wanted.size(), stream.get());
+  cpu::fill(job, rows, wanted.data() + 1, 1);
+  cuda::fill(job, rows, buffer.get() + 1, stream.get(), launch);
+  EXPECT_TRUE(same_bits(buffer.to_host(stream.get()), wanted)) << "k " << job.vector.k << ", rows " << rows.first << "+" << rows.count;
+}
+
+TYPED_TEST(CudaFill, GivesTheCpusBitsAtEveryQ) {
+  for (const double q : tested_qs) expect_same_as_cpu(make_plan<TypeParam>({{q, 0.25, 3}, 42}), {8000, 4500});
+}
+
+TYPED_TEST(CudaFill, WritesOnlyItsRows) {
+  for (const u64 first : {0ULL, 31ULL, (1ULL << 31) - 50, (1ULL << 32) - 50, 0ULL - 4099}) {
+    for (const u64 count : {0, 1, 101, 4099}) expect_same_as_cpu(make_plan<TypeParam>({{1.5}, 1}), {first, count});
+  }
+}
+
+TYPED_TEST(CudaFill, DoesNotDependOnTheLaunchShape) {
+  for (const cuda::launch_shape launch : {cuda::launch_shape{1, 1}, {33, 2}, {512, 100}}) expect_same_as_cpu(make_plan<TypeParam>({{1.5}, 2}), {5, 20000}, launch);
+}
+
+TYPED_TEST(CudaFill, GivesTheCpusBitsForEveryKindOfRow) {
+  sequence small_maps{{1.5}, 3, 2};
+  small_maps.maps = appendix_maps;
+  for (const method engine : {method::exact, method::paper, method::gbmm}) expect_same_as_cpu(make_plan<TypeParam>(small_maps, engine), {2000, 500});
+  expect_same_as_cpu(make_plan<TypeParam>({{2.9}, 3, 5}), {2000, 500});
+  expect_same_as_cpu(make_plan<TypeParam>({{1}, 3, 1, 35}), {2000, 500});
+}
+
+TYPED_TEST(CudaFill, OrbitsFromPointsGiveTheOraclesAnswers) {
+  for (const known_answer& known : known_answers()) {
+    if (known.v0 == 0) continue;
+    const std::vector<state> starts{engine(0).state(), state_at(known.from.law.q, known.v0, known.z0)};
+    const cuda::device_array<state> on_device(starts.data(), 2, nullptr);
+    const cuda::device_array<TypeParam> out(4);
+    generate_orbits_on_device(known.from, on_device.get(), 2, known.row, 1, out.get());
+    known.expect_near(out.to_host(nullptr).data() + 2);
+  }
+}
+
+template <class Work> struct store_result {
+  Work work;
+  double* out;
+  __device__ void operator()(u64 i) const { out[i] = work(i); }
+};
+
+template <class Work> std::vector<double> on_device(const Work& work, u64 count) {
+  const cuda::device_array<double> out(count);
+  cuda::launch_each("test kernel", store_result<Work>{work, out.get()}, count, nullptr);
+  return out.to_host(nullptr);
+}
+
+template <class Work> void expect_same_as_host(const Work& work, u64 count) {
+  std::vector<double> wanted(count);
+  for (u64 i = 0; i < count; ++i) wanted[i] = work(i);
+  EXPECT_TRUE(same_bits(on_device(work, count), wanted));
+}
+
+struct own_q_per_thread {
+  QGAUSS_HD double operator()(u64 i) const {
+    const double q = -2 + 0.01 * static_cast<double>(i);
+    custom_engine source({i + 2, 3, 50}, 4, i);
+    source.discard(i, 70);
+    const float first = distribution<float>(q)(source);
+    return first + distribution<double>()(source, {q, 1, 2});
+  }
+};
+
+struct law_functions {
+  QGAUSS_HD double operator()(u64 i) const {
+    const law of(-2 + 0.01 * static_cast<double>(i));
+    const double x = quantile(of, i % 2 == 0 ? 0.3 : 1e-12);
+    return i % 3 == 0 ? x : i % 3 == 1 ? logsf(of, -x) : pdf(of, x) + cdf(of, x);
+  }
+};
+
+TEST_F(Cuda, TheHeaderGivesTheHostsBits) {
+  expect_same_as_host(own_q_per_thread{}, 490);
+  expect_same_as_host(law_functions{}, 490);
+}
+
+struct from_foreign_engines {
+  __device__ double operator()(u64 i) const {
+    curandStatePhilox4_32_10_t philox_state;
+    curand_init(5, i, 0, &philox_state);
+    thrust::default_random_engine thrusts(curand(&philox_state));
+    const distribution<double> draw(2);
+    return i % 3 == 0 ? draw(philox_state) : i % 3 == 1 ? draw(&philox_state) : draw(thrusts);
+  }
+};
+
+TEST_F(Cuda, TakesCurandAndThrustEngines) { EXPECT_LT(scaled_ks(on_device(from_foreign_engines{}, 20000), cauchy_cdf), ks_limit); }
+
+struct fast_at_words {
+  fast_shape form;
+  const words* h;
+  __device__ double operator()(u64 i) const { return sample(form, h[i]); }
+};
+
+// The stated bound: the sample is one that u moved by a factor within exp(+-slack), and the cosine by 2^-19, could give.
+TEST_F(Cuda, FastKeepsItsStatedErrorAndTheWholeTail) {
+  std::vector<words> h{{0, 0}, {~0ULL, 1ULL << 63}, {1ULL << 63, 0}, {(1ULL << 63) - 1, 5}};
+  engine source(6);
+  for (int i = 0; i < 3000; ++i) h.push_back({source() >> (i % 2 == 0 ? 0 : i % 64), source()});
+  const cuda::device_array<words> given(h.data(), h.size(), nullptr);
+  for (const double q : tested_qs) {
+    const std::vector<double> found = on_device(fast_at_words{make_fast_shape(q, 0, 1), given.get()}, h.size());
+    const long double k = (q - 1.0L) / (3.0L - q);
+    for (std::size_t i = 0; i < h.size(); ++i) {
+      const reference exact = reference_sample(q, h[i]);
+      const long double level = -std::log(std::ldexp(2.0L * std::min(h[i].radius, ~h[i].radius) + 1, -64)), slack = 0x1p-18L + 0x1p-20L * level;
+      const auto radius_at_level = [k](long double at) { return at <= 0 ? 0 : std::sqrt(k == 0 ? 2 * at : std::expm1(2 * k * at) / k); };
+      const long double most = radius_at_level(level + slack), least = radius_at_level(level - slack);
+      const long double allowed = std::max(most - exact.z, exact.z - least) * std::abs(exact.value / exact.z) + 0x1p-19L * most;
+      if (std::isinf(found[i]) && std::abs(exact.value) + allowed > std::numeric_limits<float>::max()) continue;
+      ASSERT_LE(std::abs(found[i] - exact.value), allowed) << q << " " << h[i].radius << " " << h[i].angle;
+    }
+  }
+}
+
+TEST_F(Cuda, FastBulkRowsFitTheLaw) {
+  const cuda::device_array<float> out(20000);
+  for (const double q : {-1., 1., 1.5, 2.9}) {
+    sequence from{{q}, 7};
+    from.fast = true;
+    generate_on_device(from, 0, out.size(), out.get());
+    EXPECT_GT(test_fit(from.law, out.to_host(nullptr).data(), out.size()).p_value, 1e-4) << q;
+  }
+}
+
+TEST_F(Cuda, TheIteratorNeedsNoBuffer) {
+  std::vector<double> rows(3000);
+  generate({{1.5}, 8}, 1000, rows.size(), rows.data());
+  const auto first = make_iterator(distribution<double>(1.5), 8, 1000);
+  EXPECT_EQ(first[2999], rows.back());
+  EXPECT_EQ(thrust::reduce(thrust::device, first, first + 3000, 0., thrust::maximum<double>()), *std::max_element(rows.begin(), rows.end()));
+}
+
+TYPED_TEST(CudaFill, TestsOfFitGiveTheCpusResults) {
+  const auto stream = cuda::make_stream();
+  const cuda::device_array<TypeParam> out(10000);
+  generate_on_device({{2.9}, 9}, 0, out.size(), out.get(), stream.get());
+  const fit_report found = test_fit_on_device({2.9}, out.get(), out.size(), stream.get());
+  const fit_report wanted = test_fit({2.9}, out.to_host(stream.get()).data(), out.size());
+  EXPECT_EQ(found.ks.statistic, wanted.ks.statistic);
+  EXPECT_EQ(found.ad_sup.statistic, wanted.ad_sup.statistic);
+  EXPECT_NEAR(found.ad.statistic, wanted.ad.statistic, 1e-12);
+  EXPECT_EQ(found.tails_p_value, wanted.tails_p_value);
+}
+
+TEST_F(Cuda, RefusesHostMemory) {
+  std::vector<float> host(4);
+  EXPECT_REFUSED(generate_on_device({}, 0, host.size(), host.data()), "out");
+}
+
+// In a process of its own, since the error sticks.
+TEST_F(Cuda, ABadQTrapsTheKernel) {
+  GTEST_FLAG_SET(death_test_style, "threadsafe");
+  const auto run = [] {
+    try {
+      on_device(law_functions{}, 501);
+    } catch (const cuda::error&) {
+      std::_Exit(3);
+    }
+  };
+  EXPECT_EXIT(run(), ::testing::ExitedWithCode(3), "");
+}
+
+}  // namespace qgauss::detail

@@ -1,0 +1,97 @@
+#include "kernels/cpu/fill.hpp"
+
+#include <qgauss/distribution.hpp>
+
+#include "host/recipe.hpp"
+#include "tests/support.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+using namespace testing_support;
+
+template <class T> std::vector<T> filled(const sequence& from, row_range rows, const instruction_set& isa, int threads = 1) {
+  std::vector<T> values(rows.count * from.dim);
+  cpu::fill(make_plan<T>(from), rows, values.data(), threads, isa);
+  return values;
+}
+
+// Each row from the per-thread header, as the layout defines it.
+template <class T> std::vector<T> by_definition(const sequence& from, row_range rows) {
+  const distribution<T> draw(from.law);
+  std::vector<T> values;
+  for (u64 row = rows.first; row != rows.first + rows.count; ++row) {
+    engine source(from.seed, row / 2048 * 32 + row % 32);
+    for (u64 skipped = 0; skipped < row % 2048 / 32; ++skipped) source();
+    const sample_pair<T> both = draw.pair(source);
+    values.push_back(both.xi);
+    if (from.dim == 2) values.push_back(both.eta);
+  }
+  return values;
+}
+
+template <class T> struct Fill : ::testing::Test {};
+TYPED_TEST_SUITE(Fill, sample_types, );
+
+TEST(Fill, RunsTheExpectedInstructionSet) {
+  RecordProperty("chosen", chosen_instruction_set().name);
+#ifdef __aarch64__
+  EXPECT_EQ(usable_instruction_sets().front().name, "neon");
+#endif
+  EXPECT_EQ(usable_instruction_sets().back().name, "portable");
+}
+
+TYPED_TEST(Fill, GivesTheOraclesAnswers) {
+  for (const known_answer& known : known_answers()) {
+    if (known.v0 != 0) continue;
+    // A whole tile, so that the SIMD kernel runs.
+    const auto tile = filled<TypeParam>(known.from, {known.row / 2048 * 2048, 2048}, chosen_instruction_set());
+    known.expect_near(&tile[known.row % 2048 * known.from.dim]);
+  }
+}
+
+TYPED_TEST(Fill, EveryInstructionSetGivesTheHeadersBits) {
+  for (const double q : tested_qs) {
+    for (const unsigned dim : {1U, 2U}) {
+      const sequence from{{q, dim == 1 ? 0 : -0.3, q == 1.1 ? 1e-25 : dim}, 42, dim};
+      const row_range rows{dim == 1 ? 8192U : 28000U, 2500};
+      const auto wanted = by_definition<TypeParam>(from, rows);
+      for (const instruction_set& isa : usable_instruction_sets()) EXPECT_TRUE(same_bits(filled<TypeParam>(from, rows, isa), wanted)) << isa.name << " " << q;
+    }
+  }
+}
+
+TYPED_TEST(Fill, WritesOnlyItsRowsWhateverTheAlignment) {
+  const sequence from{{1.5}, 7};
+  for (const instruction_set& isa : usable_instruction_sets()) {
+    for (const u64 first : {0ULL, 2047ULL, (1ULL << 31) - 50, (1ULL << 32) - 50, 0ULL - 4099}) {
+      for (const u64 count : {0, 1, 47, 101, 4099}) {
+        std::vector<TypeParam> guarded(count + 2, 99), wanted = by_definition<TypeParam>(from, {first, count});
+        cpu::fill(make_plan<TypeParam>(from), {first, count}, guarded.data() + 1, 2, isa);
+        wanted.insert(wanted.begin(), 99);
+        wanted.push_back(99);
+        EXPECT_TRUE(same_bits(guarded, wanted)) << isa.name << " " << first << " " << count;
+      }
+    }
+  }
+}
+
+TYPED_TEST(Fill, DoesNotDependOnThreads) {
+  const auto alone = filled<TypeParam>({{2.5}, 8}, {123, 200001}, chosen_instruction_set());
+  for (const int threads : {2, 7}) EXPECT_TRUE(same_bits(filled<TypeParam>({{2.5}, 8}, {123, 200001}, chosen_instruction_set(), threads), alone));
+}
+
+TEST(Fill, FloatsOverflowAsOftenAsTheLawSays) {
+  const auto values = filled<float>({{2.8}, 9}, {0, 1000000}, chosen_instruction_set());
+  EXPECT_NEAR(std::count_if(values.begin(), values.end(), [](float x) { return !std::isfinite(x); }), 43, 4 * 7);
+}
+
+// Slow seeding in other generators comes from skipping ahead; a weak start, from streams that begin alike.
+TEST(Fill, HighStreamsAreTypicalFromTheirFirstDraw) {
+  std::vector<double> first_draws;
+  for (u64 i = 0; i < 20000; ++i) first_draws.push_back(distribution<double>(2)(engine(0, ~i)));
+  EXPECT_LT(scaled_ks(first_draws, cauchy_cdf), ks_limit);
+}
+
+}  // namespace
+}  // namespace qgauss::detail
