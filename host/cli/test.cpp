@@ -106,7 +106,8 @@ tested test_file(const arguments& given, test_request request) {
   const std::string& path = given.operands.front();
   if (path != "-" && !exists(path)) fail_on("open", path);
   const std::optional<metadata> about = metadata_beside(path);
-  sequence law = about ? sampled_law(about->source) : sequence{};
+  sequence law = about ? sequence(about->source) : sequence{};
+  request.is_ours = about && about->source.engine != method::paper;
   law.law = law_from(given, about ? std::optional(law.law) : std::nullopt);
   window_from(given, law);
   request.where = placement_from(given);

@@ -18,6 +18,18 @@ namespace {
 constexpr u64 batch_values = u64{1} << 24;
 constexpr u64 wide_scratch_values = u64{1} << 21;
 
+template <class T> target<T> target_for(const sequence& claimed, bool rounds_loc) {
+  target<T> law = make_target<T>(claimed.law, claimed.lower, claimed.upper);
+  if (rounds_loc && !law.is_truncated) law.in.law.loc = static_cast<T>(claimed.law.loc);
+  return law;
+}
+
+template <class T> bool is_censored(const target<T>& law, u64 n) {
+  const T median = value_leaving(law, 0.5, false);
+  const double at_ends = place_after(law, law.low.inner).below + place_after(law, next_down(law.high.inner)).above;
+  return at_ends * static_cast<double>(n) > 1e-3 || is_coarse(mass_between(place_after(law, median), place_after(law, next_up(median))), 0.5, static_cast<double>(n));
+}
+
 // A device sort needs a second buffer, and the counts need room too.
 template <class T> u64 room_on(int device) {
   if (device == on_cpu) return most_sorted;
@@ -77,6 +89,7 @@ test_result test_by_sorting(const target<T>& law, sample_store<T>& store, const 
   const owned_tail_table table = make_tail_table(law, n, n * trials, request.where.threads);
   const tally<T> counted(law, n * trials, false, request.for_plot);
   const double offset = ad_offset(n);
+  result.is_censored = is_censored(law, n);
   store.set_edges(counted.edges());
   progress bar(n * trials, 0, request.shows_progress);
   for (u64 trial = 0; trial < trials; trial += batch) {
@@ -144,7 +157,7 @@ test_result test_by_histogram(const target<T>& law, const recipe& source, const 
 }
 
 template <class T> test_result test_generated_as(const recipe& source, const std::vector<state>& starts, const test_request& request) {
-  const target<T> law = make_target<T>(sampled_law(source).law, source.lower, source.upper);
+  const target<T> law = target_for<T>(source, source.engine != method::paper);
   const int device = request.where.first_device();
   const u64 n = request.rows.count, room = room_on<T>(device);
   if (request.by_histogram || n > room) {
@@ -159,19 +172,13 @@ template <class T> test_result test_generated_as(const recipe& source, const std
 
 }  // namespace
 
-sequence sampled_law(const recipe& of) {
-  sequence law = of;
-  if (of.type == dtype::f32 && !is_truncated(of)) law.law.loc = static_cast<float>(of.law.loc);
-  return law;
-}
-
 test_result test_generated(const recipe& source, const std::vector<state>& starts, const test_request& request) {
   return with_dtype(source.type, [&](auto value) { return test_generated_as<decltype(value)>(source, starts, request); });
 }
 
 template <class T>
 test_result test_values(const sequence& claimed, const value_feed<T>& feed, const test_request& request, cuda::stream_handle stream) {
-  const target<T> law = make_target<T>(claimed.law, claimed.lower, claimed.upper);
+  const target<T> law = target_for<T>(claimed, request.is_ours);
   const int device = request.where.first_device();
   const u64 room = room_on<T>(device), bound = request.rows.count;
   // One spare place shows whether there are more values than can be sorted.
@@ -214,7 +221,7 @@ test_result test_trials(const parameters& law, const double* values, const test_
   const int device = request.where.first_device();
   if (device != on_cpu) cuda::use_device(device);
   const auto store = store_on<double>(device, total, request.where.threads, nullptr);
-  return test_by_sorting<double>(make_target<double>(law, -infinity(), infinity()), *store, request, request.trials, [&](u64, segments layout) {
+  return test_by_sorting<double>(target_for<double>({law}, false), *store, request, request.trials, [&](u64, segments layout) {
     store->put(0, values, total, 1);
     store->sort(layout);
   });

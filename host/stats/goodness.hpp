@@ -17,14 +17,12 @@ struct test_request {
   u64 trials = 1;
   u64 column = 0;
   placement where;
+  bool is_ours = false;  // our generators round loc to the sample type
   bool by_histogram = false;
   bool for_plot = false;
   bool shows_progress = false;
   cluster* ranks = nullptr;  // they share the rows of a histogram, and each gets the result
 };
-
-// The law that a recipe's samples follow: their loc is rounded to their type.
-sequence sampled_law(const recipe& of);
 
 test_result test_generated(const recipe& source, const std::vector<state>& starts, const test_request& request);
 

@@ -105,8 +105,17 @@ template <class T> std::vector<T> histogram_edges(const target<T>& law, u64 n) {
 
 template <class T>
 bounded_statistics bound_statistics(const target<T>& law, const std::vector<T>& edges, const std::vector<u64>& counts, u64 n, int threads) {
+  const auto least_at = [&](T first, T last) {
+    const bool is_used = is_finite(first) && count_at(edges, counts, last) > count_at(edges, counts, next_down(first));
+    return is_used ? least_at_edge(n) : 0;
+  };
+  const double least_below = least_at(law.low.outer, law.low.inner), least_above = least_at(law.high.inner, law.high.outer);
   const auto mark_of = [&](u64 j) {
-    return j == edges.size() ? mark_at({1, 0}, n, n) : mark_at(with_best_fma([&] { return place_after(law, edges[j]); }), counts[j], n);
+    if (j == edges.size()) return mark_at({1, 0}, n, n);
+    place at = with_best_fma([&] { return place_after(law, edges[j]); });
+    if (edges[j] >= law.low.inner && at.below < least_below) at = {least_below, 1 - least_below};
+    if (edges[j] < law.high.inner && at.above < least_above) at = {1 - least_above, least_above};
+    return mark_at(at, counts[j], n);
   };
   constexpr u64 grain = 1 << 14;
   std::vector<bounded_statistics> parts(edges.size() / grain + 1);

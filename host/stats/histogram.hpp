@@ -1,6 +1,7 @@
 // Counts of samples up to fixed edges, and what they prove about the statistics. docs/validation.md has the argument.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "kernels/common/target.hpp"
@@ -17,6 +18,11 @@ template <class T> T value_leaving(const target<T>& law, double mass, bool is_up
 
 // Edges that split the CDF evenly in standard errors of n samples, and by 2% of the mass in the far tails.
 template <class T> std::vector<T> histogram_edges(const target<T>& law, u64 n);
+
+// `edge` is one of the sorted edges.
+template <class T> u64 count_at(const std::vector<T>& edges, const std::vector<u64>& counts, T edge) {
+  return counts[static_cast<std::size_t>(std::lower_bound(edges.begin(), edges.end(), edge) - edges.begin())];
+}
 
 struct bounded {
   double estimate = 0;

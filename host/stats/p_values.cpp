@@ -154,7 +154,7 @@ double ad_offset(u64 n) {
   const auto size = static_cast<double>(n);
   // The sum below, by Euler and Maclaurin; the constant is from Glaisher's.
   constexpr double log_glaisher = 0.24875447703378426;
-  if (n > 1000) return ((std::log(2 * size) / 6 + 2 * log_glaisher) - 7 / (1440 * size * size)) / size;
+  if (n > 1000) return ((std::log(size / 2) / 6 + 2 * log_glaisher) - 7 / (1440 * size * size)) / size;
   double sum = 0;
   for (u64 i = 0; i < n; ++i) {
     const double due = (static_cast<double>(i) + 0.5) / size;

@@ -51,7 +51,7 @@ template <class T> void tally<T>::add_plot_edges(u64 total) {
 template <class T> void tally<T>::read(const std::vector<u64>& counts, test_result& into, int threads) const {
   const u64 total = into.n * into.trials;
   const auto size = static_cast<double>(total);
-  const auto up_to = [&](T edge) { return counts[static_cast<std::size_t>(std::lower_bound(edges_.begin(), edges_.end(), edge) - edges_.begin())]; };
+  const auto up_to = [&](T edge) { return count_at(edges_, counts, edge); };
   into.overflowed = up_to(static_cast<T>(-infinity())) + (total - up_to(static_cast<T>(format<T>::largest)));
   for (const auto& [lower, upper] : far_tails_) {
     const double chance = place_after(law_, lower).below + place_after(law_, upper).above;

@@ -16,7 +16,7 @@ struct statistic_result {
   double p_value = 1;     // that of the worst, allowing for how many there were
   double best_p_value = 1;
   double uniformity = 1;  // two-sided KS of the trials' p-values
-  double excess_of_small = 1;  // one-sided, since censored samples rightly give large p-values
+  double excess_of_small = 1;  // the same, one-sided
 
   void sum_up(double (*p_value_of)(double, u64), u64 n, int threads);
 };
@@ -42,6 +42,7 @@ struct test_result {
   u64 n = 0;
   u64 trials = 1;
   u64 overflowed = 0;
+  bool is_censored = false;  // overflow or coarse rounding then makes the p-values rightly too large
   statistic_result ks;
   statistic_result ad;
   statistic_result ad_sup;

@@ -72,6 +72,9 @@ template <class T> QGAUSS_HD place place_of_sorted(const target<T>& law, const T
   if (!is_lowest && !is_highest && !(mass > 0 && is_coarse(mass, lesser(from.below, to.above), static_cast<double>(n)))) return place_of(law, x);
   const u64 begin = is_minus_infinity ? 0 : count_up_to(sorted, n, next_down(first)), end = count_up_to(sorted, n, last);
   const double share = (static_cast<double>(i - begin) + 0.5) / static_cast<double>(end - begin);
+  const double least = least_at_edge(n);
+  if (is_lowest && is_finite(x) && mass < least) return {share * least, 1 - share * least};
+  if (is_highest && is_finite(x) && mass < least) return {1 - (1 - share) * least, (1 - share) * least};
   return {from.below + share * mass, to.above + (1 - share) * mass};
 }
 

@@ -70,6 +70,9 @@ template <class T> QGAUSS_HD place place_after(const target<T>& law, T x) {
   return place_of(law, x, 0.5 * (static_cast<double>(next_up(x)) - x));
 }
 
+// A sample on a finite edge may have been rounded there by any amount, so that class gets one sample's worth of mass.
+QGAUSS_INLINE double least_at_edge(u64 n) { return 1 / static_cast<double>(n + 1); }
+
 QGAUSS_INLINE double mass_between(const place& from, const place& to) {
   return from.below < 0.5 ? to.below - from.below : from.above - to.above;
 }

@@ -13,7 +13,7 @@ template <regime Kind, class Form, class T> struct ordinary_stream {
   __device__ T draw(engine& source) const {
     const words h = next_words(source);
     if constexpr (is_same<Form, fast_shape>) {
-      return approximate_sample<Kind>(form, h);
+      return approximate_sample(form, Kind, h);
     } else {
       return sample_in<Kind>(form, depth_of<T>(h.radius), cosine_of<T>(h.angle));
     }
@@ -81,14 +81,13 @@ template <class T> void fill(const plan<T>& job, row_range rows, T* out, stream_
     });
     return;
   }
-  const shape<T>& form = job.vector.first;
   if constexpr (is_same<T, float>) {
-    if (job.is_fast && job.fast.approximate) {
-      with_regime(form.kind, ordinary_launch<fast_shape, T>{job.fast, job.seed, rows, out, stream, launch});
+    if (job.is_fast) {
+      with_regime(job.fast.kind, ordinary_launch<fast_shape, T>{job.fast, job.seed, rows, out, stream, launch});
       return;
     }
   }
-  with_regime(form.kind, ordinary_launch<shape<T>, T>{form, job.seed, rows, out, stream, launch});
+  with_regime(job.vector.first.kind, ordinary_launch<shape<T>, T>{job.vector.first, job.seed, rows, out, stream, launch});
 }
 
 template <class T> void fill(const plan<T>& job, orbit_set<const state> orbits, row_range rows, T* out, stream_handle stream) {

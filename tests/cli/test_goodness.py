@@ -70,9 +70,15 @@ def test_the_exact_engine_passes_at_all_40_values_of_q(qg):
 
 
 @pytest.mark.parametrize("q", [1, 1.5, 2.5])
-def test_each_statistic_rejects_q_off_by_a_hundredth(qg, q):
+def test_q_off_by_a_hundredth_is_rejected(qg, q):
     found = qg.json(f"test - --format raw --q {q}", stdin=qg.raw(f"--q {q + 0.01} --seed 1 -n 1e7"), status=1)
-    assert max(found[name]["p_value"] for name in TESTS) < 1e-3
+    assert max(found["ks"]["p_value"], found["ad"]["p_value"]) < 1e-3
+
+
+def test_every_check_rejects_too_heavy_a_tail(qg):
+    # The weighted supremum's own law has a tail of 2/z^2, so it takes more than the others to move it.
+    found = qg.json("test - --format raw --q 1.4", stdin=qg.raw("--q 1.6 --seed 1 -n 1e6"), status=1)
+    assert max(found[name]["p_value"] for name in [*TESTS, "tails"]) < 1e-3
 
 
 def cut_tail_report(qg, n, least_u):

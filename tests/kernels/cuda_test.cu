@@ -129,7 +129,7 @@ struct fast_at_words {
   __device__ double operator()(u64 i) const { return sample(form, h[i]); }
 };
 
-// The stated bound: the sample is one that u moved by a factor within exp(+-slack), and the cosine by 2^-19, could give.
+// The stated bound: the sample is one that u moved by a factor within exp(+-slack), and the cosine by 2^-17, could give.
 TEST_F(Cuda, FastKeepsItsStatedErrorAndTheWholeTail) {
   std::vector<words> h{{0, 0}, {~0ULL, 1ULL << 63}, {1ULL << 63, 0}, {(1ULL << 63) - 1, 5}};
   engine source(6);
@@ -140,10 +140,10 @@ TEST_F(Cuda, FastKeepsItsStatedErrorAndTheWholeTail) {
     const long double k = (q - 1.0L) / (3.0L - q);
     for (std::size_t i = 0; i < h.size(); ++i) {
       const reference exact = reference_sample(q, h[i]);
-      const long double level = -std::log(std::ldexp(2.0L * std::min(h[i].radius, ~h[i].radius) + 1, -64)), slack = 0x1p-18L + 0x1p-20L * level;
+      const long double level = -std::log(std::ldexp(2.0L * std::min(h[i].radius, ~h[i].radius) + 1, -64)), slack = 0x1p-18L * (1 + level);
       const auto radius_at_level = [k](long double at) { return at <= 0 ? 0 : std::sqrt(k == 0 ? 2 * at : std::expm1(2 * k * at) / k); };
       const long double most = radius_at_level(level + slack), least = radius_at_level(level - slack);
-      const long double allowed = std::max(most - exact.z, exact.z - least) * std::abs(exact.value / exact.z) + 0x1p-19L * most;
+      const long double allowed = std::max(most - exact.z, exact.z - least) * std::abs(exact.value / exact.z) + 0x1p-17L * most;
       if (std::isinf(found[i]) && std::abs(exact.value) + allowed > std::numeric_limits<float>::max()) continue;
       ASSERT_LE(std::abs(found[i] - exact.value), allowed) << q << " " << h[i].radius << " " << h[i].angle;
     }

@@ -96,7 +96,8 @@ TEST(NamedLaws, EachHasItsFieldsDensity) {
   EXPECT_NEAR(fall(annealing(2.62, 5), 30), std::pow(1 + 1.62 * 900 / std::pow(5, 2 / 0.38), -1 / 1.62), 1e-13);
   for (const double q : {-3., 1., 1.2}) {
     double second = 0;
-    for (int i = -20000; i <= 20000; ++i) second += std::pow(i * 0.01, 2) * pdf(with_std(q, 3), i * 0.01) * 0.01;
+    const double step = q < 1 ? 3e-4 : 1e-2;
+    for (int i = -20000; i <= 20000; ++i) second += std::pow(i * step, 2) * pdf(with_std(q, 3), i * step) * step;
     EXPECT_NEAR(second, 9, 1e-3);
   }
 }

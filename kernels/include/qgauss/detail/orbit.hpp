@@ -23,8 +23,18 @@ template <u32 A, u32 Index> struct orbit {
 
   // Times the default multiplier: Marsaglia's multiply-with-carry, which needs no reduction.
   QGAUSS_INLINE static uint128 step(uint128 s) {
+#ifdef __CUDA_ARCH__
+    // One carry chain is three instructions; the compiler makes six of the portable form.
+    u32 word1 = 0, word2 = 0, word3 = 0;
+    asm("{ .reg .u32 low; mul.lo.u32 low, %4, %6; mad.lo.cc.u32 %0, %3, %6, %5; madc.hi.cc.u32 low, %3, %6, low;"
+        "madc.hi.u32 %2, %4, %6, 0; mov.u32 %1, low; }"
+        : "=&r"(word1), "=r"(word2), "=r"(word3)
+        : "r"(low_half(s.low)), "r"(high_half(s.low)), "r"(high_half(s.high)), "n"(A));
+    return {joined(word1, low_half(s.high)), joined(word3, word2)};
+#else
     const u64 middle = u64{A} * low_half(s.low) + high_half(s.high);
     return {joined(low_half(middle), low_half(s.high)), u64{A} * high_half(s.low) + high_half(middle)};
+#endif
   }
 
   QGAUSS_INLINE static uint128 add(uint128 a, uint128 b) {

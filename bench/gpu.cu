@@ -1,0 +1,115 @@
+#include <curand.h>
+
+#include <qgauss/bulk.hpp>
+
+#include "bench/bench.hpp"
+#include "bench/gpu_draws.cuh"
+#include "kernels/cuda/check.hpp"
+
+namespace qgauss::bench {
+
+namespace gpu = detail::cuda;
+
+constexpr int block = 256;
+
+template <class Draws, class T> __global__ void store(const typename Draws::setting law, int calls, T* out) {
+  const unsigned thread = blockIdx.x * blockDim.x + threadIdx.x, threads = gridDim.x * blockDim.x;
+  Draws draws(thread);
+  for (T* at = out + thread; calls > 0; --calls) {
+    for (const T x : draws(law).x) {
+      *at = x;
+      at += threads;
+    }
+  }
+}
+
+template <class Draws, class T> __global__ void draw_once(const typename Draws::setting law, int /*calls*/, T* out) {
+  const unsigned thread = blockIdx.x * blockDim.x + threadIdx.x;
+  out[thread] = Draws(thread)(law).x[0];
+}
+
+namespace {
+
+// QGAUSS_BENCH_SAMPLES is for an emulator, where only a small run ends.
+std::size_t samples() {
+  const char* const asked = std::getenv("QGAUSS_BENCH_SAMPLES");
+  return asked != nullptr ? std::stoull(asked) : gpu::find_devices().devices.front().memory < (std::size_t{6} << 30) ? 1U << 26 : 1U << 28;
+}
+
+template <class T> void add_timed(const std::string& full_name, const std::function<void(T*)>& enqueue) {
+  benchmark::RegisterBenchmark(full_name.c_str(), [enqueue](benchmark::State& state) {
+    const gpu::device_array<T> buffer(samples());
+    const auto once = [&] { return gpu::seconds_of([&] { enqueue(buffer.get()); }, nullptr); };
+    once();
+    for ([[maybe_unused]] auto run : state) state.SetIterationTime(once());
+    state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(samples()));
+  })->UseManualTime();
+}
+
+template <class Draws, class T>
+void add_kernel(const char* peer, double q, const char* variant, void (*kernel)(typename Draws::setting, int, T*), int each) {
+  add_timed<T>(name<T>("gpu", peer, q, variant), [=](T* out) {
+    kernel<<<static_cast<unsigned>(samples() / each / block), block>>>(Draws::set(q), each / 4, out);
+    gpu::check(cudaGetLastError(), "launch of a benchmark kernel");
+  });
+}
+
+template <class Draws, class T> void add_in_kernel(const char* peer, double q) {
+  add_kernel<Draws, T>(peer, q, "in kernel", consume<Draws, T>, 256);
+  add_kernel<Draws, T>(peer, q, "new engine", draw_once<Draws, T>, 1);
+}
+
+template <class Draws, class T> void add_peer(const char* peer, double q) {
+  add_kernel<Draws, T>(peer, q, "bulk", store<Draws, T>, 256);
+  add_in_kernel<Draws, T>(peer, q);
+}
+
+template <class T, class Policy> void add_policy(const char* peer, double q) {
+  sequence from{{q}, 1};
+  from.fast = detail::is_same<Policy, fast>;
+  add_timed<T>(name<T>("gpu", peer, q, "bulk"), [from](T* out) { generate_on_device(from, 0, samples(), out); });
+  add_in_kernel<ours<T, Policy>, T>(peer, q);
+}
+
+void check(curandStatus_t status, const char* call) {
+  if (status != CURAND_STATUS_SUCCESS) gpu::fail(call, detail::text("status ", static_cast<int>(status)));
+}
+
+curandGenerator_t host_generator() {
+  static curandGenerator_t generator = nullptr;
+  if (generator == nullptr) check(curandCreateGenerator(&generator, CURAND_RNG_PSEUDO_PHILOX4_32_10), "curandCreateGenerator");
+  return generator;
+}
+
+void host_normal(float* out) { check(curandGenerateNormal(host_generator(), out, samples(), 0, 1), "curandGenerateNormal"); }
+void host_normal(double* out) { check(curandGenerateNormalDouble(host_generator(), out, samples(), 0, 1), "curandGenerateNormalDouble"); }
+
+template <class T> void add_type() {
+  for (const double q : qs) {
+    add_policy<T, precise>("qgauss", q);
+    if constexpr (sizeof(T) == 4) add_policy<T, fast>("qgauss fast", q);
+    if (q == 1) continue;
+    add_peer<box_muller<T, philox_state>, T>("cuRAND GBMM Philox", q);
+    add_peer<box_muller<T, curandStateXORWOW_t>, T>("cuRAND GBMM XORWOW", q);
+  }
+  add_peer<student<T>, T>(student<T>::name, 1.5);
+  add_peer<philox_normal<T>, T>("curand_normal4", 1);
+  add_timed<T>(name<T>("gpu", "curandGenerateNormal", 1, "bulk"), [](T* out) { host_normal(out); });
+  add_timed<T>(name<T>("gpu", "cudaMemset", 1.5, "bulk"), [](T* out) { gpu::zero(out, samples() * sizeof(T), nullptr); });
+}
+
+}  // namespace
+
+void add_gpu() {
+  if (device_count() == 0) return benchmark::AddCustomContext("missing: a GPU", gpu::find_devices().why_none);
+  benchmark::AddCustomContext("gpu", gpu::find_devices().devices.front().name);
+  add_type<float>();
+  add_type<double>();
+#ifdef QGAUSS_BENCH_CURANDDX
+  add_peer<curanddx_normal, float>("cuRANDDx normal", 1);
+#else
+  note_missing("cuRANDDx");
+#endif
+}
+
+}  // namespace qgauss::bench

@@ -1,0 +1,144 @@
+// Each way to draw on a GPU, as a per-thread object: made from a thread's number, it gives four samples a call.
+#pragma once
+
+#include <curand_kernel.h>
+
+#include <qgauss/qgauss.hpp>
+
+#if __has_include(<cuda/std/__random/student_t_distribution.h>)
+#include <cuda/std/random>
+#define QGAUSS_BENCH_LIBCUDACXX
+#endif
+#ifdef QGAUSS_BENCH_CURANDDX
+#include <curanddx.hpp>
+#endif
+
+namespace qgauss::bench {
+
+template <class T> struct four {
+  T x[4];
+};
+
+template <class T, class Policy> struct ours {
+  using setting = distribution<T, Policy>;
+  static setting set(double q) { return setting(q); }
+
+  engine source;
+  __device__ explicit ours(unsigned thread) : source(1, thread) {}
+  __device__ four<T> operator()(const setting& draw) { return {{draw(source), draw(source), draw(source), draw(source)}}; }
+};
+
+using philox_state = curandStatePhilox4_32_10_t;
+
+template <class T, class State> struct curand_draws {
+  struct setting {
+    T k;
+    T inverse_k;
+  };
+  static setting set(double q) { return {static_cast<T>((q - 1) / (3 - q)), static_cast<T>((3 - q) / (q - 1))}; }
+
+  State state;
+  // XORWOW's skip to a subsequence is very slow, so it gets a seed a thread, as NVIDIA advises for speed.
+  __device__ explicit curand_draws(unsigned thread) {
+    constexpr bool is_philox = detail::is_same<State, philox_state>;
+    curand_init(is_philox ? 1 : thread, is_philox ? thread : 0, 0, &state);
+  }
+
+  __device__ four<T> uniforms() {
+    if constexpr (!detail::is_same<State, philox_state>) {
+      const auto next = [this] { return sizeof(T) == 4 ? curand_uniform(&state) : static_cast<T>(curand_uniform_double(&state)); };
+      return {{next(), next(), next(), next()}};
+    } else if constexpr (sizeof(T) == 4) {
+      const float4 u = curand_uniform4(&state);
+      return {{u.x, u.y, u.z, u.w}};
+    } else {
+      const double2 first = curand_uniform2_double(&state), second = curand_uniform2_double(&state);
+      return {{first.x, first.y, second.x, second.y}};
+    }
+  }
+};
+
+template <class T, class State> struct box_muller : curand_draws<T, State> {
+  using curand_draws<T, State>::curand_draws;
+
+  // The logarithm and expm1 cost less than pow, and hold next to q = 1.
+  __device__ four<T> operator()(const typename curand_draws<T, State>::setting& law) {
+    const four<T> radius = this->uniforms(), angle = this->uniforms();
+    four<T> made;
+    for (int i = 0; i < 4; ++i) made.x[i] = sqrt(expm1(-2 * law.k * log(radius.x[i])) * law.inverse_k) * cospi(angle.x[i]);
+    return made;
+  }
+};
+
+template <class T> struct philox_normal : curand_draws<T, philox_state> {
+  using curand_draws<T, philox_state>::curand_draws;
+
+  __device__ four<T> operator()(const typename curand_draws<T, philox_state>::setting& /*law*/) {
+    if constexpr (sizeof(T) == 4) {
+      const float4 x = curand_normal4(&this->state);
+      return {{x.x, x.y, x.z, x.w}};
+    } else {
+      const auto x = curand_normal4_double(&this->state);
+      return {{x.x, x.y, x.z, x.w}};
+    }
+  }
+};
+
+// For nu >= 2.
+template <class T> struct student : curand_draws<T, philox_state> {
+  using curand_draws<T, philox_state>::curand_draws;
+
+#ifdef QGAUSS_BENCH_LIBCUDACXX
+  static constexpr const char* name = "libcu++ student_t";
+  using result_type = unsigned;
+  __host__ __device__ static constexpr unsigned min() { return 0; }
+  __host__ __device__ static constexpr unsigned max() { return ~0U; }
+  __device__ unsigned operator()() { return curand(&this->state); }
+  __device__ T one(T nu) { return cuda::std::student_t_distribution<T>(nu)(*this); }
+#else
+  static constexpr const char* name = "t from normal and gamma";
+  __device__ T normal() { return sizeof(T) == 4 ? curand_normal(&this->state) : static_cast<T>(curand_normal_double(&this->state)); }
+
+  // Marsaglia and Tsang's gamma.
+  __device__ T one(T nu) {
+    const T d = nu / 2 - T{1} / 3, c = rsqrt(9 * d);
+    for (;;) {
+      const T x = normal(), root = 1 + c * x, v = root * root * root, u = curand_uniform(&this->state);
+      if (v > 0 && (u < 1 - T{0.0331F} * x * x * x * x || log(u) < x * x / 2 + d * (1 - v + log(v)))) return normal() * rsqrt(2 * d * v / nu);
+    }
+  }
+#endif
+
+  __device__ four<T> operator()(const typename curand_draws<T, philox_state>::setting& law) {
+    return {{one(law.inverse_k), one(law.inverse_k), one(law.inverse_k), one(law.inverse_k)}};
+  }
+};
+
+#ifdef QGAUSS_BENCH_CURANDDX
+struct curanddx_normal {
+  using generator = decltype(curanddx::Generator<curanddx::philox4_32>() + curanddx::PhiloxRounds<10>() + curanddx::SM<800>() + curanddx::Thread());
+  using setting = int;
+  static setting set(double /*q*/) { return 0; }
+
+  generator source;
+  __device__ explicit curanddx_normal(unsigned thread) : source(1, thread, 0) {}
+  __device__ four<float> operator()(setting /*none*/) {
+    const float4 x = curanddx::normal<float, curanddx::box_muller>(0, 1).generate4(source);
+    return {{x.x, x.y, x.z, x.w}};
+  }
+};
+#endif
+
+// A Monte Carlo kernel: the draws are summed and never stored.
+template <class Draws, class T> __global__ void consume(const typename Draws::setting law, int calls, T* out) {
+  const unsigned thread = blockIdx.x * blockDim.x + threadIdx.x;
+  Draws draws(thread);
+  T sum = 0;
+#pragma unroll 1
+  for (int call = 0; call < calls; ++call) {
+    for (const T x : draws(law).x) sum += x;
+  }
+  out[thread] = sum;
+}
+
+}  // namespace qgauss::bench

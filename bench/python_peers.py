@@ -1,0 +1,83 @@
+#!/usr/bin/env python3
+"""Times NumPy, mkl_random and SciPy, and the command's output to files: python_peers.py COMMAND > JSON
+
+The JSON has the shape of Google Benchmark's.
+"""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from scipy import stats
+
+QS = [-1, 0.5, 1, 1.5, 2, 2.9]
+IN_CACHE = 2**14
+Case = tuple[str, int, Callable[[], object]]
+
+
+def numpy_cases() -> list[Case]:
+    source = np.random.Generator(np.random.SFC64(1))
+    cases: list[Case] = [("bulk/NumPy/f32/1/cache", IN_CACHE, partial(source.standard_normal, IN_CACHE, np.float32))]
+    for q in QS:
+        draw: Callable[[], object] = partial(source.standard_normal, IN_CACHE)
+        if q > 1:
+            draw = partial(source.standard_t, (3 - q) / (q - 1), IN_CACHE)
+        if q < 1:
+            draw = partial(source.beta, (2 - q) / (1 - q), (2 - q) / (1 - q), IN_CACHE)
+        cases.append((f"bulk/NumPy/f64/{q}/cache", IN_CACHE, draw))
+    values = source.standard_t(3, 10**7)
+    return [*cases, ("test/scipy.stats.kstest/f64/1.5/1e7", values.size, partial(stats.kstest, values, stats.t(3).cdf))]
+
+
+def mkl_random_cases(context: dict[str, str]) -> list[Case]:
+    try:
+        import mkl_random
+    except ImportError:
+        context["missing: mkl_random"] = "not installed"
+        return []
+    source = getattr(mkl_random, "MKLRandomState", mkl_random.RandomState)(1, brng="SFMT19937")
+    return [(f"bulk/mkl_random/f64/{q}/cache", IN_CACHE, partial(source.standard_t, (3 - q) / (q - 1), IN_CACHE)) for q in QS[3:]]
+
+
+def file_cases(command: str, scratch: Path) -> list[Case]:
+    def run(line: str) -> Callable[[], object]:
+        words = line.replace("qgauss", f"{command} generate --q 1.5 --seed 1 --quiet --force").split()
+        return partial(subprocess.run, words, check=True)
+
+    rows, few = 2**27, np.random.default_rng(1).standard_t(3, 200_000)
+    return [
+        ("file/qgauss/f64/1.5/raw to tmpfs", rows, run(f"qgauss -n {rows} -o {scratch}/out.raw")),
+        ("file/qgauss/f64/1.5/raw to null", rows, run(f"qgauss -n {rows} -o /dev/null --format raw")),
+        ("file/dd/f64/1.5/raw to tmpfs", rows, run(f"dd if=/dev/zero of={scratch}/out bs=1M count=1024 status=none")),
+        ("file/qgauss/f64/1.5/text", 10**7, run(f"qgauss -n 1e7 -o {scratch}/out.txt")),
+        ("file/qgauss/f64/1.5/text, 1 thread", 10**7, run(f"qgauss -n 1e7 --threads 1 -o {scratch}/out.txt")),
+        ("file/numpy.savetxt/f64/1.5/text", few.size, partial(np.savetxt, scratch / "out.txt", few)),
+    ]
+
+
+def main() -> None:
+    context: dict[str, str] = {}
+    results = []
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:
+        cases = numpy_cases() + mkl_random_cases(context) + file_cases(sys.argv[1], Path(scratch))
+        for _ in range(5):
+            for name, samples, work in cases:
+                calls = 50 if samples == IN_CACHE else 1
+                began = time.perf_counter()
+                for _ in range(calls):
+                    work()
+                results.append({"name": name, "items_per_second": calls * samples / (time.perf_counter() - began)})
+                for left in os.scandir(scratch):
+                    os.remove(left)
+    json.dump({"context": context, "benchmarks": results}, sys.stdout)
+
+
+if __name__ == "__main__":
+    main()
