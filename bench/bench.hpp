@@ -16,7 +16,8 @@ inline constexpr double qs[] = {-1, 0.5, 1, 1.5, 2, 2.9};
 inline constexpr std::size_t in_cache = std::size_t{1} << 14;
 inline constexpr std::size_t out_of_cache = std::size_t{1} << 25;
 
-template <class T> std::string name(const char* group, const std::string& peer, double q, const std::string& variant = "cache") {
+template <class T>
+std::string name(const char* group, const std::string& peer, double q, const std::string& variant = "cache") {
   return detail::text(group, "/", peer, sizeof(T) == 4 ? "/f32/" : "/f64/", q, "/", variant);
 }
 

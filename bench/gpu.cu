@@ -33,7 +33,9 @@ namespace {
 // QGAUSS_BENCH_SAMPLES is for an emulator, where only a small run ends.
 std::size_t samples() {
   const char* const asked = std::getenv("QGAUSS_BENCH_SAMPLES");
-  return asked != nullptr ? std::stoull(asked) : gpu::find_devices().devices.front().memory < (std::size_t{6} << 30) ? 1U << 26 : 1U << 28;
+  return asked != nullptr                                                      ? std::stoull(asked)
+         : gpu::find_devices().devices.front().memory < (std::size_t{6} << 30) ? 1U << 26
+                                                                               : 1U << 28;
 }
 
 template <class T> void add_timed(const std::string& full_name, const std::function<void(T*)>& enqueue) {
@@ -47,7 +49,8 @@ template <class T> void add_timed(const std::string& full_name, const std::funct
 }
 
 template <class Draws, class T>
-void add_kernel(const char* peer, double q, const char* variant, void (*kernel)(typename Draws::setting, int, T*), int each) {
+void add_kernel(const char* peer, double q, const char* variant, void (*kernel)(typename Draws::setting, int, T*),
+                int each) {
   add_timed<T>(name<T>("gpu", peer, q, variant), [=](T* out) {
     kernel<<<static_cast<unsigned>(samples() / each / block), block>>>(Draws::set(q), each / 4, out);
     gpu::check(cudaGetLastError(), "launch of a benchmark kernel");
@@ -77,12 +80,17 @@ void check(curandStatus_t status, const char* call) {
 
 curandGenerator_t host_generator() {
   static curandGenerator_t generator = nullptr;
-  if (generator == nullptr) check(curandCreateGenerator(&generator, CURAND_RNG_PSEUDO_PHILOX4_32_10), "curandCreateGenerator");
+  if (generator == nullptr)
+    check(curandCreateGenerator(&generator, CURAND_RNG_PSEUDO_PHILOX4_32_10), "curandCreateGenerator");
   return generator;
 }
 
-void host_normal(float* out) { check(curandGenerateNormal(host_generator(), out, samples(), 0, 1), "curandGenerateNormal"); }
-void host_normal(double* out) { check(curandGenerateNormalDouble(host_generator(), out, samples(), 0, 1), "curandGenerateNormalDouble"); }
+void host_normal(float* out) {
+  check(curandGenerateNormal(host_generator(), out, samples(), 0, 1), "curandGenerateNormal");
+}
+void host_normal(double* out) {
+  check(curandGenerateNormalDouble(host_generator(), out, samples(), 0, 1), "curandGenerateNormalDouble");
+}
 
 template <class T> void add_type() {
   for (const double q : qs) {
@@ -95,7 +103,8 @@ template <class T> void add_type() {
   add_peer<student<T>, T>(student<T>::name, 1.5);
   add_peer<philox_normal<T>, T>("curand_normal4", 1);
   add_timed<T>(name<T>("gpu", "curandGenerateNormal", 1, "bulk"), [](T* out) { host_normal(out); });
-  add_timed<T>(name<T>("gpu", "cudaMemset", 1.5, "bulk"), [](T* out) { gpu::zero(out, samples() * sizeof(T), nullptr); });
+  add_timed<T>(name<T>("gpu", "cudaMemset", 1.5, "bulk"),
+               [](T* out) { gpu::zero(out, samples() * sizeof(T), nullptr); });
 }
 
 }  // namespace

@@ -25,7 +25,9 @@ template <class T, class Policy> struct ours {
 
   engine source;
   __device__ explicit ours(unsigned thread) : source(1, thread) {}
-  __device__ four<T> operator()(const setting& draw) { return {{draw(source), draw(source), draw(source), draw(source)}}; }
+  __device__ four<T> operator()(const setting& draw) {
+    return {{draw(source), draw(source), draw(source), draw(source)}};
+  }
 };
 
 using philox_state = curandStatePhilox4_32_10_t;
@@ -46,7 +48,9 @@ template <class T, class State> struct curand_draws {
 
   __device__ four<T> uniforms() {
     if constexpr (!detail::is_same<State, philox_state>) {
-      const auto next = [this] { return sizeof(T) == 4 ? curand_uniform(&state) : static_cast<T>(curand_uniform_double(&state)); };
+      const auto next = [this] {
+        return sizeof(T) == 4 ? curand_uniform(&state) : static_cast<T>(curand_uniform_double(&state));
+      };
       return {{next(), next(), next(), next()}};
     } else if constexpr (sizeof(T) == 4) {
       const float4 u = curand_uniform4(&state);
@@ -65,7 +69,8 @@ template <class T, class State> struct box_muller : curand_draws<T, State> {
   __device__ four<T> operator()(const typename curand_draws<T, State>::setting& law) {
     const four<T> radius = this->uniforms(), angle = this->uniforms();
     four<T> made;
-    for (int i = 0; i < 4; ++i) made.x[i] = sqrt(expm1(-2 * law.k * log(radius.x[i])) * law.inverse_k) * cospi(angle.x[i]);
+    for (int i = 0; i < 4; ++i)
+      made.x[i] = sqrt(expm1(-2 * law.k * log(radius.x[i])) * law.inverse_k) * cospi(angle.x[i]);
     return made;
   }
 };
@@ -97,14 +102,17 @@ template <class T> struct student : curand_draws<T, philox_state> {
   __device__ T one(T nu) { return cuda::std::student_t_distribution<T>(nu)(*this); }
 #else
   static constexpr const char* name = "t from normal and gamma";
-  __device__ T normal() { return sizeof(T) == 4 ? curand_normal(&this->state) : static_cast<T>(curand_normal_double(&this->state)); }
+  __device__ T normal() {
+    return sizeof(T) == 4 ? curand_normal(&this->state) : static_cast<T>(curand_normal_double(&this->state));
+  }
 
   // Marsaglia and Tsang's gamma.
   __device__ T one(T nu) {
     const T d = nu / 2 - T{1} / 3, c = rsqrt(9 * d);
     for (;;) {
       const T x = normal(), root = 1 + c * x, v = root * root * root, u = curand_uniform(&this->state);
-      if (v > 0 && (u < 1 - T{0.0331F} * x * x * x * x || log(u) < x * x / 2 + d * (1 - v + log(v)))) return normal() * rsqrt(2 * d * v / nu);
+      if (v > 0 && (u < 1 - T{0.0331F} * x * x * x * x || log(u) < x * x / 2 + d * (1 - v + log(v))))
+        return normal() * rsqrt(2 * d * v / nu);
     }
   }
 #endif
@@ -116,7 +124,8 @@ template <class T> struct student : curand_draws<T, philox_state> {
 
 #ifdef QGAUSS_BENCH_CURANDDX
 struct curanddx_normal {
-  using generator = decltype(curanddx::Generator<curanddx::philox4_32>() + curanddx::PhiloxRounds<10>() + curanddx::SM<800>() + curanddx::Thread());
+  using generator = decltype(curanddx::Generator<curanddx::philox4_32>() + curanddx::PhiloxRounds<10>() +
+                             curanddx::SM<800>() + curanddx::Thread());
   using setting = int;
   static setting set(double /*q*/) { return 0; }
 

@@ -60,18 +60,23 @@ template <class T> void box_muller(void* stream, T k, T* out) {
 
 template <class T, class Fill> void add_filled(const std::string& peer, double q, int generator, Fill fill) {
   add(name<T>("bulk", peer, q), in_cache, [=] {
-    return [fill, stream = make_stream(generator), values = std::vector<T>(in_cache)]() mutable { fill(stream.get(), values.data()); };
+    return [fill, stream = make_stream(generator), values = std::vector<T>(in_cache)]() mutable {
+      fill(stream.get(), values.data());
+    };
   });
 }
 
 template <class T> void add_type() {
   for (const auto& [engine, generator] : {std::pair{"SFMT", VSL_BRNG_SFMT19937}, {"MCG59", VSL_BRNG_MCG59}}) {
     for (const double q : qs) {
-      add_filled<T>(detail::text("oneMKL GBMM ", engine), q, generator, [q](void* stream, T* out) { box_muller(stream, static_cast<T>(1 / nu_of(q)), out); });
+      add_filled<T>(detail::text("oneMKL GBMM ", engine), q, generator,
+                    [q](void* stream, T* out) { box_muller(stream, static_cast<T>(1 / nu_of(q)), out); });
     }
-    for (const auto& [method_name, method] : {std::pair{"ICDF", VSL_RNG_METHOD_GAUSSIAN_ICDF}, {"Box-Muller", VSL_RNG_METHOD_GAUSSIAN_BOXMULLER2}}) {
-      add_filled<T>(detail::text("oneMKL Gaussian ", method_name, " ", engine), 1, generator,
-                    [how = method](void* stream, T* out) { check(vector_math<T>::gaussian(how, stream, in_cache, out, 0, 1)); });
+    for (const auto& [method_name, method] :
+         {std::pair{"ICDF", VSL_RNG_METHOD_GAUSSIAN_ICDF}, {"Box-Muller", VSL_RNG_METHOD_GAUSSIAN_BOXMULLER2}}) {
+      add_filled<T>(
+          detail::text("oneMKL Gaussian ", method_name, " ", engine), 1, generator,
+          [how = method](void* stream, T* out) { check(vector_math<T>::gaussian(how, stream, in_cache, out, 0, 1)); });
     }
   }
 }
@@ -81,7 +86,8 @@ template <class T> void add_type() {
 void add_mkl() {
   MKLVersion version{};
   mkl_get_version(&version);
-  benchmark::AddCustomContext("mkl", detail::text(version.MajorVersion, ".", version.UpdateVersion, " on ", version.Processor));
+  benchmark::AddCustomContext(
+      "mkl", detail::text(version.MajorVersion, ".", version.UpdateVersion, " on ", version.Processor));
   add_type<float>();
   add_type<double>();
 }

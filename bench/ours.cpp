@@ -12,7 +12,9 @@ namespace {
 
 using namespace detail;
 
-template <class T> void add_bulk(const std::string& peer, const instruction_set& isa, double q, const std::string& variant, std::size_t n, int threads) {
+template <class T>
+void add_bulk(const std::string& peer, const instruction_set& isa, double q, const std::string& variant, std::size_t n,
+              int threads) {
   add(name<T>("bulk", peer, q, variant), n, [=] {
     return [=, buffer = cpu::allocate(n * sizeof(T)), offset = u64{0}]() mutable {
       cpu::fill(make_plan<T>({{q}, 1}), {offset += n, n}, static_cast<T*>(buffer.get()), threads, isa);
@@ -31,7 +33,9 @@ template <class T> void add_type() {
     add_bulk<T>("qgauss", best, 1.5, variant, out_of_cache, threads);
     add(name<T>("bulk", "plain fill", 1.5, variant), out_of_cache, [threads] {
       return [threads, buffer = cpu::allocate(out_of_cache * sizeof(T))] {
-        parallel_slices(out_of_cache * sizeof(T), u64{1} << 24, threads, [&](u64 begin, u64 end) { std::memset(static_cast<char*>(buffer.get()) + begin, 1, end - begin); });
+        parallel_slices(out_of_cache * sizeof(T), u64{1} << 24, threads, [&](u64 begin, u64 end) {
+          std::memset(static_cast<char*>(buffer.get()) + begin, 1, end - begin);
+        });
       };
     });
     if (threads == available_threads()) break;

@@ -50,7 +50,9 @@ template <class T> void add_type() {
     }
 #ifdef QGAUSS_BENCH_GSL
     add_drawn<T>("GSL", q, [=, source = std::shared_ptr<gsl_rng>(gsl_rng_alloc(gsl_rng_taus2), gsl_rng_free)] {
-      return q == 1 ? gsl_ran_gaussian_ziggurat(source.get(), 1) : q > 1 ? gsl_ran_tdist(source.get(), nu) : gsl_ran_beta(source.get(), a, a);
+      return q == 1  ? gsl_ran_gaussian_ziggurat(source.get(), 1)
+             : q > 1 ? gsl_ran_tdist(source.get(), nu)
+                     : gsl_ran_beta(source.get(), a, a);
     });
 #endif
   }

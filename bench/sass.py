@@ -2,7 +2,7 @@
 """Counts machine instructions a sample, by pipe, in our kernels and cuRAND's, and estimates rates from them.
 
 Each kernel's main loop is followed along the path with the most floating-point work that calls no slow-path routine.
-Where our regime is a run-time choice, that is the costliest regime.
+Where our regime is a run-time choice, that is the costliest regime; the `fast` policy's cheaper one is counted too.
 """
 
 import re
@@ -51,6 +51,7 @@ GPUS = [
 KERNELS = [
     ("f32 fast, bulk, q = 1.5", r"regimeE2ENS\w+_10fast_shape", 8, 4),
     ("f32 fast, bulk, q = 2.9", r"regimeE3ENS\w+_10fast_shape", 8, 4),
+    ("f32 fast, in a kernel, q = 1.5", r"oursIfNS_4fast", 4, 0),
     ("f32 fast, in a kernel, worst q", r"oursIfNS_4fast", 4, 0),
     ("f32 curand_normal4", r"philox_normalIf", 4, 0),
     ("f32 precise, bulk, q = 1.5", r"regimeE2ENS\w+_5shapeIf", 8, 4),
@@ -107,7 +108,7 @@ def compile_kernels(source: str, arch: int) -> dict[str, tuple[str, int]]:
     return {name: (body, int(registers[name])) for name, body in zip(parts[1::2], parts[2::2], strict=True)}
 
 
-def main_loop(listing: str) -> list[Instruction]:
+def main_loop(listing: str, is_cheapest: bool) -> list[Instruction]:
     code: list[Instruction] = []
     labels: dict[str, int] = {}
     for line in listing.splitlines():
@@ -125,7 +126,7 @@ def main_loop(listing: str) -> list[Instruction]:
             if one.is_conditional or not (one.targets or one.opcode.startswith(("CALL", "EXIT", "RET"))):
                 following.append(at + 1)
             work = int(bool({"FP32", "FP64", "XU"} & set(one.kinds())) and not one.opcode.startswith("HFMA2"))
-            if options := [(best[to][0] + work, best[to][1] - 1, to) for to in following if to > at and to in best]:
+            if options := [(best[to][0] + (-work if is_cheapest else work), best[to][1] - 1, to) for to in following if to > at and to in best]:
                 best[at] = max(options)
         path = []
         while start in best:
@@ -144,7 +145,7 @@ def table_for(gpu: Gpu) -> str:
     rows.append("|---" * (len(PIPES) + 5) + "|")
     for label, pattern, samples, stored in KERNELS:
         listing, registers = next(found for name, found in kernels.items() if re.search(pattern, name))
-        tally = Counter(kind for one in main_loop(listing) for kind in ["all", *one.kinds()])
+        tally = Counter(kind for one in main_loop(listing, "kernel, q = 1.5" in label) for kind in ["all", *one.kinds()])
         counts = {kind: tally[kind] / samples for kind in ["all", "wide", "convert64", *PIPES]}
         rate = gpu.rate(counts)
         share = f"{min(1, rate * stored / gpu.bandwidth):.0%}" if stored else ""

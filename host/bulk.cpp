@@ -31,7 +31,8 @@ template <class T> void on_device(const sequence& from, row_range rows, T* out, 
   cuda::fill(job, rows, out, stream);
 }
 
-template <class T> void on_device(const sequence& from, orbit_set<const state> orbits, row_range rows, T* out, CUstream_st* stream) {
+template <class T>
+void on_device(const sequence& from, orbit_set<const state> orbits, row_range rows, T* out, CUstream_st* stream) {
   const plan<T> job = checked_plan(from, rows, out);
   if (rows.count == 0 || orbits.count == 0) return;
   cuda::check_reachable(out, "out");
@@ -41,13 +42,18 @@ template <class T> void on_device(const sequence& from, orbit_set<const state> o
 
 }  // namespace
 
-void generate(const sequence& from, std::uint64_t offset, std::size_t rows, float* out, int threads) { on_host(from, {offset, rows}, out, threads); }
-void generate(const sequence& from, std::uint64_t offset, std::size_t rows, double* out, int threads) { on_host(from, {offset, rows}, out, threads); }
+void generate(const sequence& from, std::uint64_t offset, std::size_t rows, float* out, int threads) {
+  on_host(from, {offset, rows}, out, threads);
+}
+void generate(const sequence& from, std::uint64_t offset, std::size_t rows, double* out, int threads) {
+  on_host(from, {offset, rows}, out, threads);
+}
 
 void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, float* out, CUstream_st* stream) {
   on_device(from, {offset, rows}, out, stream);
 }
-void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, double* out, CUstream_st* stream) {
+void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, double* out,
+                        CUstream_st* stream) {
   on_device(from, {offset, rows}, out, stream);
 }
 

@@ -44,7 +44,8 @@ template <class Work> qgauss_status with(qgauss_generator generator, const Work&
   return generator == nullptr ? failed(QGAUSS_INVALID_ARGUMENT, "generator must not be null") : guarded(work);
 }
 
-template <class T> qgauss_status generate(qgauss_generator generator, T* out, size_t rows, const qgauss::parameters& law) noexcept {
+template <class T>
+qgauss_status generate(qgauss_generator generator, T* out, size_t rows, const qgauss::parameters& law) noexcept {
   return with(generator, [&] {
     require(rows <= ~generator->offset, "offset plus rows must be below 2^64");
     generator->sequence.law = law;
@@ -65,7 +66,8 @@ qgauss_status qgauss_create(qgauss_generator* generator, int backend) {
     require(generator != nullptr, "generator must not be null");
     *generator = nullptr;
     require(backend == QGAUSS_CPU || backend == QGAUSS_CUDA, "backend must be QGAUSS_CPU or QGAUSS_CUDA");
-    if (backend == QGAUSS_CUDA && qgauss::device_count() == 0) throw cuda::error("backend QGAUSS_CUDA needs a GPU: " + cuda::find_devices().why_none);
+    if (backend == QGAUSS_CUDA && qgauss::device_count() == 0)
+      throw cuda::error("backend QGAUSS_CUDA needs a GPU: " + cuda::find_devices().why_none);
     *generator = new qgauss_generator_data;
     (*generator)->is_on_device = backend == QGAUSS_CUDA;
   });
@@ -123,11 +125,13 @@ qgauss_status qgauss_set_limits(qgauss_generator generator, double lower, double
   });
 }
 
-qgauss_status qgauss_generate_float(qgauss_generator generator, float* out, size_t rows, double q, double loc, double scale) {
+qgauss_status qgauss_generate_float(qgauss_generator generator, float* out, size_t rows, double q, double loc,
+                                    double scale) {
   return generate(generator, out, rows, {q, loc, scale});
 }
 
-qgauss_status qgauss_generate_double(qgauss_generator generator, double* out, size_t rows, double q, double loc, double scale) {
+qgauss_status qgauss_generate_double(qgauss_generator generator, double* out, size_t rows, double q, double loc,
+                                     double scale) {
   return generate(generator, out, rows, {q, loc, scale});
 }
 

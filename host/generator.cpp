@@ -54,7 +54,8 @@ void generator::keep_starts(const void* starts, std::size_t bytes) {
 
 template <class T> void generator::fill_with(const plan<T>& job, row_range rows, T* out) {
   const auto run = [&](auto... orbits) {
-    device_ == on_cpu ? cpu::fill(job, orbits..., rows, out, threads_) : cuda::fill(job, orbits..., rows, out, stream());
+    device_ == on_cpu ? cpu::fill(job, orbits..., rows, out, threads_)
+                      : cuda::fill(job, orbits..., rows, out, stream());
   };
   if (recipe_.points.empty()) {
     run();
@@ -103,7 +104,8 @@ const void* generator::produce(row_range rows) {
     cuda::wait(stream());
   }
   if (recipe_.engine == method::paper) {
-    with_dtype(recipe_.type, [&](auto value) { check_alive(rows, static_cast<const decltype(value)*>(host_buffer_.get())); });
+    with_dtype(recipe_.type,
+               [&](auto value) { check_alive(rows, static_cast<const decltype(value)*>(host_buffer_.get())); });
   }
   return host_buffer_.get();
 }
@@ -124,8 +126,11 @@ void generator::report_dead_orbit(u64 row, u64 column) const {
   while (at.state == fate::alive && at.steps <= row) paper_step(by, at, recipe_.dim == 2);
   const std::string which = is_bulk ? text("of stream ", orbit, " (row ", row, ")")
                                     : text("from v0 = ", recipe_.points[orbit].v0, ", z0 = ", recipe_.points[orbit].z0);
-  const char* const how = at.state == fate::stuck ? "stuck at a fixed point" : at.state == fate::left_circle ? "escaped from the unit circle" : "escaped";
-  throw dead_orbit(text("the paper engine's orbit ", which, " ", how, " at step ", at.steps, "; the exact engine's orbits cannot"));
+  const char* const how = at.state == fate::stuck         ? "stuck at a fixed point"
+                          : at.state == fate::left_circle ? "escaped from the unit circle"
+                                                          : "escaped";
+  throw dead_orbit(
+      text("the paper engine's orbit ", which, " ", how, " at step ", at.steps, "; the exact engine's orbits cannot"));
 }
 
 }  // namespace qgauss::detail

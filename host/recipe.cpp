@@ -25,7 +25,8 @@ template <class T> plan<T> make_plan(const sequence& from, method engine) {
   if (engine == method::paper) {
     require(from.dim <= 2, "dim must be 1 or 2 with the paper engine");
     require(!job.is_truncated, "lower and upper need the exact or gbmm engine");
-    if (from.maps.iterations > most_paper_iterations) refuse("iterations must be from 1 to ", most_paper_iterations, " with the paper engine");
+    if (from.maps.iterations > most_paper_iterations)
+      refuse("iterations must be from 1 to ", most_paper_iterations, " with the paper engine");
     job.paper = make_paper_maps(from.law, from.maps);
   }
   return job;

@@ -21,7 +21,9 @@ template <class Enum, std::size_t N> const char* name_of(Enum value, const std::
 inline std::size_t size_of(dtype type) { return type == dtype::f32 ? 4 : 8; }
 
 // Calls `work` with a value of the type.
-template <class Work> auto with_dtype(dtype type, const Work& work) { return type == dtype::f32 ? work(float{}) : work(double{}); }
+template <class Work> auto with_dtype(dtype type, const Work& work) {
+  return type == dtype::f32 ? work(float{}) : work(double{});
+}
 
 struct point {
   double v0;

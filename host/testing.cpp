@@ -7,7 +7,8 @@ namespace {
 
 using namespace detail;
 
-template <class T> fit_report test_array(const parameters& law, const T* samples, std::size_t n, bool is_on_device, CUstream_st* stream) {
+template <class T>
+fit_report test_array(const parameters& law, const T* samples, std::size_t n, bool is_on_device, CUstream_st* stream) {
   require(samples != nullptr && n != 0, "samples must not be null or empty");
   test_request request;
   request.rows.count = n;
@@ -29,8 +30,12 @@ template <class T> fit_report test_array(const parameters& law, const T* samples
 
 }  // namespace
 
-fit_report test_fit(const parameters& law, const float* samples, std::size_t n) { return test_array(law, samples, n, false, nullptr); }
-fit_report test_fit(const parameters& law, const double* samples, std::size_t n) { return test_array(law, samples, n, false, nullptr); }
+fit_report test_fit(const parameters& law, const float* samples, std::size_t n) {
+  return test_array(law, samples, n, false, nullptr);
+}
+fit_report test_fit(const parameters& law, const double* samples, std::size_t n) {
+  return test_array(law, samples, n, false, nullptr);
+}
 
 fit_report test_fit_on_device(const parameters& law, const float* samples, std::size_t n, CUstream_st* stream) {
   return test_array(law, samples, n, true, stream);

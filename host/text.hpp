@@ -36,6 +36,8 @@ template <class... Parts> std::string text(const Parts&... parts) {
   return joined;
 }
 
-template <class... Parts> [[noreturn]] void refuse(const Parts&... parts) { throw std::invalid_argument(text(parts...)); }
+template <class... Parts> [[noreturn]] void refuse(const Parts&... parts) {
+  throw std::invalid_argument(text(parts...));
+}
 
 }  // namespace qgauss::detail

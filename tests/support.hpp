@@ -15,7 +15,8 @@ namespace qgauss::testing_support {
 using detail::u64;
 using sample_types = ::testing::Types<float, double>;
 
-inline constexpr double tested_qs[] = {-1000, -1, 0, 0.5, 1 - 1e-12, 1, 1 + 1e-12, 1.1, 1.5, 1.99, 2, 2.5, 2.8, 2.9, 2.99};
+inline constexpr double tested_qs[] = {-1000, -1,   0, 0.5, 1 - 1e-12, 1,   1 + 1e-12, 1.1,
+                                       1.5,   1.99, 2, 2.5, 2.8,       2.9, 2.99};
 
 struct reference {
   long double z;
@@ -27,7 +28,8 @@ inline reference reference_sample(double q, detail::words h) {
   constexpr long double pi = 3.14159265358979323846264338327950288L;
   const long double k = (q - 1.0L) / (3.0L - q);
   const u64 height = 2 * std::min(h.radius, ~h.radius) + 1;
-  const long double log_u = height >> 63 != 0 ? std::log1p(-std::ldexp(1.0L * (0 - height), -64)) : std::log(std::ldexp(1.0L * height, -64));
+  const long double log_u =
+      height >> 63 != 0 ? std::log1p(-std::ldexp(1.0L * (0 - height), -64)) : std::log(std::ldexp(1.0L * height, -64));
   const long double z = std::sqrt(k == 0 ? -2 * log_u : std::expm1(-2 * k * log_u) / k);
   const long double from_zero = std::ldexp(1.0L, 62) - std::min(h.angle, ~h.angle) - 0.5L;
   return {z, z * std::sin(2 * pi * std::ldexp(from_zero, -64))};
@@ -38,8 +40,10 @@ template <class T> double error_units(T found, long double wanted, long double z
   const long double unit = std::numeric_limits<T>::epsilon() * (1 + std::max(0.0L, std::log(z)));
   constexpr long double largest = std::numeric_limits<T>::max();
   if (std::isnan(found)) return HUGE_VAL;
-  if (std::isinf(found) && (found > 0) == (wanted > 0)) return static_cast<double>(std::max(0.0L, 1 - std::abs(wanted) / largest) / unit);
-  return static_cast<double>(std::abs(found - wanted) / std::max<long double>(std::abs(wanted), std::numeric_limits<T>::min()) / unit);
+  if (std::isinf(found) && (found > 0) == (wanted > 0))
+    return static_cast<double>(std::max(0.0L, 1 - std::abs(wanted) / largest) / unit);
+  return static_cast<double>(std::abs(found - wanted) /
+                             std::max<long double>(std::abs(wanted), std::numeric_limits<T>::min()) / unit);
 }
 
 struct known_answer {
@@ -56,7 +60,8 @@ struct known_answer {
       // Each further pair of a vector adds its own rounding.
       const std::size_t pairs = j / 2 + 1;
       EXPECT_LE(error_units(found[j], values[j], std::sqrt(square)), 8. * static_cast<double>(pairs))
-          << "q " << from.law.q << ", row " << row << ", coordinate " << j << ", v0 " << v0 << ", degree " << from.maps.degree;
+          << "q " << from.law.q << ", row " << row << ", coordinate " << j << ", v0 " << v0 << ", degree "
+          << from.maps.degree;
     }
   }
 };
@@ -70,7 +75,8 @@ inline std::vector<known_answer> known_answers() {
     std::istringstream fields(line);
     known_answer& one = all.emplace_back();
     one.from.seed = 42;
-    fields >> one.from.law.q >> one.from.maps.degree >> one.from.maps.order >> one.from.maps.iterations >> one.v0 >> one.z0 >> one.row >> one.from.dim;
+    fields >> one.from.law.q >> one.from.maps.degree >> one.from.maps.order >> one.from.maps.iterations >> one.v0 >>
+        one.z0 >> one.row >> one.from.dim;
     for (long double value = 0; fields >> value;) one.values.push_back(value);
     EXPECT_EQ(one.values.size(), one.from.dim);
   }
@@ -88,7 +94,8 @@ template <class Cdf> double scaled_ks(std::vector<double> values, const Cdf& cdf
   std::sort(values.begin(), values.end());
   const auto n = static_cast<double>(values.size());
   double distance = 0;
-  for (std::size_t i = 0; i < values.size(); ++i) distance = std::max(distance, std::abs(cdf(values[i]) - (static_cast<double>(i) + 0.5) / n));
+  for (std::size_t i = 0; i < values.size(); ++i)
+    distance = std::max(distance, std::abs(cdf(values[i]) - (static_cast<double>(i) + 0.5) / n));
   return (distance + 0.5 / n) * std::sqrt(n);
 }
 
@@ -105,4 +112,5 @@ template <class Work> std::string refusal_of(const Work& work) {
 
 }  // namespace qgauss::testing_support
 
-#define EXPECT_REFUSED(expression, name) EXPECT_EQ(qgauss::testing_support::refusal_of([&] { return expression; }).substr(0, sizeof(name) - 1), name)
+#define EXPECT_REFUSED(expression, name) \
+  EXPECT_EQ(qgauss::testing_support::refusal_of([&] { return expression; }).substr(0, sizeof(name) - 1), name)

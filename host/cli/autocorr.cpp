@@ -36,11 +36,24 @@ int autocorr(arguments given) {
   if (given.has("--json")) {
     std::vector<json_report> listed;
     for (const correlation& one : result.found) {
-      listed.push_back(json_report().add("series", one.series).add("direction", one.is_across_streams ? "across" : "along").add("lag", one.lag).add("correlation", one.value).add("z", one.z));
+      listed.push_back(json_report()
+                           .add("series", one.series)
+                           .add("direction", one.is_across_streams ? "across" : "along")
+                           .add("lag", one.lag)
+                           .add("correlation", one.value)
+                           .add("z", one.z));
     }
-    print(json_report().add("n", rows.count).add("q", source.law.q).add("seed", source.seed).add("correlations", listed).add("p_value", result.p_value).add("passed", passed).line());
+    print(json_report()
+              .add("n", rows.count)
+              .add("q", source.law.q)
+              .add("seed", source.seed)
+              .add("correlations", listed)
+              .add("p_value", result.p_value)
+              .add("passed", passed)
+              .line());
   } else {
-    print(text(as_table(result, lags), passed ? "PASS: no dependence found" : "FAIL: the samples are dependent", " (p = ", shown(result.p_value, 3), ")\n"));
+    print(text(as_table(result, lags), passed ? "PASS: no dependence found" : "FAIL: the samples are dependent",
+               " (p = ", shown(result.p_value, 3), ")\n"));
   }
   return passed ? 0 : exit_check_failed;
 }
@@ -49,7 +62,9 @@ int autocorr(arguments given) {
 
 command autocorr_command() {
   return {"autocorr", "Look for dependence along and across streams (default: 2^20 rows at q = 1.5); exit 1 if found",
-          recipe_flags() + placement_flags() + flag_list{{"--lags", "L", "From 1 to 31 (default 8)"}, alpha_flag, json_flag}, autocorr};
+          recipe_flags() + placement_flags() +
+              flag_list{{"--lags", "L", "From 1 to 31 (default 8)"}, alpha_flag, json_flag},
+          autocorr};
 }
 
 }  // namespace qgauss::detail

@@ -34,13 +34,16 @@ struct measurement {
 // One device's buffer, and its clock.
 class test_bed {
  public:
-  test_bed(const arguments& given, int device, int threads) : device_(device), threads_(threads), repeats_(given.count("--repeats", 7, 1, 1000)) {
+  test_bed(const arguments& given, int device, int threads)
+      : device_(device), threads_(threads), repeats_(given.count("--repeats", 7, 1, 1000)) {
     if (device != on_cpu) cuda::use_device(device);
     // Far larger than any cache.
-    rows_ = given.count("-n", device == on_cpu ? u64{1} << 25 : std::min<u64>(u64{1} << 28, cuda::free_memory() / 16), 1, u64{1} << 36);
+    rows_ = given.count("-n", device == on_cpu ? u64{1} << 25 : std::min<u64>(u64{1} << 28, cuda::free_memory() / 16),
+                        1, u64{1} << 36);
     buffer_ = device == on_cpu ? cpu::allocate(rows_ * sizeof(double)) : cuda::allocate(rows_ * sizeof(double));
-    name_ = device == on_cpu ? text("cpu: ", processor_name(), ", ", chosen_instruction_set().name, ", ", threads, " threads")
-                             : text("cuda ", device, ": ", cuda::find_devices().devices.at(static_cast<std::size_t>(device)).name);
+    name_ = device == on_cpu
+                ? text("cpu: ", processor_name(), ", ", chosen_instruction_set().name, ", ", threads, " threads")
+                : text("cuda ", device, ": ", cuda::find_devices().devices.at(static_cast<std::size_t>(device)).name);
     fill_rate_ = static_cast<double>(rows_ * sizeof(double)) / time([this] { clear(nullptr); }, nullptr).median;
   }
 
@@ -56,7 +59,8 @@ class test_bed {
  private:
   void clear(cuda::stream_handle stream) {
     if (device_ != on_cpu) return cuda::zero(buffer_.get(), rows_ * sizeof(double), stream);
-    parallel_slices(rows_ * sizeof(double), u64{1} << 22, threads_, [this](u64 begin, u64 end) { std::memset(bytes() + begin, 0, end - begin); });
+    parallel_slices(rows_ * sizeof(double), u64{1} << 22, threads_,
+                    [this](u64 begin, u64 end) { std::memset(bytes() + begin, 0, end - begin); });
   }
 
   timing time(const std::function<void()>& work, cuda::stream_handle stream) const {
@@ -104,8 +108,9 @@ std::string as_table(const std::vector<measurement>& all) {
       out += text(device = one.device, "; a plain fill runs at ", fixed(one.fill_rate / 1e9, 1), " GB/s\n",
                   "  type  engine   M samples/s      GB/s   of fill    spread  checksum\n");
     }
-    out += text("  ", padded(name_of(one.type, dtype_names), -6), padded(one.engine, -6), padded(fixed(one.rate() / 1e6, 1), 14),
-                padded(fixed(one.byte_rate() / 1e9, 2), 10), padded(fixed(100 * one.byte_rate() / one.fill_rate, 1), 9), "%",
+    out += text("  ", padded(name_of(one.type, dtype_names), -6), padded(one.engine, -6),
+                padded(fixed(one.rate() / 1e6, 1), 14), padded(fixed(one.byte_rate() / 1e9, 2), 10),
+                padded(fixed(100 * one.byte_rate() / one.fill_rate, 1), 9), "%",
                 padded(fixed(100 * one.time.spread, 1), 9), "%  ", hexadecimal(one.checksum), "\n");
   }
   return out;
@@ -114,17 +119,31 @@ std::string as_table(const std::vector<measurement>& all) {
 std::string as_json(const std::vector<measurement>& all, const recipe& source) {
   std::vector<json_report> listed;
   for (const measurement& one : all) {
-    listed.push_back(json_report().add("device", one.device).add("dtype", name_of(one.type, dtype_names)).add("engine", one.engine).add("n", one.rows)
-                         .add("median_seconds", one.time.median).add("spread", one.time.spread).add("samples_per_second", one.rate())
-                         .add("gb_per_second", one.byte_rate() / 1e9).add("fill_gb_per_second", one.fill_rate / 1e9)
-                         .add("share_of_fill", one.byte_rate() / one.fill_rate).add("checksum", hexadecimal(one.checksum)));
+    listed.push_back(json_report()
+                         .add("device", one.device)
+                         .add("dtype", name_of(one.type, dtype_names))
+                         .add("engine", one.engine)
+                         .add("n", one.rows)
+                         .add("median_seconds", one.time.median)
+                         .add("spread", one.time.spread)
+                         .add("samples_per_second", one.rate())
+                         .add("gb_per_second", one.byte_rate() / 1e9)
+                         .add("fill_gb_per_second", one.fill_rate / 1e9)
+                         .add("share_of_fill", one.byte_rate() / one.fill_rate)
+                         .add("checksum", hexadecimal(one.checksum)));
   }
-  return json_report().add("version", QGAUSS_VERSION).add("q", source.law.q).add("seed", source.seed).add("results", listed).line();
+  return json_report()
+      .add("version", QGAUSS_VERSION)
+      .add("q", source.law.q)
+      .add("seed", source.seed)
+      .add("results", listed)
+      .line();
 }
 
 int bench(arguments given) {
   const bool wants_all = given.word("--backend", "auto") == "auto" && !given.has("--devices");
-  if (!given.has("--devices") && given.word("--backend") != "cpu" && device_count() > 0) given.flags["--devices"] = "all";
+  if (!given.has("--devices") && given.word("--backend") != "cpu" && device_count() > 0)
+    given.flags["--devices"] = "all";
   placement where = placement_from(given);
   if (where.devices.empty() || wants_all) where.devices.insert(where.devices.begin(), on_cpu);
   recipe source;
@@ -152,8 +171,10 @@ int bench(arguments given) {
 
 command bench_command() {
   return {"bench", "Measure this machine: the CPU and every GPU, for each type and engine",
-          flag_list{{"--q", "Q", "The index (default 1.5)"}, {"-n", "N", "Samples in the buffer (default: 2^25 on a CPU, 2^28 on a GPU)"},
-                    {"--repeats", "R", "Timed runs after the warm-up (default 7)"}} + placement_flags() + flag_list{json_flag},
+          flag_list{{"--q", "Q", "The index (default 1.5)"},
+                    {"-n", "N", "Samples in the buffer (default: 2^25 on a CPU, 2^28 on a GPU)"},
+                    {"--repeats", "R", "Timed runs after the warm-up (default 7)"}} +
+              placement_flags() + flag_list{json_flag},
           bench};
 }
 

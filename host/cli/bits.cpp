@@ -37,7 +37,8 @@ int bits(const arguments& given) {
   recipe source;
   engine_from(given, source);
   if (source.engine == method::paper) refuse("--engine must be exact or gbmm: the paper engine has no words");
-  const walk order = given.choice("--walk", std::array{"bulk", "stream", "seeds"}, given.has("--stream") ? walk::stream : walk::bulk);
+  const walk order =
+      given.choice("--walk", std::array{"bulk", "stream", "seeds"}, given.has("--stream") ? walk::stream : walk::bulk);
   if (order == walk::bulk) given.forbid({"--stream"}, "with --walk bulk");
   const which_orbit orbit = given.choice("--orbit", std::array{"both", "radius", "angle"}, which_orbit::both);
   word_source steps(make_plan<double>(source, source.engine), order, given.count("--stream", 0));

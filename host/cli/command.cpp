@@ -56,7 +56,8 @@ std::optional<std::uint64_t> parse_count(std::string_view word) {
   if (plain.rfind("0x", 0) == 0) return whole_word<std::uint64_t>(plain.substr(2), 16);
   const std::size_t caret = plain.find('^');
   if (caret == std::string::npos) return parse_decimal(plain);
-  const auto base = whole_word<std::uint64_t>(plain.substr(0, caret)), exponent = whole_word<std::uint64_t>(plain.substr(caret + 1));
+  const auto base = whole_word<std::uint64_t>(plain.substr(0, caret)),
+             exponent = whole_word<std::uint64_t>(plain.substr(caret + 1));
   return base && exponent ? times_power(1, *base, *exponent) : std::nullopt;
 }
 
@@ -71,7 +72,8 @@ double arguments::real(const std::string& flag, double otherwise, const char* ra
   const std::string& given = flags.at(flag);
   const auto value = parse_real(given);
   if (value && is_allowed(*value)) return *value;
-  refuse(flag, " must be ", range, "; got ", in_quotes(given), given.find(',') == std::string::npos ? "" : " (the decimal mark is a point)");
+  refuse(flag, " must be ", range, "; got ", in_quotes(given),
+         given.find(',') == std::string::npos ? "" : " (the decimal mark is a point)");
 }
 
 double arguments::finite(const std::string& flag, double otherwise) const {
@@ -82,11 +84,13 @@ double arguments::positive(const std::string& flag, double otherwise) const {
   return real(flag, otherwise, "a finite number above 0", [](double x) { return std::isfinite(x) && x > 0; });
 }
 
-std::uint64_t arguments::count(const std::string& flag, std::uint64_t otherwise, std::uint64_t least, std::uint64_t most) const {
+std::uint64_t arguments::count(const std::string& flag, std::uint64_t otherwise, std::uint64_t least,
+                               std::uint64_t most) const {
   if (!has(flag)) return otherwise;
   const auto value = parse_count(flags.at(flag));
   if (value && *value >= least && *value <= most) return *value;
-  refuse(flag, " must be a whole number from ", least, " to ", most == UINT64_MAX ? "2^64 - 1" : text(most), "; got ", in_quotes(flags.at(flag)));
+  refuse(flag, " must be a whole number from ", least, " to ", most == UINT64_MAX ? "2^64 - 1" : text(most), "; got ",
+         in_quotes(flags.at(flag)));
 }
 
 std::size_t arguments::index_among(const std::string& flag, const std::vector<std::string>& names) const {

@@ -21,12 +21,14 @@ class arguments {
   [[nodiscard]] std::string word(const std::string& flag, const std::string& otherwise = {}) const;
 
   // Any number but NaN that `is_allowed`; `range` says which those are.
-  [[nodiscard]] double real(const std::string& flag, double otherwise, const char* range, bool (*is_allowed)(double)) const;
+  [[nodiscard]] double real(const std::string& flag, double otherwise, const char* range,
+                            bool (*is_allowed)(double)) const;
   [[nodiscard]] double finite(const std::string& flag, double otherwise) const;
   [[nodiscard]] double positive(const std::string& flag, double otherwise) const;
 
   // Written 1000000, 1e6, 1_000_000, 2^20 or 0xF4240.
-  [[nodiscard]] std::uint64_t count(const std::string& flag, std::uint64_t otherwise, std::uint64_t least = 0, std::uint64_t most = UINT64_MAX) const;
+  [[nodiscard]] std::uint64_t count(const std::string& flag, std::uint64_t otherwise, std::uint64_t least = 0,
+                                    std::uint64_t most = UINT64_MAX) const;
 
   template <class Enum, std::size_t N>
   [[nodiscard]] Enum choice(const std::string& flag, const std::array<const char*, N>& names, Enum otherwise) const {

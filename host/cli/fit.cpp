@@ -33,29 +33,45 @@ int fit(const arguments& given) {
   const estimate found = estimate_parameters(values, held, threads);
 
   const parameters &value = found.value, &error = found.standard_error;
-  if (value.q <= 0) tell("warning: from q = 0 down the support's edge drives the fit, and the standard errors are only a guide");
+  if (value.q <= 0)
+    tell("warning: from q = 0 down the support's edge drives the fit, and the standard errors are only a guide");
   if (given.has("--json")) {
-    print(json_report().add("n", values.size()).add("q", value.q).add("loc", value.loc).add("scale", value.scale)
+    print(json_report()
+              .add("n", values.size())
+              .add("q", value.q)
+              .add("loc", value.loc)
+              .add("scale", value.scale)
               .add("standard_error", json_report().add("q", error.q).add("loc", error.loc).add("scale", error.scale))
-              .add("log_likelihood", found.log_likelihood).line());
+              .add("log_likelihood", found.log_likelihood)
+              .line());
     return 0;
   }
   const auto line = [](const char* name, double estimated, double deviation) {
-    return text(padded(name, -7), padded(shown(estimated, 10), -18), deviation == 0 ? "fixed" : "+- " + shown(deviation, 3), "\n");
+    return text(padded(name, -7), padded(shown(estimated, 10), -18),
+                deviation == 0 ? "fixed" : "+- " + shown(deviation, 3), "\n");
   };
-  print(text(line("q", value.q, error.q), line("loc", value.loc, error.loc), line("scale", value.scale, error.scale), values.size(),
-             " values, log-likelihood ", shown(found.log_likelihood, 10), "\n"));
+  print(text(line("q", value.q, error.q), line("loc", value.loc, error.loc), line("scale", value.scale, error.scale),
+             values.size(), " values, log-likelihood ", shown(found.log_likelihood, 10), "\n"));
   return 0;
 }
 
 }  // namespace
 
 command fit_command() {
-  return {"fit", "Estimate q, loc and scale from a file, by maximum likelihood",
-          {{"--q", "Q", "Hold q fixed"}, {"--nu", "NU", "Hold q fixed, as Student's degrees of freedom"}, {"--loc", "M", "Hold loc fixed"},
-           {"--scale", "S", "Hold scale fixed"}, column_flag, input_format_flag, {"--dtype", "TYPE", "Of a raw file: f32 or f64 (default)"},
-           decimal_flag, threads_flag, json_flag},
-          fit, input_operand};
+  return {"fit",
+          "Estimate q, loc and scale from a file, by maximum likelihood",
+          {{"--q", "Q", "Hold q fixed"},
+           {"--nu", "NU", "Hold q fixed, as Student's degrees of freedom"},
+           {"--loc", "M", "Hold loc fixed"},
+           {"--scale", "S", "Hold scale fixed"},
+           column_flag,
+           input_format_flag,
+           {"--dtype", "TYPE", "Of a raw file: f32 or f64 (default)"},
+           decimal_flag,
+           threads_flag,
+           json_flag},
+          fit,
+          input_operand};
 }
 
 }  // namespace qgauss::detail

@@ -16,8 +16,10 @@ file_format format_from(const arguments& given, const std::string& path, dtype t
     refuse("-o has the unknown extension ", in_quotes(extension), "; use .npy, .csv, .txt or .raw, or give --format");
   }
   const file_format format = given.choice("--format", format_names, implied.value_or(file_format::text));
-  if (implied == file_format::npy && format != file_format::npy) refuse("--format ", given.word("--format"), " contradicts the .npy of -o");
-  if (extension == (type == dtype::f32 ? ".f64" : ".f32")) refuse("--dtype ", name_of(type, dtype_names), " contradicts the ", extension, " of -o");
+  if (implied == file_format::npy && format != file_format::npy)
+    refuse("--format ", given.word("--format"), " contradicts the .npy of -o");
+  if (extension == (type == dtype::f32 ? ".f64" : ".f32"))
+    refuse("--dtype ", name_of(type, dtype_names), " contradicts the ", extension, " of -o");
   if (is_binary(format) && path == "-" && isatty(STDOUT_FILENO) != 0) {
     refuse("--format ", name_of(format, format_names), " is not for a terminal; give -o, or a pipe");
   }
@@ -37,7 +39,9 @@ row_range shard_from(const arguments& given, const recipe& of, row_range rows) {
 void warn_of_dependence(const recipe& of) {
   const double radius_bits = static_cast<double>(of.maps.iterations) * std::log2(static_cast<double>(of.maps.order));
   if (of.engine == method::exact && (of.maps.degree < (u64{1} << 32) || radius_bits < 32)) {
-    tell("warning: with --degree, or --order to the power --iterations, below 2^32, each sample has the right law but successive samples are dependent");
+    tell(
+        "warning: with --degree, or --order to the power --iterations, below 2^32, each sample has the right law but "
+        "successive samples are dependent");
   }
 }
 
@@ -46,8 +50,9 @@ void warn_of_overflow(const recipe& of, u64 rows) {
   const double in_doubles = values * overflow_probability<double>(of);
   const double expected = of.type == dtype::f32 ? values * overflow_probability<float>(of) : in_doubles;
   if (expected < 0.01) return;
-  tell(text("warning: about ", expected < 100 ? shown(expected, 2) : fixed(expected, 0), " of the ", fixed(values, 0), " samples will overflow ",
-            name_of(of.type, dtype_names), " and be written as inf or -inf; ", in_doubles < expected / 2 ? "--dtype f64, " : "",
+  tell(text("warning: about ", expected < 100 ? shown(expected, 2) : fixed(expected, 0), " of the ", fixed(values, 0),
+            " samples will overflow ", name_of(of.type, dtype_names), " and be written as inf or -inf; ",
+            in_doubles < expected / 2 ? "--dtype f64, " : "",
             "a lower --q or --scale, or --lower and --upper, would help"));
 }
 
@@ -59,8 +64,8 @@ bool passes_checks(const run_request& request) {
   if (source.engine != method::gbmm) {
     const exponents measured = measure_exponents(source, request.where);
     holds = measured.holds();
-    found = text("Lyapunov exponents ", shown(measured.radius.measured, 5), " and ", shown(measured.angle.measured, 5), " (expected ",
-                 shown(measured.radius.expected, 5), " and ", shown(measured.angle.expected, 5), "), ");
+    found = text("Lyapunov exponents ", shown(measured.radius.measured, 5), " and ", shown(measured.angle.measured, 5),
+                 " (expected ", shown(measured.radius.expected, 5), " and ", shown(measured.angle.expected, 5), "), ");
   }
   const u64 rows = greater<u64>(100000 / source.width(), 100);
   test_request test;
@@ -68,7 +73,8 @@ bool passes_checks(const run_request& request) {
   test.where = request.where;
   const double p_value = test_generated(source, request.starts, test).p_value;
   holds = holds && p_value >= 1e-4;
-  if (!holds || !request.is_quiet) tell(text("check ", holds ? "passed" : "failed", ": ", found, "fit p = ", shown(p_value, 3)));
+  if (!holds || !request.is_quiet)
+    tell(text("check ", holds ? "passed" : "failed", ": ", found, "fit p = ", shown(p_value, 3)));
   return holds;
 }
 
@@ -82,10 +88,12 @@ int generate(const arguments& given) {
   request.policy = {given.has("--force"), given.has("--resume"), draws_seed(given)};
   request.is_quiet = given.has("--quiet");
   if (is_stream(request.path)) given.forbid({"--resume"}, "without -o and a regular file");
-  if (given.has("--shard") && draws_seed(given)) refuse("--shard needs --seed, so that all the shards are of one sequence");
+  if (given.has("--shard") && draws_seed(given))
+    refuse("--shard needs --seed, so that all the shards are of one sequence");
 
   cluster* const ranks = given.has("--shard") ? nullptr : join_cluster();
-  if (ranks != nullptr && (is_stream(request.path) || !is_binary(about.format))) refuse("under MPI, -o must name an npy or raw file");
+  if (ranks != nullptr && (is_stream(request.path) || !is_binary(about.format)))
+    refuse("under MPI, -o must name an npy or raw file");
   request.where = placement_from(given, ranks);
   request.starts = starts_from(given, about.source);
   std::vector<u64> failed_checks{0};

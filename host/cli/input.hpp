@@ -9,7 +9,8 @@
 namespace qgauss::detail {
 
 inline const flag column_flag{"--column", "C", "The column, by its heading or its number from 1"};
-inline const flag input_format_flag{"--format", "F", "text, csv, raw or npy (default: by the contents and the extension)"};
+inline const flag input_format_flag{"--format", "F",
+                                    "text, csv, raw or npy (default: by the contents and the extension)"};
 inline const flag input_operand{"FILE", nullptr, "npy, raw, text or CSV; - is standard input"};
 
 // FILE.json, if generate left one.

@@ -34,9 +34,12 @@ int evaluate(const arguments& given, law_function function, bool takes_chance) {
 }
 
 command law_command(const char* name, const char* help, law_function function, bool takes_chance = false) {
-  return {name, help, law_flags() + flag_list{decimal_flag},
+  return {name,
+          help,
+          law_flags() + flag_list{decimal_flag},
           [function, takes_chance](const arguments& given) { return evaluate(given, function, takes_chance); },
-          {takes_chance ? "P" : "X", nullptr, "Values (default: one a line from standard input)"}, true};
+          {takes_chance ? "P" : "X", nullptr, "Values (default: one a line from standard input)"},
+          true};
 }
 
 }  // namespace

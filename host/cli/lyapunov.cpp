@@ -15,16 +15,29 @@ int lyapunov(const arguments& given) {
   const exponents found = measure_exponents(source, placement_from(given), orbits);
   tell_drawn_seed(given, source);
   if (found.iterations_followed < source.maps.iterations) {
-    tell(text("note: a whole step would wrap any neighbour around, so ", found.iterations_followed, " of its tent maps were followed and the result scaled"));
+    tell(text("note: a whole step would wrap any neighbour around, so ", found.iterations_followed,
+              " of its tent maps were followed and the result scaled"));
   }
   if (given.has("--json")) {
-    const auto part = [](const exponent& of) { return json_report().add("measured", of.measured).add("expected", of.expected); };
-    print(json_report().add("engine", name_of(source.engine, method_names)).add("seed", source.seed).add("steps", found.steps)
-              .add("radius", part(found.radius)).add("angle", part(found.angle)).add("passed", found.holds()).line());
+    const auto part = [](const exponent& of) {
+      return json_report().add("measured", of.measured).add("expected", of.expected);
+    };
+    print(json_report()
+              .add("engine", name_of(source.engine, method_names))
+              .add("seed", source.seed)
+              .add("steps", found.steps)
+              .add("radius", part(found.radius))
+              .add("angle", part(found.angle))
+              .add("passed", found.holds())
+              .line());
   } else {
-    const auto line = [](const char* name, const exponent& of) { return padded(name, -16) + padded(shown(of.measured, 8), 12) + padded(shown(of.expected, 8), 12) + "\n"; };
-    print(text(padded("measured", 28), padded("expected", 12), "\n", line("radius (c ln l)", found.radius), line("angle (ln d)", found.angle),
-               found.holds() ? "PASS: both are within 0.5%" : "FAIL: not within 0.5%", ", over ", found.steps, " steps of ", orbits, " orbits\n"));
+    const auto line = [](const char* name, const exponent& of) {
+      return padded(name, -16) + padded(shown(of.measured, 8), 12) + padded(shown(of.expected, 8), 12) + "\n";
+    };
+    print(text(padded("measured", 28), padded("expected", 12), "\n", line("radius (c ln l)", found.radius),
+               line("angle (ln d)", found.angle),
+               found.holds() ? "PASS: both are within 0.5%" : "FAIL: not within 0.5%", ", over ", found.steps,
+               " steps of ", orbits, " orbits\n"));
   }
   return found.holds() ? 0 : exit_check_failed;
 }
@@ -33,7 +46,9 @@ int lyapunov(const arguments& given) {
 
 command lyapunov_command() {
   return {"lyapunov", "Measure both Lyapunov exponents; exit 1 unless within 0.5% of theory",
-          flag_list{{"--q", "Q", "The index (default 1.5)"}, {"--nu", "NU", "In place of --q"}, {"--orbits", "N", "Streams to follow (default 1024)"}} +
+          flag_list{{"--q", "Q", "The index (default 1.5)"},
+                    {"--nu", "NU", "In place of --q"},
+                    {"--orbits", "N", "Streams to follow (default 1024)"}} +
               engine_flags() + placement_flags() + flag_list{json_flag},
           lyapunov};
 }

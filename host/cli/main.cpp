@@ -11,7 +11,8 @@ namespace {
 int run(const std::vector<std::string>& words) {
   std::vector<command> commands{generate_command(), verify_command(), test_command(), fit_command()};
   for (const command& law : law_commands()) commands.push_back(law);
-  commands.insert(commands.end(), {lyapunov_command(), autocorr_command(), bits_command(), paper_command(), bench_command(), info_command()});
+  commands.insert(commands.end(), {lyapunov_command(), autocorr_command(), bits_command(), paper_command(),
+                                   bench_command(), info_command()});
   const invocation asked = parse_command_line(commands, words);
   const int status = asked.chosen == nullptr ? 0 : asked.chosen->run(asked.given);
   if (joined_cluster() != nullptr) joined_cluster()->leave();

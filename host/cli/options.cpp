@@ -47,7 +47,8 @@ std::vector<int> devices_from(const std::string& listed, int present) {
   for (std::size_t begin = 0; listed != "all" && begin <= listed.size();) {
     const std::size_t end = std::min(listed.find(',', begin), listed.size());
     const u64 index = parse_count(listed.substr(begin, end - begin)).value_or(UINT64_MAX);
-    if (index >= static_cast<u64>(present) || std::count(devices.begin(), devices.end(), static_cast<int>(index)) != 0) {
+    if (index >= static_cast<u64>(present) ||
+        std::count(devices.begin(), devices.end(), static_cast<int>(index)) != 0) {
       refuse("--devices must be all, or distinct numbers from 0 to ", present - 1, "; got ", in_quotes(listed));
     }
     devices.push_back(static_cast<int>(index));
@@ -80,19 +81,24 @@ parameters law_from(const arguments& given, const std::optional<parameters>& oth
 
   parameters law = otherwise.value_or(parameters{});
   law.q = given.real("--q", law.q, "a finite number below 3", [](double q) { return is_finite(q) && q < 3; });
-  if (given.has("--nu")) law.q = student_t(given.real("--nu", 0, "above 0 (at least 1e-15), or inf", [](double nu) { return nu >= 1e-15; })).q;
+  if (given.has("--nu"))
+    law.q =
+        student_t(given.real("--nu", 0, "above 0 (at least 1e-15), or inf", [](double nu) { return nu >= 1e-15; })).q;
   if (given.has("--kappa")) {
-    const double index = given.real("--kappa", 0, "above 0.5, or inf", [](double value) { return 1 + 1 / value < 3 && value > 0; });
+    const double index =
+        given.real("--kappa", 0, "above 0.5, or inf", [](double value) { return 1 + 1 / value < 3 && value > 0; });
     law = kappa(index, given.positive("--thermal-speed", 1), law.loc);
   }
   law.loc = given.finite("--loc", law.loc);
   law.scale = given.positive("--scale", law.scale);
-  const double beta = given.positive("--beta", 0), sigma = given.positive("--std", 0), temperature = given.positive("--temperature", 0);
+  const double beta = given.positive("--beta", 0), sigma = given.positive("--std", 0),
+               temperature = given.positive("--temperature", 0);
   return naming_flags([&] {
     if (beta > 0) law = tsallis(law.q, beta, law.loc);
     if (sigma > 0) law = with_std(law.q, sigma, law.loc);
     if (temperature > 0) law = annealing(law.q, temperature, law.loc);
-    if (temperature > 0 && !std::isnormal(law.scale)) refuse("temperature gives a scale beyond the range of a double at this q");
+    if (temperature > 0 && !std::isnormal(law.scale))
+      refuse("temperature gives a scale beyond the range of a double at this q");
     check_parameters<double>(law.q, law.loc, law.scale);
     return law;
   });
@@ -123,11 +129,13 @@ void tell_drawn_seed(const arguments& given, const recipe& of) {
 void engine_from(const arguments& given, recipe& into) {
   into.engine = given.choice("--engine", method_names, method::exact);
   if (into.engine == method::gbmm) {
-    given.forbid({"--degree", "--order", "--iterations", "--v0", "--z0", "--points"}, "with --engine gbmm, which has no maps");
+    given.forbid({"--degree", "--order", "--iterations", "--v0", "--z0", "--points"},
+                 "with --engine gbmm, which has no maps");
   }
   const maps usual = into.engine == method::paper ? appendix_maps : maps{};
   into.maps = {given.count("--degree", usual.degree, 2), given.count("--order", usual.order, 2),
-               given.count("--iterations", usual.iterations, 1, into.engine == method::paper ? most_paper_iterations : UINT64_MAX)};
+               given.count("--iterations", usual.iterations, 1,
+                           into.engine == method::paper ? most_paper_iterations : UINT64_MAX)};
   into.seed = given.count("--seed", 0);
   if (draws_seed(given)) {
     // 53 bits, so that any JSON reader keeps it whole.
@@ -137,11 +145,12 @@ void engine_from(const arguments& given, recipe& into) {
 }
 
 flag_list recipe_flags() {
-  return law_flags() + flag_list{{"-n", "N", "Rows: 1000000, 1e6, 1_000_000 or 2^20"},
-                                 {"--offset", "I", "The first row's place in the sequence (default 0)"},
-                                 {"--dtype", "TYPE", "f32 or f64 (default)"},
-                                 {"--pairs", nullptr, "Rows are (xi, eta), which are dependent unless q = 1"},
-                                 {"--dim", "N", "Rows are vectors of N coordinates"}} +
+  return law_flags() +
+         flag_list{{"-n", "N", "Rows: 1000000, 1e6, 1_000_000 or 2^20"},
+                   {"--offset", "I", "The first row's place in the sequence (default 0)"},
+                   {"--dtype", "TYPE", "f32 or f64 (default)"},
+                   {"--pairs", nullptr, "Rows are (xi, eta), which are dependent unless q = 1"},
+                   {"--dim", "N", "Rows are vectors of N coordinates"}} +
          window_flags() + engine_flags() +
          flag_list{{"--v0", "V", "With --z0: one orbit from this point, in place of a seed; 0 < V < 1"},
                    {"--z0", "Z", "Above 0, and inside the standard support"},
@@ -163,8 +172,10 @@ recipe recipe_from(const arguments& given) {
   engine_from(given, made);
   made.fast = given.has("--fast");
   if (made.fast) {
-    given.forbid({"--pairs", "--dim", "--lower", "--upper", "--degree", "--order", "--iterations", "--v0", "--points"}, "with --fast");
-    if (made.type != dtype::f32 || made.engine != method::exact) refuse("--fast needs --dtype f32 and the exact engine");
+    given.forbid({"--pairs", "--dim", "--lower", "--upper", "--degree", "--order", "--iterations", "--v0", "--points"},
+                 "with --fast");
+    if (made.type != dtype::f32 || made.engine != method::exact)
+      refuse("--fast needs --dtype f32 and the exact engine");
   }
   if (given.has("--v0")) made.points = {{given.finite("--v0", 0), given.finite("--z0", 0)}};
   if (given.has("--points")) made.points = read_points(given.word("--points"), made.law.q, given);
@@ -177,7 +188,8 @@ std::vector<state> starts_from(const arguments& given, const recipe& of) {
   const auto odd = std::find_if(starts.begin(), starts.end(), is_near_short_cycle);
   if (odd != starts.end()) {
     const point start = of.points[static_cast<std::size_t>(odd - starts.begin())];
-    tell(text("warning: v0 = ", start.v0, ", z0 = ", start.z0, " is on or next to a short cycle, so the first samples are not typical"));
+    tell(text("warning: v0 = ", start.v0, ", z0 = ", start.z0,
+              " is on or next to a short cycle, so the first samples are not typical"));
   }
   return starts;
 }
@@ -186,7 +198,8 @@ row_range rows_from(const arguments& given, u64 repeats, std::optional<u64> othe
   if (!otherwise) given.need("-n");
   const row_range rows{given.count("--offset", 0), given.count("-n", otherwise.value_or(0))};
   const __uint128_t all = static_cast<__uint128_t>(rows.count) * repeats;
-  if (all > UINT64_MAX || (all != 0 && all - 1 > ~rows.first)) refuse("--offset plus -n", repeats > 1 ? " times --trials" : "", " must be at most 2^64");
+  if (all > UINT64_MAX || (all != 0 && all - 1 > ~rows.first))
+    refuse("--offset plus -n", repeats > 1 ? " times --trials" : "", " must be at most 2^64");
   return rows;
 }
 
@@ -209,17 +222,22 @@ placement placement_from(const arguments& given, const cluster* ranks) {
   const cuda::survey& found = cuda::find_devices();
   const auto present = static_cast<int>(found.devices.size());
   if (present == 0) {
-    const char* const asker = asked == backend::cuda ? "--backend cuda" : given.has("--devices") ? "--devices" : given.has("--fast") ? "--fast" : nullptr;
+    const char* const asker = asked == backend::cuda   ? "--backend cuda"
+                              : given.has("--devices") ? "--devices"
+                              : given.has("--fast")    ? "--fast"
+                                                       : nullptr;
     if (asker != nullptr) refuse(asker, " needs a GPU, and there is none to use: ", found.why_none);
     return where;
   }
   where.devices = devices_from(given.word("--devices", ranks == nullptr ? "0" : "all"), present);
-  if (ranks != nullptr) where.devices = {where.devices[static_cast<std::size_t>(ranks->local_rank()) % where.devices.size()]};
+  if (ranks != nullptr)
+    where.devices = {where.devices[static_cast<std::size_t>(ranks->local_rank()) % where.devices.size()]};
   return where;
 }
 
 double alpha_from(const arguments& given) {
-  return given.real("--alpha", 0.001, "between 0 and 1, both left out", [](double alpha) { return alpha > 0 && alpha < 1; });
+  return given.real("--alpha", 0.001, "between 0 and 1, both left out",
+                    [](double alpha) { return alpha > 0 && alpha < 1; });
 }
 
 }  // namespace qgauss::detail

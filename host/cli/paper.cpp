@@ -11,7 +11,8 @@ namespace {
 
 int paper(const arguments& given) {
   given.need("-o");
-  const experiment setup{given.count("--seed", 0), given.count("-n", 10000, 1, 100000), given.count("--trials", 100, 2, 500), placement_from(given)};
+  const experiment setup{given.count("--seed", 0), given.count("-n", 10000, 1, 100000),
+                         given.count("--trials", 100, 2, 500), placement_from(given)};
   const std::filesystem::path directory = given.word("-o");
   std::error_code problem;
   std::filesystem::create_directories(directory, problem);
@@ -25,7 +26,9 @@ int paper(const arguments& given) {
     files.emplace_back(table.name + ".md", to_markdown(table, setup));
   }
   for (const auto& [name, contents] : files) write_whole(directory / name, contents);
-  if (!given.has("--quiet")) tell(text("wrote ", files.size(), " files to ", in_quotes(directory.string()), " in ", fixed(clock.seconds(), 1), " s"));
+  if (!given.has("--quiet"))
+    tell(text("wrote ", files.size(), " files to ", in_quotes(directory.string()), " in ", fixed(clock.seconds(), 1),
+              " s"));
   return 0;
 }
 
@@ -33,8 +36,11 @@ int paper(const arguments& given) {
 
 command paper_command() {
   return {"paper", "Make the paper's tables and figures again",
-          flag_list{{"-o,--output", "DIR", "Where to put them"}, {"--seed", "S", "Default 0"}, {"-n", "N", "Samples a trial (default 10000)"},
-                    {"--trials", "T", "Trials for each q (default 100)"}} + placement_flags() + flag_list{quiet_flag},
+          flag_list{{"-o,--output", "DIR", "Where to put them"},
+                    {"--seed", "S", "Default 0"},
+                    {"-n", "N", "Samples a trial (default 10000)"},
+                    {"--trials", "T", "Trials for each q (default 100)"}} +
+              placement_flags() + flag_list{quiet_flag},
           paper};
 }
 

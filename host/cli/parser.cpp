@@ -14,9 +14,13 @@ std::string key_of(const flag& described) {
 }
 
 // CLI11 would take -inf and -.5 for flags. A leading space hides them, and is taken off again.
-bool looks_like_flag(const std::string& word) { return word.size() > 1 && word[0] == '-' && parse_real(word).has_value(); }
+bool looks_like_flag(const std::string& word) {
+  return word.size() > 1 && word[0] == '-' && parse_real(word).has_value();
+}
 
-std::string unhidden(const std::string& word) { return word.rfind(" -", 0) == 0 && looks_like_flag(word.substr(1)) ? word.substr(1) : word; }
+std::string unhidden(const std::string& word) {
+  return word.rfind(" -", 0) == 0 && looks_like_flag(word.substr(1)) ? word.substr(1) : word;
+}
 
 void describe(CLI::App& app, const command& described) {
   CLI::App* const sub = app.add_subcommand(described.name, described.help);
@@ -60,7 +64,8 @@ invocation parse_command_line(const std::vector<command>& commands, std::vector<
       if (!values.empty()) found.given.flags[key_of(one)] = unhidden(values.front());
     }
     if (described.operand.names != nullptr) {
-      for (const std::string& word : sub->get_option(described.operand.names)->results()) found.given.operands.push_back(unhidden(word));
+      for (const std::string& word : sub->get_option(described.operand.names)->results())
+        found.given.operands.push_back(unhidden(word));
     }
     return found;
   }

@@ -21,7 +21,10 @@ json_report to_json(const statistic_result& of) {
   out.add("statistic", of.statistic).add("p_value", of.p_value);
   if (of.bounds) out.add("lower_bound", of.bounds->lower).add("upper_bound", of.bounds->upper);
   if (of.p_values.size() > 1) {
-    out.add("best_p_value", of.best_p_value).add("uniformity_p_value", of.uniformity).add("statistics", of.statistics).add("p_values", of.p_values);
+    out.add("best_p_value", of.best_p_value)
+        .add("uniformity_p_value", of.uniformity)
+        .add("statistics", of.statistics)
+        .add("p_values", of.p_values);
   }
   return out;
 }
@@ -29,27 +32,39 @@ json_report to_json(const statistic_result& of) {
 std::string as_json(const tested& run, const test_result& found, double alpha) {
   std::vector<json_report> counts;
   for (const tail_count& one : found.tails) {
-    counts.push_back(json_report().add("below", one.lower).add("above", one.upper).add("expected", one.expected).add("observed", one.observed).add("p_value", one.p_value));
+    counts.push_back(json_report()
+                         .add("below", one.lower)
+                         .add("above", one.upper)
+                         .add("expected", one.expected)
+                         .add("observed", one.observed)
+                         .add("p_value", one.p_value));
   }
   json_report out;
   out.add("source", run.subject).add("q", run.law.q).add("loc", run.law.loc).add("scale", run.law.scale);
   if (run.seed) out.add("seed", *run.seed);
-  out.add("n", found.n).add("trials", found.trials).add("overflowed", found.overflowed).add("method", found.ks.bounds ? "histogram" : "sort");
+  out.add("n", found.n)
+      .add("trials", found.trials)
+      .add("overflowed", found.overflowed)
+      .add("method", found.ks.bounds ? "histogram" : "sort");
   out.add("ks", to_json(found.ks)).add("ad", to_json(found.ad)).add("ad_sup", to_json(found.ad_sup));
   out.add("tails", json_report().add("p_value", found.tails_p_value).add("counts", counts));
   return out.add("p_value", found.p_value).add("alpha", alpha).add("passed", found.p_value >= alpha).line();
 }
 
 std::string heading_of(const tested& run, const test_result& found) {
-  return text(run.subject, ": ", found.trials > 1 ? text(found.trials, " trials of ") : "", found.n, " samples against q = ", shown(run.law.q, 13),
-              ", loc = ", shown(run.law.loc, 8), ", scale = ", shown(run.law.scale, 8));
+  return text(run.subject, ": ", found.trials > 1 ? text(found.trials, " trials of ") : "", found.n,
+              " samples against q = ", shown(run.law.q, 13), ", loc = ", shown(run.law.loc, 8),
+              ", scale = ", shown(run.law.scale, 8));
 }
 
 std::string as_table(const tested& run, const test_result& found, double alpha) {
   const auto cell = [](double value, int digits) { return padded(shown(value, digits), 13); };
-  std::string out = text(heading_of(run, found), "\n", padded(found.trials > 1 ? "worst trial" : "statistic", 35), padded("p-value", 13),
-                         found.trials > 1 ? "       best p   uniformity" : "", found.ks.bounds ? "     at least      at most" : "", "\n");
-  for (const auto& [name, of] : {std::pair{"Kolmogorov-Smirnov", &found.ks}, {"Anderson-Darling A^2", &found.ad}, {"weighted supremum", &found.ad_sup}}) {
+  std::string out = text(heading_of(run, found), "\n", padded(found.trials > 1 ? "worst trial" : "statistic", 35),
+                         padded("p-value", 13), found.trials > 1 ? "       best p   uniformity" : "",
+                         found.ks.bounds ? "     at least      at most" : "", "\n");
+  for (const auto& [name, of] : {std::pair{"Kolmogorov-Smirnov", &found.ks},
+                                 {"Anderson-Darling A^2", &found.ad},
+                                 {"weighted supremum", &found.ad_sup}}) {
     out += padded(name, -22) + cell(of->statistic, 6) + cell(of->p_value, 4);
     if (found.trials > 1) out += cell(of->best_p_value, 4) + cell(of->uniformity, 4);
     out += of->bounds ? cell(of->bounds->lower, 6) + cell(of->bounds->upper, 6) + "\n" : "\n";
@@ -57,10 +72,12 @@ std::string as_table(const tested& run, const test_result& found, double alpha) 
   out += padded("far-tail counts", -35) + cell(found.tails_p_value, 4) + "\n";
   for (const tail_count& one : found.tails) {
     if (one.p_value >= alpha / 10) continue;
-    out += text("  outside [", shown(one.lower, 5), ", ", shown(one.upper, 5), "]: ", one.observed, " found, ", shown(one.expected, 5), " due\n");
+    out += text("  outside [", shown(one.lower, 5), ", ", shown(one.upper, 5), "]: ", one.observed, " found, ",
+                shown(one.expected, 5), " due\n");
   }
   if (found.overflowed > 0) out += text(found.overflowed, " samples are infinite, and count as censored\n");
-  return out + text(found.p_value >= alpha ? "PASS" : "FAIL", " at alpha = ", alpha, " (all checks together: p = ", shown(found.p_value, 4), ")\n");
+  return out + text(found.p_value >= alpha ? "PASS" : "FAIL", " at alpha = ", alpha,
+                    " (all checks together: p = ", shown(found.p_value, 4), ")\n");
 }
 
 tested test_generator(const arguments& given, test_request request) {
@@ -93,15 +110,19 @@ tested test_generator(const arguments& given, test_request request) {
 template <class T> test_result test_read(const sequence& law, sample_reader& reader, const test_request& request) {
   std::vector<double> read;
   std::vector<T> values;
-  return test_values<T>(law, [&](u64 most) {
-    reader.read(read, lesser<u64>(most, 1 << 18));
-    values.assign(read.begin(), read.end());
-    return std::pair<const T*, u64>{values.data(), values.size()};
-  }, request);
+  return test_values<T>(
+      law,
+      [&](u64 most) {
+        reader.read(read, lesser<u64>(most, 1 << 18));
+        values.assign(read.begin(), read.end());
+        return std::pair<const T*, u64>{values.data(), values.size()};
+      },
+      request);
 }
 
 tested test_file(const arguments& given, test_request request) {
-  given.forbid({"-n", "--offset", "--trials", "--seed", "--engine", "--degree", "--order", "--iterations", "--v0", "--z0", "--points", "--pairs", "--dim", "--fast"},
+  given.forbid({"-n", "--offset", "--trials", "--seed", "--engine", "--degree", "--order", "--iterations", "--v0",
+                "--z0", "--points", "--pairs", "--dim", "--fast"},
                "with a FILE");
   const std::string& path = given.operands.front();
   if (path != "-" && !exists(path)) fail_on("open", path);
@@ -113,7 +134,8 @@ tested test_file(const arguments& given, test_request request) {
   request.where = placement_from(given);
   const std::unique_ptr<sample_reader> reader = open_input(given, about);
   request.rows.count = reader->size();
-  return {path, law.law, std::nullopt, with_dtype(reader->type(), [&](auto value) { return test_read<decltype(value)>(law, *reader, request); })};
+  return {path, law.law, std::nullopt,
+          with_dtype(reader->type(), [&](auto value) { return test_read<decltype(value)>(law, *reader, request); })};
 }
 
 int test(const arguments& given) {
@@ -141,9 +163,11 @@ command test_command() {
               flag_list{{"--trials", "T", "Test T runs of N rows, and whether their p-values are uniform"},
                         alpha_flag,
                         {"--histogram", nullptr, "Bound the statistics from counts, as is done past 5e7 samples"},
-                        column_flag, input_format_flag,
+                        column_flag,
+                        input_format_flag,
                         {"--plot", "FILE.svg", "Draw the histogram and the tails"},
-                        json_flag, quiet_flag},
+                        json_flag,
+                        quiet_flag},
           test, input_operand};
 }
 

@@ -21,7 +21,9 @@ int verify(const arguments& given) {
   }
   if (!given.has("--quiet")) {
     print(text(in_quotes(path), " is intact: ", about.rows.count, " rows, checksum ", hexadecimal(about.checksum),
-               can_regenerate(about) ? "\n" : " (only the checksum was compared: these rows cannot be made again to the last bit)\n"));
+               can_regenerate(about)
+                   ? "\n"
+                   : " (only the checksum was compared: these rows cannot be made again to the last bit)\n"));
   }
   return 0;
 }
@@ -29,7 +31,10 @@ int verify(const arguments& given) {
 }  // namespace
 
 command verify_command() {
-  return {"verify", "Make a file's rows again from FILE.json, and compare", placement_flags() + flag_list{quiet_flag}, verify,
+  return {"verify",
+          "Make a file's rows again from FILE.json, and compare",
+          placement_flags() + flag_list{quiet_flag},
+          verify,
           {"FILE", nullptr, "A file that generate wrote"}};
 }
 

@@ -13,7 +13,8 @@ namespace {
 
 constexpr u64 block_values = 65536;
 
-template <class T> std::string_view as_text(const T* values, u64 rows, u64 width, char separator, std::string& scratch) {
+template <class T>
+std::string_view as_text(const T* values, u64 rows, u64 width, char separator, std::string& scratch) {
   constexpr std::size_t longest = 25;  // -1.2345678901234567e-308 and a separator
   if (scratch.size() < rows * width * longest) scratch.resize(rows * width * longest);
   char* at = scratch.data();
@@ -27,7 +28,9 @@ template <class T> std::string_view as_text(const T* values, u64 rows, u64 width
   return {scratch.data(), static_cast<std::size_t>(at - scratch.data())};
 }
 
-u64 scaled(u64 count, u64 index, u64 parts) { return static_cast<u64>(static_cast<__uint128_t>(count) * index / parts); }
+u64 scaled(u64 count, u64 index, u64 parts) {
+  return static_cast<u64>(static_cast<__uint128_t>(count) * index / parts);
+}
 
 }  // namespace
 
@@ -36,7 +39,8 @@ std::optional<file_format> format_by_extension(const std::string& path) {
   if (extension == ".npy") return file_format::npy;
   if (extension == ".csv") return file_format::csv;
   if (extension == ".raw" || extension == ".bin" || extension == ".f32" || extension == ".f64") return file_format::raw;
-  if (extension == ".txt" || extension == ".text" || extension == ".dat" || extension == ".out") return file_format::text;
+  if (extension == ".txt" || extension == ".text" || extension == ".dat" || extension == ".out")
+    return file_format::text;
   return std::nullopt;
 }
 
@@ -44,14 +48,16 @@ std::string file_header(const recipe& of, file_format as, u64 rows) {
   if (as != file_format::npy) return {};
   const std::string shape = of.width() == 1 ? text(rows, ",") : text(rows, ", ", of.width());
   constexpr int length = 118;  // 128 bytes in all, so that the data are aligned
-  const std::string fields = text("{'descr': '<f", size_of(of.type), "', 'fortran_order': False, 'shape': (", shape, "), }");
+  const std::string fields =
+      text("{'descr': '<f", size_of(of.type), "', 'fortran_order': False, 'shape': (", shape, "), }");
   return std::string("\x93NUMPY\x01\x00", 8) + static_cast<char>(length) + '\0' + padded(fields, 1 - length) + '\n';
 }
 
 std::string_view encode(const recipe& of, file_format as, const void* values, u64 rows, std::string& scratch) {
   if (is_binary(as)) return {static_cast<const char*>(values), rows * of.row_bytes()};
   return with_dtype(of.type, [&](auto value) {
-    return as_text(static_cast<const decltype(value)*>(values), rows, of.width(), as == file_format::csv ? ',' : ' ', scratch);
+    return as_text(static_cast<const decltype(value)*>(values), rows, of.width(), as == file_format::csv ? ',' : ' ',
+                   scratch);
   });
 }
 
@@ -66,7 +72,8 @@ u64 checksum(const recipe& of, row_range rows, const void* values) {
   u64 sum = 0;
   for (u64 done = 0; done < rows.count;) {
     const u64 first = rows.first + done, count = std::min(rows.count - done, block - first % block);
-    sum += XXH3_64bits_withSeed(static_cast<const char*>(values) + done * of.row_bytes(), count * of.row_bytes(), first);
+    sum +=
+        XXH3_64bits_withSeed(static_cast<const char*>(values) + done * of.row_bytes(), count * of.row_bytes(), first);
     done += count;
   }
   return sum;

@@ -9,7 +9,8 @@
 
 namespace qgauss::detail {
 
-static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "files are little-endian, and are written from memory as it is");
+static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
+              "files are little-endian, and are written from memory as it is");
 
 enum class file_format : int { text, csv, raw, npy };
 inline constexpr std::array<const char*, 4> format_names{"text", "csv", "raw", "npy"};

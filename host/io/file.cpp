@@ -35,10 +35,13 @@ file file::copy_of(int descriptor, const char* name) {
   return made;
 }
 
-file file::to_read(const std::string& path) { return path == "-" ? copy_of(STDIN_FILENO, "standard input") : file(path, O_RDONLY); }
+file file::to_read(const std::string& path) {
+  return path == "-" ? copy_of(STDIN_FILENO, "standard input") : file(path, O_RDONLY);
+}
 
 file file::to_stream_to(const std::string& path) {
-  return path == "-" || path == "/dev/stdout" ? copy_of(STDOUT_FILENO, "standard output") : file(path, O_WRONLY | O_APPEND);
+  return path == "-" || path == "/dev/stdout" ? copy_of(STDOUT_FILENO, "standard output")
+                                              : file(path, O_WRONLY | O_APPEND);
 }
 
 std::size_t file::read(char* to, std::size_t bytes) const {
@@ -67,11 +70,12 @@ void file::sync() const {
 }
 
 void file::cut_at(std::uint64_t size) const {
-  if (ftruncate(descriptor_, static_cast<off_t>(size)) != 0 || lseek(descriptor_, 0, SEEK_END) < 0) fail_on("resize", name_);
+  if (ftruncate(descriptor_, static_cast<off_t>(size)) != 0 || lseek(descriptor_, 0, SEEK_END) < 0)
+    fail_on("resize", name_);
 }
 
 std::uint64_t file::size() const {
-  struct stat status {};
+  struct stat status{};
   if (fstat(descriptor_, &status) != 0) fail_on("inspect", name_);
   return S_ISREG(status.st_mode) ? static_cast<std::uint64_t>(status.st_size) : 0;
 }
@@ -82,7 +86,7 @@ bool is_stream(const std::string& path) {
   for (const char* const prefix : {"/dev/stdout", "/dev/stderr", "/dev/fd/", "/proc/self/fd/"}) {
     if (path.rfind(prefix, 0) == 0) return true;
   }
-  struct stat status {};
+  struct stat status{};
   return path == "-" || (stat(path.c_str(), &status) == 0 && !S_ISREG(status.st_mode) && !S_ISDIR(status.st_mode));
 }
 
@@ -97,7 +101,9 @@ std::string resolved(const std::string& path) {
   return at;
 }
 
-std::string directory_of(const std::string& path) { return fs::path(path).has_parent_path() ? fs::path(path).parent_path().string() : "."; }
+std::string directory_of(const std::string& path) {
+  return fs::path(path).has_parent_path() ? fs::path(path).parent_path().string() : ".";
+}
 
 std::string extension_of(const std::string& path) {
   std::string extension = fs::path(path).extension();

@@ -61,7 +61,8 @@ double real_in(const json& in, const char* key) { return field(in, key, &json::i
 bool flag_in(const json& in, const char* key) { return field(in, key, &json::is_boolean, "true or false"); }
 double limit_in(const json& in, const char* key, double none) { return in.at(key).is_null() ? none : real_in(in, key); }
 
-template <class Enum, std::size_t N> Enum choice_in(const json& in, const char* key, const std::array<const char*, N>& names) {
+template <class Enum, std::size_t N>
+Enum choice_in(const json& in, const char* key, const std::array<const char*, N>& names) {
   for (std::size_t i = 0; i < N; ++i) {
     if (field(in, key, &json::is_string, "a string") == names[i]) return static_cast<Enum>(i);
   }
@@ -71,7 +72,8 @@ template <class Enum, std::size_t N> Enum choice_in(const json& in, const char* 
 metadata from_json(const json& in) {
   if (!in.is_object() || !in.contains("kind") || in["kind"] != kind) refuse("it is not qgauss metadata");
   if (count_in(in, "format_version") != metadata_version) {
-    refuse("its format version is ", in["format_version"].dump(), ", and this release reads version ", metadata_version);
+    refuse("its format version is ", in["format_version"].dump(), ", and this release reads version ",
+           metadata_version);
   }
   metadata about;
   recipe& from = about.source;
@@ -83,7 +85,8 @@ metadata from_json(const json& in) {
   from.dim = static_cast<unsigned>(lesser<u64>(count_in(in, "dim"), UINT32_MAX));
   from.maps = {count_in(in, "degree"), count_in(in, "order"), count_in(in, "iterations")};
   from.seed = count_in(in, "seed");
-  for (const json& start : field(in, "points", &json::is_array, "a list")) from.points.push_back({start.at(0), start.at(1)});
+  for (const json& start : field(in, "points", &json::is_array, "a list"))
+    from.points.push_back({start.at(0), start.at(1)});
   from.fast = flag_in(in, "fast");
   from.type = choice_in<dtype>(in, "dtype", dtype_names);
   about.format = choice_in<file_format>(in, "format", format_names);
@@ -102,7 +105,9 @@ metadata from_json(const json& in) {
 
 }  // namespace
 
-std::string json_string(const std::string& words) { return json(words).dump(-1, ' ', false, json::error_handler_t::replace); }
+std::string json_string(const std::string& words) {
+  return json(words).dump(-1, ' ', false, json::error_handler_t::replace);
+}
 
 std::string valid_utf8(const std::string& words) { return json::parse(json_string(words)); }
 
@@ -115,7 +120,9 @@ std::string hexadecimal(u64 value) {
 std::string to_json(const metadata& about) {
   json out{{"kind", kind}, {"format_version", metadata_version}, {"written_by", "qgauss " QGAUSS_VERSION}};
   out.update(settings_of(about));
-  out.update(json{{"complete", about.is_complete}, {"rows_written", about.rows_written}, {"bytes", about.bytes},
+  out.update(json{{"complete", about.is_complete},
+                  {"rows_written", about.rows_written},
+                  {"bytes", about.bytes},
                   {"checksum", hexadecimal(about.checksum)}});
   return out.dump(2) + "\n";
 }
@@ -141,7 +148,8 @@ bool is_metadata(const std::string& path) {
 std::string difference(const metadata& stored, const metadata& wanted) {
   const json before = settings_of(stored), now = settings_of(wanted);
   for (const auto& [key, value] : before.items()) {
-    if (value != now[key]) return key == "points" ? "other points" : text(key, " = ", value.dump(), ", not ", now[key].dump());
+    if (value != now[key])
+      return key == "points" ? "other points" : text(key, " = ", value.dump(), ", not ", now[key].dump());
   }
   return {};
 }

@@ -9,7 +9,8 @@ namespace {
 using namespace std::string_view_literals;
 
 // With no-break, thin and zero-width spaces, direction marks and a stray BOM; last, the code pages' no-break space.
-constexpr std::array spaces{" "sv, "\t"sv, "\u00A0"sv, "\u202F"sv, "\u2009"sv, "\u200B"sv, "\u200E"sv, "\u200F"sv, "\u3000"sv, "\uFEFF"sv, "\xA0"sv};
+constexpr std::array spaces{" "sv,      "\t"sv,     "\u00A0"sv, "\u202F"sv, "\u2009"sv, "\u200B"sv,
+                            "\u200E"sv, "\u200F"sv, "\u3000"sv, "\uFEFF"sv, "\xA0"sv};
 
 bool take_prefix(std::string_view& from, std::string_view prefix) {
   if (from.substr(0, prefix.size()) != prefix) return false;
@@ -66,7 +67,8 @@ std::optional<double> read_number(std::string_view field, decimal_mark mark) {
   plain += field.substr(0, first_group);
   const bool may_be_grouped = first_group >= 1 && first_group <= 3 && field.front() != '0';
   field.remove_prefix(first_group);
-  while (may_be_grouped && (take_prefix(field, is_comma ? "." : ",") || take_prefix(field, "'") || take_prefix(field, "\u2019") || take_space(field))) {
+  while (may_be_grouped && (take_prefix(field, is_comma ? "." : ",") || take_prefix(field, "'") ||
+                            take_prefix(field, "\u2019") || take_space(field))) {
     if (leading_digits(field) != 3) return std::nullopt;
     plain += field.substr(0, 3);
     field.remove_prefix(3);

@@ -13,9 +13,11 @@ constexpr std::string_view npy_magic = "\x93NUMPY";
 u64 column_by_number(const std::string& asked, u64 width, const std::string& name) {
   if (asked.empty() && width > 1) refuse(in_quotes(name), " has ", width, " columns; pick one with --column");
   u64 number = 1;
-  const bool is_number = asked.empty() || std::from_chars(asked.data(), asked.data() + asked.size(), number).ptr == asked.data() + asked.size();
+  const bool is_number = asked.empty() || std::from_chars(asked.data(), asked.data() + asked.size(), number).ptr ==
+                                              asked.data() + asked.size();
   if (!is_number || number < 1 || number > width || asked.size() > 18) {
-    refuse("--column must be a heading of ", in_quotes(name), ", or a number from 1 to ", width, "; got ", in_quotes(asked));
+    refuse("--column must be a heading of ", in_quotes(name), ", or a number from 1 to ", width, "; got ",
+           in_quotes(asked));
   }
   return number - 1;
 }
@@ -33,7 +35,9 @@ class text_reader final : public sample_reader {
       column_ = column_by_number(options.column, table_.width(), name);
     }
     const std::vector<std::string>& heading = table_.heading();
-    if (!heading.empty()) tell(text("note: took ", heading.size() == 1 ? "" : text(heading.size(), " lines up to "), in_quotes(heading.back()), " as a heading"));
+    if (!heading.empty())
+      tell(text("note: took ", heading.size() == 1 ? "" : text(heading.size(), " lines up to "),
+                in_quotes(heading.back()), " as a heading"));
   }
 
   void read(std::vector<double>& values, u64 most) override {
@@ -60,7 +64,8 @@ struct binary_layout {
 
 class binary_reader final : public sample_reader {
  public:
-  binary_reader(file source, std::string head, binary_layout layout) : source_(std::move(source)), bytes_(std::move(head)), layout_(layout) {}
+  binary_reader(file source, std::string head, binary_layout layout)
+      : source_(std::move(source)), bytes_(std::move(head)), layout_(layout) {}
 
   void read(std::vector<double>& values, u64 most) override {
     values.clear();
@@ -69,19 +74,24 @@ class binary_reader final : public sample_reader {
       const u64 wanted = (layout_.first + row_ * layout_.stride) * value_bytes;
       if (wanted + value_bytes > start_ + bytes_.size()) {
         if (read_more()) continue;
-        if (layout_.rows) refuse(in_quotes(source_.name()), " is cut short: it ends in row ", row_, " of ", *layout_.rows);
+        if (layout_.rows)
+          refuse(in_quotes(source_.name()), " is cut short: it ends in row ", row_, " of ", *layout_.rows);
         if ((start_ + bytes_.size()) % (value_bytes * layout_.stride) != 0) {
-          refuse(in_quotes(source_.name()), " is not a whole number of ", name_of(layout_.type, dtype_names), " rows; is --dtype right?");
+          refuse(in_quotes(source_.name()), " is not a whole number of ", name_of(layout_.type, dtype_names),
+                 " rows; is --dtype right?");
         }
         return;
       }
-      values.push_back(with_dtype(layout_.type, [&](auto value) -> double { return value_at<decltype(value)>(&bytes_[wanted - start_]); }));
+      values.push_back(with_dtype(
+          layout_.type, [&](auto value) -> double { return value_at<decltype(value)>(&bytes_[wanted - start_]); }));
       if (std::isnan(values.back())) refuse(in_quotes(source_.name()), " row ", row_, ", counted from 0, is NaN");
       ++row_;
     }
   }
   [[nodiscard]] dtype type() const override { return layout_.type; }
-  [[nodiscard]] u64 size() const override { return layout_.rows.value_or(source_.size() / size_of(layout_.type) / layout_.stride); }
+  [[nodiscard]] u64 size() const override {
+    return layout_.rows.value_or(source_.size() / size_of(layout_.type) / layout_.stride);
+  }
 
  private:
   template <class T> T value_at(const char* from) const {
@@ -123,7 +133,9 @@ binary_layout npy_layout(const file& source, const read_options& options) {
   std::memcpy(&length, length_bytes.data(), length_bytes.size());
   std::string header = next_bytes(source, std::min<u32>(length, 65536));
   if (header.size() != length) refuse(name, " has a damaged npy header");
-  header.erase(std::remove_if(header.begin(), header.end(), [](char c) { return c == ' ' || c == '\'' || c == '"' || c == 'L'; }), header.end());
+  header.erase(std::remove_if(header.begin(), header.end(),
+                              [](char c) { return c == ' ' || c == '\'' || c == '"' || c == 'L'; }),
+               header.end());
   const auto field = [&](const std::string& key, const char* ends) {
     const std::size_t at = header.find(key);
     if (at == std::string::npos) refuse(name, " has a damaged npy header");
@@ -131,9 +143,11 @@ binary_layout npy_layout(const file& source, const read_options& options) {
   };
 
   const std::string descr = field("descr:", ",}");
-  if (descr != "<f4" && descr != "<f8" && descr != ">f4" && descr != ">f8") refuse(name, " holds ", in_quotes(descr), "; only float32 and float64 can be read");
+  if (descr != "<f4" && descr != "<f8" && descr != ">f4" && descr != ">f8")
+    refuse(name, " holds ", in_quotes(descr), "; only float32 and float64 can be read");
   const dtype type = descr[2] == '4' ? dtype::f32 : dtype::f64;
-  if (options.type && options.type != type) refuse("--dtype contradicts ", name, ", which holds ", name_of(type, dtype_names));
+  if (options.type && options.type != type)
+    refuse("--dtype contradicts ", name, ", which holds ", name_of(type, dtype_names));
 
   std::vector<u64> shape;
   const std::string sizes = field("shape:(", ")");
@@ -146,8 +160,10 @@ binary_layout npy_layout(const file& source, const read_options& options) {
   shape.resize(2, 1);
   if (shape[0] == 1 && options.column.empty()) std::swap(shape[0], shape[1]);
   const u64 column = column_by_number(options.column, shape[1], source.name());
-  const double bytes = static_cast<double>(shape[0]) * static_cast<double>(shape[1]) * static_cast<double>(size_of(type));
-  if (bytes > (source.size() == 0 ? 0x1p63 : static_cast<double>(source.size()))) refuse(name, " is cut short: its header promises ", shown_bytes(bytes));
+  const double bytes =
+      static_cast<double>(shape[0]) * static_cast<double>(shape[1]) * static_cast<double>(size_of(type));
+  if (bytes > (source.size() == 0 ? 0x1p63 : static_cast<double>(source.size())))
+    refuse(name, " is cut short: its header promises ", shown_bytes(bytes));
   const bool by_columns = field("fortran_order:", ",}") == "True";
   return {type, descr[0] == '>', by_columns ? column * shape[0] : column, by_columns ? 1 : shape[1], shape[0]};
 }
@@ -164,9 +180,11 @@ std::unique_ptr<sample_reader> open_samples(const std::string& path, const read_
     return std::make_unique<binary_reader>(std::move(source), "", layout);
   }
   if (format == file_format::npy) refuse(in_quotes(name), " does not start as an npy file does");
-  if (format != file_format::raw) return std::make_unique<text_reader>(std::move(source), std::move(head), options, name);
+  if (format != file_format::raw)
+    return std::make_unique<text_reader>(std::move(source), std::move(head), options, name);
   const dtype type = options.type.value_or(extension_of(path) == ".f32" ? dtype::f32 : dtype::f64);
-  const binary_layout layout{type, false, column_by_number(options.column, options.raw_width, name), options.raw_width, std::nullopt};
+  const binary_layout layout{type, false, column_by_number(options.column, options.raw_width, name), options.raw_width,
+                             std::nullopt};
   return std::make_unique<binary_reader>(std::move(source), std::move(head), layout);
 }
 

@@ -15,7 +15,9 @@ constexpr std::size_t lines_examined = 1000;
 constexpr std::size_t most_heading_lines = 30;
 constexpr auto none = std::string_view::npos;
 
-bool is_number(std::string_view field) { return read_number(field, decimal_mark::point) || read_number(field, decimal_mark::comma); }
+bool is_number(std::string_view field) {
+  return read_number(field, decimal_mark::point) || read_number(field, decimal_mark::comma);
+}
 
 // A damaged or missing first value must not pass for a title.
 bool is_failed_number(std::string_view field) {
@@ -26,11 +28,14 @@ bool is_failed_number(std::string_view field) {
   return digit != none && std::isdigit(static_cast<unsigned char>(field[digit])) != 0 && field.find(' ') == none;
 }
 
-bool has_open_quote(std::string_view line) { return !line.empty() && line.find('"') != none && std::count(line.begin(), line.end(), '"') % 2 == 1; }
+bool has_open_quote(std::string_view line) {
+  return !line.empty() && line.find('"') != none && std::count(line.begin(), line.end(), '"') % 2 == 1;
+}
 
 }  // namespace
 
-table_reader::table_reader(file source, std::string head, decimal_mark mark) : lines_(std::move(source), std::move(head)), mark_(mark) {
+table_reader::table_reader(file source, std::string head, decimal_mark mark)
+    : lines_(std::move(source), std::move(head)), mark_(mark) {
   for (numbered_line line; ahead_.size() < lines_examined && next_line(line);) ahead_.push_back(line);
   if (!ahead_.empty() && ahead_.front().text.rfind("sep=", 0) == 0 && ahead_.front().text.size() == 5) {
     delimiter_ = ahead_.front().text.back();
@@ -45,7 +50,8 @@ table_reader::table_reader(file source, std::string head, decimal_mark mark) : l
 bool table_reader::next_line(numbered_line& into) {
   for (std::string_view line; lines_.next(line);) {
     const std::string_view bare = trimmed(line);
-    const bool is_comment = !bare.empty() && bare.front() == '#' && !is_failed_number(bare.substr(0, bare.find_first_of(",;\t")));
+    const bool is_comment =
+        !bare.empty() && bare.front() == '#' && !is_failed_number(bare.substr(0, bare.find_first_of(",;\t")));
     if (is_comment || bare.find_first_not_of(",;|\t \"") == none) continue;
     into.number = lines_.number();
     into.text = line;
@@ -53,7 +59,8 @@ bool table_reader::next_line(numbered_line& into) {
     const std::size_t quote = line.rfind('"');
     const bool opens_cell = quote != none && (quote == 0 || std::string_view(",;\t|").find(line[quote - 1]) != none);
     for (int joined = 0; opens_cell && has_open_quote(into.text); ++joined) {
-      if (joined == 100 || !lines_.next(line)) refuse(in_quotes(lines_.name()), " line ", into.number, ": a quote is never closed");
+      if (joined == 100 || !lines_.next(line))
+        refuse(in_quotes(lines_.name()), " line ", into.number, ": a quote is never closed");
       into.text.append(" ").append(line);
     }
     return true;
@@ -69,9 +76,11 @@ void table_reader::split(std::string_view line, char delimiter) {
     const bool is_quoted = start != none && line[start] == '"';
     std::size_t close = is_quoted ? line.find('"', start + 1) : begin;
     while (is_quoted && close != none && line.substr(close, 2) == "\"\"") close = line.find('"', close + 2);
-    const std::size_t end = std::min(ends.size() == 1 ? line.find(delimiter, close) : line.find_first_of(ends, close), line.size());
+    const std::size_t end =
+        std::min(ends.size() == 1 ? line.find(delimiter, close) : line.find_first_of(ends, close), line.size());
     std::string_view field = trimmed(line.substr(begin, end - begin));
-    if (field.size() >= 2 && field.front() == '"' && field.back() == '"') field = trimmed(field.substr(1, field.size() - 2));
+    if (field.size() >= 2 && field.front() == '"' && field.back() == '"')
+      field = trimmed(field.substr(1, field.size() - 2));
     if (delimiter != ' ' || !field.empty()) fields_.push_back(field);
     begin = end + 1;
   }
@@ -90,18 +99,20 @@ char table_reader::find_delimiter() {
       if (line.text.find(candidate) == none) continue;
       split(line.text, candidate);
       const bool is_split = fields_.size() > 1 || (candidate != ' ' && trimmed(line.text).back() == candidate);
-      const bool is_fair = candidate != ' ' || std::none_of(fields_.begin(), fields_.end(), [](auto field) {
-        return field.back() == ',' || field.front() == ',' || (field.find(',') != none && !is_number(field));
-      });
+      const bool is_fair =
+          candidate != ' ' || std::none_of(fields_.begin(), fields_.end(), [](auto field) {
+            return field.back() == ',' || field.front() == ',' || (field.find(',') != none && !is_number(field));
+          });
       lines += is_split && is_fair && has_number() ? 1 : 0;
     }
     // Commas may be decimal, so they lose to any other that most lines have.
     if (lines > most && !(candidate == ',' && 2 * most > lines)) std::tie(best, most) = std::pair(candidate, lines);
   }
-  const auto bare = static_cast<std::size_t>(std::count_if(ahead_.begin(), ahead_.end(), [this](const numbered_line& line) {
-    split(line.text, '\n');
-    return has_number();
-  }));
+  const auto bare =
+      static_cast<std::size_t>(std::count_if(ahead_.begin(), ahead_.end(), [this](const numbered_line& line) {
+        split(line.text, '\n');
+        return has_number();
+      }));
   if (best == ',') return commas_are_decimal() ? '\n' : ',';
   return best == ' ' && bare > most ? '\n' : best;
 }
@@ -124,7 +135,8 @@ bool table_reader::commas_are_decimal() {
     ++numbers;
     if (fields_.size() > 1 && example == nullptr) example = &line;
     // No program writes these as a row of whole numbers.
-    is_telling = is_telling || fields_.size() == 1 || fields_[0] == "-0" || (fields_[1].size() > 1 && fields_[1][0] == '0' && fields_[1][1] != '.');
+    is_telling = is_telling || fields_.size() == 1 || fields_[0] == "-0" ||
+                 (fields_[1].size() > 1 && fields_[1][0] == '0' && fields_[1][1] != '.');
   }
   if (example == nullptr) return false;
   if (mark_ != decimal_mark::unknown) return mark_ == decimal_mark::comma;
@@ -144,17 +156,22 @@ void table_reader::skip_heading() {
   }
   const std::size_t most = tally.empty() ? 0 : *std::max_element(tally.begin(), tally.end());
   if (most == 0) {
-    refuse(in_quotes(lines_.name()), ahead_.empty() ? " holds no numbers" : text(" line ", ahead_.back().number, ": ", in_quotes(ahead_.back().text), " is not a number"));
+    refuse(in_quotes(lines_.name()), ahead_.empty() ? " holds no numbers"
+                                                    : text(" line ", ahead_.back().number, ": ",
+                                                           in_quotes(ahead_.back().text), " is not a number"));
   }
   for (std::size_t i = 0; i < tally.size(); ++i) {
     if (2 * tally[i] > most) numeric_.push_back(i);
   }
   for (; heading_.size() < most_heading_lines && ahead_.size() > 1; ahead_.pop_front()) {
     split(ahead_.front().text, delimiter_);
-    const auto is_row = [&](std::size_t i) { return i < fields_.size() && (is_number(fields_[i]) || is_failed_number(fields_[i])); };
+    const auto is_row = [&](std::size_t i) {
+      return i < fields_.size() && (is_number(fields_[i]) || is_failed_number(fields_[i]));
+    };
     const auto is_word = [&](std::size_t i) { return i < fields_.size() && !fields_[i].empty() && !is_row(i); };
     // pandas heads unnamed columns ",0,1".
-    const bool is_pandas = heading_.empty() && fields_.size() > 1 && fields_[0].empty() && fields_[1] == "0" && numeric_.front() == 0;
+    const bool is_pandas =
+        heading_.empty() && fields_.size() > 1 && fields_[0].empty() && fields_[1] == "0" && numeric_.front() == 0;
     if (!is_pandas && std::any_of(numeric_.begin(), numeric_.end(), is_row) && !is_word(numeric_.front())) break;
     heading_.push_back(ahead_.front().text);
     if (fields_.size() >= names_.size()) names_.assign(fields_.begin(), fields_.end());
@@ -170,7 +187,8 @@ void table_reader::find_decimal_mark() {
     for (const std::size_t column : numeric_) {
       if (column >= fields_.size()) break;
       const std::string_view field = fields_[column];
-      const bool by_point = read_number(field, decimal_mark::point).has_value(), by_comma = read_number(field, decimal_mark::comma).has_value();
+      const bool by_point = read_number(field, decimal_mark::point).has_value(),
+                 by_comma = read_number(field, decimal_mark::comma).has_value();
       if (by_point != by_comma) {
         mark_ = by_point ? decimal_mark::point : decimal_mark::comma;
         return;
@@ -179,16 +197,21 @@ void table_reader::find_decimal_mark() {
       if (by_point && is_doubtful && doubtful.empty()) doubtful = text(" line ", line.number, ": ", in_quotes(field));
     }
   }
-  if (!doubtful.empty()) refuse(in_quotes(lines_.name()), doubtful, " may hold decimals or thousands; give --decimal comma or --decimal point");
+  if (!doubtful.empty())
+    refuse(in_quotes(lines_.name()), doubtful,
+           " may hold decimals or thousands; give --decimal comma or --decimal point");
   mark_ = decimal_mark::point;
 }
 
 std::optional<std::size_t> table_reader::column_named(std::string_view name) const {
   const std::string wanted(name);
   auto found = std::find(names_.begin(), names_.end(), wanted);
-  if (found == names_.end()) found = std::find_if(names_.begin(), names_.end(), [&](const std::string& one) { return strcasecmp(one.c_str(), wanted.c_str()) == 0; });
+  if (found == names_.end())
+    found = std::find_if(names_.begin(), names_.end(),
+                         [&](const std::string& one) { return strcasecmp(one.c_str(), wanted.c_str()) == 0; });
   if (found == names_.end()) return std::nullopt;
-  if (std::count(names_.begin(), names_.end(), *found) > 1) refuse(in_quotes(lines_.name()), " has more than one column named ", in_quotes(name));
+  if (std::count(names_.begin(), names_.end(), *found) > 1)
+    refuse(in_quotes(lines_.name()), " has more than one column named ", in_quotes(name));
   return static_cast<std::size_t>(found - names_.begin());
 }
 
@@ -200,7 +223,8 @@ bool table_reader::next_row() {
     return false;
   }
   split(current_.text, delimiter_);
-  if (fields_.size() > width_) refuse(where(), ": ", in_quotes(current_.text), " has ", fields_.size(), " fields, and the first row ", width_);
+  if (fields_.size() > width_)
+    refuse(where(), ": ", in_quotes(current_.text), " has ", fields_.size(), " fields, and the first row ", width_);
   return true;
 }
 
@@ -208,7 +232,8 @@ double table_reader::number(std::size_t column) const {
   if (column >= fields_.size() || fields_[column].empty()) refuse(where(), ": column ", column + 1, " is empty");
   const std::optional<double> value = read_number(fields_[column], mark_);
   if (value && !std::isnan(*value)) return *value;
-  refuse(where(), ": ", in_quotes(fields_[column]), " is not a number", !value && is_number(fields_[column]) ? " with the decimal mark of the other rows" : "");
+  refuse(where(), ": ", in_quotes(fields_[column]), " is not a number",
+         !value && is_number(fields_[column]) ? " with the decimal mark of the other rows" : "");
 }
 
 std::string table_reader::where() const { return text(in_quotes(lines_.name()), " line ", current_.number); }

@@ -23,8 +23,10 @@ bool append_from(const file& source, std::string& to) {
 
 // Null for UTF-8 and the one-byte code pages, whose digits are the same. Takes off any byte-order mark.
 const char* wide_encoding(std::string& head) {
-  const std::pair<std::string_view, const char*> marks[] = {{"\xEF\xBB\xBF"sv, nullptr},   {"\xFF\xFE\0\0"sv, "UTF-32LE"},
-                                                            {"\0\0\xFE\xFF"sv, "UTF-32BE"}, {"\xFF\xFE"sv, "UTF-16LE"},
+  const std::pair<std::string_view, const char*> marks[] = {{"\xEF\xBB\xBF"sv, nullptr},
+                                                            {"\xFF\xFE\0\0"sv, "UTF-32LE"},
+                                                            {"\0\0\xFE\xFF"sv, "UTF-32BE"},
+                                                            {"\xFF\xFE"sv, "UTF-16LE"},
                                                             {"\xFE\xFF"sv, "UTF-16BE"}};
   for (const auto& [mark, encoding] : marks) {
     if (std::string_view(head).substr(0, mark.size()) != mark) continue;
@@ -43,8 +45,10 @@ const char* wide_encoding(std::string& head) {
 
 text_lines::text_lines(file source, std::string head) : source_(std::move(source)), undecoded_(std::move(head)) {
   append_from(source_, undecoded_);
-  if (undecoded_.rfind("PK\3\4", 0) == 0) refuse(in_quotes(name()), " is a workbook or zip archive: save it as CSV or npy");
-  if (undecoded_.rfind("\x1F\x8B", 0) == 0) refuse(in_quotes(name()), " is compressed: pipe it through gunzip, and read -");
+  if (undecoded_.rfind("PK\3\4", 0) == 0)
+    refuse(in_quotes(name()), " is a workbook or zip archive: save it as CSV or npy");
+  if (undecoded_.rfind("\x1F\x8B", 0) == 0)
+    refuse(in_quotes(name()), " is compressed: pipe it through gunzip, and read -");
   if (const char* const encoding = wide_encoding(undecoded_)) {
     iconv_t converter = iconv_open("UTF-8", encoding);
     if (reinterpret_cast<std::intptr_t>(converter) == -1) fail_on("decode", name());
@@ -59,20 +63,23 @@ void text_lines::decode() {
     text_.resize(before + 2 * undecoded_.size());
     char *from = undecoded_.data(), *to = text_.data() + before;
     std::size_t left = undecoded_.size(), room = text_.size() - before;
-    if (iconv(converter_.get(), &from, &left, &to, &room) == static_cast<std::size_t>(-1) && errno != EINVAL) fail_on("decode", name());
+    if (iconv(converter_.get(), &from, &left, &to, &room) == static_cast<std::size_t>(-1) && errno != EINVAL)
+      fail_on("decode", name());
     text_.resize(text_.size() - room);
     undecoded_.erase(0, undecoded_.size() - left);
   } else {
     text_ += undecoded_;
     undecoded_.clear();
   }
-  if (text_.find('\0', before) != std::string::npos) refuse(in_quotes(name()), " is not text; raw samples need --format raw");
+  if (text_.find('\0', before) != std::string::npos)
+    refuse(in_quotes(name()), " is not text; raw samples need --format raw");
 }
 
 bool text_lines::read_more() {
   text_.erase(0, position_);
   position_ = 0;
-  if (text_.size() > longest_line) refuse(in_quotes(name()), " line ", number_ + 1, " is longer than ", shown_bytes(longest_line));
+  if (text_.size() > longest_line)
+    refuse(in_quotes(name()), " line ", number_ + 1, " is longer than ", shown_bytes(longest_line));
   if (!append_from(source_, undecoded_)) {
     if (!undecoded_.empty()) refuse(in_quotes(name()), " ends in the middle of a character");
     return false;
@@ -89,7 +96,8 @@ bool text_lines::next(std::string_view& line) {
     }
     const std::string_view rest = std::string_view(text_).substr(position_);
     // Control-Z ends a file that DOS tools saved.
-    const auto* const end = std::find_if(rest.begin(), rest.end(), [](char c) { return c == '\n' || c == '\r' || c == '\x1A'; });
+    const auto* const end =
+        std::find_if(rest.begin(), rest.end(), [](char c) { return c == '\n' || c == '\r' || c == '\x1A'; });
     if (end == rest.end() && has_more) continue;
     if (rest.empty()) return false;
     line = rest.substr(0, static_cast<std::size_t>(end - rest.begin()));

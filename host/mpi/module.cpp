@@ -29,7 +29,8 @@ class mpi_cluster final : public cluster {
     check(MPI_Comm_rank(MPI_COMM_WORLD, &rank_), "MPI_Comm_rank");
     check(MPI_Comm_size(MPI_COMM_WORLD, &size_), "MPI_Comm_size");
     MPI_Comm machine = MPI_COMM_NULL;
-    check(MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &machine), "MPI_Comm_split_type");
+    check(MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, rank_, MPI_INFO_NULL, &machine),
+          "MPI_Comm_split_type");
     check(MPI_Comm_rank(machine, &local_rank_), "MPI_Comm_rank");
     check(MPI_Comm_free(&machine), "MPI_Comm_free");
   }
@@ -39,7 +40,9 @@ class mpi_cluster final : public cluster {
   [[nodiscard]] int local_rank() const override { return local_rank_; }
 
   void sum(std::vector<std::uint64_t>& values) override {
-    check(MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD), "MPI_Allreduce");
+    check(MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_UINT64_T, MPI_SUM,
+                        MPI_COMM_WORLD),
+          "MPI_Allreduce");
   }
 
   void broadcast(std::string& from_rank_zero) override {
@@ -57,7 +60,8 @@ class mpi_cluster final : public cluster {
     MPI_Status status{};
     const int wanted = static_cast<int>(bytes.size());
     int written = 0;
-    check(MPI_File_write_at(file_, static_cast<MPI_Offset>(position), bytes.data(), wanted, MPI_BYTE, &status), "MPI_File_write_at");
+    check(MPI_File_write_at(file_, static_cast<MPI_Offset>(position), bytes.data(), wanted, MPI_BYTE, &status),
+          "MPI_File_write_at");
     // Open MPI reports a full disk only through the count.
     check(MPI_Get_count(&status, MPI_BYTE, &written), "MPI_Get_count");
     if (written != wanted) throw std::runtime_error("MPI_File_write_at wrote too little; is the disk full?");

@@ -30,7 +30,8 @@ panel joint_density(double q) {
   heat_map heat{std::min(3., 1.05 * support(law(q)).upper), side, std::vector<double>(side * side)};
   const auto cell = [&](double x) { return static_cast<std::size_t>((x / heat.reach + 1) / 2 * side); };
   for (const xy& pair : orbit_pairs(q, 1000000)) {
-    if (std::max(std::abs(pair.x), std::abs(pair.y)) < 0.999999 * heat.reach) ++heat.shades[cell(pair.y) * side + cell(pair.x)];
+    if (std::max(std::abs(pair.x), std::abs(pair.y)) < 0.999999 * heat.reach)
+      ++heat.shades[cell(pair.y) * side + cell(pair.x)];
   }
   const double most = *std::max_element(heat.shades.begin(), heat.shades.end());
   for (double& shade : heat.shades) shade /= most;
@@ -39,7 +40,8 @@ panel joint_density(double q) {
 
 panel sample_path(double q) {
   series path{"", mark_style::line, colour::blue, {}};
-  for (const xy& pair : orbit_pairs(q, 1000)) path.points.push_back({static_cast<double>(path.points.size() + 1), pair.x});
+  for (const xy& pair : orbit_pairs(q, 1000))
+    path.points.push_back({static_cast<double>(path.points.size() + 1), pair.x});
   return {"", {"n"}, {"\u03BE"}, {path}};
 }
 
@@ -85,17 +87,21 @@ std::string comparison(const paper_table& table, const experiment& setup) {
   std::vector<panel> panels;
   for (const bool is_best : {true, false}) {
     for (const bool is_ks : {true, false}) {
-      panel one{is_ks ? "Kolmogorov-Smirnov" : "Weighted supremum (the paper's AD)", {"q"}, {is_best ? "best p-value" : "uniformity p-value (floor 1e-12)", !is_best}};
+      panel one{is_ks ? "Kolmogorov-Smirnov" : "Weighted supremum (the paper's AD)",
+                {"q"},
+                {is_best ? "best p-value" : "uniformity p-value (floor 1e-12)", !is_best}};
       if (is_best) one.drawn.push_back({"published", mark_style::line, colour::black, {}});
       for (std::size_t row = 0; is_best && row < table.published->size(); ++row) {
-        one.drawn.back().points.push_back({q_of_row(row), is_ks ? (*table.published)[row].ks : (*table.published)[row].ad_sup});
+        one.drawn.back().points.push_back(
+            {q_of_row(row), is_ks ? (*table.published)[row].ks : (*table.published)[row].ad_sup});
       }
       for (std::size_t i = 0; i < table.columns.size(); ++i) {
         one.drawn.push_back({table.columns[i].name, mark_style::dots, colours.at(i), {}});
         for (std::size_t row = 0; row < table.published->size(); ++row) {
           const test_result& result = table.columns[i].cells[row].result;
           const statistic_result& found = is_ks ? result.ks : result.ad_sup;
-          one.drawn.back().points.push_back({q_of_row(row), is_best ? found.best_p_value : std::max(found.uniformity, 1e-12)});
+          one.drawn.back().points.push_back(
+              {q_of_row(row), is_best ? found.best_p_value : std::max(found.uniformity, 1e-12)});
         }
       }
       panels.push_back(one);
@@ -106,13 +112,15 @@ std::string comparison(const paper_table& table, const experiment& setup) {
 
 }  // namespace
 
-std::vector<std::pair<std::string, std::string>> draw_figures(const std::vector<paper_table>& tables, const experiment& setup) {
-  return {{"figure1_joint_density.svg", for_each_q("Joint density of a million pairs (darker is denser)", joint_density)},
-          {"figure2_sample_paths.svg", for_each_q("Sample paths", sample_path)},
-          {"figure3_return_maps.svg", for_each_q("Return maps of the radius", return_map)},
-          {"figure4_complementary_cdf.svg", for_each_q("Complementary distribution functions", complementary_cdf)},
-          {"figure5_gbmm_comparison.svg", comparison(tables.at(0), setup)},
-          {"figure6_gbmm_comparison.svg", comparison(tables.at(1), setup)}};
+std::vector<std::pair<std::string, std::string>> draw_figures(const std::vector<paper_table>& tables,
+                                                              const experiment& setup) {
+  return {
+      {"figure1_joint_density.svg", for_each_q("Joint density of a million pairs (darker is denser)", joint_density)},
+      {"figure2_sample_paths.svg", for_each_q("Sample paths", sample_path)},
+      {"figure3_return_maps.svg", for_each_q("Return maps of the radius", return_map)},
+      {"figure4_complementary_cdf.svg", for_each_q("Complementary distribution functions", complementary_cdf)},
+      {"figure5_gbmm_comparison.svg", comparison(tables.at(0), setup)},
+      {"figure6_gbmm_comparison.svg", comparison(tables.at(1), setup)}};
 }
 
 }  // namespace qgauss::detail

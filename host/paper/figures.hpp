@@ -6,6 +6,7 @@
 namespace qgauss::detail {
 
 // Each file's name and contents.
-std::vector<std::pair<std::string, std::string>> draw_figures(const std::vector<paper_table>& tables, const experiment& setup);
+std::vector<std::pair<std::string, std::string>> draw_figures(const std::vector<paper_table>& tables,
+                                                              const experiment& setup);
 
 }  // namespace qgauss::detail

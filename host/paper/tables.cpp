@@ -40,7 +40,8 @@ table_column compute_column(const experiment& setup, const char* name, method en
       if (kept != trial) std::copy_n(&values[trial * setup.n], setup.n, &values[kept * setup.n]);
       ++kept;
     }
-    if (kept == 0) throw dead_orbit(text("every orbit of the paper engine died at q = ", source.law.q, "; try a smaller -n"));
+    if (kept == 0)
+      throw dead_orbit(text("every orbit of the paper engine died at q = ", source.law.q, "; try a smaller -n"));
     test_request request;
     request.rows.count = setup.n;
     request.trials = kept;
@@ -51,7 +52,8 @@ table_column compute_column(const experiment& setup, const char* name, method en
   return column;
 }
 
-std::string markdown_for(const paper_table& table, const char* test, double published_row::*published, statistic_result test_result::*ours) {
+std::string markdown_for(const paper_table& table, const char* test, double published_row::* published,
+                         statistic_result test_result::* ours) {
   std::string out = text("\n## ", test, "\n\n| q | published |"), rule = "|---|---|";
   for (const table_column& column : table.columns) {
     out += text(" ", column.name, ": best | uniformity |");
@@ -77,9 +79,11 @@ std::vector<paper_table> compute_tables(const experiment& setup, bool shows_prog
   progress bar(6 * published_table_one.size() * setup.n * setup.trials, 0, shows_progress);
   const table_column usual = compute_column(setup, "exact_default", method::exact, {}, bar);
   const table_column baseline = compute_column(setup, "gbmm", method::gbmm, {}, bar);
-  std::vector<paper_table> tables{{"table1", appendix_maps, &published_table_one, {}}, {"table2", {6, 2, 6}, &published_table_two, {}}};
+  std::vector<paper_table> tables{{"table1", appendix_maps, &published_table_one, {}},
+                                  {"table2", {6, 2, 6}, &published_table_two, {}}};
   for (paper_table& table : tables) {
-    table.columns = {compute_column(setup, "paper", method::paper, table.by, bar), compute_column(setup, "exact", method::exact, table.by, bar), usual, baseline};
+    table.columns = {compute_column(setup, "paper", method::paper, table.by, bar),
+                     compute_column(setup, "exact", method::exact, table.by, bar), usual, baseline};
   }
   return tables;
 }
@@ -87,14 +91,17 @@ std::vector<paper_table> compute_tables(const experiment& setup, bool shows_prog
 std::string to_csv(const paper_table& table) {
   std::string out = "q,published_ks,published_ad_sup";
   for (const table_column& column : table.columns) {
-    for (const char* const test : {"ks", "ad_sup", "ad"}) out += text(",", column.name, "_", test, "_best,", column.name, "_", test, "_uniformity");
+    for (const char* const test : {"ks", "ad_sup", "ad"})
+      out += text(",", column.name, "_", test, "_best,", column.name, "_", test, "_uniformity");
   }
   out += ",paper_dead_orbits\n";
   for (std::size_t row = 0; row < table.published->size(); ++row) {
-    out += text(fixed(q_of_row(row), 1), ",", fixed((*table.published)[row].ks, 6), ",", fixed((*table.published)[row].ad_sup, 6));
+    out += text(fixed(q_of_row(row), 1), ",", fixed((*table.published)[row].ks, 6), ",",
+                fixed((*table.published)[row].ad_sup, 6));
     for (const table_column& column : table.columns) {
       const test_result& found = column.cells[row].result;
-      for (const statistic_result* const of : {&found.ks, &found.ad_sup, &found.ad}) out += text(",", shown(of->best_p_value, 6), ",", shown(of->uniformity, 6));
+      for (const statistic_result* const of : {&found.ks, &found.ad_sup, &found.ad})
+        out += text(",", shown(of->best_p_value, 6), ",", shown(of->uniformity, 6));
     }
     out += text(",", table.columns.front().cells[row].dead_orbits, "\n");
   }
@@ -104,12 +111,15 @@ std::string to_csv(const paper_table& table) {
 std::string to_markdown(const paper_table& table, const experiment& setup) {
   u64 dead = 0;
   for (const table_cell& cell : table.columns.front().cells) dead += cell.dead_orbits;
-  return text("# ", table.title(), "\n\nThe best p-value of ", setup.trials, " trials of ", setup.n, " samples (seed ", setup.seed,
-              "), and the p-value of a Kolmogorov-Smirnov test that the trials' p-values are uniform. The best is near 1 for almost any "
-              "generator; the uniformity is what tells. `paper` and `exact` use these maps, `exact_default` the default ones. ",
-              dead, " orbits of the paper engine died, and are left out. Published values are Umeno and Sato's.\n",
-              markdown_for(table, "Kolmogorov-Smirnov", &published_row::ks, &test_result::ks),
-              markdown_for(table, "Weighted supremum (the paper's AD)", &published_row::ad_sup, &test_result::ad_sup));
+  return text(
+      "# ", table.title(), "\n\nThe best p-value of ", setup.trials, " trials of ", setup.n, " samples (seed ",
+      setup.seed,
+      "), and the p-value of a Kolmogorov-Smirnov test that the trials' p-values are uniform. The best is near 1 for "
+      "almost any "
+      "generator; the uniformity is what tells. `paper` and `exact` use these maps, `exact_default` the default ones. ",
+      dead, " orbits of the paper engine died, and are left out. Published values are Umeno and Sato's.\n",
+      markdown_for(table, "Kolmogorov-Smirnov", &published_row::ks, &test_result::ks),
+      markdown_for(table, "Weighted supremum (the paper's AD)", &published_row::ad_sup, &test_result::ad_sup));
 }
 
 }  // namespace qgauss::detail

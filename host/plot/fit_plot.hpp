@@ -15,7 +15,8 @@ inline std::string fit_plot(const std::string& title, const test_result& found, 
   }
   if (!found.body.empty()) bars.points.push_back({found.body.back().x, 0});
 
-  series upper{"upper tail", mark_style::dots, colour::red, {}}, lower{"lower tail", mark_style::dots, colour::blue, {}};
+  series upper{"upper tail", mark_style::dots, colour::red, {}},
+      lower{"lower tail", mark_style::dots, colour::blue, {}};
   series upper_law = density, lower_law = density;
   upper_law.points = lower_law.points = {};
   for (const cdf_point& at : found.upper_tail) {

@@ -89,11 +89,15 @@ void pipeline::run(row_range rows, const std::function<void(const chunk&)>& cons
     u64 index = 0;
     try {
       while (order.take(index)) {
-        if (!maker) maker.emplace(source, starts, on_gpu ? where.devices[worker % where.devices.size()] : on_cpu, workers == 1 ? where.threads : 1);
+        if (!maker)
+          maker.emplace(source, starts, on_gpu ? where.devices[worker % where.devices.size()] : on_cpu,
+                        workers == 1 ? where.threads : 1);
         const u64 begin = index == 0 ? 0 : index * chunk_rows - skipped;
-        const row_range part{rows.first + begin, std::min(rows.count - begin, index == 0 ? chunk_rows - skipped : chunk_rows)};
+        const row_range part{rows.first + begin,
+                             std::min(rows.count - begin, index == 0 ? chunk_rows - skipped : chunk_rows)};
         const void* const values = maker->produce(part);
-        const chunk made{part, encode(source, format, values, part.count, scratch), wants_checksum ? checksum(source, part, values) : 0};
+        const chunk made{part, encode(source, format, values, part.count, scratch),
+                         wants_checksum ? checksum(source, part, values) : 0};
         if (!order.wait_for_turn(index)) return;
         consume(made);
         order.pass();

@@ -20,7 +20,9 @@ std::string shown_time(double seconds) {
 }  // namespace
 
 progress::progress(std::uint64_t total, std::uint64_t already_done, bool is_wanted)
-    : total_(static_cast<double>(total)), before_(static_cast<double>(already_done)), is_shown_(is_wanted && isatty(STDERR_FILENO) != 0) {}
+    : total_(static_cast<double>(total)),
+      before_(static_cast<double>(already_done)),
+      is_shown_(is_wanted && isatty(STDERR_FILENO) != 0) {}
 
 progress::~progress() {
   if (last_drawn_ > 0) draw("");
@@ -32,8 +34,9 @@ void progress::advance(std::uint64_t rows) {
   last_drawn_ = clock_.seconds();
   constexpr int width = 30;
   const double share = std::min(1., (before_ + done_) / total_), rate = done_ / last_drawn_;
-  draw(text("[", padded(std::string(static_cast<std::size_t>(share * width), '#'), -width), "] ", padded(fixed(100 * share, 0), 3),
-            "%  ", fixed(rate / 1e6, 1), " M rows/s  ", shown_time((total_ - before_ - done_) / rate), " left"));
+  draw(text("[", padded(std::string(static_cast<std::size_t>(share * width), '#'), -width), "] ",
+            padded(fixed(100 * share, 0), 3), "%  ", fixed(rate / 1e6, 1), " M rows/s  ",
+            shown_time((total_ - before_ - done_) / rate), " left"));
 }
 
 }  // namespace qgauss::detail

@@ -31,8 +31,9 @@ name_lock::name_lock(const std::string& path) {
     held_ = file(name, O_RDWR | O_CREAT | O_NOFOLLOW);
     if (held_.size() != 0) refuse(in_quotes(name), " is in the way, and is not a qgauss lock");
     // Some cluster file systems have no locks; refusing those would leave no way to run.
-    if (flock(held_.descriptor(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) refuse("another run is writing ", in_quotes(path));
-    struct stat ours {}, named {};
+    if (flock(held_.descriptor(), LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+      refuse("another run is writing ", in_quotes(path));
+    struct stat ours{}, named{};
     if (fstat(held_.descriptor(), &ours) != 0) fail_on("inspect", name);
     is_current = stat(name.c_str(), &named) == 0 && named.st_ino == ours.st_ino;
   }
@@ -58,16 +59,19 @@ std::string sample_file::mismatch_with(const metadata& stored) const {
 void sample_file::check_may_replace() const {
   if (policy_.force) return;
   if (exists(path_)) refuse(in_quotes(path_), " exists; --force replaces it");
-  if (exists(metadata_path()) && !is_metadata(metadata_path())) refuse(in_quotes(metadata_path()), " exists; --force replaces it");
+  if (exists(metadata_path()) && !is_metadata(metadata_path()))
+    refuse(in_quotes(metadata_path()), " exists; --force replaces it");
 }
 
 void sample_file::check_room(u64 reusable_bytes) const {
-  struct statvfs disk {};
+  struct statvfs disk{};
   if (statvfs(directory_of(path_).c_str(), &disk) != 0 || disk.f_blocks == 0) return;
-  const double available = static_cast<double>(disk.f_bavail) * static_cast<double>(disk.f_frsize) + static_cast<double>(reusable_bytes);
+  const double available =
+      static_cast<double>(disk.f_bavail) * static_cast<double>(disk.f_frsize) + static_cast<double>(reusable_bytes);
   const double needed = bytes_a_row(about_) * static_cast<double>(about_.rows.count - about_.rows_written);
   if (needed > available) {
-    refuse("not enough disk space for ", in_quotes(path_), ": it needs ", shown_bytes(needed), ", and ", shown_bytes(available), " is free");
+    refuse("not enough disk space for ", in_quotes(path_), ": it needs ", shown_bytes(needed), ", and ",
+           shown_bytes(available), " is free");
   }
 }
 
@@ -75,8 +79,9 @@ void sample_file::start() {
   check_may_replace();
   const bool has_leftovers = exists(partial_path());
   if (has_leftovers && !policy_.force) {
-    refuse(in_quotes(partial_path()), exists(journal_path()) ? " is an unfinished run; --resume carries it on, and --force starts again"
-                                                             : " exists; --force replaces it");
+    refuse(in_quotes(partial_path()), exists(journal_path())
+                                          ? " is an unfinished run; --resume carries it on, and --force starts again"
+                                          : " exists; --force replaces it");
   }
   check_room(has_leftovers ? file(partial_path(), O_RDONLY).size() : 0);
   // The journal comes first: it holds the seed, and must never claim more than the data file has.
@@ -98,7 +103,8 @@ void sample_file::resume() {
   }
   check_may_replace();
   const u64 size = exists(partial_path()) ? file(partial_path(), O_RDONLY).size() : 0;
-  if (size < stored.bytes) refuse("cannot resume: ", in_quotes(partial_path()), " has lost data; --force without --resume starts again");
+  if (size < stored.bytes)
+    refuse("cannot resume: ", in_quotes(partial_path()), " has lost data; --force without --resume starts again");
   check_room(size - stored.bytes);
   data_ = file(partial_path(), O_WRONLY | O_CREAT | O_NOFOLLOW);
   data_.cut_at(stored.bytes);
@@ -109,7 +115,8 @@ bool sample_file::adopt_finished() {
   if (!exists(path_) || !is_metadata(metadata_path())) return false;
   const metadata stored = read_metadata(metadata_path());
   const std::string mismatch = mismatch_with(stored);
-  if (!mismatch.empty() && !policy_.force) refuse("cannot resume ", in_quotes(path_), ": it is a finished run with ", mismatch);
+  if (!mismatch.empty() && !policy_.force)
+    refuse("cannot resume ", in_quotes(path_), ": it is a finished run with ", mismatch);
   if (!mismatch.empty() || !stored.is_complete || file(path_, O_RDONLY).size() != stored.bytes) return false;
   about_ = stored;
   is_published_ = true;
@@ -119,7 +126,8 @@ bool sample_file::adopt_finished() {
 void sample_file::append(u64 rows, std::string_view bytes, u64 checksum) {
   data_.write(bytes);
   // Only a hint: it starts the disk now, so that a checkpoint finds little to wait for.
-  sync_file_range(data_.descriptor(), static_cast<off_t>(about_.bytes), static_cast<off_t>(bytes.size()), SYNC_FILE_RANGE_WRITE);
+  sync_file_range(data_.descriptor(), static_cast<off_t>(about_.bytes), static_cast<off_t>(bytes.size()),
+                  SYNC_FILE_RANGE_WRITE);
   record(rows, bytes.size(), checksum);
 }
 

@@ -61,8 +61,11 @@ u64 stored_checksum(const file& in, const metadata& about, progress& bar) {
     const row_range rows{first, std::min(about.rows.count - done, block_rows(source) - first % block_rows(source))};
     void* const buffer = values.data();
     if (lines) {
-      with_dtype(source.type, [&](auto value) { parse_rows(*lines, rows.count, source.width(), static_cast<decltype(value)*>(buffer)); });
-    } else if (in.read(static_cast<char*>(buffer), rows.count * source.row_bytes()) != rows.count * source.row_bytes()) {
+      with_dtype(source.type, [&](auto value) {
+        parse_rows(*lines, rows.count, source.width(), static_cast<decltype(value)*>(buffer));
+      });
+    } else if (in.read(static_cast<char*>(buffer), rows.count * source.row_bytes()) !=
+               rows.count * source.row_bytes()) {
       throw damage("the file ends early");
     }
     sum += checksum(source, rows, buffer);
@@ -81,9 +84,11 @@ std::string find_damage(const std::string& path, const metadata& about, const pl
   if (next_bytes(in, header.size(), buffer) != header) return "its header is not the one that was written";
   try {
     progress bar(about.rows.count, 0, shows_progress);
-    const u64 sum = can_regenerate(about) ? compare_with_regenerated(in, about, where, bar) : stored_checksum(in, about, bar);
+    const u64 sum =
+        can_regenerate(about) ? compare_with_regenerated(in, about, where, bar) : stored_checksum(in, about, bar);
     if (in.size() != about.bytes) return text("it has ", in.size(), " bytes, and the metadata says ", about.bytes);
-    if (sum != about.checksum) return text("its checksum is ", hexadecimal(sum), ", and the metadata says ", hexadecimal(about.checksum));
+    if (sum != about.checksum)
+      return text("its checksum is ", hexadecimal(sum), ", and the metadata says ", hexadecimal(about.checksum));
   } catch (const damage& found) {
     return found.what();
   }

@@ -20,7 +20,7 @@ std::atomic<int> caught_signal{0};
 
 void catch_stop_signals() {
   for (const int number : {SIGINT, SIGTERM, SIGHUP}) {
-    struct sigaction action {};
+    struct sigaction action{};
     // Under nohup, a hang-up stays ignored.
     if (number == SIGHUP && sigaction(number, nullptr, &action) == 0 && action.sa_handler == SIG_IGN) continue;
     action = {};
@@ -38,8 +38,9 @@ void summarize(const run_request& request, u64 rows, u64 bytes, const stopwatch&
   if (request.is_quiet) return;
   std::string where = request.where.devices.empty() ? "cpu (" + chosen_instruction_set().name + ")" : "cuda";
   if (ranks != nullptr) where += text(", ", ranks->size(), " ranks");
-  tell(text("wrote ", rows, " rows (", shown_bytes(static_cast<double>(bytes)), ") to ", request.path == "-" ? "stdout" : in_quotes(request.path),
-            " in ", fixed(clock.seconds(), 2), " s, ", fixed(static_cast<double>(rows) / clock.seconds() / 1e6, 1), " M rows/s on ", where));
+  tell(text("wrote ", rows, " rows (", shown_bytes(static_cast<double>(bytes)), ") to ",
+            request.path == "-" ? "stdout" : in_quotes(request.path), " in ", fixed(clock.seconds(), 2), " s, ",
+            fixed(static_cast<double>(rows) / clock.seconds() / 1e6, 1), " M rows/s on ", where));
 }
 
 void write_stream(const run_request& request) {
@@ -61,19 +62,23 @@ void write_stream(const run_request& request) {
   summarize(request, about.rows.count, bytes, clock, nullptr);
 }
 
-row_range rows_left(const metadata& about) { return {about.rows.first + about.rows_written, about.rows.count - about.rows_written}; }
+row_range rows_left(const metadata& about) {
+  return {about.rows.first + about.rows_written, about.rows.count - about.rows_written};
+}
 
 void write_alone(const run_request& request, sample_file& out) {
   const metadata& about = out.about();
   progress bar(about.rows.count, about.rows_written, !request.is_quiet);
-  pipeline{about.source, request.starts, about.format, request.where, true}.run(rows_left(about), [&](const chunk& made) {
-    if (caught_signal != 0) throw interrupted(caught_signal, "interrupted");
-    out.append(made.rows.count, made.bytes, made.checksum);
-    bar.advance(made.rows.count);
-  });
+  pipeline{about.source, request.starts, about.format, request.where, true}.run(
+      rows_left(about), [&](const chunk& made) {
+        if (caught_signal != 0) throw interrupted(caught_signal, "interrupted");
+        out.append(made.rows.count, made.bytes, made.checksum);
+        bar.advance(made.rows.count);
+      });
 }
 
-// The file grows in rounds, each shared among the ranks, so that what is safe is always a prefix. Only rank 0 has `out`.
+// The file grows in rounds, each shared among the ranks, so that what is safe is always a prefix. Only rank 0 has
+// `out`.
 void write_together(const run_request& request, sample_file* out, cluster& ranks) {
   std::vector<u64> agreed(2);
   std::string path;
@@ -117,7 +122,8 @@ void write_file(const run_request& request, cluster* ranks) {
   sample_file out(request.path, request.about, request.policy);
   const metadata before = out.about();
   announce_seed(request, before.source);
-  if (before.rows_written > 0 && !request.is_quiet) tell(text("resuming after ", before.rows_written, " of ", before.rows.count, " rows"));
+  if (before.rows_written > 0 && !request.is_quiet)
+    tell(text("resuming after ", before.rows_written, " of ", before.rows.count, " rows"));
   const stopwatch clock;
   const auto advice = [&out](const std::exception& cause) {
     out.salvage();

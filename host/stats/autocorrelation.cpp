@@ -41,7 +41,8 @@ void correlate(const std::vector<double>& values, u64 first_row, u64 apart, u64 
 
 }  // namespace
 
-autocorrelation measure_autocorrelation(const recipe& source, const std::vector<state>& starts, row_range rows, u64 lags, const placement& where) {
+autocorrelation measure_autocorrelation(const recipe& source, const std::vector<state>& starts, row_range rows,
+                                        u64 lags, const placement& where) {
   const std::array<const char*, 3> names{"x", "rank", "abs_rank"};
   std::array<std::vector<double>, 3> series;
   generator maker(source, starts, where.first_device(), where.threads);
@@ -64,7 +65,11 @@ autocorrelation measure_autocorrelation(const recipe& source, const std::vector<
     for (const bool across : {false, true}) {
       for (u64 lag = 1; lag <= lags && (is_bulk || !across); ++lag) {
         correlation one{names[which], across, lag, 0, 0, which > 0 || source.law.q < 1.4};
-        correlate(series[which], rows.first, is_bulk && !across ? lag * tile_lanes : lag, !is_bulk ? 0 : across ? tile_lanes : tile_rows, one);
+        correlate(series[which], rows.first, is_bulk && !across ? lag * tile_lanes : lag,
+                  !is_bulk ? 0
+                  : across ? tile_lanes
+                           : tile_rows,
+                  one);
         found[which].push_back(one);
       }
     }

@@ -30,7 +30,8 @@ double chance_inside_band(u64 n, const std::function<double(u64)>& least) {
   chances[0] = 1;
   u64 fewest = 0, most = 0;
   for (double now = 0; now < 1;) {
-    const double opens = most < n ? std::max(least(most + 1), 0.) : 1, closes = fewest < n ? 1 - std::max(least(n - fewest), 0.) : 1;
+    const double opens = most < n ? std::max(least(most + 1), 0.) : 1,
+                 closes = fewest < n ? 1 - std::max(least(n - fewest), 0.) : 1;
     const double next = std::min(opens, closes);
     if (next > now) let_time_pass(chances, spare, fewest, most, size * (next - now));
     now = next;

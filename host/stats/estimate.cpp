@@ -42,7 +42,8 @@ struct optimum {
 
 class profile {
  public:
-  profile(const std::vector<double>& values, const held_fixed& held, int threads) : values_(values), held_(held), threads_(threads) {
+  profile(const std::vector<double>& values, const held_fixed& held, int threads)
+      : values_(values), held_(held), threads_(threads) {
     std::vector<double> scratch = values;
     const auto middle = scratch.begin() + static_cast<std::ptrdiff_t>(scratch.size() / 2);
     std::nth_element(scratch.begin(), middle, scratch.end());
@@ -64,7 +65,10 @@ class profile {
       if (!improve(best)) return best;
       if (best.law.scale < 1e-200 * typical_distance_) break;
     }
-    if (is_finite(best.at.value)) refuse("the data have no fit: so many values are equal that the likelihood grows without bound as the scale shrinks");
+    if (is_finite(best.at.value))
+      refuse(
+          "the data have no fit: so many values are equal that the likelihood grows without bound as the scale "
+          "shrinks");
     return best;
   }
 
@@ -145,11 +149,17 @@ double best_s(const profile& data) {
   for (double next = cost(direction); next < here || here >= 1e300; next = cost(s + direction)) {
     s += direction;
     here = next;
-    if (s < least_s) refuse("the data have no fit: they are as flat as a uniform law or flatter, so q runs to -inf; hold it fixed with --q");
+    if (s < least_s)
+      refuse(
+          "the data have no fit: they are as flat as a uniform law or flatter, so q runs to -inf; hold it fixed with "
+          "--q");
     if (s > most_s) refuse("the data have no fit: their tails are too heavy for any q below 2.99");
   }
   // Shifted away from 0, where the search's relative tolerance would never be met.
-  return boost::math::tools::brent_find_minima([&](double x) { return cost(x - 10); }, s + 10 - stride, s + 10 + stride, 26).first - 10;
+  return boost::math::tools::brent_find_minima([&](double x) { return cost(x - 10); }, s + 10 - stride, s + 10 + stride,
+                                               26)
+             .first -
+         10;
 }
 
 }  // namespace
@@ -159,7 +169,8 @@ estimate estimate_parameters(const std::vector<double>& values, const held_fixed
   const profile data(values, held, threads);
   const double s = held.q ? 0 : best_s(data);
   const optimum best = data.maximum_at(held.q.value_or(q_at(s)));
-  if (!is_finite(best.at.value)) refuse("the data have no fit: some lie outside the support that the fixed parameters allow");
+  if (!is_finite(best.at.value))
+    refuse("the data have no fit: some lie outside the support that the fixed parameters allow");
 
   // Variances in units of the scale. A free q adds what it drags along the ridge of the likelihood.
   const double scale = best.law.scale;
@@ -167,16 +178,22 @@ estimate estimate_parameters(const std::vector<double>& values, const held_fixed
   if (!held.q) {
     double step = 0.2 / std::sqrt(static_cast<double>(values.size()));
     optimum below = data.maximum_at(q_at(s - step));
-    for (int i = 0; i < 12 && best.at.value - below.at.value > 0.05; ++i) below = data.maximum_at(q_at(s - (step /= 4)));
+    for (int i = 0; i < 12 && best.at.value - below.at.value > 0.05; ++i)
+      below = data.maximum_at(q_at(s - (step /= 4)));
     const optimum above = data.maximum_at(q_at(s + step));
     const double spread = 1 / (4 * (2 * best.at.value - below.at.value - above.at.value));
-    variance = {spread * std::pow(above.law.q - below.law.q, 2), variance.loc + spread * std::pow((above.law.loc - below.law.loc) / scale, 2),
+    variance = {spread * std::pow(above.law.q - below.law.q, 2),
+                variance.loc + spread * std::pow((above.law.loc - below.law.loc) / scale, 2),
                 variance.scale + spread * std::pow((above.law.scale - below.law.scale) / scale, 2)};
   }
-  if (!(variance.q >= 0 && variance.loc > 0 && variance.scale > 0 && is_finite(variance.q + variance.loc + variance.scale))) {
+  if (!(variance.q >= 0 && variance.loc > 0 && variance.scale > 0 &&
+        is_finite(variance.q + variance.loc + variance.scale))) {
     refuse("the data have no fit: the likelihood has no single peak; are many of the values equal?");
   }
-  return {best.law, {std::sqrt(variance.q), held.loc ? 0 : scale * std::sqrt(variance.loc), held.scale ? 0 : scale * std::sqrt(variance.scale)}, best.at.value};
+  return {best.law,
+          {std::sqrt(variance.q), held.loc ? 0 : scale * std::sqrt(variance.loc),
+           held.scale ? 0 : scale * std::sqrt(variance.scale)},
+          best.at.value};
 }
 
 }  // namespace qgauss::detail

@@ -27,7 +27,9 @@ template <class T> target<T> target_for(const sequence& claimed, bool rounds_loc
 template <class T> bool is_censored(const target<T>& law, u64 n) {
   const T median = value_leaving(law, 0.5, false);
   const double at_ends = place_after(law, law.low.inner).below + place_after(law, next_down(law.high.inner)).above;
-  return at_ends * static_cast<double>(n) > 1e-3 || is_coarse(mass_between(place_after(law, median), place_after(law, next_up(median))), 0.5, static_cast<double>(n));
+  return at_ends * static_cast<double>(n) > 1e-3 ||
+         is_coarse(mass_between(place_after(law, median), place_after(law, next_up(median))), 0.5,
+                   static_cast<double>(n));
 }
 
 // A device sort needs a second buffer, and the counts need room too.
@@ -37,14 +39,16 @@ template <class T> u64 room_on(int device) {
   return std::clamp<u64>(cuda::free_memory() / (4 * sizeof(T)), 1, most_sorted);
 }
 
-template <class T> std::unique_ptr<sample_store<T>> store_on(int device, u64 capacity, int threads, cuda::stream_handle stream) {
+template <class T>
+std::unique_ptr<sample_store<T>> store_on(int device, u64 capacity, int threads, cuda::stream_handle stream) {
   return device == on_cpu ? cpu::make_store<T>(capacity, threads) : cuda::make_store<T>(capacity, stream);
 }
 
 // One column of a recipe's rows, generated straight into a store.
 template <class T> class column_source {
  public:
-  column_source(const recipe& source, const std::vector<state>& starts, const test_request& request, int device, u64 capacity)
+  column_source(const recipe& source, const std::vector<state>& starts, const test_request& request, int device,
+                u64 capacity)
       : maker_(source, starts, device, request.where.threads),
         store_(store_on<T>(device, capacity, request.where.threads, maker_.stream())),
         width_(source.width()),
@@ -122,10 +126,13 @@ row_range even_share(row_range rows, u64 index, u64 parts) {
 }
 
 template <class T>
-test_result test_by_histogram(const target<T>& law, const recipe& source, const std::vector<state>& starts, const test_request& request) {
+test_result test_by_histogram(const target<T>& law, const recipe& source, const std::vector<state>& starts,
+                              const test_request& request) {
   const tally<T> counted(law, request.rows.count, true, request.for_plot);
   cluster* const ranks = request.ranks;
-  const row_range ours = ranks == nullptr ? request.rows : even_share(request.rows, static_cast<u64>(ranks->rank()), static_cast<u64>(ranks->size()));
+  const row_range ours =
+      ranks == nullptr ? request.rows
+                       : even_share(request.rows, static_cast<u64>(ranks->rank()), static_cast<u64>(ranks->size()));
   const std::vector<int> devices = request.where.devices.empty() ? std::vector<int>{on_cpu} : request.where.devices;
   progress bar(ours.count, 0, request.shows_progress);
   std::mutex bar_guard;
@@ -146,7 +153,8 @@ test_result test_by_histogram(const target<T>& law, const recipe& source, const 
     return column.store().counts();
   };
   std::vector<std::future<std::vector<u64>>> others;
-  for (u64 index = 1; index < devices.size(); ++index) others.push_back(std::async(std::launch::async, count_on, index));
+  for (u64 index = 1; index < devices.size(); ++index)
+    others.push_back(std::async(std::launch::async, count_on, index));
   std::vector<u64> counts = count_on(0);
   for (auto& other : others) {
     const std::vector<u64> more = other.get();
@@ -156,7 +164,8 @@ test_result test_by_histogram(const target<T>& law, const recipe& source, const 
   return result_of(counted, counts, request.rows.count, request.where.threads);
 }
 
-template <class T> test_result test_generated_as(const recipe& source, const std::vector<state>& starts, const test_request& request) {
+template <class T>
+test_result test_generated_as(const recipe& source, const std::vector<state>& starts, const test_request& request) {
   const target<T> law = target_for<T>(source, source.engine != method::paper);
   const int device = request.where.first_device();
   const u64 n = request.rows.count, room = room_on<T>(device);
@@ -166,18 +175,21 @@ template <class T> test_result test_generated_as(const recipe& source, const std
   }
   const u64 batch = std::clamp<u64>(std::min(room, batch_values) / n, 1, request.trials);
   column_source<T> column(source, starts, request, device, batch * n);
-  return test_by_sorting<T>(law, column.store(), request, batch,
-                            [&](u64 trial, segments layout) { column.load_sorted(request.rows.first + trial * n, layout); });
+  return test_by_sorting<T>(law, column.store(), request, batch, [&](u64 trial, segments layout) {
+    column.load_sorted(request.rows.first + trial * n, layout);
+  });
 }
 
 }  // namespace
 
 test_result test_generated(const recipe& source, const std::vector<state>& starts, const test_request& request) {
-  return with_dtype(source.type, [&](auto value) { return test_generated_as<decltype(value)>(source, starts, request); });
+  return with_dtype(source.type,
+                    [&](auto value) { return test_generated_as<decltype(value)>(source, starts, request); });
 }
 
 template <class T>
-test_result test_values(const sequence& claimed, const value_feed<T>& feed, const test_request& request, cuda::stream_handle stream) {
+test_result test_values(const sequence& claimed, const value_feed<T>& feed, const test_request& request,
+                        cuda::stream_handle stream) {
   const target<T> law = target_for<T>(claimed, request.is_ours);
   const int device = request.where.first_device();
   const u64 room = room_on<T>(device), bound = request.rows.count;
@@ -221,10 +233,11 @@ test_result test_trials(const parameters& law, const double* values, const test_
   const int device = request.where.first_device();
   if (device != on_cpu) cuda::use_device(device);
   const auto store = store_on<double>(device, total, request.where.threads, nullptr);
-  return test_by_sorting<double>(target_for<double>({law}, false), *store, request, request.trials, [&](u64, segments layout) {
-    store->put(0, values, total, 1);
-    store->sort(layout);
-  });
+  return test_by_sorting<double>(target_for<double>({law}, false), *store, request, request.trials,
+                                 [&](u64, segments layout) {
+                                   store->put(0, values, total, 1);
+                                   store->sort(layout);
+                                 });
 }
 
 }  // namespace qgauss::detail

@@ -31,7 +31,8 @@ template <class T> using value_feed = std::function<std::pair<const T*, u64>(u64
 
 // request.rows.count is at least the number of values, or 0 if that is not known.
 template <class T>
-test_result test_values(const sequence& law, const value_feed<T>& feed, const test_request& request, cuda::stream_handle stream = nullptr);
+test_result test_values(const sequence& law, const value_feed<T>& feed, const test_request& request,
+                        cuda::stream_handle stream = nullptr);
 
 // Each of request.trials runs of request.rows.count values in host memory.
 test_result test_trials(const parameters& law, const double* values, const test_request& request);

@@ -18,14 +18,17 @@ struct mark {
 
 mark mark_at(const place& at, u64 count, u64 n) {
   const auto size = static_cast<double>(n);
-  return {at, count, at.below < 0.5 ? static_cast<double>(count) / size - at.below : at.above - static_cast<double>(n - count) / size};
+  return {
+      at, count,
+      at.below < 0.5 ? static_cast<double>(count) / size - at.below : at.above - static_cast<double>(n - count) / size};
 }
 
 // The integral over the bin of excess^2 / (u (1 - u)), with the excess taken as linear.
 double linear_integral(const mark& from, const mark& to, double mass) {
   if (mass < 0.05 * lesser(from.at.below, to.at.above)) {
     const auto at = [&](double share) {
-      return std::pow(from.excess + share * (to.excess - from.excess), 2) / ((from.at.below + share * mass) * (from.at.above - share * mass));
+      return std::pow(from.excess + share * (to.excess - from.excess), 2) /
+             ((from.at.below + share * mass) * (from.at.above - share * mass));
     };
     return mass * (at(0) + 4 * at(0.5) + at(1)) / 6;
   }
@@ -35,7 +38,9 @@ double linear_integral(const mark& from, const mark& to, double mass) {
          (at_one == 0 ? 0 : at_one * at_one * std::log1p(mass / to.at.above)) - slope * slope * mass;
 }
 
-double weighted(double excess, const place& at) { return excess == 0 ? 0 : magnitude(excess) / std::sqrt(at.below * at.above); }
+double weighted(double excess, const place& at) {
+  return excess == 0 ? 0 : magnitude(excess) / std::sqrt(at.below * at.above);
+}
 
 void include(bounded& largest, double known, double most) {
   largest.estimate = largest.lower = std::max(largest.lower, known);
@@ -46,7 +51,9 @@ void include(bounded& largest, double known, double most) {
 void add_bin(bounded_statistics& sums, const mark& from, const mark& to, bool is_one_value, u64 n) {
   const double mass = std::max(mass_between(from.at, to.at), 0.), step = 1 / static_cast<double>(n);
   const bool is_empty = from.count == to.count;
-  const double integral = mass > 0 ? linear_integral(from, to, mass) : !is_empty && to.at.below * to.at.above == 0 ? infinity() : 0;
+  const double integral = mass > 0                                      ? linear_integral(from, to, mass)
+                          : !is_empty && to.at.below * to.at.above == 0 ? infinity()
+                                                                        : 0;
   const double span = mass > 0 ? std::log1p(mass / from.at.below) + std::log1p(mass / to.at.above) : 0;
   double most = 0;
   if (is_empty || is_one_value) {
@@ -54,20 +61,27 @@ void add_bin(bounded_statistics& sums, const mark& from, const mark& to, bool is
     const double stairs = is_empty ? 0 : step / 2, size = std::max(magnitude(from.excess), magnitude(to.excess));
     most = is_empty ? 0 : size + stairs;
     const double wobble = is_empty ? 0 : stairs * std::sqrt(is_finite(span) ? span : 2 * std::log(4 / step) + 4);
-    sums.ad = {sums.ad.estimate + integral, sums.ad.lower + std::pow(std::max(std::sqrt(std::max(integral, 0.)) - wobble, 0.), 2),
+    sums.ad = {sums.ad.estimate + integral,
+               sums.ad.lower + std::pow(std::max(std::sqrt(std::max(integral, 0.)) - wobble, 0.), 2),
                sums.ad.upper + std::pow(std::sqrt(std::max(integral, 0.)) + wobble, 2)};
   } else {
     const double least = std::max({0., from.excess - mass, -(to.excess + mass)});
     most = std::max(mass - from.excess, to.excess + mass);
-    sums.ad = {sums.ad.estimate + integral, sums.ad.lower + (least > 0 ? least * least * span : 0), sums.ad.upper + most * most * span};
+    sums.ad = {sums.ad.estimate + integral, sums.ad.lower + (least > 0 ? least * least * span : 0),
+               sums.ad.upper + most * most * span};
   }
   include(sums.ks, magnitude(to.excess), most);
 
   // No spread sample is nearer to an end of the range than half its share of the bin.
   const double margin = is_one_value && !is_empty ? mass / (2 * static_cast<double>(to.count - from.count)) : 0;
-  const double reach = is_one_value && !is_empty ? std::max(weighted(from.excess, from.at), weighted(to.excess, to.at)) : 0;
-  const double narrowest = std::sqrt(std::min((from.at.below + margin) * (from.at.above - margin), (to.at.below - margin) * (to.at.above + margin)));
-  include(sums.ad_sup, weighted(to.excess, to.at), is_empty ? 0 : is_one_value ? reach + step / 2 / narrowest : most / narrowest);
+  const double reach =
+      is_one_value && !is_empty ? std::max(weighted(from.excess, from.at), weighted(to.excess, to.at)) : 0;
+  const double narrowest = std::sqrt(
+      std::min((from.at.below + margin) * (from.at.above - margin), (to.at.below - margin) * (to.at.above + margin)));
+  include(sums.ad_sup, weighted(to.excess, to.at),
+          is_empty       ? 0
+          : is_one_value ? reach + step / 2 / narrowest
+                         : most / narrowest);
 }
 
 }  // namespace
@@ -86,7 +100,9 @@ template <class T> std::vector<T> histogram_edges(const target<T>& law, u64 n) {
   // In a very heavy tail, 2% of the mass would span too many octaves of x.
   const double growth = 1 + std::clamp(0.2 / magnitude(law.in.law.k), 0.001, 0.02);
   for (const bool is_upper : {false, true}) {
-    const auto anchor = [&](double mass) { return std::max<double>(value_leaving(law, mass, is_upper), -format<T>::largest); };
+    const auto anchor = [&](double mass) {
+      return std::max<double>(value_leaving(law, mass, is_upper), -format<T>::largest);
+    };
     double mass = 1e-9 / size, from = anchor(mass);
     while (mass < 0.5) {
       // Quantiles are slow, so edges between them are even in x. The bounds hold for any edges.
@@ -104,12 +120,14 @@ template <class T> std::vector<T> histogram_edges(const target<T>& law, u64 n) {
 }
 
 template <class T>
-bounded_statistics bound_statistics(const target<T>& law, const std::vector<T>& edges, const std::vector<u64>& counts, u64 n, int threads) {
+bounded_statistics bound_statistics(const target<T>& law, const std::vector<T>& edges, const std::vector<u64>& counts,
+                                    u64 n, int threads) {
   const auto least_at = [&](T first, T last) {
     const bool is_used = is_finite(first) && count_at(edges, counts, last) > count_at(edges, counts, next_down(first));
     return is_used ? least_at_edge(n) : 0;
   };
-  const double least_below = least_at(law.low.outer, law.low.inner), least_above = least_at(law.high.inner, law.high.outer);
+  const double least_below = least_at(law.low.outer, law.low.inner),
+               least_above = least_at(law.high.inner, law.high.outer);
   const auto mark_of = [&](u64 j) {
     if (j == edges.size()) return mark_at({1, 0}, n, n);
     place at = with_best_fma([&] { return place_after(law, edges[j]); });
@@ -123,7 +141,8 @@ bounded_statistics bound_statistics(const target<T>& law, const std::vector<T>& 
     mark from = begin == 0 ? mark_at({0, 1}, 0, n) : mark_of(begin - 1);
     for (u64 j = begin; j < end; ++j) {
       const mark to = mark_of(j);
-      const bool is_one_value = j == 0 || j == edges.size() || edges[j] <= law.low.inner || edges[j] >= law.high.inner || next_up(edges[j - 1]) == edges[j];
+      const bool is_one_value = j == 0 || j == edges.size() || edges[j] <= law.low.inner ||
+                                edges[j] >= law.high.inner || next_up(edges[j - 1]) == edges[j];
       add_bin(parts[begin / grain], from, to, is_one_value, n);
       from = to;
     }
@@ -134,7 +153,8 @@ bounded_statistics bound_statistics(const target<T>& law, const std::vector<T>& 
   for (const bounded_statistics& part : parts) {
     include(all.ks, part.ks.lower, part.ks.upper);
     include(all.ad_sup, std::sqrt(size) * part.ad_sup.lower, std::sqrt(size) * part.ad_sup.upper);
-    all.ad = {all.ad.estimate + size * part.ad.estimate, all.ad.lower + size * part.ad.lower, all.ad.upper + size * part.ad.upper};
+    all.ad = {all.ad.estimate + size * part.ad.estimate, all.ad.lower + size * part.ad.lower,
+              all.ad.upper + size * part.ad.upper};
   }
   // A sample where the law has no mass.
   if (!is_finite(all.ad.estimate)) all.ad = {infinity(), infinity(), infinity()};
@@ -145,7 +165,9 @@ template float value_leaving(const target<float>&, double, bool);
 template double value_leaving(const target<double>&, double, bool);
 template std::vector<float> histogram_edges(const target<float>&, u64);
 template std::vector<double> histogram_edges(const target<double>&, u64);
-template bounded_statistics bound_statistics(const target<float>&, const std::vector<float>&, const std::vector<u64>&, u64, int);
-template bounded_statistics bound_statistics(const target<double>&, const std::vector<double>&, const std::vector<u64>&, u64, int);
+template bounded_statistics bound_statistics(const target<float>&, const std::vector<float>&, const std::vector<u64>&,
+                                             u64, int);
+template bounded_statistics bound_statistics(const target<double>&, const std::vector<double>&, const std::vector<u64>&,
+                                             u64, int);
 
 }  // namespace qgauss::detail

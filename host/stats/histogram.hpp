@@ -37,6 +37,7 @@ struct bounded_statistics {
 };
 
 template <class T>
-bounded_statistics bound_statistics(const target<T>& law, const std::vector<T>& edges, const std::vector<u64>& counts, u64 n, int threads);
+bounded_statistics bound_statistics(const target<T>& law, const std::vector<T>& edges, const std::vector<u64>& counts,
+                                    u64 n, int threads);
 
 }  // namespace qgauss::detail

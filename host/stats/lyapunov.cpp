@@ -12,7 +12,8 @@ exponents exponents_from(const std::vector<stretch_sums>& orbits, const maps& cl
   stretch_sums all{};
   for (const stretch_sums& one : orbits) all = {all.radius + one.radius, all.angle + one.angle, all.steps + one.steps};
   const auto steps = static_cast<double>(all.steps), iterations = static_cast<double>(claimed.iterations);
-  return {{all.radius / steps * iterations / static_cast<double>(iterations_followed), iterations * std::log(static_cast<double>(claimed.order))},
+  return {{all.radius / steps * iterations / static_cast<double>(iterations_followed),
+           iterations * std::log(static_cast<double>(claimed.order))},
           {all.angle / steps, std::log(static_cast<double>(claimed.degree))},
           all.steps,
           iterations_followed};
@@ -22,8 +23,10 @@ exponents measure_exponents(const recipe& of, const placement& where, u64 orbits
   if (of.engine == method::gbmm) refuse("--engine gbmm has no maps, and so no Lyapunov exponents");
   // The most stretch that one step may have: half the prime, or what leaves a double a few digits.
   const double most_bits = of.engine == method::exact ? 126 : 32;
-  const double order_bits = std::log2(static_cast<double>(of.maps.order)), degree_bits = std::log2(static_cast<double>(of.maps.degree));
-  if (std::max(order_bits, degree_bits) > most_bits) refuse("--degree and --order must be at most 2^32 to measure the paper engine's exponents");
+  const double order_bits = std::log2(static_cast<double>(of.maps.order)),
+               degree_bits = std::log2(static_cast<double>(of.maps.degree));
+  if (std::max(order_bits, degree_bits) > most_bits)
+    refuse("--degree and --order must be at most 2^32 to measure the paper engine's exponents");
 
   sequence followed{{of.law.q, 0, 1}, of.seed};
   followed.maps = of.maps;

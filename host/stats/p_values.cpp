@@ -24,8 +24,10 @@ double kolmogorov_cdf(double z, double n) {
     const double w = pi * pi * k * k, at_whole = std::exp(-w / (2 * z2));
     terms[0] += at_half / z;
     terms[1] += (h - z2) * at_half / (6 * z4);
-    terms[2] += horner<ops>(h, 6 * z6 + 2 * z4, 2 * z4 - 5 * z2, 1 - 2 * z2) * at_half / (72 * z6 * z) - w * at_whole / (36 * z2 * z);
-    terms[3] += horner<ops>(h, -30 * z6 - 90 * z4 * z4, 135 * z4 - 96 * z6, 212 * z4 - 60 * z2, 5 - 30 * z2) * at_half / (6480 * z6 * z4) +
+    terms[2] += horner<ops>(h, 6 * z6 + 2 * z4, 2 * z4 - 5 * z2, 1 - 2 * z2) * at_half / (72 * z6 * z) -
+                w * at_whole / (36 * z2 * z);
+    terms[3] += horner<ops>(h, -30 * z6 - 90 * z4 * z4, 135 * z4 - 96 * z6, 212 * z4 - 60 * z2, 5 - 30 * z2) * at_half /
+                    (6480 * z6 * z4) +
                 (3 * z2 - w) * w * at_whole / (216 * z6);
   }
   return std::sqrt(2 * pi) * horner<ops>(1 / std::sqrt(n), terms[0], terms[1], terms[2], terms[3]);
@@ -42,7 +44,8 @@ double ad_limit_tail(double statistic) {
     for (int node = 0; node < nodes; ++node) {
       const double angle = pi * (node + 0.5) / nodes, across = std::cos(angle);
       const double root = 4 * k + across, y = (root * root - 1) / 4;
-      integral += std::exp(-statistic * y / 2) * root / 2 * std::sin(angle) * std::sqrt(pi / (y * std::cos(pi / 2 * across)));
+      integral +=
+          std::exp(-statistic * y / 2) * root / 2 * std::sin(angle) * std::sqrt(pi / (y * std::cos(pi / 2 * across)));
     }
     sum += (k % 2 == 1 ? integral : -integral) / nodes;
     if (integral <= 1e-17 * sum) break;
@@ -58,7 +61,8 @@ double ad_correction(double cdf, double n) {
     return std::sqrt(t) * (1 - t) * (49 * t - 102) * horner<ops>(1 / n, 0., 0.00006, 0.00078, 0.0037);
   }
   if (cdf < 0.8) {
-    return horner<ops>((cdf - knee) / (0.8 - knee), -0.00022633, 6.54034, -14.6538, 14.458, -8.259, 1.91864) * (0.04213 + 0.01365 / n) / n;
+    return horner<ops>((cdf - knee) / (0.8 - knee), -0.00022633, 6.54034, -14.6538, 14.458, -8.259, 1.91864) *
+           (0.04213 + 0.01365 / n) / n;
   }
   return horner<ops>(cdf, -130.2137, 745.2337, -1705.091, 1950.646, -1116.360, 255.7844) / n;
 }
@@ -71,7 +75,8 @@ double weighted_least(double z, double n, double i) {
 
 // -ln P(statistic < z), exactly.
 double weighted_hazard(double z, u64 n) {
-  const double inside = chance_inside_band(n, [&](u64 i) { return weighted_least(z, static_cast<double>(n), static_cast<double>(i)); });
+  const double inside =
+      chance_inside_band(n, [&](u64 i) { return weighted_least(z, static_cast<double>(n), static_cast<double>(i)); });
   return -std::log(std::max(inside, 1e-300));
 }
 
@@ -89,7 +94,8 @@ double gridded_hazard(double z, u64 n) {
     const auto [entry, is_new] = known.try_emplace({n, node});
     if (is_new) entry->second = std::log(weighted_hazard(std::exp(node * spacing), n));
     double weight = 1;
-    for (int other = first; other < first + 4; ++other) weight *= other == node ? 1 : (position - other) / (node - other);
+    for (int other = first; other < first + 4; ++other)
+      weight *= other == node ? 1 : (position - other) / (node - other);
     log_hazard += weight * entry->second;
   }
   return std::exp(log_hazard);
@@ -178,15 +184,18 @@ double weighted_p_value(double statistic, u64 n) {
   const auto size = static_cast<double>(n);
   if (statistic > 20) {
     // Only the few most extreme samples can cross so wide a band.
-    const double first = size * weighted_least(statistic, size, 1), second = n > 1 ? size * weighted_least(statistic, size, 2) : 0;
-    const double one_side = -std::expm1(size * std::log1p(-first / size)) + (1 - 1 / size) * std::pow(second - first, 2) / 2;
+    const double first = size * weighted_least(statistic, size, 1),
+                 second = n > 1 ? size * weighted_least(statistic, size, 2) : 0;
+    const double one_side =
+        -std::expm1(size * std::log1p(-first / size)) + (1 - 1 / size) * std::pow(second - first, 2) / 2;
     return statistic > 1e150 ? 0 : one_side * (2 - (1 - 1 / size) * one_side);
   }
   if (n <= 100) return -std::expm1(-weighted_hazard(statistic, n));
   if (statistic < 0.8) return 1;
   // More samples lengthen only the Gaussian middle of the process, by ln n in its own time.
   constexpr u64 largest_exact = 2000;
-  const double longer = n > largest_exact && statistic < 9 ? escape_rate(statistic) * std::log(size / largest_exact) : 0;
+  const double longer =
+      n > largest_exact && statistic < 9 ? escape_rate(statistic) * std::log(size / largest_exact) : 0;
   return -std::expm1(-gridded_hazard(statistic, std::min(n, largest_exact)) - longer);
 }
 

@@ -17,10 +17,12 @@ template <class Function> void fit_polynomial(const Function& function, double* 
     differences[i] = function(nodes[i]);
   }
   for (int order = 1; order < terms; ++order) {
-    for (int i = terms - 1; i >= order; --i) differences[i] = (differences[i] - differences[i - 1]) / (nodes[i] - nodes[i - order]);
+    for (int i = terms - 1; i >= order; --i)
+      differences[i] = (differences[i] - differences[i - 1]) / (nodes[i] - nodes[i - order]);
   }
   for (int i = terms - 1; i >= 0; --i) {
-    for (int power = terms - 1; power > 0; --power) coefficients[power] = coefficients[power - 1] - nodes[i] * coefficients[power];
+    for (int power = terms - 1; power > 0; --power)
+      coefficients[power] = coefficients[power - 1] - nodes[i] * coefficients[power];
     coefficients[0] = differences[i] - nodes[i] * coefficients[0];
   }
 }
@@ -35,7 +37,8 @@ template <class T> owned_tail_table make_tail_table(const target<T>& law, u64 n,
   // Beyond these, samples are too few to matter, or censored.
   const double inside = lesser(law.high.inner - law.in.law.loc, law.in.law.loc - law.low.inner);
   const double reach = lesser(distance_leaving(centred, log(1e-5)), lesser(inside, format<T>::largest / 4));
-  const u64 first = cell_of(greater(centred.scale * 0x1p-12, format<double>::smallest)), end = cell_of(greater(reach, 0.));
+  const u64 first = cell_of(greater(centred.scale * 0x1p-12, format<double>::smallest)),
+            end = cell_of(greater(reach, 0.));
   if (law.is_truncated || end <= first || (end - first) * 20 > total) return {};
 
   owned_tail_table table{std::vector<double>((end - first) * terms), first};
@@ -43,14 +46,17 @@ template <class T> owned_tail_table make_tail_table(const target<T>& law, u64 n,
     for (u64 cell = begin; cell < stop; ++cell) {
       const double from = start_of(first + cell), width = start_of(first + cell + 1) - from;
       const auto tail = [&](double position) {
-        return with_best_fma([&] { return 0.5 * mass_beyond(centred, level_at(centred, from + width * (position + 1) / 2)).value(); });
+        return with_best_fma(
+            [&] { return 0.5 * mass_beyond(centred, level_at(centred, from + width * (position + 1) / 2)).value(); });
       };
       double* const coefficients = &table.coefficients[cell * terms];
       fit_polynomial(tail, coefficients);
       // The error of such a fit is largest at the ends.
       const double near = tail(-1), far = tail(1), ulp = (magnitude(law.in.law.loc) + from + width) / depth_unit<T>;
-      const double error = greater(magnitude(tail_table::evaluate(coefficients, -1) - near), magnitude(tail_table::evaluate(coefficients, 1) - far));
-      if (!(error <= 1e-12 * far) || is_coarse(2 * (near - far) / width * ulp, far, static_cast<double>(n))) coefficients[0] = -1;
+      const double error = greater(magnitude(tail_table::evaluate(coefficients, -1) - near),
+                                   magnitude(tail_table::evaluate(coefficients, 1) - far));
+      if (!(error <= 1e-12 * far) || is_coarse(2 * (near - far) / width * ulp, far, static_cast<double>(n)))
+        coefficients[0] = -1;
     }
   });
   return table;

@@ -10,7 +10,9 @@ struct owned_tail_table {
   std::vector<double> coefficients;
   u64 first_cell = 0;
 
-  [[nodiscard]] tail_table view() const { return {coefficients.data(), first_cell, coefficients.size() / tail_table::terms}; }
+  [[nodiscard]] tail_table view() const {
+    return {coefficients.data(), first_cell, coefficients.size() / tail_table::terms};
+  }
 };
 
 // For trials of n samples, `total` in all. Empty if the table would cost more than it saves.

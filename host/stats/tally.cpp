@@ -14,7 +14,9 @@ template <class T> void sort_distinct(std::vector<T>& values) {
 
 }  // namespace
 
-template <class T> tally<T>::tally(const target<T>& law, u64 total, bool for_histogram, bool for_plot) : law_(law), is_histogram_(for_histogram) {
+template <class T>
+tally<T>::tally(const target<T>& law, u64 total, bool for_histogram, bool for_plot)
+    : law_(law), is_histogram_(for_histogram) {
   if (for_histogram) edges_ = histogram_edges(law, total);
   edges_.insert(edges_.end(), {static_cast<T>(-infinity()), static_cast<T>(format<T>::largest)});
   // Where 1/4, 1, 4, ... samples are due in both tails together.
@@ -58,15 +60,18 @@ template <class T> void tally<T>::read(const std::vector<u64>& counts, test_resu
     const u64 observed = up_to(lower) + (total - up_to(upper));
     into.tails.push_back({lower, upper, chance * size, observed, count_p_value(observed, total, chance)});
   }
-  for (const auto& [part, points] : {std::pair{&body_, &into.body}, {&upper_tail_, &into.upper_tail}, {&lower_tail_, &into.lower_tail}}) {
+  for (const auto& [part, points] :
+       {std::pair{&body_, &into.body}, {&upper_tail_, &into.upper_tail}, {&lower_tail_, &into.lower_tail}}) {
     for (const T x : *part) {
       const place at = place_after(law_, x);
-      points->push_back({x, static_cast<double>(up_to(x)) / size, static_cast<double>(total - up_to(x)) / size, at.below, at.above});
+      points->push_back(
+          {x, static_cast<double>(up_to(x)) / size, static_cast<double>(total - up_to(x)) / size, at.below, at.above});
     }
   }
   if (!is_histogram_) return;
   const bounded_statistics found = bound_statistics(law_, edges_, counts, total, threads);
-  for (const auto& [value, result] : {std::pair{found.ks, &into.ks}, {found.ad, &into.ad}, {found.ad_sup, &into.ad_sup}}) {
+  for (const auto& [value, result] :
+       {std::pair{found.ks, &into.ks}, {found.ad, &into.ad}, {found.ad_sup, &into.ad_sup}}) {
     result->statistics = {value.estimate};
     result->bounds = interval{value.lower, value.upper};
   }

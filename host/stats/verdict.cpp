@@ -31,7 +31,8 @@ void test_result::sum_up(int threads) {
   ks.sum_up(ks_p_value, n, threads);
   ad.sum_up(ad_p_value, n, threads);
   ad_sup.sum_up(weighted_p_value, n, threads);
-  for (const tail_count& count : tails) tails_p_value = std::min(tails_p_value, count.p_value * static_cast<double>(tails.size()));
+  for (const tail_count& count : tails)
+    tails_p_value = std::min(tails_p_value, count.p_value * static_cast<double>(tails.size()));
   std::vector<double> checks{ks.p_value, ad.p_value, ad_sup.p_value, tails_p_value};
   for (const statistic_result* const of : {&ks, &ad, &ad_sup}) {
     if (trials > 1) checks.push_back(is_censored ? of->excess_of_small : of->uniformity);

@@ -12,10 +12,10 @@ struct statistic_result {
   std::vector<double> p_values;
   std::optional<interval> bounds;  // from a histogram
 
-  double statistic = 0;   // the worst trial's
-  double p_value = 1;     // that of the worst, allowing for how many there were
+  double statistic = 0;  // the worst trial's
+  double p_value = 1;    // that of the worst, allowing for how many there were
   double best_p_value = 1;
-  double uniformity = 1;  // two-sided KS of the trials' p-values
+  double uniformity = 1;       // two-sided KS of the trials' p-values
   double excess_of_small = 1;  // the same, one-sided
 
   void sum_up(double (*p_value_of)(double, u64), u64 n, int threads);
@@ -48,7 +48,7 @@ struct test_result {
   statistic_result ad_sup;
   std::vector<tail_count> tails;
   double tails_p_value = 1;
-  double p_value = 1;  // of all the checks together, by Bonferroni's bound
+  double p_value = 1;           // of all the checks together, by Bonferroni's bound
   std::vector<cdf_point> body;  // for the plot
   std::vector<cdf_point> upper_tail;
   std::vector<cdf_point> lower_tail;

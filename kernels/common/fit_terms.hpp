@@ -11,7 +11,8 @@ struct fit_sums {
   double divergence;       // A^2, less a term that depends on n alone
 
   QGAUSS_HD friend fit_sums operator+(const fit_sums& a, const fit_sums& b) {
-    return {greater(a.distance, b.distance), greater(a.weighted_square, b.weighted_square), a.divergence + b.divergence};
+    return {greater(a.distance, b.distance), greater(a.weighted_square, b.weighted_square),
+            a.divergence + b.divergence};
   }
 };
 
@@ -65,12 +66,15 @@ template <class T> QGAUSS_HD place place_of_sorted(const target<T>& law, const T
   const bool is_tied = (i > 0 && sorted[i - 1] == x) || (i + 1 < n && sorted[i + 1] == x);
   if (!is_tied && !is_lowest && !is_highest) return place_of(law, x);
 
-  const T first = is_lowest ? law.low.outer : lesser(x, law.high.inner), last = is_highest ? law.high.outer : greater(x, law.low.inner);
+  const T first = is_lowest ? law.low.outer : lesser(x, law.high.inner),
+          last = is_highest ? law.high.outer : greater(x, law.low.inner);
   const bool is_minus_infinity = first < -format<T>::largest;
   const place from = is_minus_infinity ? place{0, 1} : place_after(law, next_down(first)), to = place_after(law, last);
   const double mass = mass_between(from, to);
-  if (!is_lowest && !is_highest && !(mass > 0 && is_coarse(mass, lesser(from.below, to.above), static_cast<double>(n)))) return place_of(law, x);
-  const u64 begin = is_minus_infinity ? 0 : count_up_to(sorted, n, next_down(first)), end = count_up_to(sorted, n, last);
+  if (!is_lowest && !is_highest && !(mass > 0 && is_coarse(mass, lesser(from.below, to.above), static_cast<double>(n))))
+    return place_of(law, x);
+  const u64 begin = is_minus_infinity ? 0 : count_up_to(sorted, n, next_down(first)),
+            end = count_up_to(sorted, n, last);
   const double share = (static_cast<double>(i - begin) + 0.5) / static_cast<double>(end - begin);
   const double least = least_at_edge(n);
   if (is_lowest && is_finite(x) && mass < least) return {share * least, 1 - share * least};
@@ -91,8 +95,10 @@ QGAUSS_INLINE fit_sums terms_at(double tail, double log_tail, bool is_upper, u64
   const double step = 1 / static_cast<double>(static_cast<i64>(n));
   const double due = (static_cast<double>(static_cast<i64>(is_upper ? n - 1 - i : i)) + 0.5) * step, gap = tail - due;
   const double distance = magnitude(gap) + 0.5 * step, spread = gap / (due * (1 - due));
-  const double own = tail < 0.5 * due ? gap / due - ((log_tail != 0 ? log_tail : log(tail)) - log(due)) : log_shortfall(spread * (1 - due));
-  return {distance, distance * distance / (tail * (1 - tail)), 2 * (due * own + (1 - due) * log_shortfall(-spread * due))};
+  const double own = tail < 0.5 * due ? gap / due - ((log_tail != 0 ? log_tail : log(tail)) - log(due))
+                                      : log_shortfall(spread * (1 - due));
+  return {distance, distance * distance / (tail * (1 - tail)),
+          2 * (due * own + (1 - due) * log_shortfall(-spread * due))};
 }
 
 #ifdef __CUDACC__
@@ -108,7 +114,8 @@ template <class T> QGAUSS_RARE fit_sums exact_terms(const target<T>& law, const 
   });
 }
 
-template <class T> QGAUSS_INLINE fit_sums terms_of(const target<T>& law, const tail_table& table, const T* sorted, u64 n, u64 i) {
+template <class T>
+QGAUSS_INLINE fit_sums terms_of(const target<T>& law, const tail_table& table, const T* sorted, u64 n, u64 i) {
   const double offset = sorted[i] - law.in.law.loc, tail = table.tail_at(magnitude(offset));
   return tail > 0 ? terms_at(tail, 0, offset > 0, i, n) : exact_terms(law, sorted, n, i);
 }

@@ -19,7 +19,8 @@ struct paper_maps {
 };
 
 inline paper_maps make_paper_maps(const parameters& law, const maps& chosen) {
-  return {law, curvature(law.q), static_cast<double>(chosen.order) * paper_slope_share, chosen.degree, chosen.iterations};
+  return {law, curvature(law.q), static_cast<double>(chosen.order) * paper_slope_share, chosen.degree,
+          chosen.iterations};
 }
 
 enum class fate : int { alive, escaped, stuck, left_circle };

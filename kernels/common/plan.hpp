@@ -25,7 +25,9 @@ template <class T> struct plan {
   paper_maps paper;
 
   // The default engine and maps, with no truncation: what the tuned kernels make.
-  [[nodiscard]] QGAUSS_INLINE bool is_ordinary() const { return engine == method::exact && stepper.is_default() && !is_truncated; }
+  [[nodiscard]] QGAUSS_INLINE bool is_ordinary() const {
+    return engine == method::exact && stepper.is_default() && !is_truncated;
+  }
 };
 
 // Orbits from given starts, side by side: each row holds `dim` values of every orbit.

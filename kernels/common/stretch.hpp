@@ -34,12 +34,14 @@ template <class Step> QGAUSS_INLINE stretch_sums exact_stretch(state at, const S
 }
 
 // Distances are in u and in the angle, where the stretch is the same at every step. It stops if the orbit dies.
-template <class Step> QGAUSS_INLINE stretch_sums paper_stretch(paper_point at, double k, double nudge, const Step& step) {
+template <class Step>
+QGAUSS_INLINE stretch_sums paper_stretch(paper_point at, double k, double nudge, const Step& step) {
   stretch_sums sums{};
   for (int i = 0; i < steps_an_orbit; ++i) {
     const double u = height_of(k, at.z), sine = root(greater(fused(-at.w, at.w, 1.), 0.));
     at.v = at.v < 0 ? -sine : sine;
-    paper_point neighbour{at.w - nudge * at.v, at.v + nudge * at.w, radius_of(k, u < 0.5 ? u + nudge : u - nudge), fate::alive, 0};
+    paper_point neighbour{at.w - nudge * at.v, at.v + nudge * at.w, radius_of(k, u < 0.5 ? u + nudge : u - nudge),
+                          fate::alive, 0};
     step(at);
     step(neighbour);
     const double across = at.w - neighbour.w, along = at.v - neighbour.v;
@@ -60,7 +62,8 @@ struct stream_stretch {
   QGAUSS_HD void operator()(u64 stream) const {
     const state start = seeded_state(job.seed, stream);
     if (job.engine == method::paper) {
-      out[stream] = paper_stretch(paper_point_of(job.paper, start), job.paper.k, nudge, [this](paper_point& at) { paper_step(job.paper, at, false); });
+      out[stream] = paper_stretch(paper_point_of(job.paper, start), job.paper.k, nudge,
+                                  [this](paper_point& at) { paper_step(job.paper, at, false); });
     } else {
       out[stream] = exact_stretch(start, [this](const state& at) { return job.stepper.step(at); });
     }

@@ -40,7 +40,8 @@ template <class T> target<T> make_target(const parameters& law, double lower, do
 
 QGAUSS_HD inline place place_in_window(const window& in, const outer_mass& mass, bool is_above_loc) {
   if (in.side == 0) {
-    const double inner = is_above_loc ? in.inner.upper : in.inner.lower, outer = is_above_loc ? in.outer.upper : in.outer.lower;
+    const double inner = is_above_loc ? in.inner.upper : in.inner.lower,
+                 outer = is_above_loc ? in.outer.upper : in.outer.lower;
     const double beyond = greater(mass.inner >= 0 ? inner - mass.inner : mass.value() - outer, 0.) / in.share;
     const double rest = ((is_above_loc ? in.inner.lower : in.inner.upper) + mass.complement()) / in.share;
     return is_above_loc ? place{rest, beyond} : place{beyond, rest};

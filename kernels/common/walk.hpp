@@ -24,7 +24,9 @@ template <class T> QGAUSS_INLINE words advance(const plan<T>& job, state& at) {
 
 // Kinds of row. Each is its own kernel, so that none pays for another's registers.
 struct word_rows {
-  template <class T> QGAUSS_INLINE static state start(const plan<T>& job, u64 stream) { return stream_start(job, stream); }
+  template <class T> QGAUSS_INLINE static state start(const plan<T>& job, u64 stream) {
+    return stream_start(job, stream);
+  }
   template <class T> QGAUSS_INLINE static void skip(const plan<T>& job, state& at) {
     for (u32 j = 0; j < job.dim; j += 2) advance(job, at);
   }
@@ -47,7 +49,9 @@ struct paper_rows {
   template <class T> QGAUSS_INLINE static paper_point start(const plan<T>& job, u64 stream) {
     return paper_point_of(job.paper, seeded_state(job.seed, stream));
   }
-  template <class T> QGAUSS_INLINE static void skip(const plan<T>& job, paper_point& at) { paper_step(job.paper, at, job.dim == 2); }
+  template <class T> QGAUSS_INLINE static void skip(const plan<T>& job, paper_point& at) {
+    paper_step(job.paper, at, job.dim == 2);
+  }
   template <class T> QGAUSS_INLINE static void write(const plan<T>& job, paper_point& at, T* out) {
     skip(job, at);
     for (u32 j = 0; j < job.dim; ++j) {
@@ -98,7 +102,8 @@ QGAUSS_INLINE void walk_piece(const plan<T>& job, orbit_set<const state> orbits,
 
 // A floating-point orbit cannot jump: it goes on from where the last call left it, which must not be past `rows`.
 template <class T>
-QGAUSS_INLINE void walk_paper_orbit(const plan<T>& job, orbit_set<paper_point> orbits, u64 column, row_range rows, T* out) {
+QGAUSS_INLINE void walk_paper_orbit(const plan<T>& job, orbit_set<paper_point> orbits, u64 column, row_range rows,
+                                    T* out) {
   paper_point at = orbits.starts[column];
   while (at.steps < rows.first && at.state == fate::alive) paper_rows::skip(job, at);
   for (u64 row = 0; row < rows.count; ++row) paper_rows::write(job, at, out + (row * orbits.count + column) * job.dim);

@@ -60,14 +60,16 @@ template <class T> void fill(const plan<T>& job, row_range rows, T* out, int thr
 template <class T> void fill(const plan<T>& job, orbit_set<const state> orbits, row_range rows, T* out, int threads) {
   with_word_rows(job, [&](auto kind) {
     parallel_slices(piece_count(orbits, rows), 16, threads, [&](u64 begin, u64 end) {
-      for (u64 piece = begin; piece < end; ++piece) with_best_fma([&] { walk_piece<decltype(kind)>(job, orbits, piece, rows, out); });
+      for (u64 piece = begin; piece < end; ++piece)
+        with_best_fma([&] { walk_piece<decltype(kind)>(job, orbits, piece, rows, out); });
     });
   });
 }
 
 template <class T> void fill(const plan<T>& job, orbit_set<paper_point> orbits, row_range rows, T* out, int threads) {
   parallel_slices(orbits.count, 16, threads, [&](u64 begin, u64 end) {
-    for (u64 column = begin; column < end; ++column) with_best_fma([&] { walk_paper_orbit(job, orbits, column, rows, out); });
+    for (u64 column = begin; column < end; ++column)
+      with_best_fma([&] { walk_paper_orbit(job, orbits, column, rows, out); });
   });
 }
 

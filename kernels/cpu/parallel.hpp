@@ -14,7 +14,8 @@ void parallel_for(u64 count, int threads, const std::function<void(u64)>& work);
 
 // The same over [begin, end) slices of at most `grain`.
 inline void parallel_slices(u64 count, u64 grain, int threads, const std::function<void(u64, u64)>& work) {
-  parallel_for((count + grain - 1) / grain, threads, [&](u64 i) { work(i * grain, count - i * grain < grain ? count : (i + 1) * grain); });
+  parallel_for((count + grain - 1) / grain, threads,
+               [&](u64 i) { work(i * grain, count - i * grain < grain ? count : (i + 1) * grain); });
 }
 
 }  // namespace qgauss::detail

@@ -18,12 +18,14 @@ template <class Vector, std::size_t N> struct pack {
   Vector part[N];
 };
 
-template <class Make, std::size_t... I> QGAUSS_INLINE auto make_pack(const Make& make, std::index_sequence<I...> /*parts*/) {
+template <class Make, std::size_t... I>
+QGAUSS_INLINE auto make_pack(const Make& make, std::index_sequence<I...> /*parts*/) {
   return pack<decltype(make(std::size_t{0})), sizeof...(I)>{{make(I)...}};
 }
 
-#define QGAUSS_EACH(expression) \
-  make_pack([&]([[maybe_unused]] std::size_t i) __attribute__((always_inline)) { return (expression); }, std::make_index_sequence<N>{})
+#define QGAUSS_EACH(expression)                                                                          \
+  make_pack([&]([[maybe_unused]] std::size_t i) __attribute__((always_inline)) { return (expression); }, \
+            std::make_index_sequence<N>{})
 
 template <class V, std::size_t N> QGAUSS_INLINE pack<V, N> operator+(const pack<V, N>& a, const pack<V, N>& b) {
   return QGAUSS_EACH(hn::Add(a.part[i], b.part[i]));
@@ -101,7 +103,8 @@ template <class T, std::size_t N> struct simd_ops {
   }
   QGAUSS_INLINE static void store_pairs(const real& a, const real& b, T* to) {
 #pragma GCC unroll 8
-    for (std::size_t i = 0; i < N; ++i) hn::StoreInterleaved2(a.part[i], b.part[i], real_tag{}, to + 2 * i * vector_lanes);
+    for (std::size_t i = 0; i < N; ++i)
+      hn::StoreInterleaved2(a.part[i], b.part[i], real_tag{}, to + 2 * i * vector_lanes);
   }
 };
 

@@ -50,7 +50,8 @@ template <class T> T* split_near_median(span<T> values) {
 
 template <class T> class host_store final : public sample_store<T> {
  public:
-  host_store(u64 capacity, int threads) : memory_(allocate(capacity * sizeof(T))), threads_(threads > 0 ? threads : available_threads()) {}
+  host_store(u64 capacity, int threads)
+      : memory_(allocate(capacity * sizeof(T))), threads_(threads > 0 ? threads : available_threads()) {}
 
   T* data() override { return static_cast<T*>(memory_.get()); }
 
@@ -61,11 +62,14 @@ template <class T> class host_store final : public sample_store<T> {
     });
   }
 
-  u64 first_nan(u64 count) override { return static_cast<u64>(std::find_if(data(), data() + count, [](T x) { return std::isnan(x); }) - data()); }
+  u64 first_nan(u64 count) override {
+    return static_cast<u64>(std::find_if(data(), data() + count, [](T x) { return std::isnan(x); }) - data());
+  }
 
   void sort(segments layout) override {
     std::vector<span<T>> pieces;
-    for (u64 i = 0; i < layout.count; ++i) pieces.push_back({data() + i * layout.length, data() + (i + 1) * layout.length});
+    for (u64 i = 0; i < layout.count; ++i)
+      pieces.push_back({data() + i * layout.length, data() + (i + 1) * layout.length});
     while (pieces.size() < static_cast<std::size_t>(threads_)) {
       const std::size_t before = pieces.size();
       pieces.resize(2 * before);
@@ -99,7 +103,8 @@ template <class T> class host_store final : public sample_store<T> {
 
   void add_counts(segments layout) override {
     parallel_slices(counts_.size(), 4096, threads_, [&](u64 begin, u64 end) {
-      for (u64 segment = 0; segment < layout.count; ++segment) count_in(data() + segment * layout.length, layout.length, begin, end);
+      for (u64 segment = 0; segment < layout.count; ++segment)
+        count_in(data() + segment * layout.length, layout.length, begin, end);
     });
   }
 

@@ -19,7 +19,8 @@ template <class T> QGAUSS_INLINE auto part_of(const typename simd_ops<T, N>::rea
 }
 
 // Two passes, so that each keeps its constants in registers and has one division or square root to overlap with.
-template <regime Kind, u32 Dim, class T> QGAUSS_INLINE void fill_lanes(const shape<T>& form, u64 seed, u64 stream, T* out) {
+template <regime Kind, u32 Dim, class T>
+QGAUSS_INLINE void fill_lanes(const shape<T>& form, u64 seed, u64 stream, T* out) {
   using one = simd_ops<T, 1>;
   using many = simd_ops<T, N>;
   alignas(64) T depths[tile_draws * one::lanes];
@@ -42,14 +43,17 @@ template <regime Kind, u32 Dim, class T> QGAUSS_INLINE void fill_lanes(const sha
     } else {
       const auto h = QGAUSS_EACH(angles.next());
       const auto xi = project<Kind>(form, z, cosine<many>(QGAUSS_EACH(cosine_offset<one>(h.part[i]).part[0])));
-      const auto eta = project<Kind>(form, z, cosine<many>(QGAUSS_EACH(cosine_offset<one>(quarter_turn_back<one>(h.part[i])).part[0])));
+      const auto eta = project<Kind>(
+          form, z, cosine<many>(QGAUSS_EACH(cosine_offset<one>(quarter_turn_back<one>(h.part[i])).part[0])));
 #pragma GCC unroll 8
-      for (std::size_t i = 0; i < N; ++i) one::store_pairs(part_of<T>(xi, i), part_of<T>(eta, i), row + i * tile_lanes * Dim);
+      for (std::size_t i = 0; i < N; ++i)
+        one::store_pairs(part_of<T>(xi, i), part_of<T>(eta, i), row + i * tile_lanes * Dim);
     }
   }
 }
 
-template <regime Kind, u32 Dim, class T> HWY_NOINLINE HWY_FLATTEN void fill_tile_in(const shape<T> form, u64 seed, u64 tile, T* out) {
+template <regime Kind, u32 Dim, class T>
+HWY_NOINLINE HWY_FLATTEN void fill_tile_in(const shape<T> form, u64 seed, u64 tile, T* out) {
   for (std::size_t lane = 0; lane < tile_lanes; lane += simd_ops<T, 1>::lanes) {
     fill_lanes<Kind, Dim>(form, seed, tile * tile_lanes + lane, out + lane * Dim);
   }

@@ -10,12 +10,20 @@ template <regime Kind, class Form, class T> struct ordinary_stream {
   row_range rows;
   T* out;
 
-  __device__ T draw(engine& source) const {
-    const words h = next_words(source);
+  // Square roots and divisions end a basic block. Going stage by stage lets the draws share each constant's load.
+  template <u32 Count, class Put> __device__ void draw(engine& source, const Put& put) const {
     if constexpr (is_same<Form, fast_shape>) {
-      return approximate_sample(form, Kind, h);
+      for (u32 i = 0; i < Count; ++i) put(i, approximate_sample(form, Kind == regime::wide, next_words(source)));
     } else {
-      return sample_in<Kind>(form, depth_of<T>(h.radius), cosine_of<T>(h.angle));
+      using ops = scalar_ops<T>;
+      T deep[Count], direction[Count];
+      for (u32 i = 0; i < Count; ++i) {
+        const words h = next_words(source);
+        deep[i] = tent_offset<ops>(ops::word(h.radius));
+        direction[i] = cosine_of<T>(h.angle);
+      }
+      for (u32 i = 0; i < Count; ++i) deep[i] = depth<ops>(deep[i]);
+      for (u32 i = 0; i < Count; ++i) put(i, sample_in<Kind>(form, deep[i], direction[i]));
     }
   }
 
@@ -25,13 +33,15 @@ template <regime Kind, class Form, class T> struct ordinary_stream {
     engine source(seed, stream);
     if (rows.contains(row) && rows.contains(row + (tile_rows - tile_lanes))) {
       T* const lane = out + (row - rows.first);
-#pragma unroll 8
-      for (u32 i = 0; i < tile_draws; ++i) lane[i * tile_lanes] = draw(source);
+#pragma unroll 1
+      for (T* at = lane; at != lane + tile_rows; at += 8 * tile_lanes)
+        draw<8>(source, [at](u32 i, T x) { at[i * tile_lanes] = x; });
     } else {
 #pragma unroll 1
       for (u32 i = 0; i < tile_rows; i += tile_lanes) {
-        const T x = draw(source);
-        if (rows.contains(row + i)) out[row + i - rows.first] = x;
+        draw<1>(source, [&](u32, T x) {
+          if (rows.contains(row + i)) out[row + i - rows.first] = x;
+        });
       }
     }
   }
@@ -41,7 +51,9 @@ template <class Rows, class T> struct any_stream {
   plan<T> job;
   row_range rows;
   T* out;
-  __device__ void operator()(u64 item) const { walk_stream<Rows>(job, rows.first / tile_rows * tile_lanes + item, rows, out); }
+  __device__ void operator()(u64 item) const {
+    walk_stream<Rows>(job, rows.first / tile_rows * tile_lanes + item, rows, out);
+  }
 };
 
 template <class Rows, class T> struct orbit_piece {
@@ -77,26 +89,31 @@ template <class Form, class T> struct ordinary_launch {
 template <class T> void fill(const plan<T>& job, row_range rows, T* out, stream_handle stream, launch_shape launch) {
   if (!job.is_ordinary() || job.dim != 1) {
     with_rows(job, [&](auto kind) {
-      launch_each("launch of the bulk kernel", any_stream<decltype(kind), T>{job, rows, out}, rows.tiles() * tile_lanes, stream, launch);
+      launch_each("launch of the bulk kernel", any_stream<decltype(kind), T>{job, rows, out}, rows.tiles() * tile_lanes,
+                  stream, launch);
     });
     return;
   }
   if constexpr (is_same<T, float>) {
     if (job.is_fast) {
-      with_regime(job.fast.kind, ordinary_launch<fast_shape, T>{job.fast, job.seed, rows, out, stream, launch});
-      return;
+      const ordinary_launch<fast_shape, T> run{job.fast, job.seed, rows, out, stream, launch};
+      return job.fast.is_wide ? run(regime_tag<regime::wide>{}) : run(regime_tag<regime::heavy>{});
     }
   }
-  with_regime(job.vector.first.kind, ordinary_launch<shape<T>, T>{job.vector.first, job.seed, rows, out, stream, launch});
+  with_regime(job.vector.first.kind,
+              ordinary_launch<shape<T>, T>{job.vector.first, job.seed, rows, out, stream, launch});
 }
 
-template <class T> void fill(const plan<T>& job, orbit_set<const state> orbits, row_range rows, T* out, stream_handle stream) {
+template <class T>
+void fill(const plan<T>& job, orbit_set<const state> orbits, row_range rows, T* out, stream_handle stream) {
   with_word_rows(job, [&](auto kind) {
-    launch_each("launch of the orbit kernel", orbit_piece<decltype(kind), T>{job, orbits, rows, out}, piece_count(orbits, rows), stream);
+    launch_each("launch of the orbit kernel", orbit_piece<decltype(kind), T>{job, orbits, rows, out},
+                piece_count(orbits, rows), stream);
   });
 }
 
-template <class T> void fill(const plan<T>& job, orbit_set<paper_point> orbits, row_range rows, T* out, stream_handle stream) {
+template <class T>
+void fill(const plan<T>& job, orbit_set<paper_point> orbits, row_range rows, T* out, stream_handle stream) {
   launch_each("launch of the orbit kernel", paper_orbit<T>{job, orbits, rows, out}, orbits.count, stream);
 }
 

@@ -12,11 +12,14 @@ struct launch_shape {
   unsigned most_blocks = 1U << 24;
 };
 
-template <class T> void fill(const plan<T>& job, row_range rows, T* out, stream_handle stream, launch_shape launch = {});
+template <class T>
+void fill(const plan<T>& job, row_range rows, T* out, stream_handle stream, launch_shape launch = {});
 
 // The starts are in device memory. Each thread carries one.
-template <class T> void fill(const plan<T>& job, orbit_set<const state> orbits, row_range rows, T* out, stream_handle stream);
-template <class T> void fill(const plan<T>& job, orbit_set<paper_point> orbits, row_range rows, T* out, stream_handle stream);
+template <class T>
+void fill(const plan<T>& job, orbit_set<const state> orbits, row_range rows, T* out, stream_handle stream);
+template <class T>
+void fill(const plan<T>& job, orbit_set<paper_point> orbits, row_range rows, T* out, stream_handle stream);
 
 void fill(const stream_stretch& work, u64 streams, stream_handle stream);
 

@@ -13,12 +13,16 @@ template <class Work> __global__ void for_each_item(const __grid_constant__ Work
   for (u64 item = u64{blockIdx.x} * blockDim.x + threadIdx.x; item < count; item += stride) work(item);
 }
 
-template <class Work> void launch_each(const char* name, Work work, u64 count, stream_handle stream, launch_shape launch = {}) {
+template <class Work>
+void launch_each(const char* name, Work work, u64 count, stream_handle stream, launch_shape launch = {}) {
   if (count == 0) return;
-  const auto blocks = static_cast<unsigned>(std::min<u64>((count + launch.block - 1) / launch.block, launch.most_blocks));
+  const auto blocks =
+      static_cast<unsigned>(std::min<u64>((count + launch.block - 1) / launch.block, launch.most_blocks));
   void* arguments[] = {&work, &count};
   // Unlike <<<>>> and cudaGetLastError, this reports this launch alone, and not an old error of the caller's.
-  check(cudaLaunchKernel(reinterpret_cast<const void*>(&for_each_item<Work>), blocks, launch.block, arguments, 0, stream), name);
+  check(
+      cudaLaunchKernel(reinterpret_cast<const void*>(&for_each_item<Work>), blocks, launch.block, arguments, 0, stream),
+      name);
 }
 
 }  // namespace qgauss::detail::cuda

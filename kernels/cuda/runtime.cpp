@@ -20,7 +20,8 @@ survey look_for_devices() {
   for (int index = 0; index < count; ++index) {
     cudaDeviceProp device{};
     check(cudaGetDeviceProperties(&device, index), "cudaGetDeviceProperties");
-    found.devices.push_back({index, device.name, 10 * device.major + device.minor, device.multiProcessorCount, device.totalGlobalMem});
+    found.devices.push_back(
+        {index, device.name, 10 * device.major + device.minor, device.multiProcessorCount, device.totalGlobalMem});
   }
   return found;
 }
@@ -99,14 +100,17 @@ std::shared_ptr<CUstream_st> make_stream() {
 void check_reachable(const void* pointer, const char* name) {
   cudaPointerAttributes where{};
   check(cudaPointerGetAttributes(&where, pointer), "cudaPointerGetAttributes");
-  if (where.devicePointer == nullptr) throw std::invalid_argument(std::string(name) + " must be memory that the current CUDA device can reach");
+  if (where.devicePointer == nullptr)
+    throw std::invalid_argument(std::string(name) + " must be memory that the current CUDA device can reach");
 }
 
 void copy(void* to, const void* from, std::size_t bytes, stream_handle stream) {
   check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDefault, stream), "cudaMemcpyAsync");
 }
 
-void zero(void* to, std::size_t bytes, stream_handle stream) { check(cudaMemsetAsync(to, 0, bytes, stream), "cudaMemsetAsync"); }
+void zero(void* to, std::size_t bytes, stream_handle stream) {
+  check(cudaMemsetAsync(to, 0, bytes, stream), "cudaMemsetAsync");
+}
 
 void wait(stream_handle stream) { check(cudaStreamSynchronize(stream), "cudaStreamSynchronize"); }
 

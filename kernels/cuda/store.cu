@@ -37,7 +37,8 @@ template <class T> struct sum_terms {
   fit_sums* parts;
   __device__ void operator()(u64 item) const {
     fit_sums sum{};
-    for (u64 i = item % lanes; i < length; i += lanes) sum = sum + terms_of(law, table, sorted + item / lanes * length, length, i);
+    for (u64 i = item % lanes; i < length; i += lanes)
+      sum = sum + terms_of(law, table, sorted + item / lanes * length, length, i);
     parts[item] = sum;
   }
 };
@@ -105,11 +106,16 @@ template <class T> class device_store final : public sample_store<T> {
     const device_array<double> coefficients(table.coefficients, table.cells * tail_table::terms, stream_);
     const u64 lanes = (layout.length + 63) / 64, items = lanes * layout.count;
     const device_array<fit_sums> parts(items), sums(layout.count);
-    launch_each("launch of the statistics kernel",
-                sum_terms<T>{law, {coefficients.get(), table.first_cell, table.cells}, data(), layout.length, lanes, parts.get()}, items, stream_);
-    const auto keys = thrust::make_transform_iterator(thrust::counting_iterator<int>(0), quotient_by{static_cast<int>(lanes)});
+    launch_each(
+        "launch of the statistics kernel",
+        sum_terms<T>{
+            law, {coefficients.get(), table.first_cell, table.cells}, data(), layout.length, lanes, parts.get()},
+        items, stream_);
+    const auto keys =
+        thrust::make_transform_iterator(thrust::counting_iterator<int>(0), quotient_by{static_cast<int>(lanes)});
     with_thrust("thrust::reduce_by_key", [&] {
-      thrust::reduce_by_key(thrust::cuda::par.on(stream_), keys, keys + static_cast<int>(items), parts.get(), thrust::make_discard_iterator(), sums.get());
+      thrust::reduce_by_key(thrust::cuda::par.on(stream_), keys, keys + static_cast<int>(items), parts.get(),
+                            thrust::make_discard_iterator(), sums.get());
     });
     return sums.to_host(stream_);
   }
@@ -121,7 +127,8 @@ template <class T> class device_store final : public sample_store<T> {
   }
 
   void add_counts(segments layout) override {
-    launch_each("launch of the counting kernel", count_at_edge<T>{data(), layout, edges_.get(), counts_.get()}, edges_.size(), stream_);
+    launch_each("launch of the counting kernel", count_at_edge<T>{data(), layout, edges_.get(), counts_.get()},
+                edges_.size(), stream_);
   }
 
   std::vector<u64> counts() override { return counts_.to_host(stream_); }
@@ -135,7 +142,8 @@ template <class T> class device_store final : public sample_store<T> {
     const auto starts = thrust::make_transform_iterator(thrust::counting_iterator<int>(0), multiple_of{length});
     std::size_t bytes = 0;
     const auto run = [&](void* scratch) {
-      check(cub::DeviceSegmentedRadixSort::SortKeys(scratch, bytes, keys, length * count, count, starts, starts + 1, 0, 8 * sizeof(T), stream_),
+      check(cub::DeviceSegmentedRadixSort::SortKeys(scratch, bytes, keys, length * count, count, starts, starts + 1, 0,
+                                                    8 * sizeof(T), stream_),
             "cub::DeviceSegmentedRadixSort");
     };
     run(nullptr);

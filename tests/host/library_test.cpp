@@ -23,7 +23,8 @@ TEST(Points, GiveTheOraclesOrbits) {
     if (known.v0 == 0) continue;
     recipe source{known.from};
     source.points = {{known.v0, known.z0}};
-    known.expect_near(static_cast<const double*>(generator(source, exact_starts(source), on_cpu, 1).produce({known.row, 1})));
+    known.expect_near(
+        static_cast<const double*>(generator(source, exact_starts(source), on_cpu, 1).produce({known.row, 1})));
   }
 }
 
@@ -38,7 +39,8 @@ TEST(Points, OutsideTheirRangeAreRefused) {
 TEST(Bulk, IsSafeFromSeveralThreads) {
   std::vector<std::future<std::vector<double>>> parts;
   parts.reserve(4);
-  for (u64 i = 0; i < 4; ++i) parts.push_back(std::async(std::launch::async, rows_of, sequence{{1.5}, 1}, i * 70001, 70001));
+  for (u64 i = 0; i < 4; ++i)
+    parts.push_back(std::async(std::launch::async, rows_of, sequence{{1.5}, 1}, i * 70001, 70001));
   std::vector<double> all;
   for (auto& part : parts) {
     for (const double x : part.get()) all.push_back(x);
@@ -56,7 +58,8 @@ TEST(Bulk, NamesTheBadArgument) {
 
 TEST(Bulk, TellsTheChanceOfOverflow) {
   EXPECT_NEAR(overflow_probability<float>({{2.8}}), 43e-6, 1e-6);
-  EXPECT_NEAR(overflow_probability<float>({{2, 0, 1e30}}) * M_PI / 2 * std::numeric_limits<float>::max() / 1e30, 1, 1e-9);
+  EXPECT_NEAR(overflow_probability<float>({{2, 0, 1e30}}) * M_PI / 2 * std::numeric_limits<float>::max() / 1e30, 1,
+              1e-9);
   EXPECT_EQ(overflow_probability<float>({{2.99}, 0, 1, -1, 1}), 0);
   EXPECT_EQ(overflow_probability<double>({{1}}), 0);
 }
@@ -65,7 +68,8 @@ TEST(TestFit, PassesAnotherLibrarysSamplesAndFailsTheWrongLaw) {
   std::mt19937_64 random(2);
   std::vector<double> values(50000);
   for (double& x : values) x = std::cauchy_distribution<>()(random);
-  const fit_report right = test_fit({2}, values.data(), values.size()), wrong = test_fit({1.9}, values.data(), values.size());
+  const fit_report right = test_fit({2}, values.data(), values.size()),
+                   wrong = test_fit({1.9}, values.data(), values.size());
   EXPECT_GT(right.p_value, 1e-4);
   EXPECT_NEAR(right.ks.statistic * std::sqrt(50000.), scaled_ks(values, cauchy_cdf), 1e-10);
   EXPECT_LT(std::max({wrong.ks.p_value, wrong.ad.p_value, wrong.ad_sup.p_value, wrong.tails_p_value}), 0.01);
@@ -78,9 +82,11 @@ TEST(CApi, CarriesOnFromItsOffset) {
   ASSERT_EQ(qgauss_create(&source, QGAUSS_CPU), QGAUSS_SUCCESS);
   std::vector<double> values(200);
   std::uint64_t offset = 0;
-  for (const qgauss_status status : {qgauss_set_seed(source, 3), qgauss_set_offset(source, 10), qgauss_set_dim(source, 2), qgauss_set_threads(source, 1),
-                                     qgauss_generate_double(source, values.data(), 30, 1.5, 1, 2),
-                                     qgauss_generate_double(source, &values[60], 70, 1.5, 1, 2), qgauss_get_offset(source, &offset), qgauss_destroy(source)}) {
+  for (const qgauss_status status :
+       {qgauss_set_seed(source, 3), qgauss_set_offset(source, 10), qgauss_set_dim(source, 2),
+        qgauss_set_threads(source, 1), qgauss_generate_double(source, values.data(), 30, 1.5, 1, 2),
+        qgauss_generate_double(source, &values[60], 70, 1.5, 1, 2), qgauss_get_offset(source, &offset),
+        qgauss_destroy(source)}) {
     EXPECT_EQ(status, QGAUSS_SUCCESS);
   }
   EXPECT_EQ(offset, 110U);

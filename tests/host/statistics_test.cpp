@@ -32,7 +32,8 @@ TEST(PValues, AreUniformInASimulation) {
       of_ad.push_back(ad_p_value(ad, n));
       of_weighted.push_back(weighted_p_value(weighted, n));
     }
-    for (const auto& values : {of_ad, of_weighted}) EXPECT_LT(testing_support::scaled_ks(values, [](double p) { return p; }), testing_support::ks_limit) << n;
+    for (const auto& values : {of_ad, of_weighted})
+      EXPECT_LT(testing_support::scaled_ks(values, [](double p) { return p; }), testing_support::ks_limit) << n;
   }
 }
 
@@ -48,14 +49,16 @@ TEST(PValues, MatchPublishedAndClosedForms) {
 }
 
 TEST(PValues, MethodsMeetWhereTheyChange) {
-  EXPECT_NEAR(ad_offset(1001) * 1001 / (ad_offset(1000) * 1000), 1 + std::log(1.001) / 6 / (ad_offset(1000) * 1000), 1e-8);
+  EXPECT_NEAR(ad_offset(1001) * 1001 / (ad_offset(1000) * 1000), 1 + std::log(1.001) / 6 / (ad_offset(1000) * 1000),
+              1e-8);
   EXPECT_NEAR(weighted_p_value(19.999, 500) / weighted_p_value(20.001, 500), 1, 1e-3);
   EXPECT_NEAR(weighted_p_value(3, 100), weighted_p_value(3, 101), 1e-3);
 }
 
 exponents exact_exponents_with(const maps& actual) {
   const general_stepper stepper = make_stepper(actual);
-  return exponents_from({exact_stretch(seeded_state(1, 0), [&](const state& at) { return stepper.step(at); })}, appendix_maps, 1);
+  return exponents_from({exact_stretch(seeded_state(1, 0), [&](const state& at) { return stepper.step(at); })},
+                        appendix_maps, 1);
 }
 
 TEST(Lyapunov, ADamagedExactMapFails) {
@@ -74,7 +77,10 @@ TEST(Lyapunov, ADamagedPaperMapFails) {
     paper_maps by = make_paper_maps({1.5}, appendix_maps);
     by.slope = slope;
     const auto step = [&](paper_point& at) { paper_step(by, at, false); };
-    EXPECT_EQ(exponents_from({paper_stretch(paper_point_of(by, seeded_state(1, 0)), by.k, 1e-8, step)}, appendix_maps, 1).holds(), slope > 1.99);
+    EXPECT_EQ(
+        exponents_from({paper_stretch(paper_point_of(by, seeded_state(1, 0)), by.k, 1e-8, step)}, appendix_maps, 1)
+            .holds(),
+        slope > 1.99);
   }
 }
 

@@ -34,7 +34,8 @@ template <class T> void expect_same_as_cpu(const plan<T>& job, row_range rows, c
   const cuda::device_array<T> buffer(wanted.data(), wanted.size(), stream.get());
   cpu::fill(job, rows, wanted.data() + 1, 1);
   cuda::fill(job, rows, buffer.get() + 1, stream.get(), launch);
-  EXPECT_TRUE(same_bits(buffer.to_host(stream.get()), wanted)) << "k " << job.vector.k << ", rows " << rows.first << "+" << rows.count;
+  EXPECT_TRUE(same_bits(buffer.to_host(stream.get()), wanted))
+      << "k " << job.vector.k << ", rows " << rows.first << "+" << rows.count;
 }
 
 TYPED_TEST(CudaFill, GivesTheCpusBitsAtEveryQ) {
@@ -48,13 +49,15 @@ TYPED_TEST(CudaFill, WritesOnlyItsRows) {
 }
 
 TYPED_TEST(CudaFill, DoesNotDependOnTheLaunchShape) {
-  for (const cuda::launch_shape launch : {cuda::launch_shape{1, 1}, {33, 2}, {512, 100}}) expect_same_as_cpu(make_plan<TypeParam>({{1.5}, 2}), {5, 20000}, launch);
+  for (const cuda::launch_shape launch : {cuda::launch_shape{1, 1}, {33, 2}, {512, 100}})
+    expect_same_as_cpu(make_plan<TypeParam>({{1.5}, 2}), {5, 20000}, launch);
 }
 
 TYPED_TEST(CudaFill, GivesTheCpusBitsForEveryKindOfRow) {
   sequence small_maps{{1.5}, 3, 2};
   small_maps.maps = appendix_maps;
-  for (const method engine : {method::exact, method::paper, method::gbmm}) expect_same_as_cpu(make_plan<TypeParam>(small_maps, engine), {2000, 500});
+  for (const method engine : {method::exact, method::paper, method::gbmm})
+    expect_same_as_cpu(make_plan<TypeParam>(small_maps, engine), {2000, 500});
   expect_same_as_cpu(make_plan<TypeParam>({{2.9}, 3, 5}), {2000, 500});
   expect_same_as_cpu(make_plan<TypeParam>({{1}, 3, 1, 35}), {2000, 500});
 }
@@ -121,7 +124,9 @@ struct from_foreign_engines {
   }
 };
 
-TEST_F(Cuda, TakesCurandAndThrustEngines) { EXPECT_LT(scaled_ks(on_device(from_foreign_engines{}, 20000), cauchy_cdf), ks_limit); }
+TEST_F(Cuda, TakesCurandAndThrustEngines) {
+  EXPECT_LT(scaled_ks(on_device(from_foreign_engines{}, 20000), cauchy_cdf), ks_limit);
+}
 
 struct fast_at_words {
   fast_shape form;
@@ -129,7 +134,8 @@ struct fast_at_words {
   __device__ double operator()(u64 i) const { return sample(form, h[i]); }
 };
 
-// The stated bound: the sample is one that u moved by a factor within exp(+-slack), and the cosine by 2^-17, could give.
+// The stated bound: the sample is one that u moved by a factor within exp(+-slack), and the cosine by 2^-17, could
+// give.
 TEST_F(Cuda, FastKeepsItsStatedErrorAndTheWholeTail) {
   std::vector<words> h{{0, 0}, {~0ULL, 1ULL << 63}, {1ULL << 63, 0}, {(1ULL << 63) - 1, 5}};
   engine source(6);
@@ -140,10 +146,14 @@ TEST_F(Cuda, FastKeepsItsStatedErrorAndTheWholeTail) {
     const long double k = (q - 1.0L) / (3.0L - q);
     for (std::size_t i = 0; i < h.size(); ++i) {
       const reference exact = reference_sample(q, h[i]);
-      const long double level = -std::log(std::ldexp(2.0L * std::min(h[i].radius, ~h[i].radius) + 1, -64)), slack = 0x1p-18L * (1 + level);
-      const auto radius_at_level = [k](long double at) { return at <= 0 ? 0 : std::sqrt(k == 0 ? 2 * at : std::expm1(2 * k * at) / k); };
+      const long double level = -std::log(std::ldexp(2.0L * std::min(h[i].radius, ~h[i].radius) + 1, -64)),
+                        slack = 0x1p-18L * (1 + level);
+      const auto radius_at_level = [k](long double at) {
+        return at <= 0 ? 0 : std::sqrt(k == 0 ? 2 * at : std::expm1(2 * k * at) / k);
+      };
       const long double most = radius_at_level(level + slack), least = radius_at_level(level - slack);
-      const long double allowed = std::max(most - exact.z, exact.z - least) * std::abs(exact.value / exact.z) + 0x1p-17L * most;
+      const long double allowed =
+          std::max(most - exact.z, exact.z - least) * std::abs(exact.value / exact.z) + 0x1p-17L * most;
       if (std::isinf(found[i]) && std::abs(exact.value) + allowed > std::numeric_limits<float>::max()) continue;
       ASSERT_LE(std::abs(found[i] - exact.value), allowed) << q << " " << h[i].radius << " " << h[i].angle;
     }
@@ -165,7 +175,8 @@ TEST_F(Cuda, TheIteratorNeedsNoBuffer) {
   generate({{1.5}, 8}, 1000, rows.size(), rows.data());
   const auto first = make_iterator(distribution<double>(1.5), 8, 1000);
   EXPECT_EQ(first[2999], rows.back());
-  EXPECT_EQ(thrust::reduce(thrust::device, first, first + 3000, 0., thrust::maximum<double>()), *std::max_element(rows.begin(), rows.end()));
+  EXPECT_EQ(thrust::reduce(thrust::device, first, first + 3000, 0., thrust::maximum<double>()),
+            *std::max_element(rows.begin(), rows.end()));
 }
 
 TYPED_TEST(CudaFill, TestsOfFitGiveTheCpusResults) {

@@ -36,7 +36,8 @@ TYPED_TEST(Distribution, GivesTheOraclesAnswers) {
 
 TYPED_TEST(Distribution, MeetsRandomNumberDistribution) {
   using type = distribution<TypeParam>;
-  static_assert(std::is_same_v<typename type::param_type::distribution_type, type> && std::is_trivially_copyable_v<type>);
+  static_assert(std::is_same_v<typename type::param_type::distribution_type, type> &&
+                std::is_trivially_copyable_v<type>);
   type draw;
   const typename type::param_type bounded(-1, 10, 2);
   EXPECT_EQ(draw(engine(1), bounded), type(bounded)(engine(1)));
@@ -50,7 +51,8 @@ TYPED_TEST(Distribution, MeetsRandomNumberDistribution) {
   EXPECT_EQ(text.str(), "qgauss-distribution 1 bff0000000000000 4024000000000000 4000000000000000");
   type loaded;
   EXPECT_TRUE(text >> loaded && loaded == draw);
-  EXPECT_FALSE(std::istringstream("qgauss-distribution 1 4008000000000000 4024000000000000 4000000000000000") >> loaded);
+  EXPECT_FALSE(std::istringstream("qgauss-distribution 1 4008000000000000 4024000000000000 4000000000000000") >>
+               loaded);
 }
 
 TYPED_TEST(Distribution, RefusesBadParameters) {
@@ -126,8 +128,10 @@ TEST(Law, ElementaryFunctionsMatchLibm) {
   for (int i = 0; i < 20000; ++i) {
     const double x = std::exp(std::uniform_real_distribution<>(-740, 700)(random) * (i % 2 == 0 ? 1 : 0.003));
     const double y = std::uniform_real_distribution<>(-700, 700)(random) * std::pow(10., -(i % 12));
-    for (const auto& [found, wanted] : {std::pair{detail::log(x), std::log(1.0L * x)}, {detail::log1p(x), std::log1p(1.0L * x)},
-                                        {detail::exp(y), std::exp(1.0L * y)}, {detail::expm1(y), std::expm1(1.0L * y)}}) {
+    for (const auto& [found, wanted] : {std::pair{detail::log(x), std::log(1.0L * x)},
+                                        {detail::log1p(x), std::log1p(1.0L * x)},
+                                        {detail::exp(y), std::exp(1.0L * y)},
+                                        {detail::expm1(y), std::expm1(1.0L * y)}}) {
       ASSERT_LE(error_units(found, wanted, 1), 1.6) << x << " " << y;
     }
   }
@@ -136,7 +140,8 @@ TEST(Law, ElementaryFunctionsMatchLibm) {
 TEST(Truncated, HasTheRightMedianInAFarTail) {
   const auto form = detail::make_window_shape<double>({1}, 35, HUGE_VAL);
   EXPECT_NEAR(detail::sample(form, {1ULL << 63, 0}), 35.019782496307178, 1e-13);
-  EXPECT_NEAR(detail::sample(detail::make_window_shape<double>({1}, -HUGE_VAL, -35), {1ULL << 63, 0}), -35.019782496307178, 1e-13);
+  EXPECT_NEAR(detail::sample(detail::make_window_shape<double>({1}, -HUGE_VAL, -35), {1ULL << 63, 0}),
+              -35.019782496307178, 1e-13);
   EXPECT_EQ(detail::sample(form, {0, 0}), 35);
 }
 
@@ -165,11 +170,14 @@ TEST(Multivariate, HasTheGivenCovariance) {
     for (unsigned j = 0; j < 9; ++j) sums[j / 3][j % 3] += (x[j / 3] - centre[j / 3]) * (x[j % 3] - centre[j % 3]) / n;
   }
   // Five standard errors, at a kurtosis of 3.4.
-  for (unsigned j = 0; j < 9; ++j) EXPECT_NEAR(sums[j / 3][j % 3], matrix[j / 3][j % 3], 5 * std::sqrt(2.4 * matrix[j / 3][j / 3] * matrix[j % 3][j % 3] / n));
+  for (unsigned j = 0; j < 9; ++j)
+    EXPECT_NEAR(sums[j / 3][j % 3], matrix[j / 3][j % 3],
+                5 * std::sqrt(2.4 * matrix[j / 3][j / 3] * matrix[j % 3][j % 3] / n));
 }
 
 TEST(Multivariate, OverflowsWithoutNan) {
-  const auto draw = multivariate<float, 3>::with_scale_matrix(2.99, {0, 0, 0}, {{1, 0, 0.5}, {0, 1, -0.5}, {0.5, -0.5, 1}});
+  const auto draw =
+      multivariate<float, 3>::with_scale_matrix(2.99, {0, 0, 0}, {{1, 0, 0.5}, {0, 1, -0.5}, {0.5, -0.5, 1}});
   engine source(6);
   for (int i = 0; i < 2000; ++i) {
     for (const float x : draw(source).values) ASSERT_FALSE(std::isnan(x));

@@ -116,7 +116,8 @@ TEST(SavedEngine, KeepsItsMaps) {
 
 TEST(SavedEngine, BadTextFailsAndChangesNothing) {
   const std::string good = saved_v1;
-  for (const std::string& bad : {std::string(), good.substr(0, good.size() - 1), std::string(good).replace(14, 1, "2"), std::string(good).replace(16, 4, "ffff")}) {
+  for (const std::string& bad : {std::string(), good.substr(0, good.size() - 1), std::string(good).replace(14, 1, "2"),
+                                 std::string(good).replace(16, 4, "ffff")}) {
     engine kept(7);
     EXPECT_FALSE(std::istringstream(bad) >> kept) << bad;
     EXPECT_TRUE(kept == engine(7));

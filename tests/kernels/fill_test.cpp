@@ -10,7 +10,8 @@ namespace {
 
 using namespace testing_support;
 
-template <class T> std::vector<T> filled(const sequence& from, row_range rows, const instruction_set& isa, int threads = 1) {
+template <class T>
+std::vector<T> filled(const sequence& from, row_range rows, const instruction_set& isa, int threads = 1) {
   std::vector<T> values(rows.count * from.dim);
   cpu::fill(make_plan<T>(from), rows, values.data(), threads, isa);
   return values;
@@ -56,7 +57,8 @@ TYPED_TEST(Fill, EveryInstructionSetGivesTheHeadersBits) {
       const sequence from{{q, dim == 1 ? 0 : -0.3, q == 1.1 ? 1e-25 : dim}, 42, dim};
       const row_range rows{dim == 1 ? 8192U : 28000U, 2500};
       const auto wanted = by_definition<TypeParam>(from, rows);
-      for (const instruction_set& isa : usable_instruction_sets()) EXPECT_TRUE(same_bits(filled<TypeParam>(from, rows, isa), wanted)) << isa.name << " " << q;
+      for (const instruction_set& isa : usable_instruction_sets())
+        EXPECT_TRUE(same_bits(filled<TypeParam>(from, rows, isa), wanted)) << isa.name << " " << q;
     }
   }
 }
@@ -78,7 +80,8 @@ TYPED_TEST(Fill, WritesOnlyItsRowsWhateverTheAlignment) {
 
 TYPED_TEST(Fill, DoesNotDependOnThreads) {
   const auto alone = filled<TypeParam>({{2.5}, 8}, {123, 200001}, chosen_instruction_set());
-  for (const int threads : {2, 7}) EXPECT_TRUE(same_bits(filled<TypeParam>({{2.5}, 8}, {123, 200001}, chosen_instruction_set(), threads), alone));
+  for (const int threads : {2, 7})
+    EXPECT_TRUE(same_bits(filled<TypeParam>({{2.5}, 8}, {123, 200001}, chosen_instruction_set(), threads), alone));
 }
 
 TEST(Fill, FloatsOverflowAsOftenAsTheLawSays) {

@@ -12,7 +12,8 @@ using namespace testing_support;
 std::vector<u64> crafted_words() {
   std::vector<u64> all;
   for (u64 quarter = 0; quarter < 4; ++quarter) {
-    for (const u64 distance : {0ULL, 1ULL, 2ULL, 1000003ULL, (1ULL << 31) - 1, 1ULL << 31, (1ULL << 32) - 1, 1ULL << 32, 3ULL << 31, (1ULL << 53) + 1}) {
+    for (const u64 distance : {0ULL, 1ULL, 2ULL, 1000003ULL, (1ULL << 31) - 1, 1ULL << 31, (1ULL << 32) - 1, 1ULL << 32,
+                               3ULL << 31, (1ULL << 53) + 1}) {
       all.insert(all.end(), {(quarter << 62) + distance, (quarter << 62) - 1 - distance});
     }
   }
@@ -38,7 +39,8 @@ TYPED_TEST(Transform, KeepsTheErrorBoundAtCraftedWords) {
   for (const double q : tested_qs) {
     const auto form = make_shape<TypeParam>(q, 0, 1);
     for (const u64 radius : crafted) {
-      for (const u64 angle : crafted) ASSERT_LE(error_at(form, q, {radius, angle}), 8) << q << " " << radius << " " << angle;
+      for (const u64 angle : crafted)
+        ASSERT_LE(error_at(form, q, {radius, angle}), 8) << q << " " << radius << " " << angle;
     }
   }
 }
@@ -47,9 +49,11 @@ TYPED_TEST(Transform, KeepsTheErrorBoundAtRandomWordsAndQs) {
   std::mt19937_64 random(1);
   double worst = 0;
   for (std::size_t i = 0; i < 200; ++i) {
-    const double q = i < std::size(tested_qs) ? tested_qs[i] : 3 - std::exp(std::uniform_real_distribution<>(-4.6, 4)(random));
+    const double q =
+        i < std::size(tested_qs) ? tested_qs[i] : 3 - std::exp(std::uniform_real_distribution<>(-4.6, 4)(random));
     const auto form = make_shape<TypeParam>(q, 0, 1);
-    for (int draw = 0; draw < 2000; ++draw) worst = std::max(worst, error_at(form, q, {random_word(random), random_word(random)}));
+    for (int draw = 0; draw < 2000; ++draw)
+      worst = std::max(worst, error_at(form, q, {random_word(random), random_word(random)}));
     ASSERT_LE(worst, 8) << q;
   }
   this->RecordProperty("worst", std::to_string(worst));
@@ -78,7 +82,8 @@ TYPED_TEST(Transform, OverflowsOnlyIfTheScaledSampleDoes) {
   for (const double scale : {1. * limits::min(), 1e-30, 3e-10, 7e18, 1e30, limits::max() / 3.}) {
     for (const double q : tested_qs) {
       const auto form = make_shape<TypeParam>(q, 0, scale);
-      for (int draw = 0; draw < 500; ++draw) ASSERT_LE(error_at(form, q, {random_word(random), random_word(random)}, scale), 8) << q << " " << scale;
+      for (int draw = 0; draw < 500; ++draw)
+        ASSERT_LE(error_at(form, q, {random_word(random), random_word(random)}, scale), 8) << q << " " << scale;
     }
   }
 }
@@ -87,10 +92,12 @@ TYPED_TEST(Transform, NeverLeavesTheSupport) {
   std::mt19937_64 random(4);
   for (int i = 0; i < 2000; ++i) {
     const double q = 1 - std::exp(std::uniform_real_distribution<>(-2, 20)(random));
-    const double loc = i % 2 == 0 ? 0 : std::uniform_real_distribution<>(-100, 100)(random), scale = i % 4 == 0 ? 1 : 0.01 * (i + 1);
+    const double loc = i % 2 == 0 ? 0 : std::uniform_real_distribution<>(-100, 100)(random),
+                 scale = i % 4 == 0 ? 1 : 0.01 * (i + 1);
     const auto form = make_shape<TypeParam>(q, loc, scale);
     for (const u64 angle : {0ULL, 1ULL << 63}) {
-      ASSERT_LT(std::abs(1.0L * sample(form, {0, angle}) - loc), scale * std::sqrt((3.0L - q) / (1.0L - q))) << q << " " << loc;
+      ASSERT_LT(std::abs(1.0L * sample(form, {0, angle}) - loc), scale * std::sqrt((3.0L - q) / (1.0L - q)))
+          << q << " " << loc;
     }
   }
 }

@@ -16,7 +16,7 @@ namespace qgauss {
 struct sequence {
   parameters law = {};
   std::uint64_t seed = 0;
-  unsigned dim = 1;  // values a row: 2 gives the pair (xi, eta)
+  unsigned dim = 1;                                         // values a row: 2 gives the pair (xi, eta)
   double lower = -std::numeric_limits<double>::infinity();  // truncation, for dim = 1
   double upper = std::numeric_limits<double>::infinity();
   qgauss::maps maps = {};
@@ -28,14 +28,18 @@ QGAUSS_API void generate(const sequence& from, std::uint64_t offset, std::size_t
 QGAUSS_API void generate(const sequence& from, std::uint64_t offset, std::size_t rows, double* out, int threads = 0);
 
 // The same into memory of the current device. Returns once the kernel is on the stream.
-QGAUSS_API void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, float* out, CUstream_st* stream = nullptr);
-QGAUSS_API void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, double* out, CUstream_st* stream = nullptr);
+QGAUSS_API void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, float* out,
+                                   CUstream_st* stream = nullptr);
+QGAUSS_API void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, double* out,
+                                   CUstream_st* stream = nullptr);
 
 // One orbit from each of `count` starts in device memory, in place of the seed's streams. A row holds every orbit.
-QGAUSS_API void generate_orbits_on_device(const sequence& from, const state* starts, std::size_t count, std::uint64_t offset,
-                                          std::size_t rows, float* out, CUstream_st* stream = nullptr);
-QGAUSS_API void generate_orbits_on_device(const sequence& from, const state* starts, std::size_t count, std::uint64_t offset,
-                                          std::size_t rows, double* out, CUstream_st* stream = nullptr);
+QGAUSS_API void generate_orbits_on_device(const sequence& from, const state* starts, std::size_t count,
+                                          std::uint64_t offset, std::size_t rows, float* out,
+                                          CUstream_st* stream = nullptr);
+QGAUSS_API void generate_orbits_on_device(const sequence& from, const state* starts, std::size_t count,
+                                          std::uint64_t offset, std::size_t rows, double* out,
+                                          CUstream_st* stream = nullptr);
 
 // The state at the paper's seed: v0 in (0, 1), and z0 between 0 and the standard support's edge.
 [[nodiscard]] QGAUSS_API state state_at(double q, double v0, double z0);

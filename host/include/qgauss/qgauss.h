@@ -38,8 +38,10 @@ QGAUSS_API qgauss_status qgauss_set_dim(qgauss_generator generator, int dim);
 QGAUSS_API qgauss_status qgauss_set_limits(qgauss_generator generator, double lower, double upper);
 
 /* Writes the next `rows` rows of `dim` values, and moves the offset past them. On CUDA it is asynchronous. */
-QGAUSS_API qgauss_status qgauss_generate_float(qgauss_generator generator, float* out, size_t rows, double q, double loc, double scale);
-QGAUSS_API qgauss_status qgauss_generate_double(qgauss_generator generator, double* out, size_t rows, double q, double loc, double scale);
+QGAUSS_API qgauss_status qgauss_generate_float(qgauss_generator generator, float* out, size_t rows, double q,
+                                               double loc, double scale);
+QGAUSS_API qgauss_status qgauss_generate_double(qgauss_generator generator, double* out, size_t rows, double q,
+                                                double loc, double scale);
 
 /* Why this thread's last failed call failed, naming the argument or the CUDA call. Good until its next failure. */
 QGAUSS_API const char* qgauss_last_error(void);

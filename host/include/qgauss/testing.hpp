@@ -11,9 +11,9 @@ struct test_outcome {
 };
 
 struct fit_report {
-  test_outcome ks;      // Kolmogorov-Smirnov
-  test_outcome ad;      // Anderson-Darling A^2
-  test_outcome ad_sup;  // the paper's weighted supremum
+  test_outcome ks;       // Kolmogorov-Smirnov
+  test_outcome ad;       // Anderson-Darling A^2
+  test_outcome ad_sup;   // the paper's weighted supremum
   double tails_p_value;  // the counts in the far tails
   double p_value;        // all four together: reject the law if this is below your level
 };
@@ -23,7 +23,9 @@ struct fit_report {
 [[nodiscard]] QGAUSS_API fit_report test_fit(const parameters& law, const double* samples, std::size_t n);
 
 // The same for memory of the current device, which the samples never leave. Waits for the stream.
-[[nodiscard]] QGAUSS_API fit_report test_fit_on_device(const parameters& law, const float* samples, std::size_t n, CUstream_st* stream = nullptr);
-[[nodiscard]] QGAUSS_API fit_report test_fit_on_device(const parameters& law, const double* samples, std::size_t n, CUstream_st* stream = nullptr);
+[[nodiscard]] QGAUSS_API fit_report test_fit_on_device(const parameters& law, const float* samples, std::size_t n,
+                                                       CUstream_st* stream = nullptr);
+[[nodiscard]] QGAUSS_API fit_report test_fit_on_device(const parameters& law, const double* samples, std::size_t n,
+                                                       CUstream_st* stream = nullptr);
 
 }  // namespace qgauss

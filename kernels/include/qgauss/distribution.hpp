@@ -46,12 +46,14 @@ template <class T = double, class Policy = precise> class distribution {
   struct param_type : parameters {
     using distribution_type = distribution;
     param_type() = default;
-    QGAUSS_HD explicit param_type(double index, double centre = 0, double width = 1) : parameters{index, centre, width} {}
+    QGAUSS_HD explicit param_type(double index, double centre = 0, double width = 1)
+        : parameters{index, centre, width} {}
     QGAUSS_HD param_type(const parameters& given) : parameters(given) {}
   };
 
   QGAUSS_INLINE distribution() : distribution(parameters{}) {}
-  QGAUSS_INLINE explicit distribution(double q, double loc = 0, double scale = 1) : distribution(parameters{q, loc, scale}) {}
+  QGAUSS_INLINE explicit distribution(double q, double loc = 0, double scale = 1)
+      : distribution(parameters{q, loc, scale}) {}
   QGAUSS_INLINE explicit distribution(const parameters& given) : given_(given), constants_(make_checked(given)) {}
 
   // One sample, for one step of a qgauss engine. Also takes standard and Thrust engines, and cuRAND states.
@@ -83,14 +85,18 @@ template <class T = double, class Policy = precise> class distribution {
   [[nodiscard]] QGAUSS_HD T min() const noexcept { return traits::form(constants_).lowest; }
   [[nodiscard]] QGAUSS_HD T max() const noexcept { return traits::form(constants_).highest; }
 
-  QGAUSS_HD friend bool operator==(const distribution& a, const distribution& b) noexcept { return a.given_ == b.given_; }
+  QGAUSS_HD friend bool operator==(const distribution& a, const distribution& b) noexcept {
+    return a.given_ == b.given_;
+  }
   QGAUSS_HD friend bool operator!=(const distribution& a, const distribution& b) noexcept { return !(a == b); }
 
 #ifndef __CUDACC_RTC__
   template <class Char, class Traits>
-  friend std::basic_ostream<Char, Traits>& operator<<(std::basic_ostream<Char, Traits>& out, const distribution& saved) {
+  friend std::basic_ostream<Char, Traits>& operator<<(std::basic_ostream<Char, Traits>& out,
+                                                      const distribution& saved) {
     using detail::bit_cast, detail::u64;
-    return detail::save_words(out, heading, {bit_cast<u64>(saved.q()), bit_cast<u64>(saved.loc()), bit_cast<u64>(saved.scale())});
+    return detail::save_words(out, heading,
+                              {bit_cast<u64>(saved.q()), bit_cast<u64>(saved.loc()), bit_cast<u64>(saved.scale())});
   }
 
   // On bad text, sets failbit and leaves the distribution as it was.

@@ -35,7 +35,9 @@ QGAUSS_INLINE void check_maps(const maps& chosen) {
 
 struct default_stepper {
   QGAUSS_INLINE static state multipliers() { return {radius_orbit::default_step(), angle_orbit::default_step()}; }
-  QGAUSS_INLINE static state step(const state& at) { return {radius_orbit::step(at.radius), angle_orbit::step(at.angle)}; }
+  QGAUSS_INLINE static state step(const state& at) {
+    return {radius_orbit::step(at.radius), angle_orbit::step(at.angle)};
+  }
 };
 
 struct general_stepper {
@@ -58,7 +60,8 @@ QGAUSS_HD inline general_stepper make_stepper(const maps& chosen) {
 }
 
 QGAUSS_INLINE state jumped(const state& at, const state& multipliers, u64 steps) {
-  return {radius_orbit::jump(at.radius, multipliers.radius, steps), angle_orbit::jump(at.angle, multipliers.angle, steps)};
+  return {radius_orbit::jump(at.radius, multipliers.radius, steps),
+          angle_orbit::jump(at.angle, multipliers.angle, steps)};
 }
 
 // What engine and custom_engine share. A UniformRandomBitGenerator.
@@ -95,7 +98,8 @@ template <class Stepper> class basic_engine : protected Stepper {
 
 #ifndef __CUDACC_RTC__
   template <class Char, class Traits>
-  friend std::basic_ostream<Char, Traits>& operator<<(std::basic_ostream<Char, Traits>& out, const basic_engine& saved) {
+  friend std::basic_ostream<Char, Traits>& operator<<(std::basic_ostream<Char, Traits>& out,
+                                                      const basic_engine& saved) {
     const qgauss::state at = saved.state_, by = saved.multipliers();
     return save_words(out, heading,
                       {at.radius.high, at.radius.low, at.angle.high, at.angle.low, by.radius.high, by.radius.low,
@@ -154,7 +158,8 @@ class custom_engine : public detail::basic_engine<detail::general_stepper> {
   QGAUSS_HD custom_engine() noexcept : basic_engine({}, detail::seeded_state(0, 0)) {}
   QGAUSS_HD custom_engine(const maps& chosen, detail::u64 seed, detail::u64 stream = 0)
       : basic_engine(detail::make_stepper(chosen), detail::seeded_state(seed, stream)) {}
-  QGAUSS_HD custom_engine(const maps& chosen, const qgauss::state& at) : basic_engine(detail::make_stepper(chosen), checked(at)) {}
+  QGAUSS_HD custom_engine(const maps& chosen, const qgauss::state& at)
+      : basic_engine(detail::make_stepper(chosen), checked(at)) {}
 };
 
 }  // namespace qgauss

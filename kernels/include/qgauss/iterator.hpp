@@ -28,8 +28,10 @@ template <class T, class Policy> struct row_sampler {
 
 // Points at row `offset`. Each row is made from its index, at several times the cost of a bulk fill.
 template <class T, class Policy>
-[[nodiscard]] QGAUSS_HD auto make_iterator(const distribution<T, Policy>& draw, detail::u64 seed, detail::u64 offset = 0) {
-  return thrust::make_transform_iterator(thrust::counting_iterator<detail::i64>(0), detail::row_sampler<T, Policy>{draw, seed, offset});
+[[nodiscard]] QGAUSS_HD auto make_iterator(const distribution<T, Policy>& draw, detail::u64 seed,
+                                           detail::u64 offset = 0) {
+  return thrust::make_transform_iterator(thrust::counting_iterator<detail::i64>(0),
+                                         detail::row_sampler<T, Policy>{draw, seed, offset});
 }
 
 }  // namespace qgauss

@@ -107,7 +107,8 @@ QGAUSS_HD inline double log_fall(const law_shape& law, double x) {
   if (order != 0 && room(order) <= 0) return order % 2 == 0 ? detail::infinity() : detail::not_a_number();
   if (order % 2 != 0) return 0;
   double value = 1;
-  for (unsigned n = order; n != 0; n -= 2) value *= (n - 1) * ((3 - of.q()) * 0x1p-32 / room(n)) * of.scale() * of.scale();
+  for (unsigned n = order; n != 0; n -= 2)
+    value *= (n - 1) * ((3 - of.q()) * 0x1p-32 / room(n)) * of.scale() * of.scale();
   return value;
 }
 

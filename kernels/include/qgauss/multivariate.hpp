@@ -25,12 +25,14 @@ template <class T, unsigned N> class multivariate {
   QGAUSS_HD explicit multivariate(const parameters& each) : form_(detail::make_vector_shape<T>(each, N)) {}
 
   // loc + L x, where x is standard and L L' is the matrix.
-  [[nodiscard]] QGAUSS_HD static multivariate with_scale_matrix(double q, const double (&loc)[N], const double (&matrix)[N][N]) {
+  [[nodiscard]] QGAUSS_HD static multivariate with_scale_matrix(double q, const double (&loc)[N],
+                                                                const double (&matrix)[N][N]) {
     return multivariate({q, 0, 1}, loc, matrix);
   }
 
   // Needs q < 5/3.
-  [[nodiscard]] QGAUSS_HD static multivariate with_covariance(double q, const double (&mean)[N], const double (&matrix)[N][N]) {
+  [[nodiscard]] QGAUSS_HD static multivariate with_covariance(double q, const double (&mean)[N],
+                                                              const double (&matrix)[N][N]) {
     detail::require(q < 5. / 3, "a covariance needs q below 5/3: give a scale matrix instead");
     return multivariate(with_std(q, 1), mean, matrix);
   }
@@ -38,7 +40,8 @@ template <class T, unsigned N> class multivariate {
   template <class Engine> [[nodiscard]] QGAUSS_INLINE result_type operator()(Engine&& source) const {
     return detail::with_best_fma([&] {
       result_type x{};
-      detail::draw_vector(form_, N, [&] { return detail::words_from(source); }, [&](unsigned j, T value) { x[j] = value; });
+      detail::draw_vector(
+          form_, N, [&] { return detail::words_from(source); }, [&](unsigned j, T value) { x[j] = value; });
       if (mixed_) {
         for (unsigned row = N; row-- != 0;) x[row] = mix(x, row);
       }
@@ -47,7 +50,8 @@ template <class T, unsigned N> class multivariate {
   }
 
  private:
-  QGAUSS_HD multivariate(const parameters& standard, const double (&loc)[N], const double (&matrix)[N][N]) : multivariate(standard) {
+  QGAUSS_HD multivariate(const parameters& standard, const double (&loc)[N], const double (&matrix)[N][N])
+      : multivariate(standard) {
     mixed_ = true;
     double factor[N][N] = {};  // Cholesky's
     for (unsigned row = 0; row < N; ++row) {
@@ -57,11 +61,13 @@ template <class T, unsigned N> class multivariate {
         double rest = matrix[row][column];
         const double size = detail::root(matrix[row][row]) * detail::root(matrix[column][column]);
         detail::require(detail::is_positive(size), "matrix must be finite and positive definite");
-        detail::require(detail::magnitude(rest - matrix[column][row]) <= 1e-9 * size, "matrix must be finite and symmetric");
+        detail::require(detail::magnitude(rest - matrix[column][row]) <= 1e-9 * size,
+                        "matrix must be finite and symmetric");
         for (unsigned i = 0; i < column; ++i) rest = detail::fused(-factor[row][i], factor[column][i], rest);
         detail::require(column < row || rest > 0, "matrix must be finite and positive definite");
         factor[row][column] = column < row ? rest / factor[column][column] : detail::root(rest);
-        detail::require(detail::magnitude(factor[row][column]) <= detail::format<T>::largest, "matrix is too large for the sample type");
+        detail::require(detail::magnitude(factor[row][column]) <= detail::format<T>::largest,
+                        "matrix is too large for the sample type");
         factor_[row * (row + 1) / 2 + column] = static_cast<T>(factor[row][column]);
       }
     }

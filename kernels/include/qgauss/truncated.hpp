@@ -11,12 +11,12 @@ namespace detail {
 struct window {
   law_shape law;
   interval limits;
-  double side;         // +1 or -1 if the window is all on that side of loc, else 0
-  double log_near;     // one side: ln of the mass beyond the near end,
-  double left_over;    // the share of it that is beyond the far end,
-  double share;        // and the rest. Both sides: the window's mass
-  interval inner;      // both sides: the mass from loc to each end,
-  interval outer;      // and beyond it
+  double side;       // +1 or -1 if the window is all on that side of loc, else 0
+  double log_near;   // one side: ln of the mass beyond the near end,
+  double left_over;  // the share of it that is beyond the far end,
+  double share;      // and the rest. Both sides: the window's mass
+  interval inner;    // both sides: the mass from loc to each end,
+  interval outer;    // and beyond it
 };
 
 QGAUSS_HD inline window make_window(const parameters& given, double lower, double upper) {
@@ -51,7 +51,8 @@ QGAUSS_HD inline double window_quantile(const window& in, double below, double a
     log_mass = magnitude(from_loc) < 0.5 ? log1p(-magnitude(from_loc)) : log(beyond);
   } else {
     const double passed = (side > 0 ? below : above) * in.share;
-    log_mass = in.log_near + (passed < 0.5 ? log1p(-passed) : log(fused(side > 0 ? above : below, in.share, in.left_over)));
+    log_mass =
+        in.log_near + (passed < 0.5 ? log1p(-passed) : log(fused(side > 0 ? above : below, in.share, in.left_over)));
   }
   return fused(side, distance_leaving(in.law, log_mass), in.law.loc);
 }

@@ -41,7 +41,8 @@ template <u64 Lowest, u64 Highest, class Source> QGAUSS_INLINE words gather_word
   return {radius, gather_word<Lowest, Highest>(source)};
 }
 
-template <class Engine> QGAUSS_INLINE auto words_by(Engine& source, preference<3> /*ours*/) -> decltype(next_words(source)) {
+template <class Engine>
+QGAUSS_INLINE auto words_by(Engine& source, preference<3> /*ours*/) -> decltype(next_words(source)) {
   return next_words(source);
 }
 
@@ -49,11 +50,13 @@ template <class Engine> QGAUSS_INLINE auto words_by(Engine& source, preference<3
 template <class Engine> inline constexpr u64 lowest_of = Engine::min();
 template <class Engine> inline constexpr u64 highest_of = Engine::max();
 
-template <class Engine, class = decltype(Engine::min())> QGAUSS_INLINE words words_by(Engine& source, preference<2> /*standard*/) {
+template <class Engine, class = decltype(Engine::min())>
+QGAUSS_INLINE words words_by(Engine& source, preference<2> /*standard*/) {
   return gather_words<lowest_of<Engine>, highest_of<Engine>>(source);
 }
 
-template <class Engine, class = decltype(Engine::max - Engine::min)> QGAUSS_INLINE words words_by(Engine& source, preference<1> /*thrust*/) {
+template <class Engine, class = decltype(Engine::max - Engine::min)>
+QGAUSS_INLINE words words_by(Engine& source, preference<1> /*thrust*/) {
   return gather_words<Engine::min, Engine::max>(source);
 }
 

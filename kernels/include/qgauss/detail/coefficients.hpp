@@ -10,7 +10,8 @@ template <class T> struct polynomials;
 template <> struct polynomials<float> {
   // -2^23 log2(1 + x) / x for 1 + x in [1/sqrt 2, sqrt 2]; relative error 0.36 eps.
   template <class Ops> QGAUSS_INLINE static real_of<Ops> log(real_of<Ops> x) {
-    return horner<Ops>(x, -12102203.0F, 6051100.50F, -4034142.50F, 3025763.25F, -2415850.50F, 2005396.50F, -1805403.38F, 1731525.50F, -1057109.00F);
+    return horner<Ops>(x, -12102203.0F, 6051100.50F, -4034142.50F, 3025763.25F, -2415850.50F, 2005396.50F, -1805403.38F,
+                       1731525.50F, -1057109.00F);
   }
   // (2^x - 1) / x on [-1/2, 1/2]; relative error 0.17 eps.
   template <class Ops> QGAUSS_INLINE static real_of<Ops> exp(real_of<Ops> x) {
@@ -25,15 +26,19 @@ template <> struct polynomials<float> {
 template <> struct polynomials<double> {
   // -2^52 log2((1 + s)/(1 - s)) / s for x = s^2 in [0, 0.0295]; relative error 0.91 eps.
   template <class Ops> QGAUSS_INLINE static real_of<Ops> log(real_of<Ops> x) {
-    return horner<Ops>(x, -12994641697113596., -4331547232366054.5, -2598928342810178.5, -1856376643296589.2, -1443923666562706.0, -1177554149570709.0, -1092803909483531.9);
+    return horner<Ops>(x, -12994641697113596., -4331547232366054.5, -2598928342810178.5, -1856376643296589.2,
+                       -1443923666562706.0, -1177554149570709.0, -1092803909483531.9);
   }
   // (2^x - 1) / x on [-1/2, 1/2]; relative error 0.30 eps.
   template <class Ops> QGAUSS_INLINE static real_of<Ops> exp(real_of<Ops> x) {
-    return horner<Ops>(x, 0.69314718055994529, 0.24022650695910097, 0.055504108664821319, 0.0096181291076077383, 0.0013333558146518324, 0.00015403530440683328, 1.5252733710128356e-05, 1.3215443099184640e-06, 1.0178118615669841e-07, 7.0725006820817289e-09, 4.4458340302375431e-10);
+    return horner<Ops>(x, 0.69314718055994529, 0.24022650695910097, 0.055504108664821319, 0.0096181291076077383,
+                       0.0013333558146518324, 0.00015403530440683328, 1.5252733710128356e-05, 1.3215443099184640e-06,
+                       1.0178118615669841e-07, 7.0725006820817289e-09, 4.4458340302375431e-10);
   }
   // -sin(pi r) / r for x = r^2 in [0, 1/4]; relative error 0.91 eps.
   template <class Ops> QGAUSS_INLINE static real_of<Ops> sine(real_of<Ops> x) {
-    return horner<Ops>(x, -3.1415926535897931, 5.1677127800498210, -2.5501640398627203, 0.59926452883109460, -0.082145878790912785, 0.0073703638343877919, -0.00046598489869140847, 2.1130638455475977e-05);
+    return horner<Ops>(x, -3.1415926535897931, 5.1677127800498210, -2.5501640398627203, 0.59926452883109460,
+                       -0.082145878790912785, 0.0073703638343877919, -0.00046598489869140847, 2.1130638455475977e-05);
   }
 };
 

@@ -46,8 +46,9 @@ QGAUSS_INLINE split_exponential split_exp(double x) {
   const int octaves = static_cast<int>(fused(x, 1 / ln_two, x < 0 ? -0.5 : 0.5));
   const double whole = -octaves;
   const double r = fused(whole, ln_two_low, fused(whole, ln_two_high, x));
-  const double series = horner<scalar_ops<double>>(r, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320,
-                                                   1. / 362880, 1. / 3628800, 1. / 39916800, 1. / 479001600, 1. / 6227020800);
+  const double series =
+      horner<scalar_ops<double>>(r, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880,
+                                 1. / 3628800, 1. / 39916800, 1. / 479001600, 1. / 6227020800);
   return {octaves, fused(r * r, series, r)};
 }
 

@@ -7,7 +7,8 @@ namespace qgauss::detail {
 
 struct fast_shape {
   shape<float> form;  // the precise one: for the host, and for its loc and limits
-  regime kind;        // heavy serves q < 1 too
+  bool is_wide;       // also next to q = 1
+  float linear;       // 1 at q = 1, else 0
   float rate;         // y, or for wide |y|, per log2(u)
   float gain;
   float lift_rate;  // log2 of the lift, per log2(u)
@@ -18,14 +19,14 @@ struct fast_shape {
 QGAUSS_INLINE fast_shape make_fast_shape(double q, double loc, double scale) {
   constexpr auto unit = static_cast<float>(depth_unit<float>);
   const shape<float> form = make_shape<float>(q, loc, scale);
-  if (form.kind == regime::gaussian) return {form, form.kind, 0, static_cast<float>(scale * root(2 * ln_two)), 0, 0, 0};
+  if (form.kind == regime::gaussian) return {form, false, 1, 0, static_cast<float>(scale * root(2 * ln_two)), 0, 0, 0};
   // Next to q = 1, 2^y - 1 would cancel.
   if (form.kind != regime::wide && form.sign * form.rate * unit > 0.125F) {
-    return {form, regime::heavy, -form.rate * unit, form.gain, 0, 0, 0};
+    return {form, false, 0, -form.rate * unit, form.gain, 0, 0, 0};
   }
   const shape<float> wide = make_shape<float>(q, loc, scale, false);
   const float rate = -wide.sign * wide.rate * unit, lift_start = wide.lift_rounder - static_cast<float>(rounder<float>);
-  return {form, regime::wide, rate, wide.gain, wide.sign > 0 ? rate / 4 : 0, lift_start, -wide.deepest / unit};
+  return {form, true, 0, rate, wide.gain, wide.sign > 0 ? rate / 4 : 0, lift_start, -wide.deepest / unit};
 }
 
 #ifdef __CUDACC__
@@ -43,8 +44,8 @@ QGAUSS_SPECIAL_FUNCTION(cos)
 
 // All 64 bits go in, so the tail is whole. Read as signed, the word is +-u.
 __device__ __forceinline__ float approximate_log2_u(u64 h) {
-#if defined(__CUDA_ARCH__) && (__CUDA_ARCH__ == 800 || __CUDA_ARCH__ == 900 || __CUDA_ARCH__ == 1000)
-  // Only these convert 64 bits as fast as 32.
+#if defined(__CUDA_ARCH__) && __CUDA_ARCH__ == 800
+  // Here any conversion takes one slot of the special-function unit, so one beats two.
   const float signed_u = fused(static_cast<float>(static_cast<i64>(h)), 0x1p-63F, 0x1p-64F);
 #else
   using ops = scalar_ops<float>;
@@ -55,8 +56,8 @@ __device__ __forceinline__ float approximate_log2_u(u64 h) {
   return lg2_unit(fabsf(signed_u));
 }
 
-// `kind` is the same for all threads, and in the bulk kernels a constant.
-__device__ __forceinline__ float approximate_sample(const fast_shape& fast, regime kind, words h) {
+// `is_wide` is the same for all threads, and in the bulk kernels a constant.
+__device__ __forceinline__ float approximate_sample(const fast_shape& fast, bool is_wide, words h) {
   const shape<float>& form = fast.form;
   const float log_u = approximate_log2_u(h.radius);
   // 1 + t from the top 23 bits, then -cos(2 pi t - pi), whose argument is where the unit is accurate.
@@ -65,13 +66,15 @@ __device__ __forceinline__ float approximate_sample(const fast_shape& fast, regi
 
   // The absolute values absorb a unit's error in the wrong direction at u = 1.
   float x = 0;
-  if (kind == regime::wide) {
+  if (is_wide) {
     const float kept = fmaxf(log_u, fast.least_log), y = fabsf(product(kept, fast.rate));
-    const float series = product(y, horner<scalar_ops<float>>(y, 0.693147181F, -0.240226507F, 0.0555041087F, -0.00950F));
+    const float series =
+        product(y, horner<scalar_ops<float>>(y, 0.693147181F, -0.240226507F, 0.0555041087F, -0.00950F));
     const float lift = ex2_unit(fused(kept, fast.lift_rate, fast.lift_start));
     x = fused(product(product(sqrt_unit(y < 0.125F ? series : 1 - ex2_unit(-y)), direction), lift), lift, form.loc);
   } else {
-    const float square = kind == regime::gaussian ? log_u : ex2_unit(product(log_u, fast.rate)) - 1;
+    // At q = 1 the rate is 0 and the first term is all: that costs less than a second branch.
+    const float square = fused(log_u, fast.linear, ex2_unit(product(log_u, fast.rate)) - 1);
     x = fused(sqrt_unit(fabsf(square)), direction, form.loc);
   }
   return fmaxf(fminf(x, form.highest), form.lowest);
@@ -80,7 +83,7 @@ __device__ __forceinline__ float approximate_sample(const fast_shape& fast, regi
 
 QGAUSS_INLINE float sample(const fast_shape& fast, words h) {
 #ifdef __CUDA_ARCH__
-  return approximate_sample(fast, fast.kind, h);
+  return approximate_sample(fast, fast.is_wide, h);
 #else
   return sample(fast.form, h);
 #endif

@@ -8,7 +8,8 @@
 namespace qgauss::detail {
 
 template <class Char, class Traits, std::size_t N>
-std::basic_ostream<Char, Traits>& save_words(std::basic_ostream<Char, Traits>& out, const char* heading, const u64 (&words)[N]) {
+std::basic_ostream<Char, Traits>& save_words(std::basic_ostream<Char, Traits>& out, const char* heading,
+                                             const u64 (&words)[N]) {
   for (; *heading != 0; ++heading) out.put(out.widen(*heading));
   for (const u64 word : words) {
     out.put(out.widen(' '));

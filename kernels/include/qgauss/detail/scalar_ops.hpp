@@ -116,7 +116,8 @@ template <class T> struct scalar_ops {
 
 template <class Ops> using real_of = typename Ops::real;
 
-template <class Ops, class T, class... Higher> QGAUSS_INLINE real_of<Ops> horner(real_of<Ops> x, T lowest, Higher... higher) {
+template <class Ops, class T, class... Higher>
+QGAUSS_INLINE real_of<Ops> horner(real_of<Ops> x, T lowest, Higher... higher) {
   if constexpr (sizeof...(higher) == 0) {
     return Ops::all(lowest);
   } else {

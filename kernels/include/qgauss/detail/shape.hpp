@@ -26,13 +26,13 @@ inline constexpr int quarters_kept = 16;
 
 template <class T> struct shape {
   regime kind;
-  T rate;          // y = rate * depth, where 1 + k z^2 = 2^y
-  T sign;          // of k
+  T rate;            // y = rate * depth, where 1 + k z^2 = 2^y
+  T sign;            // of k
   T signed_rounder;  // rounder, with a bit that becomes the sign of k
-  T gain;          // scale / sqrt|k|, less the power of four in lift_rounder
-  T lift_rounder;  // rounder + that power of four's exponent
+  T gain;            // scale / sqrt|k|, less the power of four in lift_rounder
+  T lift_rounder;    // rounder + that power of four's exponent
   T loc;
-  T deepest;       // past this depth the sample no longer changes
+  T deepest;  // past this depth the sample no longer changes
   T lowest;
   T highest;
 };

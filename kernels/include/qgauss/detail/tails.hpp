@@ -19,16 +19,16 @@ QGAUSS_HD inline double gamma_ratio(double inverse) {
     shifted *= root((start + 16) * inverse) / below;
     inverse = 1 / (start + 16);
   }
-  return shifted * exp(inverse * horner<scalar_ops<double>>(inverse * inverse, -1. / 8, 1. / 192, -1. / 640, 17. / 14336,
-                                                            -31. / 18432, 691. / 180224));
+  return shifted * exp(inverse * horner<scalar_ops<double>>(inverse * inverse, -1. / 8, 1. / 192, -1. / 640,
+                                                            17. / 14336, -31. / 18432, 691. / 180224));
 }
 
 struct law_shape : parameters {
   double k;
-  double decay;      // 2|k|a: the mass falls as e^(-decay * level)
+  double decay;  // 2|k|a: the mass falls as e^(-decay * level)
   double inverse_a;
-  double ratio;      // gamma_ratio(inverse_a)
-  double peak;       // the standard density at 0
+  double ratio;  // gamma_ratio(inverse_a)
+  double peak;   // the standard density at 0
 };
 
 QGAUSS_HD inline law_shape make_law_shape(const parameters& given) {

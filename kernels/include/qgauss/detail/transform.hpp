@@ -107,7 +107,8 @@ QGAUSS_INLINE radius<Ops> radius_at(const shape<typename Ops::value>& form, real
 
 // loc + scale * z * direction.
 template <regime Kind, class Ops>
-QGAUSS_INLINE real_of<Ops> project(const shape<typename Ops::value>& form, const radius<Ops>& z, real_of<Ops> direction) {
+QGAUSS_INLINE real_of<Ops> project(const shape<typename Ops::value>& form, const radius<Ops>& z,
+                                   real_of<Ops> direction) {
   const auto scaled = Ops::mul(direction, Ops::all(form.gain));
   const auto x = Kind == regime::wide ? Ops::fma(Ops::mul(Ops::mul(z.base, scaled), z.lift), z.lift, Ops::all(form.loc))
                                       : Ops::fma(z.base, scaled, Ops::all(form.loc));

@@ -19,13 +19,15 @@ QGAUSS_INLINE bool has_vectors(double q, u32 dim) { return q >= 1 || fused((dim 
 template <class T> QGAUSS_HD vector_shape<T> make_vector_shape(const parameters& given, u32 dim) {
   check_parameters<T>(given.q, given.loc, given.scale);
   require(dim >= 1, "dim must be at least 1");
-  require(has_vectors(given.q, dim), "dim is too large for this q: 1 + j (q-1)/(3-q) must be above 0 for each even j below dim");
+  require(has_vectors(given.q, dim),
+          "dim is too large for this q: 1 + j (q-1)/(3-q) must be above 0 for each even j below dim");
   return {make_shape<T>(given.q, given.loc, given.scale), make_shape<T>(given.q, given.loc, given.scale, false),
           given.q == 1 ? 0x1p-60 : curvature(given.q)};
 }
 
 // A later pair's radius. `grown` is log2(1 + kS), and is brought up to date.
-template <class T> QGAUSS_INLINE radius<scalar_ops<T>> later_radius(const vector_shape<T>& form, u32 j, T deep, T& grown) {
+template <class T>
+QGAUSS_INLINE radius<scalar_ops<T>> later_radius(const vector_shape<T>& form, u32 j, T deep, T& grown) {
   using ops = scalar_ops<T>;
   shape<T> own = form.later;
   own.rate = static_cast<T>(form.k / greater(fused(1. * j, form.k, 1.), 0x1p-60) * (2 / depth_unit<T>));
@@ -45,7 +47,8 @@ template <class T> QGAUSS_INLINE radius<scalar_ops<T>> later_radius(const vector
 
 // Calls put(j, x) for each coordinate, and next() for each step's words.
 QGAUSS_EITHER_SIDE
-template <class T, class Next, class Put> QGAUSS_INLINE void draw_vector(const vector_shape<T>& form, u32 dim, const Next& next, const Put& put) {
+template <class T, class Next, class Put>
+QGAUSS_INLINE void draw_vector(const vector_shape<T>& form, u32 dim, const Next& next, const Put& put) {
   words h = next();
   const T deep = depth_of<T>(h.radius);
   put(0U, sample_at(form.first, deep, cosine_of<T>(h.angle)));

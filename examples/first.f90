@@ -1,0 +1,24 @@
+program first
+  use, intrinsic :: iso_c_binding
+  use qgauss
+  implicit none
+  type(c_ptr) :: generator
+  real(c_double) :: x(3)
+
+  call check(qgauss_create(generator, QGAUSS_CPU))
+  call check(qgauss_set_seed(generator, 42_c_int64_t))
+  call check(qgauss_generate_double(generator, x, size(x, kind=c_size_t), 1.5d0, 0d0, 1d0))
+  print *, x
+  if (abs(x(1) + 4.3650408043496443d0) > 1d-14) error stop "not the known answer"
+
+  ! A bad argument is a status, and a message that names it.
+  if (qgauss_generate_double(generator, x, 1_c_size_t, 3d0, 0d0, 1d0) /= QGAUSS_INVALID_ARGUMENT) error stop
+  if (qgauss_last_error() /= "q must be a finite number below 3") error stop
+  call check(qgauss_destroy(generator))
+
+contains
+  subroutine check(status)
+    integer(c_int), intent(in) :: status
+    if (status /= QGAUSS_SUCCESS) error stop qgauss_last_error()
+  end subroutine
+end program

@@ -1,0 +1,105 @@
+! The C API of qgauss.h, for Fortran 2003. Compile this file with your own, and link with -lqgauss.
+! Every function returns a status; qgauss_last_error() says why one was not QGAUSS_SUCCESS.
+module qgauss
+  use, intrinsic :: iso_c_binding
+  implicit none
+  private
+
+  integer(c_int), parameter, public :: QGAUSS_SUCCESS = 0, QGAUSS_INVALID_ARGUMENT = 1, QGAUSS_CUDA_ERROR = 2, &
+                                       QGAUSS_OUT_OF_MEMORY = 3, QGAUSS_INTERNAL_ERROR = 4
+  integer(c_int), parameter, public :: QGAUSS_CPU = 0, QGAUSS_CUDA = 1
+
+  public :: qgauss_create, qgauss_destroy, qgauss_set_seed, qgauss_set_offset, qgauss_get_offset, qgauss_set_stream, &
+            qgauss_set_threads, qgauss_set_dim, qgauss_set_limits, qgauss_generate_float, qgauss_generate_double, &
+            qgauss_last_error
+
+  interface
+    integer(c_int) function qgauss_create(generator, backend) bind(c)
+      import
+      type(c_ptr), intent(out) :: generator
+      integer(c_int), value :: backend
+    end function
+
+    integer(c_int) function qgauss_destroy(generator) bind(c)
+      import
+      type(c_ptr), value :: generator
+    end function
+
+    integer(c_int) function qgauss_set_seed(generator, seed) bind(c)
+      import
+      type(c_ptr), value :: generator
+      integer(c_int64_t), value :: seed
+    end function
+
+    integer(c_int) function qgauss_set_offset(generator, offset) bind(c)
+      import
+      type(c_ptr), value :: generator
+      integer(c_int64_t), value :: offset
+    end function
+
+    integer(c_int) function qgauss_get_offset(generator, offset) bind(c)
+      import
+      type(c_ptr), value :: generator
+      integer(c_int64_t), intent(out) :: offset
+    end function
+
+    integer(c_int) function qgauss_set_stream(generator, stream) bind(c)
+      import
+      type(c_ptr), value :: generator, stream
+    end function
+
+    integer(c_int) function qgauss_set_threads(generator, threads) bind(c)
+      import
+      type(c_ptr), value :: generator
+      integer(c_int), value :: threads
+    end function
+
+    integer(c_int) function qgauss_set_dim(generator, dim) bind(c)
+      import
+      type(c_ptr), value :: generator
+      integer(c_int), value :: dim
+    end function
+
+    integer(c_int) function qgauss_set_limits(generator, lower, upper) bind(c)
+      import
+      type(c_ptr), value :: generator
+      real(c_double), value :: lower, upper
+    end function
+
+    integer(c_int) function qgauss_generate_float(generator, out, rows, q, loc, scale) bind(c)
+      import
+      type(c_ptr), value :: generator
+      real(c_float), intent(inout) :: out(*)
+      integer(c_size_t), value :: rows
+      real(c_double), value :: q, loc, scale
+    end function
+
+    integer(c_int) function qgauss_generate_double(generator, out, rows, q, loc, scale) bind(c)
+      import
+      type(c_ptr), value :: generator
+      real(c_double), intent(inout) :: out(*)
+      integer(c_size_t), value :: rows
+      real(c_double), value :: q, loc, scale
+    end function
+
+    type(c_ptr) function last_error_pointer() bind(c, name="qgauss_last_error")
+      import
+    end function
+
+    integer(c_size_t) function c_length(string) bind(c, name="strlen")
+      import
+      type(c_ptr), value :: string
+    end function
+  end interface
+
+contains
+
+  function qgauss_last_error() result(message)
+    character(:), allocatable :: message
+    character(kind=c_char), pointer :: letters(:)
+    call c_f_pointer(last_error_pointer(), letters, [c_length(last_error_pointer())])
+    allocate(character(size(letters)) :: message)
+    message = transfer(letters, message)
+  end function
+
+end module

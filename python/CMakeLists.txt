@@ -1,0 +1,38 @@
+find_package(Python 3.10 REQUIRED COMPONENTS Interpreter Development.Module)
+execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARIABLE nanobind_ROOT
+                OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
+find_package(nanobind CONFIG REQUIRED)
+
+nanobind_add_module(qgauss_python NOMINSIZE NB_SUPPRESS_WARNINGS module.cpp)
+target_link_libraries(qgauss_python PRIVATE qgauss_driver)
+target_compile_definitions(qgauss_python PRIVATE QGAUSS_VERSION="${PROJECT_VERSION}")
+target_link_options(qgauss_python PRIVATE LINKER:--exclude-libs,ALL)
+add_dependencies(qgauss_python qgauss_command)
+
+# With these links, the build directory's python/ can go on PYTHONPATH.
+set(package ${CMAKE_CURRENT_BINARY_DIR}/qgauss)
+set_target_properties(qgauss_python PROPERTIES OUTPUT_NAME _native LIBRARY_OUTPUT_DIRECTORY ${package})
+file(MAKE_DIRECTORY ${package})
+file(GLOB linked CONFIGURE_DEPENDS qgauss/*.py)
+foreach(path ${linked} ${PROJECT_SOURCE_DIR}/kernels/include ${PROJECT_BINARY_DIR}/bin)
+  cmake_path(GET path FILENAME name)
+  file(CREATE_LINK ${path} ${package}/${name} SYMBOLIC)
+endforeach()
+
+if(SKBUILD)
+  install(TARGETS qgauss_python DESTINATION . COMPONENT python)
+  install(TARGETS qgauss_command DESTINATION bin COMPONENT python)
+  install(DIRECTORY ${PROJECT_SOURCE_DIR}/kernels/include DESTINATION . COMPONENT python)
+  if(TARGET qgauss_mpi)
+    install(TARGETS qgauss_mpi DESTINATION lib COMPONENT python)
+  endif()
+  # The wheel carries the system's Highway. RPATH, unlike RUNPATH, also serves the libraries that it finds.
+  if(hwy_FOUND)
+    install(IMPORTED_RUNTIME_ARTIFACTS ${QGAUSS_HIGHWAY} LIBRARY DESTINATION lib COMPONENT python)
+  endif()
+  set_target_properties(qgauss_python PROPERTIES INSTALL_RPATH $ORIGIN/lib)
+  set_target_properties(qgauss_command PROPERTIES INSTALL_RPATH $ORIGIN/../lib)
+  foreach(target qgauss_python qgauss_command)
+    target_link_options(${target} PRIVATE LINKER:--disable-new-dtags)
+  endforeach()
+endif()

@@ -1,0 +1,27 @@
+"""q-Gaussian random numbers by Umeno and Sato's chaotic method."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from ._generator import Generator
+from ._named import annealing, kappa, student_t, tsallis, with_std
+from ._native import version as __version__
+
+if TYPE_CHECKING:
+    from ._scipy import qgaussian as qgaussian
+
+__all__ = ["Generator", "__version__", "annealing", "get_include", "kappa", "student_t", "tsallis", "with_std"]
+
+
+def get_include() -> str:
+    """The directory that holds <qgauss/qgauss.hpp>, for NVRTC, CuPy's RawKernel or a C++ extension."""
+    return str(Path(__file__).parent / "include")
+
+
+def __getattr__(name: str) -> object:
+    # SciPy is optional, and slow to import.
+    if name == "qgaussian":
+        from ._scipy import qgaussian
+
+        return qgaussian
+    raise AttributeError(f"module 'qgauss' has no attribute {name!r}")

@@ -1,0 +1,22 @@
+# A user's project. FROM is a git URL, a directory, or empty for an installed qgauss.
+cmake_minimum_required(VERSION 3.25)
+project(consumer CXX)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+if(FROM MATCHES "^file:")
+  include(FetchContent)
+  FetchContent_Declare(qgauss GIT_REPOSITORY ${FROM} GIT_TAG ${COMMIT})
+  FetchContent_MakeAvailable(qgauss)
+elseif(FROM)
+  add_subdirectory(${FROM} qgauss)
+else()
+  find_package(qgauss 0.1 REQUIRED)
+endif()
+
+add_executable(consumer main.cpp)
+target_compile_options(consumer PRIVATE -Wall -Wextra -Wconversion -Wshadow -Wpedantic -Werror)
+if(TARGET qgauss::qgauss)
+  target_link_libraries(consumer PRIVATE qgauss::qgauss)
+else()
+  target_link_libraries(consumer PRIVATE qgauss::core)
+endif()

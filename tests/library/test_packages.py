@@ -1,0 +1,89 @@
+"""qgauss as other projects meet it: installed, fetched, or compiled by their compilers."""
+
+import ctypes
+import json
+import shutil
+import sys
+from pathlib import Path
+
+import pytest
+
+pytestmark = pytest.mark.package
+ROOT = Path(__file__).resolve().parents[2]
+CONSUMER = 'cmake -S "$ROOT/tests/library/consumer" -B b -G Ninja {} && cmake --build b -j2 && b/consumer'
+needs_nvcc = pytest.mark.skipif(not shutil.which("nvcc"), reason="needs nvcc")
+
+
+def consumer_flags(directory):
+    (ours,) = [one for one in json.loads((directory / "b/compile_commands.json").read_text()) if "consumer/main" in one["file"]]
+    return [word for word in ours["command"].split() if word.startswith(("-f", "-m", "-D", "-O", "-I"))]
+
+
+def test_cpacks_packages_install_into_an_empty_prefix(sh, tmp_path):
+    sh('cpack --config "$ROOT/build/CPackConfig.cmake" -B packages; mkdir prefix')
+    sh("tar xf packages/*.tar.gz --strip-components 1 -C prefix; dpkg-deb -x packages/*.deb deb")
+    assert sh("cd prefix; find . ! -type d | sort") == sh("cd deb/usr; find . ! -type d | sort")
+    assert sh("prefix/bin/qgauss generate --q 1.5 --seed 42 -n 1").startswith("-4.36504080434964")
+    sh(CONSUMER.format("-DCMAKE_PREFIX_PATH=$PWD/prefix"))
+    assert consumer_flags(tmp_path) == []
+    sh(
+        """cc -std=c99 -Wall -Werror "$ROOT/examples/first.c" $(pkg-config --cflags --libs qgauss) -o c && ./c
+        gfortran $(pkg-config --variable fortran_module qgauss) "$ROOT/examples/first.f90" $(pkg-config --libs qgauss) -o f && ./f""",
+        PKG_CONFIG_PATH=tmp_path / "prefix/lib/pkgconfig",
+        LD_LIBRARY_PATH=tmp_path / "prefix/lib",
+    )
+
+
+def test_fetchcontent_takes_a_git_url(sh, tmp_path):
+    sh(CONSUMER.format('-DFROM="file://$ROOT" -DCOMMIT=$(git -C "$ROOT" rev-parse HEAD) -DQGAUSS_CUDA=OFF'))
+    assert consumer_flags(tmp_path) == []
+
+
+def test_the_core_needs_no_library_at_all(sh):
+    sh(CONSUMER.format('-DFROM="$ROOT" -DQGAUSS_CORE_ONLY=ON -DCMAKE_DISABLE_FIND_PACKAGE_OpenMP=ON'))
+
+
+def test_users_compilers_and_flags_give_the_same_bits(sh):
+    builds = ["g++", "g++ -O3 -march=native", "g++ -O2 -march=native -ffast-math", "clang++ -O2", "clang++ -O2 -march=native -ffp-contract=fast"]
+    line = '{} -std=c++17 -Wall -Wextra -Wconversion -Werror -I "$ROOT/kernels/include" "$ROOT/tests/library/consumer/main.cpp" && ./a.out'
+    assert len({sh(line.format(build)) for build in builds}) == 1
+
+
+KERNEL = """
+#include <qgauss/qgauss.hpp>
+extern "C" __global__ void draw(double q, double* out) {
+  qgauss::engine engine(42, threadIdx.x);
+  const float fast = qgauss::distribution<float, qgauss::fast>(q)(engine);
+  out[0] = qgauss::distribution<double>(q)(engine) + qgauss::truncated<float>({q}, 1, 2)(engine) + fast;
+  out[1] = qgauss::multivariate<double, 3>(qgauss::kappa(3))(engine)[2] + quantile(qgauss::law(q), out[1]);
+}
+"""
+
+
+@needs_nvcc
+def test_nvrtc_compiles_the_headers():
+    nvrtc, program = ctypes.CDLL("libnvrtc.so"), ctypes.c_void_p()
+    assert nvrtc.nvrtcCreateProgram(ctypes.byref(program), KERNEL.encode(), b"draw.cu", 0, None, None) == 0
+    options = (ctypes.c_char_p * 2)(b"--std=c++17", f"-I{ROOT}/kernels/include".encode())
+    status, log = nvrtc.nvrtcCompileProgram(program, 2, options), ctypes.create_string_buffer(1 << 20)
+    nvrtc.nvrtcGetProgramLog(program, log)
+    assert (status, log.value) == (0, b"")
+
+
+@needs_nvcc
+def test_use_fast_math_brings_no_approximation_into_the_precise_policy(sh, tmp_path):
+    (tmp_path / "k.cu").write_text("""#include <qgauss/qgauss.hpp>
+        __global__ void draw(qgauss::distribution<float> f, qgauss::distribution<double> d, float* x, double* y) {
+          qgauss::engine engine(1, threadIdx.x); *x = f(engine); *y = d(engine); }""")
+    ptx = sh('nvcc -std=c++17 --use_fast_math -Werror all-warnings -I "$ROOT/kernels/include" -ptx k.cu -o -')
+    assert "fma.rn" in ptx
+    assert not any(word in ptx for word in ["approx", "div.full", "mul.f", ".local"])
+
+
+def test_a_wheel_works_outside_the_checkout(sh):
+    sh(f'{sys.executable} -m pip wheel -q --no-build-isolation --no-deps -Cbuild-dir="$ROOT/build/wheel" "$ROOT"')
+    sh(f"{sys.executable} -m pip install -q --no-deps --target site qgauss-*.whl")
+    sh(f'{sys.executable} "$ROOT/examples/first.py"; site/bin/qgauss test --q 1.5 --seed 1 -n 1000', PYTHONPATH="site")
+    assert sh(f"{sys.executable} -c 'import qgauss; print(qgauss.get_include())'", PYTHONPATH="site").endswith("site/qgauss/include\n")
+    sh("ls site/qgauss/{py.typed,_native.pyi,include/qgauss/qgauss.hpp}")
+    assert "/site/" in sh("ldd site/qgauss/bin/qgauss | grep 'libhwy\\.'")

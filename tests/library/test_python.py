@@ -1,0 +1,184 @@
+import copy
+import ctypes
+import multiprocessing
+import pickle
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+import qgauss
+from scipy import stats
+
+
+@pytest.mark.parametrize(
+    ("flags", "keywords"),
+    [
+        ("--loc 2 --scale 3", {"loc": 2, "scale": 3}),
+        ("--dtype f32", {"dtype": np.float32}),
+        ("--dim 3", {"dim": 3}),
+        ("--lower 1 --upper 9", {"lower": 1, "upper": 9}),
+    ],
+)
+def test_calls_go_on_through_the_commands_bytes(qg, flags, keywords):
+    source = qgauss.Generator(42)
+    parts = [source.sample(1.5, size, **keywords) for size in [7, (100, 50), 0]]
+    assert b"".join(part.tobytes() for part in parts) == qg.raw(f"--q 1.5 --seed 42 -n 5007 {flags}")
+    assert source.offset == 5007
+
+
+def test_shapes_follow_numpy():
+    source = qgauss.Generator(1)
+    assert type(source.sample(1.5)) is float
+    assert source.sample(1.5, ()).shape == ()
+    assert source.sample([1.5]).shape == (1,)
+    assert source.sample([[0], [2]], scale=[1, 2, 3]).shape == (2, 3)
+    assert source.sample(1.5, (4, 2), dim=3).shape == (4, 2, 3)
+    out = np.empty((5, 2), np.float32)
+    assert source.sample([1, 2], out=out) is out
+
+
+@pytest.mark.parametrize("dtype", [np.float32, np.float64])
+def test_each_broadcast_element_is_that_row_of_its_own_law(dtype):
+    qs, locs = [-1, 1, 2.5], [0, 5, -5]
+    mixed = qgauss.Generator(2, offset=2040).sample(qs, (9000, 3), locs, dtype=dtype)
+    for column in range(3):
+        alone = qgauss.Generator(2, offset=2040).sample(qs[column], (9000, 3), locs[column], dtype=dtype)
+        assert np.array_equal(mixed[:, column], alone[:, column])
+
+
+def read_only():
+    array = np.empty(3)
+    array.flags.writeable = False
+    return array
+
+
+@pytest.mark.parametrize(
+    ("keywords", "name"),
+    [
+        ({"q": 3}, "q "),
+        ({"q": [1, np.nan]}, "q "),
+        ({"q": "1"}, "q "),
+        ({"scale": [1, 0]}, "scale"),
+        ({"loc": 1j}, "loc"),
+        ({"size": -1}, "size"),
+        ({"size": 1.5}, "size"),
+        ({"size": 3, "loc": [1, 2]}, "size"),
+        ({"dtype": int}, "dtype"),
+        ({"out": np.empty(6)[::2]}, "out"),
+        ({"out": read_only()}, "out"),
+        ({"out": np.empty(3, ">f8")}, "out"),
+        ({"out": [0.0]}, "out"),
+        ({"out": np.empty(3), "size": 4}, "size"),
+        ({"out": np.empty(3), "dtype": np.float32}, "dtype"),
+        ({"lower": 2, "upper": 1}, "lower"),
+        ({"q": -1, "dim": 3}, "dim"),
+    ],
+)
+def test_a_bad_argument_is_named_and_uses_no_rows(keywords, name):
+    source = qgauss.Generator(1)
+    with pytest.raises((TypeError, ValueError), match="^" + name):
+        source.sample(**{"q": 1.5, **keywords})
+    assert source.offset == 0
+
+
+def test_overflow_is_announced():
+    with pytest.warns(RuntimeWarning, match="about 43 samples overflow float32"):
+        qgauss.Generator(1).sample(2.8, 10**6, dtype="f4")
+
+
+def test_a_version_1_pickle_loads():
+    saved = b"cqgauss\nGenerator\n)\x81(dVversion\nI1\nsVseed\nI42\nsVoffset\nI2\nsVthreads\nNsVspawned\nI0\nsb."
+    assert pickle.loads(saved).sample(1.5) == pytest.approx(0.12132527364894397, rel=2e-15)
+    with pytest.raises(ValueError, match="version 2"):
+        pickle.loads(saved.replace(b"I1", b"I2"))
+
+
+def test_copies_and_children():
+    parent = qgauss.Generator(3)
+    parent.sample(1, 5)
+    children = parent.spawn(2)
+    for twin in [pickle.loads(pickle.dumps(parent)), copy.deepcopy(parent)]:
+        assert (twin.seed, twin.offset, twin.spawn(1)[0].seed) == (3, 5, qgauss.Generator(3).spawn(3)[2].seed)
+    family = [parent, *children, *parent.spawn(1), *children[0].spawn(1), qgauss.Generator(), qgauss.Generator()]
+    assert len({member.seed for member in family}) == len(family)
+
+
+def total(source):
+    return source.sample(1, 200_000).sum()
+
+
+def test_a_forked_child_does_not_hang_on_the_parents_threads():
+    wanted = total(qgauss.Generator(4, threads=2))
+    with multiprocessing.get_context("fork").Pool(1) as pool:
+        assert pool.apply_async(total, [qgauss.Generator(4, threads=2)]).get(60) == wanted
+
+
+def test_the_gil_is_released_while_sampling():
+    out, saw_it_half_done = np.zeros(2_000_000), False
+    worker = threading.Thread(target=lambda: qgauss.Generator(5, threads=1).sample(1, out=out, lower=1))
+    worker.start()
+    while worker.is_alive() and not saw_it_half_done:
+        saw_it_half_done = out[0] != 0 and out[-1] == 0
+    worker.join()
+    assert saw_it_half_done
+
+
+def test_named_laws():
+    assert qgauss.student_t(3) == {"q": 1.5, "scale": 1}
+    assert qgauss.qgaussian(**qgauss.with_std(1.2, 7)).std() == pytest.approx(7)
+    assert qgauss.tsallis(2, 4) == {"q": 2, "scale": 0.5}
+    assert qgauss.kappa(2, 3) == pytest.approx({"q": 1.5, "scale": 6**0.5})
+    assert qgauss.annealing(2, 5) == pytest.approx({"q": 2, "scale": 5})
+    with pytest.raises(ValueError, match="std"):
+        qgauss.with_std(2, 1)
+    assert Path(qgauss.get_include(), "qgauss/qgauss.hpp").exists()
+
+
+@pytest.mark.parametrize(("q", "theirs"), [(1.25, stats.t(7, 1, 2)), (1, stats.norm(1, 2)), (-1, stats.semicircular(1, 8**0.5))])
+def test_qgaussian_is_a_scipy_distribution(q, theirs):
+    ours, x, p = qgauss.qgaussian(q, 1, 2), np.array([[-1.5, 0.0], [1, 9]]), [0, 1e-9, 0.3, 1]
+    for method, at in [("pdf", x), ("logpdf", x), ("cdf", x), ("sf", x), ("logsf", x), ("ppf", p), ("isf", p), ("stats", "mvsk")]:
+        np.testing.assert_allclose(getattr(ours, method)(at), getattr(theirs, method)(at), rtol=1e-7, atol=1e-14)
+    assert ours.support() == pytest.approx(theirs.support())
+    assert ours.entropy() == pytest.approx(theirs.entropy())
+    values = ours.rvs(2000, random_state=1)
+    assert np.array_equal(values, pickle.loads(pickle.dumps(ours)).rvs(2000, random_state=1))
+    assert stats.kstest(values, theirs.cdf).pvalue > 1e-4
+    assert qgauss.qgaussian.fit(values)[0] == pytest.approx(q, abs=0.4)
+    assert np.isnan(qgauss.qgaussian.pdf(0, [3, np.nan])).all()
+
+
+class DeviceArray:
+    """Exports device memory as CuPy and PyTorch do: NumPy's own capsule, with the pointer and the device changed."""
+
+    def __init__(self, like):
+        self.like, self.pointer, self.streams = like, ctypes.c_void_p(), []
+        self.runtime = ctypes.CDLL("libcudart.so.13")
+        assert self.runtime.cudaMalloc(ctypes.byref(self.pointer), ctypes.c_size_t(like.nbytes)) == 0
+
+    def __dlpack_device__(self):
+        return 2, 0
+
+    def __dlpack__(self, *, stream=None):
+        self.streams.append(stream)
+        capsule = self.like.__dlpack__()
+        contents = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(("PyCapsule_GetPointer", ctypes.pythonapi))
+        tensor = contents(capsule, b"dltensor")
+        ctypes.c_void_p.from_address(tensor).value = self.pointer.value
+        ctypes.c_int.from_address(tensor + 8).value = 2
+        return capsule
+
+    def get(self):
+        host = np.empty_like(self.like)
+        assert self.runtime.cudaMemcpy(ctypes.c_void_p(host.ctypes.data), self.pointer, ctypes.c_size_t(host.nbytes), 2) == 0
+        return host
+
+
+@pytest.mark.cuda
+@pytest.mark.parametrize("q", [1.5, [0.5, 2.0]])
+def test_out_takes_a_gpu_array_through_dlpack(gpu, q):
+    out = DeviceArray(np.zeros((1500, 2), np.float32))
+    assert qgauss.Generator(6).sample(q, out=out) is out
+    assert np.array_equal(out.get(), qgauss.Generator(6).sample(q, (1500, 2), dtype=np.float32))
+    assert set(out.streams) == {1}
