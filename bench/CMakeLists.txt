@@ -6,7 +6,7 @@ endif()
 
 # The peers get the compiler's best for this processor, and none of our own restrictions.
 add_library(qgauss_peers OBJECT peers.cpp)
-target_include_directories(qgauss_peers PRIVATE ${PROJECT_SOURCE_DIR})
+target_include_directories(qgauss_peers PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/kernels/include)
 target_compile_options(qgauss_peers PRIVATE -O3 -march=native -fno-math-errno)
 target_link_libraries(qgauss_peers PRIVATE benchmark::benchmark qgauss_boost)
 

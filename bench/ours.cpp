@@ -1,7 +1,6 @@
-#include <qgauss/qgauss.hpp>
 #include <qgauss/testing.hpp>
 
-#include "bench/bench.hpp"
+#include "bench/single.hpp"
 #include "host/recipe.hpp"
 #include "kernels/cpu/fill.hpp"
 #include "kernels/cpu/memory.hpp"
@@ -40,14 +39,6 @@ template <class T> void add_type() {
     });
     if (threads == available_threads()) break;
   }
-  // This file is built as a user's would be, with no -march flag.
-  for (const double q : qs) {
-    add(name<T>("single", "qgauss", q), in_cache, [q] {
-      return [draw = distribution<T>(q), source = engine(1)]() mutable {
-        for (std::size_t i = 0; i < in_cache; ++i) benchmark::DoNotOptimize(draw(source));
-      };
-    });
-  }
   constexpr std::size_t tested = 10000000;
   add(name<T>("test", "qgauss", 1.5, "1e7"), tested, [] {
     std::vector<T> values(tested);
@@ -60,6 +51,7 @@ template <class T> void add_type() {
 
 void add_ours() {
   benchmark::AddCustomContext("isa", chosen_instruction_set().name);
+  add_single_draws<unsigned long long>("-O2");
   add_type<float>();
   add_type<double>();
 }

@@ -11,7 +11,7 @@
 #include <gsl/gsl_randist.h>
 #endif
 
-#include "bench/bench.hpp"
+#include "bench/single.hpp"
 
 namespace qgauss::bench {
 namespace {
@@ -64,6 +64,7 @@ void add_peers() {
 #ifndef QGAUSS_BENCH_GSL
   note_missing("GSL");
 #endif
+  add_single_draws<unsigned long>("-O3 -march=native");
   add_type<float>();
   add_type<double>();
 }

@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 QS = ["-1", "0.5", "1", "1.5", "2", "2.9"]
 HEAVY_OR_BOUNDED = ["-1", "0.5", "1.5", "2.9"]
 TYPES = ["f64", "f32"]
+FLAGS = ["-O2", "-O3 -march=native"]
 Key = tuple[str, ...]  # group, peer, type, q, variant
 
 
@@ -47,13 +48,16 @@ def ratios(t: Timings, kind: str) -> list[tuple[str, float, float]]:
     def lead(peers: str, qs: list[str]) -> float:
         return min(t.best(peers, kind, q) / t.best("qgauss", kind, q) for q in qs)
 
-    ours, is_double, standard = t.best("qgauss", kind), kind == "f64", t.best("libstdc\\+\\+", kind)
+    def single(peer: str, flags: str) -> float:
+        return t.best(peer, kind, variant=flags, group="single")
+
+    ours, is_double = t.best("qgauss", kind), kind == "f64"
     return [
-        ("std::student_t_distribution, q = 1.5", 20 if is_double else 30, standard / ours),
+        *((f"std::student_t_distribution built {flags}, q = 1.5", 20 if is_double else 30, single("libstdc.*", flags) / ours) for flags in FLAGS),
         ("fastest of libstdc++, Boost, GSL, NumPy; worst q", 25 if is_double else 50, lead("libstdc.*|Boost|GSL|NumPy", HEAVY_OR_BOUNDED)),
         ("faster of GBMM on oneMKL and mkl_random; worst q", 2, lead("oneMKL GBMM.*|mkl_random", HEAVY_OR_BOUNDED)),
         ("fastest Gaussian, we at q = 1.5", 1, t.best("(?!qgauss).*", kind, "1") / ours),
-        ("one draw at a time, against std::student_t_distribution", 3, standard / t.best("qgauss", kind, group="single")),
+        *((f"one draw at a time, against std::student_t_distribution, both {flags}", 3, single("libstdc.*", flags) / single("qgauss", flags)) for flags in FLAGS),
         ("AVX2 as a share of AVX-512", 0.45, ours / t.best("qgauss avx2", kind)),
         ("q = 1.5 as a share of the costliest q", 1 / 1.3, ours / max(t.best("qgauss", kind, q) for q in QS)),
         ("what a second core adds", 0.8, t.best("qgauss", kind, variant="memory, 1 threads") / t.best("qgauss", kind, variant="memory, 2 threads") - 1),

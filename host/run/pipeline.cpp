@@ -9,9 +9,10 @@ namespace qgauss::detail {
 namespace {
 
 constexpr u64 streams_a_device = 3;
-// Large enough to hide a launch; on the CPU, small enough to be written from the cache.
+// Large enough to hide a launch, or the waking of the next writer.
 constexpr u64 device_chunk_bytes = u64{8} << 20;
-constexpr u64 host_chunk_bytes = u64{512} << 10;
+constexpr u64 host_chunk_bytes = u64{2} << 20;
+constexpr u64 text_chunk_bytes = u64{512} << 10;
 constexpr u64 buffer_budget = u64{128} << 20;
 
 // Workers take chunks in order, and each waits for its turn to hand one over. So while one writes, the others make.
@@ -72,13 +73,14 @@ void pipeline::run(row_range rows, const std::function<void(const chunk&)>& cons
   if (rows.count == 0) return;
   const bool on_gpu = !where.devices.empty();
   const u64 block = block_rows(source), threads = static_cast<u64>(where.threads);
-  const u64 wanted_bytes = on_gpu && is_binary(format) ? device_chunk_bytes : host_chunk_bytes;
+  const u64 wanted_bytes = !is_binary(format) ? text_chunk_bytes : on_gpu ? device_chunk_bytes : host_chunk_bytes;
   const u64 chunk_rows = block * std::max<u64>(1, wanted_bytes / (block * source.row_bytes()));
   const u64 skipped = rows.first % chunk_rows;
   const u64 chunks = (rows.first + (rows.count - 1)) / chunk_rows - rows.first / chunk_rows + 1;
 
   const u64 bytes_a_worker = chunk_rows * (source.row_bytes() + (is_binary(format) ? 0 : 25 * source.width()));
-  const u64 host_workers = std::clamp<u64>(buffer_budget / bytes_a_worker, 1, threads + 1);
+  // No more workers than cores, or the one whose turn it is would wait for a core.
+  const u64 host_workers = std::clamp<u64>(buffer_budget / bytes_a_worker, 1, std::max<u64>(threads, 2));
   const u64 device_workers = std::max(streams_a_device * where.devices.size(), is_binary(format) ? 0 : host_workers);
   const u64 workers = source.is_sequential() ? 1 : std::min(chunks, on_gpu ? device_workers : host_workers);
   turnstile order(chunks, on_gpu ? workers : threads);

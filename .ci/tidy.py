@@ -1,0 +1,61 @@
+#!/usr/bin/env python3
+"""Runs clang-tidy on every C, C++ and CUDA source, with the build's flags: tidy.py BUILD_DIRECTORY [FILE...]"""
+
+import json
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+COMMON = ["-I.", "-Ikernels/include", "-Ihost/include"]
+
+
+def flags_for(source: str, commands: dict[str, str]) -> list[str] | None:
+    """Clang takes only the build's definitions, paths and architecture. None if this machine cannot parse the file."""
+    words = shlex.split(commands.get(str(ROOT / source), ""))
+    kept = [
+        word
+        for before, word in zip(["", *words], words, strict=False)
+        if word.startswith(("-D", "-I", "-isystem", "-march")) or before == "-isystem"
+    ]
+    flags = [word.replace("-isystem=", "-isystem") for word in kept] + COMMON
+    if source.endswith(".cu"):
+        nvcc = shutil.which("nvcc")
+        if nvcc is None:
+            return None
+        toolkit = Path(nvcc).resolve().parent.parent
+        flags += ["-xcuda", "--cuda-host-only", "-nocudalib", f"--cuda-path={toolkit}", f"-isystem{toolkit}/include/cccl"]
+        flags += ["-Wno-unknown-cuda-version"]
+    elif not words and source in ("bench/mkl.cpp", "kernels/cuda/runtime.cpp"):
+        return None
+    return flags + (["-std=c99"] if source.endswith(".c") else ["-std=c++17"])
+
+
+def main() -> int:
+    build = Path(sys.argv[1])
+    commands = {entry["file"]: entry["command"] for entry in json.loads((build / "compile_commands.json").read_text())}
+    sources = sys.argv[2:] or subprocess.check_output(["git", "ls-files", "*.c", "*.cpp", "*.cu"], cwd=ROOT, text=True).split()
+
+    def passes(source: str) -> bool:
+        flags = flags_for(source, commands)
+        if flags is None:
+            print(f"clang-tidy: {source} is left out: its library is not installed")
+            return True
+        command = [str(Path(sys.executable).parent / "clang-tidy"), "--quiet", source, "--", *flags]
+        done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+        if done.returncode != 0:
+            print(done.stdout, done.stderr, flush=True)
+        return done.returncode == 0
+
+    with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        results = list(pool.map(passes, sorted(sources, key=lambda source: not source.endswith(".cu"))))
+    print(f"clang-tidy: {sum(results)} of {len(results)} files are clean")
+    return 0 if all(results) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
