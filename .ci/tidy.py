@@ -11,7 +11,9 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-COMMON = ["-I.", "-Ikernels/include", "-Ihost/include"]
+CLANG_HEADERS = subprocess.check_output(["clang", "-print-resource-dir"], text=True).strip() + "/include"
+# The environment holds oneMKL's headers, and the system's clang has omp.h.
+COMMON = ["-I.", "-Ikernels/include", "-Ihost/include", f"-isystem{sys.prefix}/include", f"-idirafter{CLANG_HEADERS}"]
 
 
 def flags_for(source: str, commands: dict[str, str]) -> list[str] | None:
@@ -28,9 +30,15 @@ def flags_for(source: str, commands: dict[str, str]) -> list[str] | None:
         if nvcc is None:
             return None
         toolkit = Path(nvcc).resolve().parent.parent
-        flags += ["-xcuda", "--cuda-host-only", "-nocudalib", f"--cuda-path={toolkit}", f"-isystem{toolkit}/include/cccl"]
+        flags += [
+            "-xcuda",
+            "--cuda-host-only",
+            "-nocudalib",
+            f"--cuda-path={toolkit}",
+            f"-isystem{toolkit}/include/cccl",
+        ]
         flags += ["-Wno-unknown-cuda-version"]
-    elif not words and source in ("bench/mkl.cpp", "kernels/cuda/runtime.cpp"):
+    elif not words and source == "kernels/cuda/runtime.cpp":
         return None
     return flags + (["-std=c99"] if source.endswith(".c") else ["-std=c++17"])
 
@@ -38,12 +46,15 @@ def flags_for(source: str, commands: dict[str, str]) -> list[str] | None:
 def main() -> int:
     build = Path(sys.argv[1])
     commands = {entry["file"]: entry["command"] for entry in json.loads((build / "compile_commands.json").read_text())}
-    sources = sys.argv[2:] or subprocess.check_output(["git", "ls-files", "*.c", "*.cpp", "*.cu"], cwd=ROOT, text=True).split()
+    sources = (
+        sys.argv[2:]
+        or subprocess.check_output(["git", "ls-files", "*.c", "*.cpp", "*.cu"], cwd=ROOT, text=True).split()
+    )
 
     def passes(source: str) -> bool:
         flags = flags_for(source, commands)
         if flags is None:
-            print(f"clang-tidy: {source} is left out: its library is not installed")
+            print(f"clang-tidy: {source} is left out: it needs the CUDA toolkit")
             return True
         command = [str(Path(sys.executable).parent / "clang-tidy"), "--quiet", source, "--", *flags]
         done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)

@@ -22,7 +22,7 @@ std::string name(const char* group, const std::string& peer, double q, const std
 }
 
 // `make` sets up outside the timing, and returns the work that gives `samples` samples.
-template <class Make> void add(const std::string& full_name, std::size_t samples, Make make) {
+template <class Make> void add(const std::string& full_name, std::size_t samples, const Make& make) {
   benchmark::RegisterBenchmark(full_name.c_str(), [samples, make](benchmark::State& state) {
     auto work = make();
     work();

@@ -39,7 +39,7 @@ template <class T> void add_type() {
     });
     if (threads == available_threads()) break;
   }
-  constexpr std::size_t tested = 10000000;
+  static constexpr std::size_t tested = 10000000;
   add(name<T>("test", "qgauss", 1.5, "1e7"), tested, [] {
     std::vector<T> values(tested);
     generate({{1.5}, 1}, 0, tested, values.data());

@@ -43,7 +43,10 @@ def mkl_random_cases(context: dict[str, str]) -> list[Case]:
         context["missing: mkl_random"] = "not installed"
         return []
     source = getattr(mkl_random, "MKLRandomState", mkl_random.RandomState)(1, brng="SFMT19937")
-    return [(f"bulk/mkl_random/f64/{q}/cache", IN_CACHE, partial(source.standard_t, (3 - q) / (q - 1), IN_CACHE)) for q in QS[3:]]
+    return [
+        (f"bulk/mkl_random/f64/{q}/cache", IN_CACHE, partial(source.standard_t, (3 - q) / (q - 1), IN_CACHE))
+        for q in QS[3:]
+    ]
 
 
 def file_cases(command: str, scratch: Path) -> list[Case]:

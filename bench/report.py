@@ -53,15 +53,43 @@ def ratios(t: Timings, kind: str) -> list[tuple[str, float, float]]:
 
     ours, is_double = t.best("qgauss", kind), kind == "f64"
     return [
-        *((f"std::student_t_distribution built {flags}, q = 1.5", 20 if is_double else 30, single("libstdc.*", flags) / ours) for flags in FLAGS),
-        ("fastest of libstdc++, Boost, GSL, NumPy; worst q", 25 if is_double else 50, lead("libstdc.*|Boost|GSL|NumPy", HEAVY_OR_BOUNDED)),
+        *(
+            (
+                f"std::student_t_distribution built {flags}, q = 1.5",
+                20 if is_double else 30,
+                single("libstdc.*", flags) / ours,
+            )
+            for flags in FLAGS
+        ),
+        (
+            "fastest of libstdc++, Boost, GSL, NumPy; worst q",
+            25 if is_double else 50,
+            lead("libstdc.*|Boost|GSL|NumPy", HEAVY_OR_BOUNDED),
+        ),
         ("faster of GBMM on oneMKL and mkl_random; worst q", 2, lead("oneMKL GBMM.*|mkl_random", HEAVY_OR_BOUNDED)),
         ("fastest Gaussian, we at q = 1.5", 1, t.best("(?!qgauss).*", kind, "1") / ours),
-        *((f"one draw at a time, against std::student_t_distribution, both {flags}", 3, single("libstdc.*", flags) / single("qgauss", flags)) for flags in FLAGS),
+        *(
+            (
+                f"one draw at a time, against std::student_t_distribution, both {flags}",
+                3,
+                single("libstdc.*", flags) / single("qgauss", flags),
+            )
+            for flags in FLAGS
+        ),
         ("AVX2 as a share of AVX-512", 0.45, ours / t.best("qgauss avx2", kind)),
         ("q = 1.5 as a share of the costliest q", 1 / 1.3, ours / max(t.best("qgauss", kind, q) for q in QS)),
-        ("what a second core adds", 0.8, t.best("qgauss", kind, variant="memory, 1 threads") / t.best("qgauss", kind, variant="memory, 2 threads") - 1),
-        ("GPU: GBMM on cuRAND", 2, t.best("cuRAND GBMM.*", kind, variant="bulk", group="gpu") / t.best("qgauss", kind, variant="bulk", group="gpu")),
+        (
+            "what a second core adds",
+            0.8,
+            t.best("qgauss", kind, variant="memory, 1 threads") / t.best("qgauss", kind, variant="memory, 2 threads")
+            - 1,
+        ),
+        (
+            "GPU: GBMM on cuRAND",
+            2,
+            t.best("cuRAND GBMM.*", kind, variant="bulk", group="gpu")
+            / t.best("qgauss", kind, variant="bulk", group="gpu"),
+        ),
     ]
 
 
@@ -74,24 +102,43 @@ def other_ratios(t: Timings) -> list[tuple[str, float, float]]:
 
     limit = max(to_file("dd", "raw to tmpfs"), to_file("qgauss", "raw to null"))
     return [
-        ("tests of fit, against scipy.stats.kstest", 10, t.best("scipy.*", "f64", "1.5", "1e7", "test") / t.best("qgauss", "f64", "1.5", "1e7", "test")),
+        (
+            "tests of fit, against scipy.stats.kstest",
+            10,
+            t.best("scipy.*", "f64", "1.5", "1e7", "test") / t.best("qgauss", "f64", "1.5", "1e7", "test"),
+        ),
         ("text, against numpy.savetxt", 10, to_file("numpy.*", "text") / to_file("qgauss", "text")),
         ("file on tmpfs, as a share of dd or the generator", 0.8, limit / to_file("qgauss", "raw to tmpfs")),
         ("GPU: fast, as a share of cudaMemset", 0.9, on_gpu("cudaMemset", "bulk") / on_gpu("qgauss fast", "bulk")),
-        ("GPU: fast in a kernel, against curand_normal4", 1, on_gpu("curand_normal4", "in kernel", "1") / on_gpu("qgauss fast", "in kernel")),
+        (
+            "GPU: fast in a kernel, against curand_normal4",
+            1,
+            on_gpu("curand_normal4", "in kernel", "1") / on_gpu("qgauss fast", "in kernel"),
+        ),
     ]
 
 
 def judged(target: float, found: float) -> str:
-    return "not run" if found != found else f"{found:.3g} (target {target:.2g}{'' if found >= target else ', **missed**'})"
+    return (
+        "not run" if found != found else f"{found:.3g} (target {target:.2g}{'' if found >= target else ', **missed**'})"
+    )
 
 
 def markdown(t: Timings) -> str:
-    named = [f"{key}: {t.context[key]}" for key in t.context if key in ("cpu", "isa", "num_cpus", "mkl", "gpu") or key.startswith("missing")]
+    named = [
+        f"{key}: {t.context[key]}"
+        for key in t.context
+        if key in ("cpu", "isa", "num_cpus", "mkl", "gpu") or key.startswith("missing")
+    ]
     lines = ["; ".join(named) + ".", "", "| speed ratio | f64 | f32 |", "|---|---|---|"]
     for (name, *of_double), (_, *of_float) in zip(ratios(t, "f64"), ratios(t, "f32"), strict=True):
         lines.append(f"| {name} | {judged(*of_double)} | {judged(*of_float)} |")
-    lines += ["", "| speed ratio | measured |", "|---|---|", *(f"| {name} | {judged(*pair)} |" for name, *pair in other_ratios(t))]
+    lines += [
+        "",
+        "| speed ratio | measured |",
+        "|---|---|",
+        *(f"| {name} | {judged(*pair)} |" for name, *pair in other_ratios(t)),
+    ]
     lines += ["", "| ns a sample | type | " + " | ".join(f"q = {q}" for q in QS) + " |", "|---" * (len(QS) + 2) + "|"]
     for group, variant, kind, peer in sorted({(key[0], key[4], key[2], key[1]) for key in t.times}):
         cells = [f"{t.times[key]:.3g}" if (key := (group, peer, kind, q, variant)) in t.times else "" for q in QS]
@@ -107,12 +154,19 @@ def chart(t: Timings) -> Figure:
             bars = sorted(
                 (1e3 / time, peer if q == "1.5" else f"{peer} (Gaussian)".replace(" Gaussian ", " "))
                 for (in_group, peer, of_kind, q, of_variant), time in t.times.items()
-                if (in_group, of_kind, of_variant) == (group, kind, variant) and (q == "1.5" or (q == "1" and "GBMM" not in peer))
+                if (in_group, of_kind, of_variant) == (group, kind, variant)
+                and (q == "1.5" or (q == "1" and "GBMM" not in peer))
             )
             colours = ["#0072b2" if name.startswith("qgauss") else "#bbbbbb" for _, name in bars]
             axes = figure.add_subplot(len(places), 2, 2 * row + column + 1)
-            axes.bar_label(axes.barh([name for _, name in bars], [rate for rate, _ in bars], color=colours), fmt="%.0f", padding=2)
-            axes.set(title=f"{kind}, q = 1.5", xlabel="million samples a second" + (", one core" if group == "bulk" else ""), xmargin=0.12)
+            axes.bar_label(
+                axes.barh([name for _, name in bars], [rate for rate, _ in bars], color=colours), fmt="%.0f", padding=2
+            )
+            axes.set(
+                title=f"{kind}, q = 1.5",
+                xlabel="million samples a second" + (", one core" if group == "bulk" else ""),
+                xmargin=0.12,
+            )
             if column == 0:
                 axes.annotate(str(t.context[hardware]), (0.98, 0.02), xycoords="axes fraction", ha="right", fontsize=8)
     return figure
@@ -120,7 +174,10 @@ def chart(t: Timings) -> Figure:
 
 def main() -> None:
     directory, timings = Path(sys.argv[1]), Timings(sys.argv[2:])
-    rows = [dict(zip(["group", "peer", "dtype", "q", "variant", "ns"], [*key, time], strict=True)) for key, time in timings.times.items()]
+    rows = [
+        dict(zip(["group", "peer", "dtype", "q", "variant", "ns"], [*key, time], strict=True))
+        for key, time in timings.times.items()
+    ]
     (directory / "results.json").write_text(json.dumps({"context": timings.context, "results": rows}, indent=1))
     (directory / "results.md").write_text(markdown(timings))
     chart(timings).savefig(directory / "results.svg")

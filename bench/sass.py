@@ -38,7 +38,11 @@ class Gpu:
         integer = max(counts["IMAD"] + counts["wide"], counts["ALU"]) / 64
         conversions = counts["convert64"] / min(self.fp64, 16)
         on_fp64 = counts["FP64"] / self.fp64 + (conversions if self.fp64 < 16 else 0)
-        return self.multiprocessors * self.clock / max(counts["all"] / 128, multiply_adds, integer, counts["XU"] / 16, on_fp64)
+        return (
+            self.multiprocessors
+            * self.clock
+            / max(counts["all"] / 128, multiply_adds, integer, counts["XU"] / 16, on_fp64)
+        )
 
 
 GPUS = [
@@ -126,7 +130,11 @@ def main_loop(listing: str, is_cheapest: bool) -> list[Instruction]:
             if one.is_conditional or not (one.targets or one.opcode.startswith(("CALL", "EXIT", "RET"))):
                 following.append(at + 1)
             work = int(bool({"FP32", "FP64", "XU"} & set(one.kinds())) and not one.opcode.startswith("HFMA2"))
-            if options := [(best[to][0] + (-work if is_cheapest else work), best[to][1] - 1, to) for to in following if to > at and to in best]:
+            if options := [
+                (best[to][0] + (-work if is_cheapest else work), best[to][1] - 1, to)
+                for to in following
+                if to > at and to in best
+            ]:
                 best[at] = max(options)
         path = []
         while start in best:
@@ -136,16 +144,22 @@ def main_loop(listing: str, is_cheapest: bool) -> list[Instruction]:
 
     loops = [(labels[one.targets[0]], at) for at, one in enumerate(code) if one.targets and labels[one.targets[0]] < at]
     inner = [(a, b) for a, b in loops if not any(a < c and d < b and d - c > 20 for c, d in loops)]
-    return max((best_path(*loop) for loop in inner), key=lambda path: sum(one.opcode.startswith("MUFU") for one in path))
+    return max(
+        (best_path(*loop) for loop in inner), key=lambda path: sum(one.opcode.startswith("MUFU") for one in path)
+    )
 
 
 def table_for(gpu: Gpu) -> str:
     kernels = compile_kernels("kernels/cuda/fill.cu", gpu.arch) | compile_kernels("bench/counted.cu", gpu.arch)
-    rows = [f"| sm_{gpu.arch}, a sample | all | {' | '.join(PIPES)} | registers | estimate, {gpu.name}: G/s | of bandwidth |"]
+    rows = [
+        f"| sm_{gpu.arch}, a sample | all | {' | '.join(PIPES)} | registers | est. G/s, {gpu.name} | of bandwidth |"
+    ]
     rows.append("|---" * (len(PIPES) + 5) + "|")
     for label, pattern, samples, stored in KERNELS:
         listing, registers = next(found for name, found in kernels.items() if re.search(pattern, name))
-        tally = Counter(kind for one in main_loop(listing, "kernel, q = 1.5" in label) for kind in ["all", *one.kinds()])
+        tally = Counter(
+            kind for one in main_loop(listing, "kernel, q = 1.5" in label) for kind in ["all", *one.kinds()]
+        )
         counts = {kind: tally[kind] / samples for kind in ["all", "wide", "convert64", *PIPES]}
         rate = gpu.rate(counts)
         share = f"{min(1, rate * stored / gpu.bandwidth):.0%}" if stored else ""

@@ -22,8 +22,10 @@ void add_single(const char* peer, double q, const char* flags, Distribution law)
 // Each file gives mt19937_64 another 64-bit Word, so that the linker cannot hand one the other's copy of its code.
 template <class Word> void add_single_draws(const char* flags) {
   using mt = std::mt19937_64;
-  using local_twister = std::mersenne_twister_engine<Word, 64, mt::state_size, mt::shift_size, mt::mask_bits, mt::xor_mask, mt::tempering_u,
-      mt::tempering_d, mt::tempering_s, mt::tempering_b, mt::tempering_t, mt::tempering_c, mt::tempering_l, mt::initialization_multiplier>;
+  using local_twister =
+      std::mersenne_twister_engine<Word, 64, mt::state_size, mt::shift_size, mt::mask_bits, mt::xor_mask,
+                                   mt::tempering_u, mt::tempering_d, mt::tempering_s, mt::tempering_b, mt::tempering_t,
+                                   mt::tempering_c, mt::tempering_l, mt::initialization_multiplier>;
   for (const double q : qs) {
     add_single<engine>("qgauss", q, flags, distribution<float>(q));
     add_single<engine>("qgauss", q, flags, distribution<double>(q));

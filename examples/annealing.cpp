@@ -6,7 +6,9 @@
 
 namespace {
 
-double rastrigin(double x, double y) { return 20 + x * x + y * y - 10 * (std::cos(2 * M_PI * x) + std::cos(2 * M_PI * y)); }
+double rastrigin(double x, double y) {
+  return 20 + x * x + y * y - 10 * (std::cos(2 * M_PI * x) + std::cos(2 * M_PI * y));
+}
 
 }  // namespace
 

@@ -15,6 +15,7 @@ __global__ void walk(qgauss::distribution<float> step, std::uint64_t seed, float
 
 int main() {
   need_gpu();
-  const auto ends = results_of<float>(8192, [](float* end) { walk<<<32, 256>>>(qgauss::distribution<float>(2), 42, end); });
+  const auto ends =
+      results_of<float>(8192, [](float* end) { walk<<<32, 256>>>(qgauss::distribution<float>(2), 42, end); });
   expect_share("walkers within t", ends, [](float x) { return std::abs(x) < steps; }, 0.5);
 }

@@ -11,7 +11,8 @@ inline void expect_near(const char* what, double found, double known, double tol
 }
 
 // The share of the values for which `holds`, to five standard errors.
-template <class Values, class Holds> void expect_share(const char* what, const Values& values, Holds holds, double known) {
+template <class Values, class Holds>
+void expect_share(const char* what, const Values& values, Holds holds, double known) {
   double count = 0;
   for (const auto& value : values) count += holds(value) ? 1 : 0;
   const auto n = static_cast<double>(values.size());

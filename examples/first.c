@@ -5,7 +5,8 @@
 int main(void) {
   qgauss_generator generator = NULL;
   double x[3];
-  if (qgauss_create(&generator, QGAUSS_CPU) || qgauss_set_seed(generator, 42) || qgauss_generate_double(generator, x, 3, 1.5, 0, 1)) {
+  if (qgauss_create(&generator, QGAUSS_CPU) || qgauss_set_seed(generator, 42) ||
+      qgauss_generate_double(generator, x, 3, 1.5, 0, 1)) {
     puts(qgauss_last_error());
     return 1;
   }

@@ -23,6 +23,8 @@ int main() {
   need_gpu();
   const qgauss::distribution<float> draw(qgauss::student_t(2));
   const auto within_one = [](float x) { return std::abs(x) < 1; };
-  expect_share("cuRAND", results_of<float>(32768, [](float* out) { before<<<128, 256>>>(2, 42, out); }), within_one, 1 / std::sqrt(3));
-  expect_share("qgauss", results_of<float>(32768, [&](float* out) { after<<<128, 256>>>(draw, 42, out); }), within_one, 1 / std::sqrt(3));
+  expect_share("cuRAND", results_of<float>(32768, [](float* out) { before<<<128, 256>>>(2, 42, out); }), within_one,
+               1 / std::sqrt(3));
+  expect_share("qgauss", results_of<float>(32768, [&](float* out) { after<<<128, 256>>>(draw, 42, out); }), within_one,
+               1 / std::sqrt(3));
 }

@@ -1,4 +1,5 @@
-// A kernel launched again and again, with no generator state in memory: the stream is made of the launch and the thread.
+// A kernel launched again and again, with no generator state in memory: the stream is made of the launch and the
+// thread.
 #include <qgauss/qgauss.hpp>
 
 #include "example.hpp"

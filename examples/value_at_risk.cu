@@ -20,14 +20,17 @@ struct loses_more_than {
 int main() {
   need_gpu();
   // Student's t with 4 degrees of freedom; daily deviations of 2% and 1%, with correlation 1/2.
-  const auto returns = qgauss::multivariate<double, 2>::with_covariance(qgauss::student_t(4).q, {0, 0}, {{4e-4, 1e-4}, {1e-4, 1e-4}});
+  const auto returns =
+      qgauss::multivariate<double, 2>::with_covariance(qgauss::student_t(4).q, {0, 0}, {{4e-4, 1e-4}, {1e-4, 1e-4}});
   constexpr int scenarios = 50000;
   const thrust::counting_iterator<int> first(0);
   // Bisection for the loss that 1% of scenarios pass. Each pass draws them again, so none is ever stored.
   double low = 0, high = 0.2;
   for (int pass = 0; pass < 10; ++pass) {
     const double limit = (low + high) / 2;
-    (thrust::count_if(thrust::device, first, first + scenarios, loses_more_than{returns, limit}) > scenarios / 100 ? low : high) = limit;
+    (thrust::count_if(thrust::device, first, first + scenarios, loses_more_than{returns, limit}) > scenarios / 100
+         ? low
+         : high) = limit;
   }
   // The portfolio is again a t: its 99% point is 3.7469, and its variance 2.
   const double deviation = std::sqrt(0.36 * 4e-4 + 0.48 * 1e-4 + 0.16 * 1e-4);

@@ -27,7 +27,8 @@ template <class Work> void with_elements(const any_array& out, const Work& work)
 
 // The array's producer has ordered its own work before the default stream, and any stream may read it after this.
 template <class Work> void on_device_of(const any_array& out, const Work& enqueue) {
-  require(out.device_type() == nb::device::cuda::value || out.device_type() == nb::device::cuda_managed::value, "out must be on the CPU or a CUDA device");
+  require(out.device_type() == nb::device::cuda::value || out.device_type() == nb::device::cuda_managed::value,
+          "out must be on the CPU or a CUDA device");
   const int previous = cuda::current_device();
   cuda::use_device(out.device_id());
   try {
@@ -41,7 +42,8 @@ template <class Work> void on_device_of(const any_array& out, const Work& enqueu
 }
 
 // Returns the chance that a value overflows.
-double fill(const any_array& out, u64 seed, u64 offset, double q, double loc, double scale, unsigned dim, double lower, double upper, int threads) {
+double fill(const any_array& out, u64 seed, u64 offset, double q, double loc, double scale, unsigned dim, double lower,
+            double upper, int threads) {
   const sequence from{{q, loc, scale}, seed, dim, lower, upper};
   double chance = 0;
   const nb::gil_scoped_release unlocked;
@@ -70,14 +72,17 @@ template <class T> void fill_slice(T* out, u64 seed, row_range rows, u64 index, 
 }
 
 // Element i is row offset + i of the sequence with its own parameters.
-void fill_varying(const any_array& out, u64 seed, u64 offset, const reals& q, const reals& loc, const reals& scale, int threads) {
+void fill_varying(const any_array& out, u64 seed, u64 offset, const reals& q, const reals& loc, const reals& scale,
+                  int threads) {
   const std::array<reals, 3> law{q, loc, scale};
   require(out.device_type() == nb::device::cpu::value, "out must be on the CPU");
   for (const reals& values : law) require(values.size() == out.size(), "parameters must be as many as the samples");
   const nb::gil_scoped_release unlocked;
   with_elements(out, [&](auto* values) {
-    for (u64 i = 0; i < out.size(); ++i) check_parameters<std::remove_pointer_t<decltype(values)>>(q(i), loc(i), scale(i));
-    parallel_slices(out.size(), 1 << 14, threads, [&](u64 begin, u64 end) { fill_slice(values, seed, {offset + begin, end - begin}, begin, law); });
+    for (u64 i = 0; i < out.size(); ++i)
+      check_parameters<std::remove_pointer_t<decltype(values)>>(q(i), loc(i), scale(i));
+    parallel_slices(out.size(), 1 << 14, threads,
+                    [&](u64 begin, u64 end) { fill_slice(values, seed, {offset + begin, end - begin}, begin, law); });
   });
 }
 
@@ -90,12 +95,22 @@ void upload(const any_array& out, const any_array& from) {
 nb::tuple describe(const any_array& of) {
   nb::list shape;
   for (std::size_t axis = 0; axis < of.ndim(); ++axis) shape.append(of.shape(axis));
-  return nb::make_tuple(nb::tuple(shape), of.dtype() == nb::dtype<float>() ? "float32" : of.dtype() == nb::dtype<double>() ? "float64" : "void");
+  return nb::make_tuple(nb::tuple(shape), of.dtype() == nb::dtype<float>()    ? "float32"
+                                          : of.dtype() == nb::dtype<double>() ? "float64"
+                                                                              : "void");
 }
 
-void evaluate(const std::string& name, const reals& q, const reals& x, const nb::ndarray<double, nb::ndim<1>, nb::device::cpu>& out) {
+void evaluate(const std::string& name, const reals& q, const reals& x,
+              const nb::ndarray<double, nb::ndim<1>, nb::device::cpu>& out) {
   static const std::map<std::string, double (*)(const law&, double)> functions{
-      {"pdf", pdf}, {"logpdf", logpdf}, {"cdf", cdf}, {"logcdf", logcdf}, {"sf", sf}, {"logsf", logsf}, {"quantile", quantile}, {"isf", isf},
+      {"pdf", pdf},
+      {"logpdf", logpdf},
+      {"cdf", cdf},
+      {"logcdf", logcdf},
+      {"sf", sf},
+      {"logsf", logsf},
+      {"quantile", quantile},
+      {"isf", isf},
       {"moment", [](const law& of, double order) { return moment(of, static_cast<unsigned>(order)); }}};
   const auto function = functions.at(name);
   require(q.size() == out.size() && x.size() == out.size(), "q and x must be as many as the results");

@@ -20,3 +20,12 @@ if(QGAUSS_HAS_CUDA)
   qgauss_add_test(cuda_tests kernels/cuda_test.cu)
   target_compile_options(cuda_tests PRIVATE -Xcompiler=-O0)
 endif()
+
+# The pipeline, and all that its threads share, under ThreadSanitizer. These objects come before the library's copies.
+set(shared_by_threads pipeline.cpp sample_file.cpp verify.cpp write_run.cpp ../io/encoding.cpp ../io/file.cpp)
+list(TRANSFORM shared_by_threads PREPEND ${PROJECT_SOURCE_DIR}/host/run/)
+add_executable(pipeline_thread_tests EXCLUDE_FROM_ALL host/pipeline_test.cpp ${shared_by_threads})
+target_link_libraries(pipeline_thread_tests PRIVATE qgauss_tools qgauss_driver qgauss_xxhash GTest::gtest_main)
+target_compile_definitions(pipeline_thread_tests PRIVATE QGAUSS_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+target_compile_options(pipeline_thread_tests PRIVATE -O0 -g1 -fsanitize=thread)
+target_link_options(pipeline_thread_tests PRIVATE -fsanitize=thread)

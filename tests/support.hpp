@@ -39,7 +39,7 @@ inline reference reference_sample(double q, detail::words h) {
 template <class T> double error_units(T found, long double wanted, long double z) {
   const long double unit = std::numeric_limits<T>::epsilon() * (1 + std::max(0.0L, std::log(z)));
   constexpr long double largest = std::numeric_limits<T>::max();
-  if (std::isnan(found)) return HUGE_VAL;
+  if (std::isnan(found) || std::isinf(wanted)) return found == wanted ? 0 : HUGE_VAL;
   if (std::isinf(found) && (found > 0) == (wanted > 0))
     return static_cast<double>(std::max(0.0L, 1 - std::abs(wanted) / largest) / unit);
   return static_cast<double>(std::abs(found - wanted) /

@@ -35,6 +35,7 @@ int autocorr(arguments given) {
   const bool passed = result.p_value >= alpha;
   if (given.has("--json")) {
     std::vector<json_report> listed;
+    listed.reserve(result.found.size());
     for (const correlation& one : result.found) {
       listed.push_back(json_report()
                            .add("series", one.series)

@@ -118,6 +118,7 @@ std::string as_table(const std::vector<measurement>& all) {
 
 std::string as_json(const std::vector<measurement>& all, const recipe& source) {
   std::vector<json_report> listed;
+  listed.reserve(all.size());
   for (const measurement& one : all) {
     listed.push_back(json_report()
                          .add("device", one.device)

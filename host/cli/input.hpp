@@ -5,6 +5,7 @@
 #include "host/io/file.hpp"
 #include "host/io/metadata.hpp"
 #include "host/io/sample_reader.hpp"
+#include "host/text.hpp"
 
 namespace qgauss::detail {
 
@@ -26,6 +27,8 @@ inline std::unique_ptr<sample_reader> open_input(const arguments& given, const s
   // If the size differs, another program has written the file since.
   if (about && file::to_read(path).size() == about->bytes) {
     options = {about->format, about->source.type, about->source.width(), "1", decimal_mark::point};
+  } else if (about) {
+    tell(text("note: ", in_quotes(path), " has changed since its .json was written"));
   }
   if (given.has("--format")) options.format = given.choice("--format", format_names, file_format::text);
   if (given.has("--dtype")) options.type = given.choice("--dtype", dtype_names, dtype::f64);

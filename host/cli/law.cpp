@@ -20,7 +20,6 @@ int evaluate(const arguments& given, law_function function, bool takes_chance) {
   if (given.operands.empty() || given.operands == std::vector<std::string>{"-"}) {
     table_reader table(file::to_read("-"), {}, given.choice("--decimal", decimal_names, decimal_mark::unknown));
     if (table.width() > 1) refuse("standard input must have one value a line, and it has ", table.width());
-    if (!table.heading().empty()) tell(text("note: took ", in_quotes(table.heading().back()), " as a heading"));
     while (table.next_row()) add(table.number(0), [&] { return table.where() + ": "; });
   } else {
     for (const std::string& word : given.operands) {

@@ -31,6 +31,7 @@ json_report to_json(const statistic_result& of) {
 
 std::string as_json(const tested& run, const test_result& found, double alpha) {
   std::vector<json_report> counts;
+  counts.reserve(found.tails.size());
   for (const tail_count& one : found.tails) {
     counts.push_back(json_report()
                          .add("below", one.lower)

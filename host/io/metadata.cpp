@@ -41,14 +41,14 @@ json settings_of(const metadata& about) {
           {"n", about.rows.count}};
 }
 
-json parsed(const std::string& path) {
+std::string contents_of(const std::string& path) {
   text_lines lines(file::to_read(path));
   std::string contents;
   for (std::string_view line; lines.next(line);) {
     contents.append(line).push_back('\n');
     if (contents.size() > largest_file) refuse("it is larger than ", shown_bytes(largest_file));
   }
-  return json::parse(contents);
+  return contents;
 }
 
 const json& field(const json& in, const char* key, bool (json::*is_right)() const noexcept, const char* wanted) {
@@ -129,7 +129,7 @@ std::string to_json(const metadata& about) {
 
 metadata read_metadata(const std::string& path) {
   try {
-    return from_json(parsed(path));
+    return from_json(json::parse(contents_of(path)));
   } catch (const json::exception& problem) {
     refuse("cannot use ", in_quotes(path), ": ", problem.what());
   } catch (const std::invalid_argument& problem) {
@@ -139,7 +139,7 @@ metadata read_metadata(const std::string& path) {
 
 bool is_metadata(const std::string& path) {
   try {
-    return parsed(path).at("kind") == kind;
+    return contents_of(path).find(json_string(kind)) != std::string::npos;
   } catch (const std::exception&) {
     return false;
   }

@@ -25,7 +25,7 @@ struct metadata {
 
 std::string to_json(const metadata& about);
 metadata read_metadata(const std::string& path);
-// Whether the file is ours at all, of any version.
+// Whether the file is ours at all, even if damaged or of another version.
 bool is_metadata(const std::string& path);
 
 // The first setting in which two runs differ, in words; empty if they would give the same bytes.

@@ -34,10 +34,6 @@ class text_reader final : public sample_reader {
     } else {
       column_ = column_by_number(options.column, table_.width(), name);
     }
-    const std::vector<std::string>& heading = table_.heading();
-    if (!heading.empty())
-      tell(text("note: took ", heading.size() == 1 ? "" : text(heading.size(), " lines up to "),
-                in_quotes(heading.back()), " as a heading"));
   }
 
   void read(std::vector<double>& values, u64 most) override {

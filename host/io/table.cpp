@@ -22,7 +22,7 @@ bool is_number(std::string_view field) {
 // A damaged or missing first value must not pass for a title.
 bool is_failed_number(std::string_view field) {
   for (const char* const missing : {"NA", "N/A", "#N/A", "#NUM!", "#DIV/0!", "#VALUE!", "#REF!", "null", "None"}) {
-    if (field == missing) return true;
+    if (strcasecmp(std::string(field).c_str(), missing) == 0) return true;
   }
   const std::size_t digit = field.find_first_not_of("+-.");
   return digit != none && std::isdigit(static_cast<unsigned char>(field[digit])) != 0 && field.find(' ') == none;
@@ -163,7 +163,8 @@ void table_reader::skip_heading() {
   for (std::size_t i = 0; i < tally.size(); ++i) {
     if (2 * tally[i] > most) numeric_.push_back(i);
   }
-  for (; heading_.size() < most_heading_lines && ahead_.size() > 1; ahead_.pop_front()) {
+  std::string last_heading;
+  for (; headings_.size() < most_heading_lines && ahead_.size() > 1; ahead_.pop_front()) {
     split(ahead_.front().text, delimiter_);
     const auto is_row = [&](std::size_t i) {
       return i < fields_.size() && (is_number(fields_[i]) || is_failed_number(fields_[i]));
@@ -171,13 +172,21 @@ void table_reader::skip_heading() {
     const auto is_word = [&](std::size_t i) { return i < fields_.size() && !fields_[i].empty() && !is_row(i); };
     // pandas heads unnamed columns ",0,1".
     const bool is_pandas =
-        heading_.empty() && fields_.size() > 1 && fields_[0].empty() && fields_[1] == "0" && numeric_.front() == 0;
-    if (!is_pandas && std::any_of(numeric_.begin(), numeric_.end(), is_row) && !is_word(numeric_.front())) break;
-    heading_.push_back(ahead_.front().text);
-    if (fields_.size() >= names_.size()) names_.assign(fields_.begin(), fields_.end());
+        headings_.empty() && fields_.size() > 1 && fields_[0].empty() && fields_[1] == "0" && numeric_.front() == 0;
+    // A title may hold a number, as in "Run 7, 2024", but not once the columns have been named.
+    const bool is_named = !headings_.empty() && headings_.back().size() > numeric_.back();
+    if (!is_pandas && std::any_of(numeric_.begin(), numeric_.end(), is_row) && (is_named || !is_word(numeric_.front())))
+      break;
+    last_heading = ahead_.front().text;
+    headings_.emplace_back(fields_.begin(), fields_.end());
+  }
+  if (!headings_.empty()) {
+    tell(text("note: took ", headings_.size() == 1 ? "" : text(headings_.size(), " lines up to "),
+              in_quotes(last_heading), " as a heading"));
   }
   split(ahead_.front().text, delimiter_);
-  width_ = std::max({fields_.size(), numeric_.back() + 1, delimiter_ == ' ' ? 0 : names_.size()});
+  width_ = std::max(
+      {fields_.size(), numeric_.back() + 1, delimiter_ == ' ' || headings_.empty() ? 0 : headings_.back().size()});
 }
 
 void table_reader::find_decimal_mark() {
@@ -203,16 +212,19 @@ void table_reader::find_decimal_mark() {
   mark_ = decimal_mark::point;
 }
 
-std::optional<std::size_t> table_reader::column_named(std::string_view name) const {
-  const std::string wanted(name);
-  auto found = std::find(names_.begin(), names_.end(), wanted);
-  if (found == names_.end())
-    found = std::find_if(names_.begin(), names_.end(),
-                         [&](const std::string& one) { return strcasecmp(one.c_str(), wanted.c_str()) == 0; });
-  if (found == names_.end()) return std::nullopt;
-  if (std::count(names_.begin(), names_.end(), *found) > 1)
-    refuse(in_quotes(lines_.name()), " has more than one column named ", in_quotes(name));
-  return static_cast<std::size_t>(found - names_.begin());
+std::optional<std::size_t> table_reader::column_named(const std::string& name) const {
+  for (const bool any_case : {false, true}) {
+    const auto matches = [&](const std::string& one) {
+      return any_case ? strcasecmp(one.c_str(), name.c_str()) == 0 : one == name;
+    };
+    // From the last, since a title comes before the names, and only a row of units after them.
+    for (auto row = headings_.rbegin(); row != headings_.rend(); ++row) {
+      const auto count = std::count_if(row->begin(), row->end(), matches);
+      if (count > 1) refuse(in_quotes(lines_.name()), " has more than one column named ", in_quotes(name));
+      if (count == 1) return static_cast<std::size_t>(std::find_if(row->begin(), row->end(), matches) - row->begin());
+    }
+  }
+  return std::nullopt;
 }
 
 bool table_reader::next_row() {

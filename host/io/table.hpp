@@ -11,16 +11,14 @@ namespace qgauss::detail {
 
 class table_reader {
  public:
-  // Throws if there are no numbers, or if the decimal mark is ambiguous and not given.
+  // Notes on stderr what it takes for a heading. Throws if there are no numbers, or if the decimal mark is ambiguous
+  // and not given.
   table_reader(file source, std::string head, decimal_mark mark);
 
   [[nodiscard]] std::size_t width() const { return width_; }
-  [[nodiscard]] std::optional<std::size_t> column_named(std::string_view name) const;
-  [[nodiscard]] const std::vector<std::string>& names() const { return names_; }
+  [[nodiscard]] std::optional<std::size_t> column_named(const std::string& name) const;
   // Those that hold a number in the first row.
   [[nodiscard]] const std::vector<std::size_t>& numeric_columns() const { return numeric_; }
-  // Lines of words before the first row.
-  [[nodiscard]] const std::vector<std::string>& heading() const { return heading_; }
 
   bool next_row();
   // Never NaN: anything but a number is reported with its line.
@@ -48,8 +46,7 @@ class table_reader {
   char delimiter_ = 0;  // ' ' is any run of blanks, and '\n' a single column
   decimal_mark mark_;
   std::size_t width_ = 0;
-  std::vector<std::string> names_;
-  std::vector<std::string> heading_;
+  std::vector<std::vector<std::string>> headings_;  // the fields of each line before the first row
   std::vector<std::size_t> numeric_;
 };
 

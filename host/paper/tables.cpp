@@ -66,7 +66,7 @@ std::string markdown_for(const paper_table& table, const char* test, double publ
       const statistic_result& found = column.cells[row].result.*ours;
       out += text(" ", fixed(found.best_p_value, 4), " | ", shown(found.uniformity, 2), " |");
     }
-    out += "\n";
+    out += '\n';
   }
   return out;
 }

@@ -146,7 +146,9 @@ double best_s(const profile& data) {
   constexpr double stride = 0.3;
   double s = 0, here = cost(0);
   const double direction = cost(0.01) < here || here >= 1e300 ? stride : -stride;
-  for (double next = cost(direction); next < here || here >= 1e300; next = cost(s + direction)) {
+  for (;;) {
+    const double next = cost(s + direction);
+    if (next >= here && here < 1e300) break;
     s += direction;
     here = next;
     if (s < least_s)

@@ -121,11 +121,12 @@ double binomial_tail(double count, double n, double chance, double direction) {
   // ln of n!/(n - count)! by its product, since lgamma's rounding is too coarse at n = 10^12.
   double log_term = (n - count) * std::log1p(-chance) - log_factorial(count);
   for (u64 i = 0; static_cast<double>(i) < count; ++i) log_term += std::log((n - static_cast<double>(i)) * chance);
-  double sum = 0;
-  for (double term = 1; term > 1e-17 * sum && count >= 0 && count <= n; count += direction) {
+  double sum = 0, term = 1;
+  while (term > 1e-17 * sum) {
     sum += term;
     const double odds = chance / (1 - chance);
     term *= direction > 0 ? (n - count) / (count + 1) * odds : count / ((n - count + 1) * odds);
+    count += direction;
   }
   return sum * std::exp(log_term);
 }

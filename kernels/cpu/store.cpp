@@ -68,6 +68,7 @@ template <class T> class host_store final : public sample_store<T> {
 
   void sort(segments layout) override {
     std::vector<span<T>> pieces;
+    pieces.reserve(layout.count);
     for (u64 i = 0; i < layout.count; ++i)
       pieces.push_back({data() + i * layout.length, data() + (i + 1) * layout.length});
     while (pieces.size() < static_cast<std::size_t>(threads_)) {

@@ -164,7 +164,9 @@ class Generator:
         seed, offset, threads = self._seed, self._offset % 2**64, self._threads or 0
         if all(values.size == 1 for values in law):
             q, loc, scale = (values.item() for values in law)
-            due = _native.fill(buffer.handle(), seed, offset, q, loc, scale, dim, *limits, threads) * math.prod(buffer.shape)
+            due = _native.fill(buffer.handle(), seed, offset, q, loc, scale, dim, *limits, threads) * math.prod(
+                buffer.shape
+            )
             if due >= 0.01:
                 warnings.warn(f"about {due:.2g} samples overflow {buffer.dtype} to +-inf", RuntimeWarning, stacklevel=3)
             return
@@ -183,7 +185,13 @@ class Generator:
 
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:
-            return {"version": _STATE_VERSION, "seed": self._seed, "offset": self._offset, "threads": self._threads, "spawned": self._spawned}
+            return {
+                "version": _STATE_VERSION,
+                "seed": self._seed,
+                "offset": self._offset,
+                "threads": self._threads,
+                "spawned": self._spawned,
+            }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state.get("version") != _STATE_VERSION:

@@ -6,9 +6,21 @@ _Reals = NDArray[np.float64]
 version: str
 
 def fill(
-    out: object, seed: int, offset: int, q: float, loc: float, scale: float, dim: int, lower: float, upper: float, threads: int, /
+    out: object,
+    seed: int,
+    offset: int,
+    q: float,
+    loc: float,
+    scale: float,
+    dim: int,
+    lower: float,
+    upper: float,
+    threads: int,
+    /,
 ) -> float: ...
-def fill_varying(out: object, seed: int, offset: int, q: _Reals, loc: _Reals, scale: _Reals, threads: int, /) -> None: ...
+def fill_varying(
+    out: object, seed: int, offset: int, q: _Reals, loc: _Reals, scale: _Reals, threads: int, /
+) -> None: ...
 def upload(out: object, samples: object, /) -> None: ...
 def describe(array: object, /) -> tuple[tuple[int, ...], str]: ...
 def evaluate(name: str, q: _Reals, x: _Reals, out: _Reals, /) -> None: ...

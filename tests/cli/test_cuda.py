@@ -30,7 +30,9 @@ def test_cuda_gives_the_cpus_bytes(gpu, flags):
     assert gpu.raw(flags + " --backend cuda") == gpu.raw(flags + " --backend cpu")
 
 
-@pytest.mark.parametrize("flags", ["-n 500 --trials 5", "-n 9000 --dtype f32 --pairs --column 2", "-n 9000 --histogram"])
+@pytest.mark.parametrize(
+    "flags", ["-n 500 --trials 5", "-n 9000 --dtype f32 --pairs --column 2", "-n 9000 --histogram"]
+)
 def test_cuda_gives_the_cpus_statistics(gpu, flags):
     found, wanted = (gpu.json(f"test {RUN} {flags} --backend {backend}") for backend in ["cuda", "cpu"])
     assert (found["ks"], found["ad_sup"], found["tails"]) == (wanted["ks"], wanted["ad_sup"], wanted["tails"])
@@ -69,7 +71,7 @@ def test_every_device_works_and_nothing_is_left_to_fuse(emulated):
     env = {"CUDA_ON_CPU_DEVICES": "3", "CUDA_ON_CPU_STATS": "launches"}
     line = f"generate {RUN} -n 1500000 "
     assert emulated(line + "--devices all", env=env).stdout == emulated(line + "--backend cpu").stdout
-    assert len({launch[0] for launch in launches()}) == 3
+    assert len({word for launch in launches() for word in launch if word.startswith("device=")}) == 3
     assert all("fusable=0" in launch for launch in launches())
     assert "--devices" in emulated.error(line + "--devices 0,3", env=env)
     line = f"test {RUN} -n 9000 --histogram "
@@ -84,7 +86,12 @@ def test_chunks_shrink_to_fit_a_small_gpu(emulated):
 
 @pytest.mark.parametrize(
     ("fault", "call"),
-    [("launch:5", "launch"), ("kernel:5", "cuda"), ("cudaMemcpyAsync:5", "cudaMemcpyAsync"), ("cudaMalloc:1+", "cudaMalloc")],
+    [
+        ("launch:5", "launch"),
+        ("kernel:5", "cuda"),
+        ("cudaMemcpyAsync:5", "cudaMemcpyAsync"),
+        ("cudaMalloc:1+", "cudaMalloc"),
+    ],
 )
 def test_a_cuda_error_is_named_and_the_run_resumes(emulated, fault, call):
     line = f"generate {RUN} -n 500000 -o a.csv --backend cuda"

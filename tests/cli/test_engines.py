@@ -14,7 +14,10 @@ from scipy import stats
 
 def test_the_paper_engine_prints_what_the_papers_program_does(qg):
     found = qg.samples("--engine paper --q 1.5 --v0 0.1 --z0 1 --pairs -n 4")
-    assert " ".join(f"{x:.6f}" for x in found) == "0.622992 0.643178 1.098360 0.140838 0.358672 0.584275 -0.488535 1.536123"
+    assert (
+        " ".join(f"{x:.6f}" for x in found)
+        == "0.622992 0.643178 1.098360 0.140838 0.358672 0.584275 -0.488535 1.536123"
+    )
 
 
 @pytest.mark.parametrize("maps", ["--degree 3 --order 3 --iterations 2", "--degree 20 --order 5 --iterations 1"])
@@ -26,7 +29,9 @@ def test_the_paper_engine_starts_on_the_exact_orbit(qg, maps):
 def test_a_dead_orbit_is_reported_and_leaves_no_file(qg):
     assert "stuck at a fixed point at step 2" in qg.error("generate --engine paper --q 1 --v0 0.5 --z0 1 -n 9 -o a.npy")
     assert "escaped at step 1" in qg.error("test --engine paper --q 1 --v0 0.1 --z0 40 -n 9")
-    assert re.search(r"stream \d+ .* at step \d+", qg.error("generate --engine paper --q 1 --seed 1 --pairs -n 1e8 -o a.raw"))
+    assert re.search(
+        r"stream \d+ .* at step \d+", qg.error("generate --engine paper --q 1 --seed 1 --pairs -n 1e8 -o a.raw")
+    )
     assert os.listdir() == []
 
 
@@ -55,7 +60,9 @@ def test_bits_walks_the_orbits_in_three_orders(qg, oracle_rows):
 
     bulk = words("--seed 42 -n 8192").reshape(-1, 2)
     y, t = bulk[33] / 2.0**64
-    assert math.sqrt(-2 * math.log(1 - abs(1 - 2 * y))) * math.cos(2 * math.pi * t) == pytest.approx(oracle_rows[1, 33][0])
+    assert math.sqrt(-2 * math.log(1 - abs(1 - 2 * y))) * math.cos(2 * math.pi * t) == pytest.approx(
+        oracle_rows[1, 33][0]
+    )
     assert np.array_equal(words("--seed 42 --stream 33 --orbit angle -n 64"), bulk[2049::32, 1])
     assert words("--seed 40 --walk seeds --orbit radius -n 3")[2] == bulk[0, 0]
 

@@ -53,7 +53,22 @@ def assert_close(found, wanted):
 @pytest.mark.parametrize("q", QS)
 def test_both_tails_and_the_edge_match_mpmath(qg, q):
     exact, pick = Exact(q), random.Random(1)
-    points = [0.05, 0.7, 1, 2.4, 2.5, 3, 9, 36.5, 1e4, 1e20, 1e99, 1e160, 1e300, *(pick.uniform(0, 38) for _ in range(4))]
+    points = [
+        0.05,
+        0.7,
+        1,
+        2.4,
+        2.5,
+        3,
+        9,
+        36.5,
+        1e4,
+        1e20,
+        1e99,
+        1e160,
+        1e300,
+        *(pick.uniform(0, 38) for _ in range(4)),
+    ]
     if q < 1:
         points += [float(exact.edge * (1 - gap)) for gap in (0.3, 1e-3, 1e-9)] + [math.nextafter(float(exact.edge), 0)]
     points = [x for x in points if x < exact.edge]

@@ -53,4 +53,4 @@ def test_each_rank_takes_its_own_gpu(gpu):
     gpu("generate --q 1.5 -n 200000 --backend cuda -o a.npy", before=ranks(2), env=env)
     gpu("verify a.npy --backend cpu")
     if "QGAUSS_EMULATED" in os.environ:
-        assert len({line.split()[0] for line in Path("launches").read_text().splitlines()}) == 2
+        assert {"device=0", "device=1"} <= set(Path("launches").read_text().split())

@@ -32,7 +32,10 @@ def clean(qg):
 @pytest.mark.parametrize(
     ("contents", "flags"),
     [
-        *[(lines(["größe", *PLAIN], "\r\n").encode(e), "") for e in ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]],
+        *[
+            (lines(["größe", *PLAIN], "\r\n").encode(e), "")
+            for e in ["utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]
+        ],
         (lines(PLAIN, "\r").rstrip().encode(), ""),
         (lines(["# note", "Run 7, 2024", "", "x", *PLAIN[:3], "", *PLAIN[3:]]).encode(), ""),
         (lines(COMMAS).encode(), ""),
@@ -44,6 +47,7 @@ def clean(qg):
         (lines([",0", *numbered(PLAIN, ",")]).encode(), "--column 2"),
         (lines(numbered(COMMAS, "\t")).encode("utf-16"), "--column 2"),
         (lines(numbered(PLAIN, "   ")).encode(), "--column 2"),
+        (lines(["id,X", "-,m/s", *numbered(PLAIN, ",")]).encode(), "--column x"),
         (lines(numbered(PLAIN, ", ")).encode(), "--column 2"),
         (lines(["\u22121.25", " +.5\u00a0", '"1,234.5"', "-6.25D-2", "3E-07", "2"]).encode(), ""),
     ],
@@ -55,7 +59,11 @@ def test_saved_text_reads_like_a_clean_file(qg, clean, contents, flags):
 
 def test_npy_and_raw_read_in_every_layout(qg, clean):
     table = np.column_stack([np.zeros(6), VALUES])
-    for array, flags in [(np.array(VALUES, ">f8"), ""), (table, "--column 2"), (np.asfortranarray(table), "--column 2")]:
+    for array, flags in [
+        (np.array(VALUES, ">f8"), ""),
+        (table, "--column 2"),
+        (np.asfortranarray(table), "--column 2"),
+    ]:
         np.save("a.npy", array)
         assert fingerprint(qg, f"- {flags}", stdin=Path("a.npy").read_bytes()) == clean
     np.array(VALUES).tofile("a.bin")
@@ -87,13 +95,28 @@ def test_trouble_is_named_with_its_line(qg, contents, message):
     assert message in qg.error("test - --q 1", stdin=contents)
 
 
+def test_a_bad_first_row_does_not_pass_for_a_heading(qg):
+    for cell in ["n/a", "about 1.5"]:
+        assert "line 2" in qg.error("test - --q 1 --column a", stdin=f"a,b\n{cell},1\n2.5,3\n0.5,1\n".encode())
+
+
+def test_damaged_metadata_is_not_passed_over(qg):
+    qg("generate --q 1 --seed 1 -n 10 --dtype f32 -o a.raw")
+    Path("a.raw.json").write_text(Path("a.raw.json").read_text()[:-9])
+    assert "a.raw.json" in qg.error("test a.raw --q 1")
+
+
 def test_decimal_settles_an_ambiguous_file(qg):
     assert fingerprint(qg, "- --decimal comma", stdin=b"1,5\n2,7\n") == fingerprint(qg, "-", stdin=b"1.5\n2.7\n")
     assert fingerprint(qg, "- --decimal point --column 2", stdin=b"1,5\n2,7\n") == fingerprint(qg, "-", stdin=b"5\n7\n")
 
 
 def test_bad_binary_files_are_named(qg):
-    for array, message in [([1.0, np.nan], "row 1"), ([1, 2], "float32 and float64"), (np.ones((2, 2, 2)), "3 dimensions")]:
+    for array, message in [
+        ([1.0, np.nan], "row 1"),
+        ([1, 2], "float32 and float64"),
+        (np.ones((2, 2, 2)), "3 dimensions"),
+    ]:
         np.save("a.npy", array)
         assert message in qg.error("test a.npy --q 1")
     np.save("a.npy", np.ones(100))

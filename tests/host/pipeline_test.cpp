@@ -1,5 +1,9 @@
 #include "host/run/pipeline.hpp"
 
+#include <filesystem>
+
+#include "host/run/verify.hpp"
+#include "host/run/write_run.hpp"
 #include "tests/support.hpp"
 
 namespace qgauss::detail {
@@ -35,6 +39,19 @@ TEST(Pipeline, StopsAtAFailureWithAllBeforeItConsumed) {
     EXPECT_REFUSED((pipeline{source, no_starts, file_format::text, {{}, 3}, false}.run({0, ~0ULL}, consume)), "full");
     EXPECT_EQ(calls, failing + 1);
   }
+}
+
+TEST(Pipeline, WritesAFileThatVerifies) {
+  std::string directory = ::testing::TempDir() + "qgauss-XXXXXX";
+  ASSERT_NE(mkdtemp(directory.data()), nullptr);
+  run_request request;
+  request.about.rows = {5, 400000};
+  request.path = directory + "/rows.txt";
+  request.where.threads = 4;
+  request.is_quiet = true;
+  write_run(request, nullptr);
+  EXPECT_EQ(find_damage(request.path, read_metadata(request.path + ".json"), {{}, 3}, false), "");
+  std::filesystem::remove_all(directory);
 }
 
 TEST(Pipeline, SharesCoverTheRowsAndMeetBetweenBlocks) {

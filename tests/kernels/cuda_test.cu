@@ -154,7 +154,8 @@ TEST_F(Cuda, FastKeepsItsStatedErrorAndTheWholeTail) {
       const long double most = radius_at_level(level + slack), least = radius_at_level(level - slack);
       const long double allowed =
           std::max(most - exact.z, exact.z - least) * std::abs(exact.value / exact.z) + 0x1p-17L * most;
-      if (std::isinf(found[i]) && std::abs(exact.value) + allowed > std::numeric_limits<float>::max()) continue;
+      const bool may_overflow = std::isinf(most) || std::abs(exact.value) + allowed > std::numeric_limits<float>::max();
+      if (std::isinf(found[i]) && may_overflow) continue;
       ASSERT_LE(std::abs(found[i] - exact.value), allowed) << q << " " << h[i].radius << " " << h[i].angle;
     }
   }

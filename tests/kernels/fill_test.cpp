@@ -91,8 +91,8 @@ TEST(Fill, FloatsOverflowAsOftenAsTheLawSays) {
 
 // Slow seeding in other generators comes from skipping ahead; a weak start, from streams that begin alike.
 TEST(Fill, HighStreamsAreTypicalFromTheirFirstDraw) {
-  std::vector<double> first_draws;
-  for (u64 i = 0; i < 20000; ++i) first_draws.push_back(distribution<double>(2)(engine(0, ~i)));
+  std::vector<double> first_draws(20000);
+  for (u64 i = 0; i < first_draws.size(); ++i) first_draws[i] = distribution<double>(2)(engine(0, ~i));
   EXPECT_LT(scaled_ks(first_draws, cauchy_cdf), ks_limit);
 }
 

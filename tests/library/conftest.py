@@ -13,7 +13,9 @@ def sh(tmp_path):
 
     def run(line, **env):
         variables = {**os.environ, "ROOT": str(ROOT), **{name: str(value) for name, value in env.items()}}
-        done = subprocess.run(["bash", "-euo", "pipefail", "-c", line], cwd=tmp_path, env=variables, capture_output=True, text=True)
+        done = subprocess.run(
+            ["bash", "-euo", "pipefail", "-c", line], cwd=tmp_path, env=variables, capture_output=True, text=True
+        )
         assert done.returncode == 0, line + "\n" + done.stdout[-3000:] + done.stderr[-3000:]
         return done.stdout
 

@@ -15,7 +15,9 @@ needs_nvcc = pytest.mark.skipif(not shutil.which("nvcc"), reason="needs nvcc")
 
 
 def consumer_flags(directory):
-    (ours,) = [one for one in json.loads((directory / "b/compile_commands.json").read_text()) if "consumer/main" in one["file"]]
+    (ours,) = [
+        one for one in json.loads((directory / "b/compile_commands.json").read_text()) if "consumer/main" in one["file"]
+    ]
     return [word for word in ours["command"].split() if word.startswith(("-f", "-m", "-D", "-O", "-I"))]
 
 
@@ -28,7 +30,8 @@ def test_cpacks_packages_install_into_an_empty_prefix(sh, tmp_path):
     assert consumer_flags(tmp_path) == []
     sh(
         """cc -std=c99 -Wall -Werror "$ROOT/examples/first.c" $(pkg-config --cflags --libs qgauss) -o c && ./c
-        gfortran $(pkg-config --variable fortran_module qgauss) "$ROOT/examples/first.f90" $(pkg-config --libs qgauss) -o f && ./f""",
+        gfortran $(pkg-config --variable fortran_module qgauss) "$ROOT/examples/first.f90" \\
+          $(pkg-config --libs qgauss) -o f && ./f""",
         PKG_CONFIG_PATH=tmp_path / "prefix/lib/pkgconfig",
         LD_LIBRARY_PATH=tmp_path / "prefix/lib",
     )
@@ -44,8 +47,15 @@ def test_the_core_needs_no_library_at_all(sh):
 
 
 def test_users_compilers_and_flags_give_the_same_bits(sh):
-    builds = ["g++", "g++ -O3 -march=native", "g++ -O2 -march=native -ffast-math", "clang++ -O2", "clang++ -O2 -march=native -ffp-contract=fast"]
-    line = '{} -std=c++17 -Wall -Wextra -Wconversion -Werror -I "$ROOT/kernels/include" "$ROOT/tests/library/consumer/main.cpp" && ./a.out'
+    builds = [
+        "g++",
+        "g++ -O3 -march=native",
+        "g++ -O2 -march=native -ffast-math",
+        "clang++ -O2",
+        "clang++ -O2 -march=native -ffp-contract=fast",
+    ]
+    line = '{} -std=c++17 -Wall -Wextra -Wconversion -Werror -I "$ROOT/kernels/include" '
+    line += '"$ROOT/tests/library/consumer/main.cpp" && ./a.out'
     assert len({sh(line.format(build)) for build in builds}) == 1
 
 
@@ -84,6 +94,8 @@ def test_a_wheel_works_outside_the_checkout(sh):
     sh(f'{sys.executable} -m pip wheel -q --no-build-isolation --no-deps -Cbuild-dir="$ROOT/build/wheel" "$ROOT"')
     sh(f"{sys.executable} -m pip install -q --no-deps --target site qgauss-*.whl")
     sh(f'{sys.executable} "$ROOT/examples/first.py"; site/bin/qgauss test --q 1.5 --seed 1 -n 1000', PYTHONPATH="site")
-    assert sh(f"{sys.executable} -c 'import qgauss; print(qgauss.get_include())'", PYTHONPATH="site").endswith("site/qgauss/include\n")
+    assert sh(f"{sys.executable} -c 'import qgauss; print(qgauss.get_include())'", PYTHONPATH="site").endswith(
+        "site/qgauss/include\n"
+    )
     sh("ls site/qgauss/{py.typed,_native.pyi,include/qgauss/qgauss.hpp}")
     assert "/site/" in sh("ldd site/qgauss/bin/qgauss | grep 'libhwy\\.'")

@@ -135,10 +135,21 @@ def test_named_laws():
     assert Path(qgauss.get_include(), "qgauss/qgauss.hpp").exists()
 
 
-@pytest.mark.parametrize(("q", "theirs"), [(1.25, stats.t(7, 1, 2)), (1, stats.norm(1, 2)), (-1, stats.semicircular(1, 8**0.5))])
+@pytest.mark.parametrize(
+    ("q", "theirs"), [(1.25, stats.t(7, 1, 2)), (1, stats.norm(1, 2)), (-1, stats.semicircular(1, 8**0.5))]
+)
 def test_qgaussian_is_a_scipy_distribution(q, theirs):
     ours, x, p = qgauss.qgaussian(q, 1, 2), np.array([[-1.5, 0.0], [1, 9]]), [0, 1e-9, 0.3, 1]
-    for method, at in [("pdf", x), ("logpdf", x), ("cdf", x), ("sf", x), ("logsf", x), ("ppf", p), ("isf", p), ("stats", "mvsk")]:
+    for method, at in [
+        ("pdf", x),
+        ("logpdf", x),
+        ("cdf", x),
+        ("sf", x),
+        ("logsf", x),
+        ("ppf", p),
+        ("isf", p),
+        ("stats", "mvsk"),
+    ]:
         np.testing.assert_allclose(getattr(ours, method)(at), getattr(theirs, method)(at), rtol=1e-7, atol=1e-14)
     assert ours.support() == pytest.approx(theirs.support())
     assert ours.entropy() == pytest.approx(theirs.entropy())
@@ -163,7 +174,9 @@ class DeviceArray:
     def __dlpack__(self, *, stream=None):
         self.streams.append(stream)
         capsule = self.like.__dlpack__()
-        contents = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(("PyCapsule_GetPointer", ctypes.pythonapi))
+        contents = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
+            ("PyCapsule_GetPointer", ctypes.pythonapi)
+        )
         tensor = contents(capsule, b"dltensor")
         ctypes.c_void_p.from_address(tensor).value = self.pointer.value
         ctypes.c_int.from_address(tensor + 8).value = 2
@@ -171,7 +184,10 @@ class DeviceArray:
 
     def get(self):
         host = np.empty_like(self.like)
-        assert self.runtime.cudaMemcpy(ctypes.c_void_p(host.ctypes.data), self.pointer, ctypes.c_size_t(host.nbytes), 2) == 0
+        assert (
+            self.runtime.cudaMemcpy(ctypes.c_void_p(host.ctypes.data), self.pointer, ctypes.c_size_t(host.nbytes), 2)
+            == 0
+        )
         return host
 
 

@@ -24,13 +24,13 @@ template <class T, class Policy> struct policy_traits {
   static_assert(is_same<Policy, precise>, "the policy is qgauss::precise, or qgauss::fast with float");
   using constants = shape<T>;
   QGAUSS_INLINE static constants make(const parameters& p) { return make_shape<T>(p.q, p.loc, p.scale); }
-  QGAUSS_INLINE static const shape<T>& form(const constants& made) { return made; }
+  QGAUSS_INLINE static shape<T> form(const constants& made) { return made; }
 };
 
 template <> struct policy_traits<float, fast> {
   using constants = fast_shape;
   QGAUSS_INLINE static constants make(const parameters& p) { return make_fast_shape(p.q, p.loc, p.scale); }
-  QGAUSS_INLINE static const shape<float>& form(const constants& made) { return made.form; }
+  QGAUSS_INLINE static shape<float> form(const constants& made) { return made.form; }
 };
 
 }  // namespace detail

@@ -126,7 +126,7 @@ template <class Stepper> class basic_engine : protected Stepper {
  protected:
   QGAUSS_INLINE basic_engine(const Stepper& stepper, const qgauss::state& at) : Stepper(stepper), state_(at) {}
 
-  QGAUSS_INLINE static const qgauss::state& checked(const qgauss::state& at) {
+  QGAUSS_INLINE static qgauss::state checked(const qgauss::state& at) {
     require(is_valid(at), "state must hold two integers between 0 and their primes");
     return at;
   }

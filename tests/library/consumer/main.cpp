@@ -33,6 +33,7 @@ int main() {
   qgauss::generate({{1.5}, 42}, 0, values.size(), values.data());
   if (values[0] != first || qgauss::test_fit({1.5}, values.data(), values.size()).p_value < 1e-4) return 1;
 #endif
-  std::printf("%llx %llx\n", static_cast<unsigned long long>(digest<float>()), static_cast<unsigned long long>(digest<double>()));
+  std::printf("%llx %llx\n", static_cast<unsigned long long>(digest<float>()),
+              static_cast<unsigned long long>(digest<double>()));
   return std::abs(first + 4.3650408043496443) < 1e-14 ? 0 : 1;
 }

@@ -14,7 +14,9 @@ template <class T> struct vector_shape {
   double k;
 };
 
-QGAUSS_INLINE bool has_vectors(double q, u32 dim) { return q >= 1 || fused((dim - 1) / 2 * 2., q - 1, 3 - q) > 0; }
+QGAUSS_INLINE bool has_vectors(double q, u32 dim) {
+  return q >= 1 || fused(static_cast<double>((dim - 1) & ~1U), q - 1, 3 - q) > 0;
+}
 
 template <class T> QGAUSS_HD vector_shape<T> make_vector_shape(const parameters& given, u32 dim) {
   check_parameters<T>(given.q, given.loc, given.scale);

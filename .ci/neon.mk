@@ -1,0 +1,31 @@
+# Cross-builds the CPU kernels' tests for 64-bit Arm, and runs them under QEMU: make -f .ci/neon.mk
+out := build/neon
+gtest := /usr/src/googletest/googletest
+includes := -std=c++17 -I. -Ikernels/include -Ihost/include
+flags := $(includes) -isystem $(gtest)/include -isystem $(gtest) -ffp-contract=off -fopenmp -MMD \
+         -DQGAUSS_TILES=neon_tiles -DHWY_COMPILE_ONLY_STATIC -DQGAUSS_TEST_DATA='"tests/data"'
+arm := qemu-aarch64 -L /usr/aarch64-linux-gnu
+objects := $(addprefix $(out)/,$(addsuffix .o,tiles fill isa parallel recipe text fill_test gtest-all gtest_main))
+vpath %.cpp kernels/cpu host tests/kernels
+vpath %.cc $(gtest)/src
+
+# The tests show that NEON gives the header's bits, and the digests that the header's are the same as here.
+check: $(out)/fill_test $(out)/digest_arm $(out)/digest_here
+	$(arm) $(out)/fill_test --gtest_brief=1
+	there=$$($(arm) $(out)/digest_arm) && here=$$($(out)/digest_here) && test "$$there" = "$$here"
+
+$(out)/tiles.o $(out)/fill.o: flags += -O2
+$(out)/fill_test: $(objects)
+	aarch64-linux-gnu-g++ -fopenmp $^ -o $@
+$(out)/%.o: %.cpp | $(out)
+	aarch64-linux-gnu-g++ $(flags) -c $< -o $@
+$(out)/%.o: %.cc | $(out)
+	aarch64-linux-gnu-g++ $(flags) -c $< -o $@
+$(out)/digest_arm: tests/library/consumer/main.cpp $(out)/fill.o
+	aarch64-linux-gnu-g++ -std=c++17 -O2 -Ikernels/include $< -o $@
+$(out)/digest_here: tests/library/consumer/main.cpp $(out)/fill.o
+	g++ -std=c++17 -Ikernels/include $< -o $@
+$(out):
+	mkdir -p $@
+
+-include $(objects:.o=.d)
