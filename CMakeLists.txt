@@ -1,11 +1,12 @@
 cmake_minimum_required(VERSION 3.25)
 project(qgauss VERSION 0.1.0 DESCRIPTION "q-Gaussian random numbers for CUDA and CPUs" LANGUAGES CXX)
 
+include(CMakeDependentOption)
 option(QGAUSS_CORE_ONLY "Only the headers, qgauss::core, which need no other library" OFF)
 option(QGAUSS_CUDA "Build the CUDA back end if there is an nvcc" ON)
 option(QGAUSS_COMMAND "Build the qgauss command" ${PROJECT_IS_TOP_LEVEL})
 option(QGAUSS_MPI "Build the command's MPI module if there is an MPI" ON)
-option(QGAUSS_TESTS "Build the tests" OFF)
+cmake_dependent_option(QGAUSS_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL} "QGAUSS_COMMAND;NOT QGAUSS_CORE_ONLY" OFF)
 option(QGAUSS_EXAMPLES "Build the examples" OFF)
 option(QGAUSS_BENCH "Build the benchmarks" OFF)
 option(QGAUSS_PYTHON "Build the Python package; pip turns this on" OFF)

@@ -9,21 +9,23 @@ objects := $(addprefix $(out)/,$(addsuffix .o,tiles fill isa parallel recipe tex
 vpath %.cpp kernels/cpu host tests/kernels
 vpath %.cc $(gtest)/src
 
-# The tests show that NEON gives the header's bits, and the digests that the header's are the same as here.
-check: $(out)/fill_test $(out)/digest_arm $(out)/digest_here
+# The tests show that NEON gives the header's bits, and the samples that the header's are the same as here.
+check: $(out)/fill_test $(out)/samples_arm $(out)/samples_here
 	$(arm) $(out)/fill_test --gtest_brief=1
-	there=$$($(arm) $(out)/digest_arm) && here=$$($(out)/digest_here) && test "$$there" = "$$here"
+	$(arm) $(out)/samples_arm >$(out)/arm.txt
+	$(out)/samples_here | cmp - $(out)/arm.txt
 
-$(out)/tiles.o $(out)/fill.o: flags += -O2
+$(out)/fill.o: flags += -O2
+$(out)/tiles.o: flags += -O2 -march=armv8-a+crypto
 $(out)/fill_test: $(objects)
 	aarch64-linux-gnu-g++ -fopenmp $^ -o $@
 $(out)/%.o: %.cpp | $(out)
 	aarch64-linux-gnu-g++ $(flags) -c $< -o $@
 $(out)/%.o: %.cc | $(out)
 	aarch64-linux-gnu-g++ $(flags) -c $< -o $@
-$(out)/digest_arm: tests/library/consumer/main.cpp $(out)/fill.o
+$(out)/samples_arm: tests/library/consumer/main.cpp $(out)/fill.o
 	aarch64-linux-gnu-g++ -std=c++17 -O2 -Ikernels/include $< -o $@
-$(out)/digest_here: tests/library/consumer/main.cpp $(out)/fill.o
+$(out)/samples_here: tests/library/consumer/main.cpp $(out)/fill.o
 	g++ -std=c++17 -Ikernels/include $< -o $@
 $(out):
 	mkdir -p $@

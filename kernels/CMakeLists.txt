@@ -13,7 +13,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   qgauss_add_tiles(avx2 -march=haswell)
   qgauss_add_tiles(avx512 -march=skylake-avx512)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
-  qgauss_add_tiles(neon -march=armv8-a)
+  # Highway's NEON functions ask for the crypto extension, though none of its instructions is used here.
+  qgauss_add_tiles(neon -march=armv8-a+crypto)
 endif()
 
 if(QGAUSS_HAS_CUDA)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <random>
+#include <thread>
 
 #include "host/io/table.hpp"
 #include "host/text.hpp"
@@ -213,7 +214,11 @@ placement placement_from(const arguments& given, const cluster* ranks) {
   enum class backend : int { automatic, cpu, cuda };
   const backend asked = given.choice("--backend", std::array{"auto", "cpu", "cuda"}, backend::automatic);
   placement where;
-  where.threads = static_cast<int>(given.count("--threads", static_cast<u64>(available_threads()), 1, 4096));
+  // Ranks that the launcher did not bind to cores share the machine's.
+  const int fair_share = ranks == nullptr ? available_threads()
+                                          : static_cast<int>(std::thread::hardware_concurrency()) / ranks->local_size();
+  where.threads = static_cast<int>(
+      given.count("--threads", static_cast<u64>(std::clamp(fair_share, 1, available_threads())), 1, 4096));
   chosen_instruction_set();
   if (asked == backend::cpu) {
     given.forbid({"--devices", "--fast"}, "with --backend cpu");

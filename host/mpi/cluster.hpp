@@ -17,6 +17,7 @@ class cluster {
   [[nodiscard]] virtual int size() const = 0;
   // Among the ranks of this machine.
   [[nodiscard]] virtual int local_rank() const = 0;
+  [[nodiscard]] virtual int local_size() const = 0;
 
   // Modulo 2^64; every rank gets the result.
   virtual void sum(std::vector<std::uint64_t>& values) = 0;

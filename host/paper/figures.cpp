@@ -89,7 +89,7 @@ std::string comparison(const paper_table& table, const experiment& setup) {
     for (const bool is_ks : {true, false}) {
       panel one{is_ks ? "Kolmogorov-Smirnov" : "Weighted supremum (the paper's AD)",
                 {"q"},
-                {is_best ? "best p-value" : "uniformity p-value (floor 1e-12)", !is_best}};
+                {is_best ? "best p-value" : "uniformity p-value", !is_best}};
       if (is_best) one.drawn.push_back({"published", mark_style::line, colour::black, {}});
       for (std::size_t row = 0; is_best && row < table.published->size(); ++row) {
         one.drawn.back().points.push_back(
@@ -101,7 +101,7 @@ std::string comparison(const paper_table& table, const experiment& setup) {
           const test_result& result = table.columns[i].cells[row].result;
           const statistic_result& found = is_ks ? result.ks : result.ad_sup;
           one.drawn.back().points.push_back(
-              {q_of_row(row), is_best ? found.best_p_value : std::max(found.uniformity, 1e-12)});
+              {q_of_row(row), is_best ? found.best_p_value : std::max(found.uniformity, 1e-300)});
         }
       }
       panels.push_back(one);

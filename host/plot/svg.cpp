@@ -104,14 +104,14 @@ std::string draw_series(const series& one, const scale& across, const scale& up)
 
 std::string draw_heat(const heat_map& heat) {
   std::string drawn;
-  const auto side = static_cast<double>(heat.side);
   for (std::size_t i = 0; i < heat.shades.size(); ++i) {
     if (heat.shades[i] < 0.005) continue;
     const auto channel = [&](double darkest) { return fixed(255 + (darkest - 255) * heat.shades[i], 0); };
     const std::size_t row = i / heat.side, column = i % heat.side;
-    drawn += box(static_cast<double>(column) / side * plot_width,
-                 (1 - static_cast<double>(row + 1) / side) * plot_height, plot_width / side + 0.3,
-                 plot_height / side + 0.3, text("fill='rgb(", channel(0), ",", channel(60), ",", channel(130), ")'"));
+    const double cell = plot_height / static_cast<double>(heat.side);
+    drawn += box((plot_width - plot_height) / 2 + static_cast<double>(column) * cell,
+                 plot_height - static_cast<double>(row + 1) * cell, cell + 0.3, cell + 0.3,
+                 text("fill='rgb(", channel(0), ",", channel(60), ",", channel(130), ")'"));
   }
   return "<g shape-rendering='crispEdges'>\n" + drawn + "</g>\n";
 }
@@ -128,7 +128,7 @@ std::string draw_panel(const panel& one) {
     if (marks.style == mark_style::bars) up.include(0);
   }
   for (const double corner : {-one.heat.reach, one.heat.reach}) {
-    if (one.heat.side > 0) include({corner, corner});
+    if (one.heat.side > 0) include({corner * plot_width / plot_height, corner});
   }
   across.add_margin(one.heat.side > 0 ? 0 : 0.02);
   up.add_margin(one.heat.side > 0 ? 0 : 0.04);

@@ -25,7 +25,8 @@ void catch_stop_signals() {
     if (number == SIGHUP && sigaction(number, nullptr, &action) == 0 && action.sa_handler == SIG_IGN) continue;
     action = {};
     action.sa_handler = [](int caught) { caught_signal = caught; };
-    action.sa_flags = SA_RESTART;
+    // A second one ends the run at once, should the first find it in a long step.
+    action.sa_flags = static_cast<int>(SA_RESTART | SA_RESETHAND);
     sigaction(number, &action, nullptr);
   }
 }

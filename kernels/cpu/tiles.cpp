@@ -4,6 +4,7 @@
 
 #include <qgauss/detail/transform.hpp>
 
+#include "kernels/common/regime.hpp"
 #include "kernels/cpu/simd_orbit.hpp"
 
 namespace qgauss::detail {

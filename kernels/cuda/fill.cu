@@ -1,3 +1,4 @@
+#include "kernels/common/regime.hpp"
 #include "kernels/common/walk.hpp"
 #include "kernels/cuda/launch.cuh"
 

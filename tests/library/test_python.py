@@ -1,5 +1,6 @@
 import copy
 import ctypes
+import ctypes.util
 import multiprocessing
 import pickle
 import threading
@@ -165,7 +166,7 @@ class DeviceArray:
 
     def __init__(self, like):
         self.like, self.pointer, self.streams = like, ctypes.c_void_p(), []
-        self.runtime = ctypes.CDLL("libcudart.so.13")
+        self.runtime = ctypes.CDLL(ctypes.util.find_library("cudart") or "libcudart.so.13")
         assert self.runtime.cudaMalloc(ctypes.byref(self.pointer), ctypes.c_size_t(like.nbytes)) == 0
 
     def __dlpack_device__(self):

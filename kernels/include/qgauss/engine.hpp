@@ -6,7 +6,8 @@
 
 namespace qgauss {
 
-// A place on both orbits: two 128-bit integers. Take one from an engine, or from state_at() in <qgauss/bulk.hpp>.
+// A place on both orbits, to be copied and not looked into. Take one from an engine, or from state_at() in
+// <qgauss/bulk.hpp>.
 struct state {
   detail::uint128 radius;
   detail::uint128 angle;

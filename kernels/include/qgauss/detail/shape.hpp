@@ -96,17 +96,4 @@ template <class T> QGAUSS_INLINE shape<T> make_shape(double q, double loc, doubl
   return made;
 }
 
-template <regime Kind> struct regime_tag {
-  static constexpr regime value = Kind;
-};
-
-// Calls `work` with the regime as a compile-time tag.
-QGAUSS_EITHER_SIDE
-template <class Work> QGAUSS_INLINE auto with_regime(regime kind, const Work& work) {
-  if (kind == regime::heavy) return work(regime_tag<regime::heavy>{});
-  if (kind == regime::wide) return work(regime_tag<regime::wide>{});
-  if (kind == regime::bounded) return work(regime_tag<regime::bounded>{});
-  return work(regime_tag<regime::gaussian>{});
-}
-
 }  // namespace qgauss::detail

@@ -134,7 +134,10 @@ template <regime Kind, class T> QGAUSS_INLINE T sample_in(const shape<T>& form, 
 }
 
 template <class T> QGAUSS_INLINE T sample_at(const shape<T>& form, T deep, T direction) {
-  return with_regime(form.kind, [&](auto tag) { return sample_in<decltype(tag)::value>(form, deep, direction); });
+  if (form.kind == regime::heavy) return sample_in<regime::heavy>(form, deep, direction);
+  if (form.kind == regime::wide) return sample_in<regime::wide>(form, deep, direction);
+  if (form.kind == regime::bounded) return sample_in<regime::bounded>(form, deep, direction);
+  return sample_in<regime::gaussian>(form, deep, direction);
 }
 
 template <class T> QGAUSS_INLINE T sample(const shape<T>& form, words h) {
