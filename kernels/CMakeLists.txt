@@ -9,6 +9,11 @@ function(qgauss_add_tiles isa)
   target_sources(qgauss_kernels PRIVATE $<TARGET_OBJECTS:qgauss_${isa}>)
 endfunction()
 
+if(QGAUSS_SANITIZE)
+  # With these checks its thousands of inlined temporaries take many minutes to compile. Its stores are still checked.
+  set_source_files_properties(cpu/tiles.cpp PROPERTIES COMPILE_OPTIONS "-fno-sanitize=undefined;-fno-sanitize-address-use-after-scope")
+endif()
+
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   qgauss_add_tiles(avx2 -march=haswell)
   qgauss_add_tiles(avx512 -march=skylake-avx512)
