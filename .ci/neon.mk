@@ -10,10 +10,13 @@ vpath %.cpp kernels/cpu host tests/kernels
 vpath %.cc $(gtest)/src
 
 # The tests show that NEON gives the header's bits, and the samples that the header's are the same as here.
-check: $(out)/fill_test $(out)/samples_arm $(out)/samples_here
+check: programs
 	$(arm) $(out)/fill_test --gtest_brief=1
 	$(arm) $(out)/samples_arm >$(out)/arm.txt
 	$(out)/samples_here | cmp - $(out)/arm.txt
+
+programs: $(out)/fill_test $(out)/samples_arm $(out)/samples_here
+.PHONY: check programs
 
 $(out)/fill.o: flags += -O2
 $(out)/tiles.o: flags += -O2 -march=armv8-a+crypto
