@@ -18,7 +18,7 @@ Key = tuple[str, ...]  # group, peer, type, q, variant
 
 
 class Timings:
-    """Median nanoseconds a sample."""
+    """Mean nanoseconds a sample. On a shared core times fall into two groups, between which a median would jump."""
 
     def __init__(self, paths: list[str]) -> None:
         self.context: dict[str, object] = {}
@@ -29,7 +29,7 @@ class Timings:
             for one in run["benchmarks"]:
                 if one.get("run_type") != "aggregate":
                     found[tuple(one["name"].split("/")[:5])].append(1e9 / one["items_per_second"])
-        self.times = {key: statistics.median(values) for key, values in found.items()}
+        self.times = {key: statistics.fmean(values) for key, values in found.items()}
 
     def best(self, peers: str, kind: str, q: str = "1.5", variant: str = "cache", group: str = "bulk") -> float:
         """The fastest of the peers that match; NaN if none ran. A peer's doubles may stand in for floats."""
@@ -148,7 +148,7 @@ def markdown(t: Timings) -> str:
 
 def chart(t: Timings) -> Figure:
     places = [("bulk", "cache", "cpu")] + ([("gpu", "bulk", "gpu")] if "gpu" in t.context else [])
-    figure = Figure(figsize=(11, 4.2 * len(places)), layout="constrained")
+    figure = Figure(figsize=(12, 4.2 * len(places)), layout="constrained")
     for row, (group, variant, hardware) in enumerate(places):
         for column, kind in enumerate(TYPES):
             bars = sorted(
@@ -165,7 +165,7 @@ def chart(t: Timings) -> Figure:
             axes.set(
                 title=f"{kind}, q = 1.5",
                 xlabel="million samples a second" + (", one core" if group == "bulk" else ""),
-                xmargin=0.12,
+                xmargin=0.18,
             )
             if column == 0:
                 axes.annotate(str(t.context[hardware]), (0.98, 0.02), xycoords="axes fraction", ha="right", fontsize=8)

@@ -24,10 +24,23 @@ add_library(qgauss_tools STATIC
   mpi/cluster.cpp paper/figures.cpp paper/tables.cpp plot/svg.cpp
   run/pipeline.cpp run/sample_file.cpp run/verify.cpp run/write_run.cpp
   stats/autocorrelation.cpp stats/estimate.cpp stats/lyapunov.cpp)
-target_link_libraries(qgauss_tools PUBLIC qgauss_driver PRIVATE qgauss_boost qgauss_json qgauss_xxhash ${CMAKE_DL_LIBS})
+target_link_libraries(qgauss_tools PUBLIC qgauss_driver PRIVATE qgauss_boost qgauss_json ${CMAKE_DL_LIBS})
 target_compile_definitions(qgauss_tools PUBLIC QGAUSS_VERSION="${PROJECT_VERSION}")
 file(RELATIVE_PATH module_directory ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 set_source_files_properties(mpi/cluster.cpp PROPERTIES COMPILE_DEFINITIONS QGAUSS_MPI_MODULE="${module_directory}/libqgauss_mpi.so")
+
+function(qgauss_add_hash name)
+  add_library(qgauss_${name} OBJECT io/hash.cpp)
+  target_compile_definitions(qgauss_${name} PRIVATE QGAUSS_HASH=${name})
+  target_compile_options(qgauss_${name} PRIVATE ${ARGN})
+  target_link_libraries(qgauss_${name} PRIVATE qgauss_settings qgauss_xxhash)
+  target_sources(qgauss_tools PRIVATE $<TARGET_OBJECTS:qgauss_${name}>)
+endfunction()
+
+qgauss_add_hash(baseline_hash)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  qgauss_add_hash(avx2_hash -mavx2)
+endif()
 
 add_executable(qgauss_command
   cli/parser.cpp cli/autocorr.cpp cli/bench.cpp cli/bits.cpp cli/command.cpp cli/fit.cpp cli/generate.cpp cli/info.cpp

@@ -1,11 +1,9 @@
 #include "host/io/encoding.hpp"
 
-#define XXH_INLINE_ALL
-#include <xxhash.h>
-
 #include <algorithm>
 
 #include "host/io/file.hpp"
+#include "host/io/hash.hpp"
 #include "host/text.hpp"
 
 namespace qgauss::detail {
@@ -72,8 +70,7 @@ u64 checksum(const recipe& of, row_range rows, const void* values) {
   u64 sum = 0;
   for (u64 done = 0; done < rows.count;) {
     const u64 first = rows.first + done, count = std::min(rows.count - done, block - first % block);
-    sum +=
-        XXH3_64bits_withSeed(static_cast<const char*>(values) + done * of.row_bytes(), count * of.row_bytes(), first);
+    sum += hash_of(static_cast<const char*>(values) + done * of.row_bytes(), count * of.row_bytes(), first);
     done += count;
   }
   return sum;

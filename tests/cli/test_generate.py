@@ -152,6 +152,8 @@ def test_a_processor_without_avx_or_fma_gives_the_same_bytes(qg):
     done = qg("generate --format raw " + line, before=old)
     assert "portable" in done.stderr
     assert done.stdout == qg.raw(line)
+    qg(f"generate {line} -o a.raw", before=old)
+    qg("verify a.raw")
 
 
 def test_bench_checksums_are_those_of_the_files(qg):
