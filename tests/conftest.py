@@ -1,6 +1,7 @@
 import json
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -33,6 +34,12 @@ class Command:
 
     def start(self, line):
         return subprocess.Popen(self.words(line), stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+
+    def peak_megabytes(self, line):
+        """Through a small process in between, because a child's peak starts at that of whoever forked it."""
+        script = "import resource as r, subprocess as s, sys; s.run(sys.argv[1:], check=True, stdout=s.DEVNULL); "
+        script += "print(r.getrusage(r.RUSAGE_CHILDREN).ru_maxrss)"
+        return int(self(line, before=[sys.executable, "-c", script]).stdout) * 1024 / 1e6
 
     def raw(self, line, **options):
         return self("generate --format raw " + line, **options).stdout

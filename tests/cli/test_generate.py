@@ -139,10 +139,7 @@ def test_vectors_have_the_joint_t_law(qg):
 
 
 def test_memory_does_not_grow_with_n(qg):
-    run = qg.start("generate -n 3e8 --backend cpu --format raw -o /dev/null " + RUN)
-    _, status, usage = os.wait4(run.pid, 0)
-    assert status == 0
-    assert usage.ru_maxrss < 200_000
+    assert qg.peak_megabytes("generate -n 3e8 --backend cpu --format raw -o /dev/null " + RUN) < 200
 
 
 @pytest.mark.skipif(not shutil.which("qemu-x86_64") or os.uname().machine != "x86_64", reason="needs qemu-user")

@@ -1,4 +1,3 @@
-import os
 import xml.etree.ElementTree as ET
 
 import numpy as np
@@ -160,7 +159,4 @@ def test_a_files_name_stays_text_in_json_and_svg(qg):
 
 @pytest.mark.slow
 def test_ten_billion_samples_take_under_a_gigabyte(qg):
-    run = qg.start("test --q 1.5 --seed 1 -n 1e10 --backend cpu")
-    _, status, usage = os.wait4(run.pid, 0)
-    assert status == 0
-    assert usage.ru_maxrss < 1e9 / 1024
+    assert qg.peak_megabytes("test --q 1.5 --seed 1 -n 1e10 --backend cpu") < 1000
