@@ -16,7 +16,7 @@
 namespace qgauss::bench {
 namespace {
 
-template <class T, class Draw> void add_drawn(const char* peer, double q, Draw draw) {
+template <class T, class Draw> void add_drawn(const char* peer, double q, const Draw& draw) {
   add(name<T>("bulk", peer, q), in_cache, [draw] {
     return [own = draw, values = std::vector<T>(in_cache)]() mutable {
       for (T& x : values) x = static_cast<T>(own());
