@@ -29,3 +29,16 @@ target_link_libraries(pipeline_thread_tests PRIVATE qgauss_tools qgauss_driver G
 target_compile_definitions(pipeline_thread_tests PRIVATE QGAUSS_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 target_compile_options(pipeline_thread_tests PRIVATE -O0 -g1 -fsanitize=thread)
 target_link_options(pipeline_thread_tests PRIVATE -fsanitize=thread)
+
+# Programs written against release 0.1.0, linked as a user's would be.
+enable_language(C)
+foreach(language c cpp)
+  add_executable(released_${language} released/api.${language})
+  target_link_libraries(released_${language} PRIVATE qgauss::qgauss)
+  target_link_options(released_${language} PRIVATE $<TARGET_PROPERTY:qgauss_settings,INTERFACE_LINK_OPTIONS>)
+  add_test(NAME released_${language} COMMAND released_${language})
+endforeach()
+if(QGAUSS_HAS_CUDA)
+  set_source_files_properties(released/api.cpp PROPERTIES LANGUAGE CUDA)
+  set_tests_properties(released_c released_cpp PROPERTIES LABELS cuda_released)
+endif()
