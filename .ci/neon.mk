@@ -6,7 +6,7 @@ flags := $(includes) -isystem $(gtest)/include -isystem $(gtest) -ffp-contract=o
          -DQGAUSS_TILES=neon_tiles -DHWY_COMPILE_ONLY_STATIC -DQGAUSS_TEST_DATA='"tests/data"'
 arm := qemu-aarch64 -L /usr/aarch64-linux-gnu
 objects := $(addprefix $(out)/,$(addsuffix .o,tiles fill isa parallel recipe text fill_test gtest-all gtest_main))
-vpath %.cpp kernels/cpu host tests/kernels
+vpath %.cpp kernels/cpu host/sampling host/support tests/kernels
 vpath %.cc $(gtest)/src
 
 # The tests show that NEON gives the header's bits, and the samples that the header's are the same as here.

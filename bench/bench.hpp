@@ -6,7 +6,7 @@
 #include <cstdint>
 #include <string>
 
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::bench {
 

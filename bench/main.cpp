@@ -1,5 +1,5 @@
 #include "bench/bench.hpp"
-#include "host/machine.hpp"
+#include "host/support/machine.hpp"
 
 int main(int count, char** words) {
   using namespace qgauss::bench;

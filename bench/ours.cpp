@@ -1,7 +1,7 @@
 #include <qgauss/testing.hpp>
 
 #include "bench/single.hpp"
-#include "host/recipe.hpp"
+#include "host/sampling/recipe.hpp"
 #include "kernels/cpu/fill.hpp"
 #include "kernels/cpu/memory.hpp"
 #include "kernels/cpu/parallel.hpp"

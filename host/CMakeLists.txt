@@ -1,7 +1,8 @@
 add_library(qgauss_driver OBJECT
-  bulk.cpp c_api.cpp generator.cpp point.cpp recipe.cpp testing.cpp text.cpp run/progress.cpp
-  stats/band.cpp stats/goodness.cpp stats/histogram.cpp stats/p_values.cpp stats/tail_table.cpp stats/tally.cpp
-  stats/verdict.cpp)
+  api/bulk.cpp api/c_api.cpp api/evaluate.cpp api/testing.cpp
+  sampling/generator.cpp sampling/point.cpp sampling/recipe.cpp sampling/route.cpp
+  stats/boundary_crossing.cpp stats/cdf_grid.cpp stats/goodness.cpp stats/histogram.cpp stats/p_values.cpp
+  stats/tail_table.cpp stats/verdict.cpp support/progress.cpp support/text.cpp)
 target_link_libraries(qgauss_driver PUBLIC qgauss_kernels Threads::Threads PRIVATE qgauss_boost)
 
 # Users get a shared library that exports the public API alone. The command and the tests link the same objects.

@@ -3,21 +3,21 @@
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/string.h>
 
-#include <array>
 #include <map>
 #include <qgauss/bulk.hpp>
-#include <qgauss/detail/layout.hpp>
-#include <qgauss/qgauss.hpp>
+#include <qgauss/law.hpp>
+#include <stdexcept>
 
-#include "kernels/cpu/parallel.hpp"
-#include "kernels/cuda/runtime.hpp"
-
-namespace qgauss::detail {
 namespace {
 
 namespace nb = nanobind;
 using any_array = nb::ndarray<nb::c_contig>;
-using reals = nb::ndarray<const double, nb::ndim<1>, nb::device::cpu>;
+using reals = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using results = nb::ndarray<double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+void require(bool holds, const char* message) {
+  if (!holds) throw std::invalid_argument(message);
+}
 
 template <class Work> void with_elements(const any_array& out, const Work& work) {
   if (out.dtype() == nb::dtype<float>()) return work(static_cast<float*>(out.data()));
@@ -25,71 +25,38 @@ template <class Work> void with_elements(const any_array& out, const Work& work)
   work(static_cast<double*>(out.data()));
 }
 
-// The array's producer has ordered its own work before the default stream, and any stream may read it after this.
-template <class Work> void on_device_of(const any_array& out, const Work& enqueue) {
-  require(out.device_type() == nb::device::cuda::value || out.device_type() == nb::device::cuda_managed::value,
-          "out must be on the CPU or a CUDA device");
-  const int previous = cuda::current_device();
-  cuda::use_device(out.device_id());
-  try {
-    enqueue();
-    cuda::wait(nullptr);
-  } catch (...) {
-    cuda::use_device(previous);
-    throw;
-  }
-  cuda::use_device(previous);
+// One value for all rows goes to `shared`; one for each is returned.
+const double* shared_or_each(const reals& values, std::size_t rows, double& shared) {
+  require(values.size() == 1 || values.size() == rows, "parameters must be single, or as many as the rows");
+  if (values.size() != 1) return values.data();
+  shared = values(0);
+  return nullptr;
 }
 
-// Returns the chance that a value overflows.
-double fill(const any_array& out, u64 seed, u64 offset, double q, double loc, double scale, unsigned dim, double lower,
-            double upper, int threads) {
-  const sequence from{{q, loc, scale}, seed, dim, lower, upper};
+// Returns the chance that a value overflows, if all have one law.
+double fill(const any_array& out, std::uint64_t seed, std::uint64_t offset, const reals& q, const reals& loc,
+            const reals& scale, unsigned dim, double lower, double upper, int threads) {
+  const std::size_t rows = out.size() / dim;
+  qgauss::sequence from{{}, seed, dim, lower, upper};
+  const qgauss::row_parameters each{shared_or_each(q, rows, from.law.q), shared_or_each(loc, rows, from.law.loc),
+                                    shared_or_each(scale, rows, from.law.scale)};
+  const bool has_one_law = q.size() == 1 && loc.size() == 1 && scale.size() == 1;
   double chance = 0;
   const nb::gil_scoped_release unlocked;
   with_elements(out, [&](auto* values) {
     if (out.device_type() == nb::device::cpu::value) {
-      generate(from, offset, out.size() / dim, values, threads);
+      qgauss::generate_per_row(from, each, offset, rows, values, threads);
     } else {
-      on_device_of(out, [&] { generate_on_device(from, offset, out.size() / dim, values); });
+      require(out.device_type() == nb::device::cuda::value || out.device_type() == nb::device::cuda_managed::value,
+              "out must be on the CPU or a CUDA device");
+      // The array's producer has put its own work before the default stream, and any stream may read it after this.
+      qgauss::run_with_device(out.device_id(),
+                              [&] { qgauss::generate_per_row_on_device(from, each, offset, rows, values); });
     }
-    if (q > 2 || scale > 1e20) chance = overflow_probability<std::remove_pointer_t<decltype(values)>>(from);
+    if (has_one_law && (from.law.q > 2 || from.law.scale > 1e20))
+      chance = qgauss::overflow_probability<std::remove_pointer_t<decltype(values)>>(from);
   });
   return chance;
-}
-
-template <class T> void fill_slice(T* out, u64 seed, row_range rows, u64 index, const std::array<reals, 3>& law) {
-  std::array<engine, tile_lanes> lanes;
-  for (u64 i = 0; i < rows.count; ++i, ++index) {
-    const u64 row = rows.first + i;
-    engine& source = lanes[row % tile_lanes];
-    if (i < tile_lanes || draw_of_row(row) == 0) {
-      source.seed(seed, stream_of_row(row));
-      for (u32 skipped = draw_of_row(row); skipped != 0; --skipped) source();
-    }
-    out[index] = with_best_fma([&] { return distribution<T>(law[0](index), law[1](index), law[2](index))(source); });
-  }
-}
-
-// Element i is row offset + i of the sequence with its own parameters.
-void fill_varying(const any_array& out, u64 seed, u64 offset, const reals& q, const reals& loc, const reals& scale,
-                  int threads) {
-  const std::array<reals, 3> law{q, loc, scale};
-  require(out.device_type() == nb::device::cpu::value, "out must be on the CPU");
-  for (const reals& values : law) require(values.size() == out.size(), "parameters must be as many as the samples");
-  const nb::gil_scoped_release unlocked;
-  with_elements(out, [&](auto* values) {
-    for (u64 i = 0; i < out.size(); ++i)
-      check_parameters<std::remove_pointer_t<decltype(values)>>(q(i), loc(i), scale(i));
-    parallel_slices(out.size(), 1 << 14, threads,
-                    [&](u64 begin, u64 end) { fill_slice(values, seed, {offset + begin, end - begin}, begin, law); });
-  });
-}
-
-void upload(const any_array& out, const any_array& from) {
-  require(out.nbytes() == from.nbytes(), "out must be as large as the samples");
-  const nb::gil_scoped_release unlocked;
-  on_device_of(out, [&] { cuda::copy(out.data(), from.data(), out.nbytes(), nullptr); });
 }
 
 nb::tuple describe(const any_array& of) {
@@ -100,48 +67,39 @@ nb::tuple describe(const any_array& of) {
                                                                               : "void");
 }
 
-void evaluate(const std::string& name, const reals& q, const reals& x,
-              const nb::ndarray<double, nb::ndim<1>, nb::device::cpu>& out) {
-  static const std::map<std::string, double (*)(const law&, double)> functions{
-      {"pdf", pdf},
-      {"logpdf", logpdf},
-      {"cdf", cdf},
-      {"logcdf", logcdf},
-      {"sf", sf},
-      {"logsf", logsf},
-      {"quantile", quantile},
-      {"isf", isf},
-      {"moment", [](const law& of, double order) { return moment(of, static_cast<unsigned>(order)); }}};
-  const auto function = functions.at(name);
-  require(q.size() == out.size() && x.size() == out.size(), "q and x must be as many as the results");
+void evaluate(const std::string& name, const reals& q, const reals& x, const results& out) {
+  using function = qgauss::law_function;
+  static const std::map<std::string, function> functions{
+      {"pdf", function::pdf},           {"logpdf", function::logpdf}, {"cdf", function::cdf},
+      {"logcdf", function::logcdf},     {"sf", function::sf},         {"logsf", function::logsf},
+      {"quantile", function::quantile}, {"isf", function::isf}};
+  require(x.size() == out.size(), "x must be as many as the results");
+  qgauss::parameters shared;
+  const qgauss::row_parameters each{shared_or_each(q, out.size(), shared.q)};
   const nb::gil_scoped_release unlocked;
-  parallel_slices(out.size(), 1 << 12, 0, [&](u64 begin, u64 end) {
-    law of(q(begin));
-    for (u64 i = begin; i < end; ++i) {
-      if (q(i) != of.q()) of = law(q(i));
-      out(i) = function(of, x(i));
-    }
-  });
+  qgauss::evaluate(functions.at(name), shared, x.data(), x.size(), out.data(), each);
+}
+
+void moments(unsigned order, const reals& q, const results& out) {
+  require(q.size() == out.size(), "q must be as many as the results");
+  for (std::size_t i = 0; i < q.size(); ++i) out(i) = qgauss::moment(qgauss::law(q(i)), order);
 }
 
 template <auto Name> nb::tuple named(double first, double second) {
-  const parameters made = Name(first, second, 0);
+  const qgauss::parameters made = Name(first, second, 0);
   return nb::make_tuple(made.q, made.scale);
 }
 
 }  // namespace
-}  // namespace qgauss::detail
 
 NB_MODULE(_native, module) {  // NOLINT(performance-unnecessary-value-param)
-  using namespace qgauss::detail;
   const auto out = nb::arg().noconvert();
   const nb::arg other;
   module.attr("version") = QGAUSS_VERSION;
   module.def("fill", fill, out, other, other, other, other, other, other, other, other, other);
-  module.def("fill_varying", fill_varying, out, other, other, other, other, other, other);
-  module.def("upload", upload, out, out);
   module.def("describe", describe, out);
   module.def("evaluate", evaluate);
+  module.def("moments", moments);
   module.def("tsallis", named<qgauss::tsallis>);
   module.def("with_std", named<qgauss::with_std>);
   module.def("kappa", named<qgauss::kappa>);

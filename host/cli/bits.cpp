@@ -2,8 +2,8 @@
 
 #include "host/cli/options.hpp"
 #include "host/io/file.hpp"
-#include "host/text.hpp"
-#include "kernels/common/walk.hpp"
+#include "host/support/text.hpp"
+#include "kernels/rows/walk.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -41,7 +41,7 @@ int bits(const arguments& given) {
       given.choice("--walk", std::array{"bulk", "stream", "seeds"}, given.has("--stream") ? walk::stream : walk::bulk);
   if (order == walk::bulk) given.forbid({"--stream"}, "with --walk bulk");
   const which_orbit orbit = given.choice("--orbit", std::array{"both", "radius", "angle"}, which_orbit::both);
-  word_source steps(make_plan<double>(source, source.engine), order, given.count("--stream", 0));
+  word_source steps(make_plan<double>(source), order, given.count("--stream", 0));
   u64 left = given.count("-n", UINT64_MAX);
   if (isatty(STDOUT_FILENO) != 0) refuse("bits writes raw words; send them to a pipe or a file");
   tell_drawn_seed(given, source);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {

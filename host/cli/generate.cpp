@@ -4,7 +4,7 @@
 #include "host/run/write_run.hpp"
 #include "host/stats/goodness.hpp"
 #include "host/stats/lyapunov.hpp"
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -33,7 +33,7 @@ row_range shard_from(const arguments& given, const recipe& of, row_range rows) {
   const auto index = parse_count(word.substr(0, slash));
   const auto parts = slash == std::string::npos ? std::nullopt : parse_count(word.substr(slash + 1));
   if (!index || !parts || *index >= *parts) refuse("--shard must be K/N with K from 0 to N - 1; got ", in_quotes(word));
-  return share_of(of, rows, *index, *parts);
+  return share_of(rows, *index, *parts, block_rows(of));
 }
 
 void warn_of_dependence(const recipe& of) {

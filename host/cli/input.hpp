@@ -5,7 +5,7 @@
 #include "host/io/file.hpp"
 #include "host/io/metadata.hpp"
 #include "host/io/sample_reader.hpp"
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 

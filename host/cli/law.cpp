@@ -1,21 +1,17 @@
-#include <qgauss/law.hpp>
-
 #include "host/cli/options.hpp"
 #include "host/io/table.hpp"
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {
 
-using law_function = double (*)(const law&, double);
-
 // Nothing is printed until all the input has been read, so a bad line leaves no partial output.
-int evaluate(const arguments& given, law_function function, bool takes_chance) {
-  const law of(law_from(given));
-  std::string out;
+int print_values(const arguments& given, law_function function, bool takes_chance) {
+  const parameters of = law_from(given);
+  std::vector<double> values;
   const auto add = [&](double x, const auto& where) {
     if (takes_chance && !(x >= 0 && x <= 1)) refuse(where(), "P must be from 0 to 1; got ", x);
-    out += shown(with_best_fma([&] { return function(of, x); })) + "\n";
+    values.push_back(x);
   };
   if (given.operands.empty() || given.operands == std::vector<std::string>{"-"}) {
     table_reader table(file::to_read("-"), {}, given.choice("--decimal", decimal_names, decimal_mark::unknown));
@@ -28,6 +24,9 @@ int evaluate(const arguments& given, law_function function, bool takes_chance) {
       add(*x, [] { return ""; });
     }
   }
+  evaluate(function, of, values.data(), values.size(), values.data());
+  std::string out;
+  for (const double value : values) out += shown(value) + "\n";
   print(out);
   return 0;
 }
@@ -36,7 +35,7 @@ command law_command(const char* name, const char* help, law_function function, b
   return {name,
           help,
           law_flags() + flag_list{decimal_flag},
-          [function, takes_chance](const arguments& given) { return evaluate(given, function, takes_chance); },
+          [function, takes_chance](const arguments& given) { return print_values(given, function, takes_chance); },
           {takes_chance ? "P" : "X", nullptr, "Values (default: one a line from standard input)"},
           true};
 }
@@ -44,14 +43,14 @@ command law_command(const char* name, const char* help, law_function function, b
 }  // namespace
 
 std::vector<command> law_commands() {
-  return {law_command("pdf", "The density", pdf),
-          law_command("cdf", "The mass up to X", cdf),
-          law_command("sf", "The mass above X", sf),
-          law_command("quantile", "The inverse of cdf", quantile, true),
-          law_command("isf", "The inverse of sf", isf, true),
-          law_command("logpdf", "The logarithm of pdf", logpdf),
-          law_command("logcdf", "The logarithm of cdf", logcdf),
-          law_command("logsf", "The logarithm of sf", logsf)};
+  return {law_command("pdf", "The density", law_function::pdf),
+          law_command("cdf", "The mass up to X", law_function::cdf),
+          law_command("sf", "The mass above X", law_function::sf),
+          law_command("quantile", "The inverse of cdf", law_function::quantile, true),
+          law_command("isf", "The inverse of sf", law_function::isf, true),
+          law_command("logpdf", "The logarithm of pdf", law_function::logpdf),
+          law_command("logcdf", "The logarithm of cdf", law_function::logcdf),
+          law_command("logsf", "The logarithm of sf", law_function::logsf)};
 }
 
 }  // namespace qgauss::detail

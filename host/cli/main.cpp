@@ -3,7 +3,7 @@
 #include "host/cli/parser.hpp"
 #include "host/io/file.hpp"
 #include "host/run/write_run.hpp"
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {

@@ -5,7 +5,7 @@
 #include <thread>
 
 #include "host/io/table.hpp"
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 #include "kernels/cpu/isa.hpp"
 #include "kernels/cpu/parallel.hpp"
 
@@ -105,9 +105,9 @@ parameters law_from(const arguments& given, const std::optional<parameters>& oth
   });
 }
 
-flag_list window_flags() { return {{"--lower", "A", "Truncate below A"}, {"--upper", "B", "Truncate above B"}}; }
+flag_list truncation_flags() { return {{"--lower", "A", "Truncate below A"}, {"--upper", "B", "Truncate above B"}}; }
 
-void window_from(const arguments& given, sequence& into) {
+void truncation_from(const arguments& given, sequence& into) {
   into.lower = given.real("--lower", into.lower, "a number", [](double) { return true; });
   into.upper = given.real("--upper", into.upper, "a number", [](double) { return true; });
   if (!(into.lower < into.upper)) refuse("--lower must be below --upper");
@@ -152,7 +152,7 @@ flag_list recipe_flags() {
                    {"--dtype", "TYPE", "f32 or f64 (default)"},
                    {"--pairs", nullptr, "Rows are (xi, eta), which are dependent unless q = 1"},
                    {"--dim", "N", "Rows are vectors of N coordinates"}} +
-         window_flags() + engine_flags() +
+         truncation_flags() + engine_flags() +
          flag_list{{"--v0", "V", "With --z0: one orbit from this point, in place of a seed; 0 < V < 1"},
                    {"--z0", "Z", "Above 0, and inside the standard support"},
                    {"--points", "FILE", "Lines of v0 and z0: an orbit and a column for each"},
@@ -169,7 +169,7 @@ recipe recipe_from(const arguments& given) {
   made.type = given.choice("--dtype", dtype_names, dtype::f64);
   made.dim = static_cast<unsigned>(given.count("--dim", given.has("--pairs") ? 2 : 1, 1, widest_row));
   if (made.dim > 1) given.forbid({"--lower", "--upper"}, "with --pairs or --dim");
-  window_from(given, made);
+  truncation_from(given, made);
   engine_from(given, made);
   made.fast = given.has("--fast");
   if (made.fast) {

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "host/cli/command.hpp"
-#include "host/generator.hpp"
 #include "host/mpi/cluster.hpp"
+#include "host/sampling/generator.hpp"
 
 namespace qgauss::detail {
 
@@ -12,9 +12,9 @@ bool names_q(const arguments& given);
 // Flags that are not given are taken from `otherwise`; without that, q is required.
 parameters law_from(const arguments& given, const std::optional<parameters>& otherwise = std::nullopt);
 
-flag_list window_flags();
+flag_list truncation_flags();
 // Sets lower and upper.
-void window_from(const arguments& given, sequence& into);
+void truncation_from(const arguments& given, sequence& into);
 
 flag_list engine_flags();
 // Sets the engine, the maps and the seed, which is drawn if none is given.

@@ -3,8 +3,8 @@
 #include "host/cli/options.hpp"
 #include "host/io/file.hpp"
 #include "host/paper/figures.hpp"
-#include "host/run/progress.hpp"
-#include "host/text.hpp"
+#include "host/support/progress.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <CLI/CLI.hpp>
 
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {

@@ -131,7 +131,7 @@ tested test_file(const arguments& given, test_request request) {
   sequence law = about ? sequence(about->source) : sequence{};
   request.is_ours = about && about->source.engine != method::paper;
   law.law = law_from(given, about ? std::optional(law.law) : std::nullopt);
-  window_from(given, law);
+  truncation_from(given, law);
   request.where = placement_from(given);
   const std::unique_ptr<sample_reader> reader = open_input(given, about);
   request.rows.count = reader->size();

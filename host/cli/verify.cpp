@@ -2,7 +2,7 @@
 
 #include "host/cli/options.hpp"
 #include "host/io/file.hpp"
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {

@@ -4,7 +4,7 @@
 
 #include "host/io/file.hpp"
 #include "host/io/hash.hpp"
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -24,10 +24,6 @@ std::string_view as_text(const T* values, u64 rows, u64 width, char separator, s
     at[-1] = '\n';
   }
   return {scratch.data(), static_cast<std::size_t>(at - scratch.data())};
-}
-
-u64 scaled(u64 count, u64 index, u64 parts) {
-  return static_cast<u64>(static_cast<__uint128_t>(count) * index / parts);
 }
 
 }  // namespace
@@ -74,15 +70,6 @@ u64 checksum(const recipe& of, row_range rows, const void* values) {
     done += count;
   }
   return sum;
-}
-
-row_range share_of(const recipe& of, row_range rows, u64 index, u64 parts) {
-  const u64 block = block_rows(of);
-  const auto boundary = [&](u64 part) {
-    const u64 even = scaled(rows.count, part, parts);
-    return part == parts ? even : even - std::min(even, (rows.first + even) % block);
-  };
-  return {rows.first + boundary(index), boundary(index + 1) - boundary(index)};
 }
 
 }  // namespace qgauss::detail

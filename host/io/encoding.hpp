@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "host/recipe.hpp"
+#include "host/sampling/recipe.hpp"
 
 namespace qgauss::detail {
 
@@ -28,8 +28,5 @@ u64 block_rows(const recipe& of);
 
 // The sum modulo 2^64 of each block's XXH3, seeded with its first row. So parts that meet between blocks add up.
 u64 checksum(const recipe& of, row_range rows, const void* values);
-
-// Part `index` of `parts`, cut between blocks. With more parts than blocks, some are empty.
-row_range share_of(const recipe& of, row_range rows, u64 index, u64 parts);
 
 }  // namespace qgauss::detail

@@ -8,7 +8,7 @@
 #include <filesystem>
 #include <system_error>
 
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 
@@ -53,6 +53,12 @@ std::size_t file::read(char* to, std::size_t bytes) const {
     if (got > 0) done += static_cast<std::size_t>(got);
   }
   return done;
+}
+
+std::string file::next_bytes(std::size_t count, std::string spare) const {
+  spare.resize(count);
+  spare.resize(read(spare.data(), count));
+  return spare;
 }
 
 void file::write(std::string_view bytes) const {

@@ -33,6 +33,8 @@ class file {
 
   // Fewer than `bytes` only at the end.
   std::size_t read(char* to, std::size_t bytes) const;
+  // The same as a string, in the memory of `spare` if one is given.
+  [[nodiscard]] std::string next_bytes(std::size_t count, std::string spare = {}) const;
   void write(std::string_view bytes) const;
   void sync() const;
   void cut_at(std::uint64_t size) const;

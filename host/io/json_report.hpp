@@ -4,7 +4,7 @@
 #include <cmath>
 #include <vector>
 
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 

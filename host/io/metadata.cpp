@@ -5,7 +5,7 @@
 #include "host/io/file.hpp"
 #include "host/io/json_report.hpp"
 #include "host/io/text_lines.hpp"
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "host/io/table.hpp"
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -114,20 +114,14 @@ class binary_reader final : public sample_reader {
   u64 row_ = 0;
 };
 
-std::string next_bytes(const file& source, std::size_t count) {
-  std::string bytes(count, 0);
-  bytes.resize(source.read(bytes.data(), count));
-  return bytes;
-}
-
 // The magic has been read.
 binary_layout npy_layout(const file& source, const read_options& options) {
-  const std::string name = in_quotes(source.name()), version = next_bytes(source, 2);
+  const std::string name = in_quotes(source.name()), version = source.next_bytes(2);
   if (version.size() != 2 || version[0] < 1 || version[0] > 3) refuse(name, " has an npy version other than 1, 2 or 3");
   u32 length = 0;
-  const std::string length_bytes = next_bytes(source, version[0] == 1 ? 2 : 4);
+  const std::string length_bytes = source.next_bytes(version[0] == 1 ? 2 : 4);
   std::memcpy(&length, length_bytes.data(), length_bytes.size());
-  std::string header = next_bytes(source, std::min<u32>(length, 65536));
+  std::string header = source.next_bytes(std::min<u32>(length, 65536));
   if (header.size() != length) refuse(name, " has a damaged npy header");
   header.erase(std::remove_if(header.begin(), header.end(),
                               [](char c) { return c == ' ' || c == '\'' || c == '"' || c == 'L'; }),
@@ -169,7 +163,7 @@ binary_layout npy_layout(const file& source, const read_options& options) {
 std::unique_ptr<sample_reader> open_samples(const std::string& path, const read_options& options) {
   file source = file::to_read(path);
   const std::string name = source.name();
-  std::string head = next_bytes(source, npy_magic.size());
+  std::string head = source.next_bytes(npy_magic.size());
   const file_format format = options.format.value_or(format_by_extension(path).value_or(file_format::text));
   if (head == npy_magic) {
     const binary_layout layout = npy_layout(source, options);

@@ -6,7 +6,7 @@
 #include <cmath>
 #include <tuple>
 
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -148,20 +148,21 @@ bool table_reader::commas_are_decimal() {
 
 void table_reader::skip_heading() {
   // Rows are known by the columns in which most lines have a number.
-  std::vector<std::size_t> tally;
+  std::vector<std::size_t> numbers_in_column;
   for (const numbered_line& line : ahead_) {
     split(line.text, delimiter_);
-    tally.resize(std::max(tally.size(), fields_.size()));
-    for (std::size_t i = 0; i < fields_.size(); ++i) tally[i] += is_number(fields_[i]) ? 1 : 0;
+    numbers_in_column.resize(std::max(numbers_in_column.size(), fields_.size()));
+    for (std::size_t i = 0; i < fields_.size(); ++i) numbers_in_column[i] += is_number(fields_[i]) ? 1 : 0;
   }
-  const std::size_t most = tally.empty() ? 0 : *std::max_element(tally.begin(), tally.end());
+  const std::size_t most =
+      numbers_in_column.empty() ? 0 : *std::max_element(numbers_in_column.begin(), numbers_in_column.end());
   if (most == 0) {
     refuse(in_quotes(lines_.name()), ahead_.empty() ? " holds no numbers"
                                                     : text(" line ", ahead_.back().number, ": ",
                                                            in_quotes(ahead_.back().text), " is not a number"));
   }
-  for (std::size_t i = 0; i < tally.size(); ++i) {
-    if (2 * tally[i] > most) numeric_.push_back(i);
+  for (std::size_t i = 0; i < numbers_in_column.size(); ++i) {
+    if (2 * numbers_in_column[i] > most) numeric_.push_back(i);
   }
   std::string last_heading;
   for (; headings_.size() < most_heading_lines && ahead_.size() > 1; ahead_.pop_front()) {

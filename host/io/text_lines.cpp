@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {

@@ -5,7 +5,7 @@
 #include <cstdlib>
 #include <filesystem>
 
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {

@@ -4,7 +4,7 @@
 #include <qgauss/maps.hpp>
 
 #include "host/plot/svg.hpp"
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {

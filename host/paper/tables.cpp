@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "host/run/progress.hpp"
 #include "host/stats/goodness.hpp"
-#include "host/text.hpp"
-#include "kernels/common/walk.hpp"
+#include "host/support/progress.hpp"
+#include "host/support/text.hpp"
 #include "kernels/cpu/parallel.hpp"
+#include "kernels/rows/walk.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -16,7 +16,7 @@ bool follow_stream(const plan<double>& job, u64 stream, u64 n, double* out) {
   with_rows(job, [&](auto kind) {
     with_best_fma([&] {
       auto at = decltype(kind)::start(job, stream);
-      for (u64 i = 0; i < n; ++i) decltype(kind)::write(job, at, out + i);
+      for (u64 i = 0; i < n; ++i) decltype(kind)::write(job, at, i, out + i);
     });
   });
   return !std::isnan(out[n - 1]);
@@ -29,7 +29,8 @@ table_column compute_column(const experiment& setup, const char* name, method en
   for (std::size_t row = 0; row < published_table_one.size(); ++row) {
     sequence source{{q_of_row(row)}, setup.seed};
     source.maps = by;
-    const plan<double> job = make_plan<double>(source, engine);
+    source.engine = engine;
+    const plan<double> job = make_plan<double>(source);
     // Each q has its own streams: with shared ones, every row would show the same luck.
     parallel_for(setup.trials, setup.where.threads, [&](u64 trial) {
       lived[trial] = follow_stream(job, row * setup.trials + trial, setup.n, &values[trial * setup.n]) ? 1 : 0;

@@ -3,8 +3,8 @@
 
 #include <string>
 
-#include "host/generator.hpp"
 #include "host/paper/published.hpp"
+#include "host/sampling/generator.hpp"
 #include "host/stats/verdict.hpp"
 
 namespace qgauss::detail {

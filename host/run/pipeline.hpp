@@ -3,8 +3,8 @@
 
 #include <functional>
 
-#include "host/generator.hpp"
 #include "host/io/encoding.hpp"
+#include "host/sampling/generator.hpp"
 
 namespace qgauss::detail {
 

@@ -4,8 +4,8 @@
 
 #include "host/io/text_lines.hpp"
 #include "host/run/pipeline.hpp"
-#include "host/run/progress.hpp"
-#include "host/text.hpp"
+#include "host/support/progress.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -14,17 +14,13 @@ struct damage : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-std::string_view next_bytes(const file& in, std::size_t count, std::string& buffer) {
-  buffer.resize(count);
-  return {buffer.data(), in.read(buffer.data(), count)};
-}
-
 u64 compare_with_regenerated(const file& in, const metadata& about, const placement& where, progress& bar) {
   const std::vector<state> starts = exact_starts(about.source);
   std::string buffer;
   u64 sum = 0;
   pipeline{about.source, starts, about.format, where, true}.run(about.rows, [&](const chunk& made) {
-    const std::string_view found = next_bytes(in, made.bytes.size(), buffer);
+    buffer = in.next_bytes(made.bytes.size(), std::move(buffer));
+    const std::string_view found = buffer;
     if (found != made.bytes) {
       const auto* const bad = std::mismatch(found.begin(), found.end(), made.bytes.begin()).first;
       const u64 good_rows = is_binary(about.format) ? static_cast<u64>(bad - found.begin()) / about.source.row_bytes()
@@ -80,8 +76,7 @@ u64 stored_checksum(const file& in, const metadata& about, progress& bar) {
 std::string find_damage(const std::string& path, const metadata& about, const placement& where, bool shows_progress) {
   const file in = file::to_read(path);
   const std::string header = file_header(about.source, about.format, about.rows.count);
-  std::string buffer;
-  if (next_bytes(in, header.size(), buffer) != header) return "its header is not the one that was written";
+  if (in.next_bytes(header.size()) != header) return "its header is not the one that was written";
   try {
     progress bar(about.rows.count, 0, shows_progress);
     const u64 sum =

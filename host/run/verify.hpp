@@ -1,8 +1,8 @@
 // Whether a file still holds what its metadata describes.
 #pragma once
 
-#include "host/generator.hpp"
 #include "host/io/metadata.hpp"
+#include "host/sampling/generator.hpp"
 
 namespace qgauss::detail {
 

@@ -6,8 +6,8 @@
 #include <csignal>
 
 #include "host/run/pipeline.hpp"
-#include "host/run/progress.hpp"
-#include "host/text.hpp"
+#include "host/support/progress.hpp"
+#include "host/support/text.hpp"
 #include "kernels/cpu/isa.hpp"
 
 namespace qgauss::detail {
@@ -81,6 +81,9 @@ void write_alone(const run_request& request, sample_file& out) {
 // The file grows in rounds, each shared among the ranks, so that what is safe is always a prefix. Only rank 0 has
 // `out`.
 void write_together(const run_request& request, sample_file* out, cluster& ranks) {
+  std::vector<u64> is_complete{out != nullptr && out->about().is_complete ? 1U : 0U};
+  ranks.sum(is_complete);
+  if (is_complete[0] != 0) return;
   std::vector<u64> agreed(2);
   std::string path;
   if (out != nullptr) {
@@ -105,7 +108,7 @@ void write_together(const run_request& request, sample_file* out, cluster& ranks
     round.count = lesser(round.count, round_rows - round.first % round_rows);
     std::vector<u64> sum(1);
     pipeline{source, request.starts, about.format, request.where, true}.run(
-        share_of(source, round, static_cast<u64>(ranks.rank()), parts), [&](const chunk& made) {
+        share_of(round, static_cast<u64>(ranks.rank()), parts, block_rows(source)), [&](const chunk& made) {
           ranks.write_at(header + (made.rows.first - about.rows.first) * source.row_bytes(), made.bytes);
           sum[0] += made.checksum;
         });
@@ -134,9 +137,7 @@ void write_file(const run_request& request, cluster* ranks) {
     if (ranks == nullptr) {
       write_alone(request, out);
     } else {
-      std::vector<u64> has_work{before.is_complete ? 0U : 1U};
-      ranks->sum(has_work);
-      if (has_work[0] != 0) write_together(request, &out, *ranks);
+      write_together(request, &out, *ranks);
     }
     out.finish();
   } catch (const dead_orbit&) {
@@ -158,9 +159,7 @@ void write_run(const run_request& request, cluster* ranks) {
   } else if (ranks == nullptr || ranks->rank() == 0) {
     write_file(request, ranks);
   } else {
-    std::vector<u64> has_work{0};
-    ranks->sum(has_work);
-    if (has_work[0] != 0) write_together(request, nullptr, *ranks);
+    write_together(request, nullptr, *ranks);
   }
 }
 

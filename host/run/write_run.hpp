@@ -1,9 +1,9 @@
 // A whole run of `generate`: to a stream, to a file, or to one file from every rank.
 #pragma once
 
-#include "host/generator.hpp"
 #include "host/mpi/cluster.hpp"
 #include "host/run/sample_file.hpp"
+#include "host/sampling/generator.hpp"
 
 namespace qgauss::detail {
 

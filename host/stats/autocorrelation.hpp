@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "host/generator.hpp"
+#include "host/sampling/generator.hpp"
 
 namespace qgauss::detail {
 

@@ -5,7 +5,7 @@
 #include <boost/math/tools/minima.hpp>
 #include <qgauss/law.hpp>
 
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 #include "kernels/cpu/parallel.hpp"
 
 namespace qgauss::detail {
@@ -15,24 +15,24 @@ namespace {
 constexpr double least_s = -4, most_s = 5.3;
 double q_at(double s) { return 1 - 2 * std::expm1(-s); }
 
-// The log-likelihood, and its derivatives in (shift, stretch), where t becomes (1 + stretch) t - shift. In those it is
-// concave for q <= 1, and free of the data's units.
+// The log-likelihood, and its derivatives in (shift, dilation), where t becomes (1 + dilation) t - shift. In those it
+// is concave for q <= 1, and free of the data's units.
 struct likelihood {
   double value = 0;
-  double by_shift = 0, by_stretch = 0;
-  double shift_shift = 0, shift_stretch = 0, stretch_stretch = 0;  // less the second derivatives
+  double by_shift = 0, by_dilation = 0;
+  double shift_shift = 0, shift_dilation = 0, dilation_dilation = 0;  // less the second derivatives
   double weight = 0;
 
   void operator+=(const likelihood& more) {
     value += more.value;
     by_shift += more.by_shift;
-    by_stretch += more.by_stretch;
+    by_dilation += more.by_dilation;
     shift_shift += more.shift_shift;
-    shift_stretch += more.shift_stretch;
-    stretch_stretch += more.stretch_stretch;
+    shift_dilation += more.shift_dilation;
+    dilation_dilation += more.dilation_dilation;
     weight += more.weight;
   }
-  [[nodiscard]] double determinant() const { return shift_shift * stretch_stretch - shift_stretch * shift_stretch; }
+  [[nodiscard]] double determinant() const { return shift_shift * dilation_dilation - shift_dilation * shift_dilation; }
 };
 
 struct optimum {
@@ -93,16 +93,16 @@ class profile {
       likelihood sum;
       for (u64 i = begin; i < end; ++i) {
         const double raw = (values_[i] - law.loc) / law.scale, t = std::clamp(raw, -1e100, 1e100), bend = k * t * t;
-        const double level = k == 0 || raw != t ? level_at(form, values_[i]) : std::log1p(bend) / (2 * k);
+        const double minus_log_u = k == 0 || raw != t ? minus_log_u_at(form, values_[i]) : std::log1p(bend) / (2 * k);
         const double weight = power / (1 + bend), curve = weight * (1 - bend) / (1 + bend);
-        sum += {-power * level, weight * t, 1 - weight * t * t, curve, -curve * t, 1 + curve * t * t, weight};
+        sum += {-power * minus_log_u, weight * t, 1 - weight * t * t, curve, -curve * t, 1 + curve * t * t, weight};
       }
       parts[begin / grain] = sum;
     });
     likelihood all;
     for (const likelihood& part : parts) all += part;
     all.value = is_nan(all.value) ? -infinity() : all.value + size() * (std::log(form.peak) - std::log(law.scale));
-    if (held_.loc) all = {all.value, 0, all.by_stretch, 1, 0, all.stretch_stretch, all.weight};
+    if (held_.loc) all = {all.value, 0, all.by_dilation, 1, 0, all.dilation_dilation, all.weight};
     if (held_.scale) all = {all.value, all.by_shift, 0, all.shift_shift, 0, 1, all.weight};
     return all;
   }
@@ -110,17 +110,17 @@ class profile {
   // False once no step gains anything.
   bool improve(optimum& best) const {
     const likelihood& at = best.at;
-    double shift = (at.by_shift * at.stretch_stretch - at.by_stretch * at.shift_stretch) / at.determinant();
-    double stretch = (at.by_stretch * at.shift_shift - at.by_shift * at.shift_stretch) / at.determinant();
+    double shift = (at.by_shift * at.dilation_dilation - at.by_dilation * at.shift_dilation) / at.determinant();
+    double dilation = (at.by_dilation * at.shift_shift - at.by_shift * at.shift_dilation) / at.determinant();
     if (!(at.shift_shift > 0 && at.determinant() > 0)) {
       // Heavy tails far from the maximum: an expectation-maximisation step, which always climbs.
-      stretch = std::sqrt(size() / (size() - at.by_stretch)) - 1;
-      shift = at.by_shift / at.weight * (1 + stretch);
+      dilation = std::sqrt(size() / (size() - at.by_dilation)) - 1;
+      shift = at.by_shift / at.weight * (1 + dilation);
     }
-    if (!(shift * at.by_shift + stretch * at.by_stretch > 1e-9)) return false;
-    for (int halving = 0; halving < 40; ++halving, shift /= 2, stretch /= 2) {
-      if (stretch <= -0.9) continue;
-      const double scale = best.law.scale / (1 + stretch);
+    if (!(shift * at.by_shift + dilation * at.by_dilation > 1e-9)) return false;
+    for (int halving = 0; halving < 40; ++halving, shift /= 2, dilation /= 2) {
+      if (dilation <= -0.9) continue;
+      const double scale = best.law.scale / (1 + dilation);
       const parameters tried{best.law.q, best.law.loc + shift * scale, scale};
       const likelihood there = evaluate(tried);
       if (there.value <= at.value) continue;
@@ -176,7 +176,8 @@ estimate estimate_parameters(const std::vector<double>& values, const held_fixed
 
   // Variances in units of the scale. A free q adds what it drags along the ridge of the likelihood.
   const double scale = best.law.scale;
-  parameters variance{0, best.at.stretch_stretch / best.at.determinant(), best.at.shift_shift / best.at.determinant()};
+  parameters variance{0, best.at.dilation_dilation / best.at.determinant(),
+                      best.at.shift_shift / best.at.determinant()};
   if (!held.q) {
     double step = 0.2 / std::sqrt(static_cast<double>(values.size()));
     optimum below = data.maximum_at(q_at(s - step));

@@ -4,13 +4,14 @@
 #include <future>
 #include <mutex>
 
-#include "host/run/progress.hpp"
+#include "host/stats/cdf_grid.hpp"
 #include "host/stats/p_values.hpp"
 #include "host/stats/tail_table.hpp"
-#include "host/stats/tally.hpp"
-#include "host/text.hpp"
-#include "kernels/common/sample_store.hpp"
+#include "host/support/progress.hpp"
+#include "host/support/text.hpp"
 #include "kernels/cpu/memory.hpp"
+#include "kernels/cpu/sort_buffer.hpp"
+#include "kernels/cuda/sort_buffer.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -18,17 +19,17 @@ namespace {
 constexpr u64 batch_values = u64{1} << 24;
 constexpr u64 wide_scratch_values = u64{1} << 21;
 
-template <class T> target<T> target_for(const sequence& claimed, bool rounds_loc) {
-  target<T> law = make_target<T>(claimed.law, claimed.lower, claimed.upper);
+template <class T> hypothesis<T> hypothesis_for(const sequence& claimed, bool rounds_loc) {
+  hypothesis<T> law = make_hypothesis<T>(claimed.law, claimed.lower, claimed.upper);
   if (rounds_loc && !law.is_truncated) law.in.law.loc = static_cast<T>(claimed.law.loc);
   return law;
 }
 
-template <class T> bool is_censored(const target<T>& law, u64 n) {
+template <class T> bool is_censored(const hypothesis<T>& law, u64 n) {
   const T median = value_leaving(law, 0.5, false);
-  const double at_ends = place_after(law, law.low.inner).below + place_after(law, next_down(law.high.inner)).above;
+  const double at_ends = tails_after(law, law.low.inner).below + tails_after(law, next_down(law.high.inner)).above;
   return at_ends * static_cast<double>(n) > 1e-3 ||
-         is_coarse(mass_between(place_after(law, median), place_after(law, next_up(median))), 0.5,
+         is_coarse(mass_between(tails_after(law, median), tails_after(law, next_up(median))), 0.5,
                    static_cast<double>(n));
 }
 
@@ -40,17 +41,17 @@ template <class T> u64 room_on(int device) {
 }
 
 template <class T>
-std::unique_ptr<sample_store<T>> store_on(int device, u64 capacity, int threads, cuda::stream_handle stream) {
-  return device == on_cpu ? cpu::make_store<T>(capacity, threads) : cuda::make_store<T>(capacity, stream);
+std::unique_ptr<sort_buffer<T>> sort_buffer_on(int device, u64 capacity, int threads, cuda::stream_handle stream) {
+  return device == on_cpu ? cpu::make_sort_buffer<T>(capacity, threads) : cuda::make_sort_buffer<T>(capacity, stream);
 }
 
-// One column of a recipe's rows, generated straight into a store.
+// One column of a recipe's rows, generated straight into a sort buffer.
 template <class T> class column_source {
  public:
   column_source(const recipe& source, const std::vector<state>& starts, const test_request& request, int device,
                 u64 capacity)
       : maker_(source, starts, device, request.where.threads),
-        store_(store_on<T>(device, capacity, request.where.threads, maker_.stream())),
+        buffer_(sort_buffer_on<T>(device, capacity, request.where.threads, maker_.stream())),
         width_(source.width()),
         column_(request.column),
         may_die_(source.engine == method::paper) {
@@ -58,99 +59,94 @@ template <class T> class column_source {
     if (width_ > 1) scratch_ = device == on_cpu ? cpu::allocate(bytes) : cuda::allocate(bytes);
   }
 
-  sample_store<T>& store() { return *store_; }
+  sort_buffer<T>& buffer() { return *buffer_; }
 
   void load_sorted(u64 first, segments layout) {
     const u64 count = layout.length * layout.count;
-    if (width_ == 1) maker_.fill({first, count}, store_->data());
+    if (width_ == 1) maker_.fill({first, count}, buffer_->data());
     for (u64 done = 0; width_ > 1 && done < count; done += scratch_rows()) {
       const u64 rows = std::min(scratch_rows(), count - done);
       maker_.fill({first + done, rows}, scratch_.get());
-      store_->put(done, static_cast<const T*>(scratch_.get()) + column_, rows, width_);
+      buffer_->put(done, static_cast<const T*>(scratch_.get()) + column_, rows, width_);
     }
-    const u64 dead = may_die_ ? store_->first_nan(count) : count;
+    const u64 dead = may_die_ ? buffer_->first_nan(count) : count;
     if (dead != count) maker_.report_dead_orbit(first + dead, column_);
-    store_->sort(layout);
+    buffer_->sort(layout);
   }
 
  private:
   [[nodiscard]] u64 scratch_rows() const { return wide_scratch_values / width_; }
 
   generator maker_;
-  std::unique_ptr<sample_store<T>> store_;
+  std::unique_ptr<sort_buffer<T>> buffer_;
   std::shared_ptr<void> scratch_;
   u64 width_;
   u64 column_;
   bool may_die_;
 };
 
-// `load` puts that many trials in the store, sorted, from the given one on.
+// `load` puts that many trials in the buffer, sorted, from the given one on.
 template <class T>
-test_result test_by_sorting(const target<T>& law, sample_store<T>& store, const test_request& request, u64 batch,
+test_result test_by_sorting(const hypothesis<T>& law, sort_buffer<T>& buffer, const test_request& request, u64 batch,
                             const std::function<void(u64, segments)>& load) {
   test_result result;
   const u64 n = result.n = request.rows.count, trials = result.trials = request.trials;
   const owned_tail_table table = make_tail_table(law, n, n * trials, request.where.threads);
-  const tally<T> counted(law, n * trials, false, request.for_plot);
+  const cdf_grid<T> grid(law, n * trials, false, request.for_plot);
   const double offset = ad_offset(n);
   result.is_censored = is_censored(law, n);
-  store.set_edges(counted.edges());
+  buffer.set_edges(grid.edges());
   progress bar(n * trials, 0, request.shows_progress);
   for (u64 trial = 0; trial < trials; trial += batch) {
     const segments layout{n, std::min(batch, trials - trial)};
     load(trial, layout);
-    store.add_counts(layout);
-    for (const fit_sums& sums : store.measure(law, table.view(), layout)) {
+    buffer.add_counts(layout);
+    for (const fit_sums& sums : buffer.measure(law, table.view(), layout)) {
       result.ks.statistics.push_back(sums.distance);
       result.ad.statistics.push_back(sums.divergence + offset);
       result.ad_sup.statistics.push_back(std::sqrt(static_cast<double>(n) * sums.weighted_square));
     }
     bar.advance(n * layout.count);
   }
-  counted.read(store.counts(), result, request.where.threads);
+  grid.read(buffer.counts(), result, request.where.threads);
   result.sum_up(request.where.threads);
   return result;
 }
 
-template <class T> test_result result_of(const tally<T>& counted, const std::vector<u64>& counts, u64 n, int threads) {
+template <class T> test_result result_of(const cdf_grid<T>& grid, const std::vector<u64>& counts, u64 n, int threads) {
   test_result result;
   result.n = n;
-  counted.read(counts, result, threads);
+  grid.read(counts, result, threads);
   result.sum_up(threads);
   return result;
 }
 
-row_range even_share(row_range rows, u64 index, u64 parts) {
-  const u64 each = rows.count / parts;
-  return {rows.first + index * each, index + 1 == parts ? rows.count - index * each : each};
-}
-
 template <class T>
-test_result test_by_histogram(const target<T>& law, const recipe& source, const std::vector<state>& starts,
+test_result test_by_histogram(const hypothesis<T>& law, const recipe& source, const std::vector<state>& starts,
                               const test_request& request) {
-  const tally<T> counted(law, request.rows.count, true, request.for_plot);
+  const cdf_grid<T> grid(law, request.rows.count, true, request.for_plot);
   cluster* const ranks = request.ranks;
-  const row_range ours =
-      ranks == nullptr ? request.rows
-                       : even_share(request.rows, static_cast<u64>(ranks->rank()), static_cast<u64>(ranks->size()));
+  const row_range ours = ranks == nullptr
+                             ? request.rows
+                             : share_of(request.rows, static_cast<u64>(ranks->rank()), static_cast<u64>(ranks->size()));
   const std::vector<int> devices = request.where.devices.empty() ? std::vector<int>{on_cpu} : request.where.devices;
   progress bar(ours.count, 0, request.shows_progress);
   std::mutex bar_guard;
 
   const auto count_on = [&](u64 index) {
-    const row_range rows = even_share(ours, index, devices.size());
+    const row_range rows = share_of(ours, index, devices.size());
     const u64 capacity = std::min({room_on<T>(devices[index]), 2 * batch_values, std::max<u64>(rows.count, 1)});
     column_source<T> column(source, starts, request, devices[index], capacity);
-    column.store().set_edges(counted.edges());
+    column.buffer().set_edges(grid.edges());
     for (u64 done = 0; done < rows.count;) {
       const segments layout{std::min(capacity, rows.count - done), 1};
       column.load_sorted(rows.first + done, layout);
-      column.store().add_counts(layout);
+      column.buffer().add_counts(layout);
       done += layout.length;
       const std::lock_guard lock(bar_guard);
       bar.advance(layout.length);
     }
-    return column.store().counts();
+    return column.buffer().counts();
   };
   std::vector<std::future<std::vector<u64>>> others;
   for (u64 index = 1; index < devices.size(); ++index)
@@ -161,12 +157,12 @@ test_result test_by_histogram(const target<T>& law, const recipe& source, const 
     std::transform(counts.begin(), counts.end(), more.begin(), counts.begin(), std::plus<>());
   }
   if (ranks != nullptr) ranks->sum(counts);
-  return result_of(counted, counts, request.rows.count, request.where.threads);
+  return result_of(grid, counts, request.rows.count, request.where.threads);
 }
 
 template <class T>
 test_result test_generated_as(const recipe& source, const std::vector<state>& starts, const test_request& request) {
-  const target<T> law = target_for<T>(source, source.engine != method::paper);
+  const hypothesis<T> law = hypothesis_for<T>(source, source.engine != method::paper);
   const int device = request.where.first_device();
   const u64 n = request.rows.count, room = room_on<T>(device);
   if (request.by_histogram || n > room) {
@@ -175,7 +171,7 @@ test_result test_generated_as(const recipe& source, const std::vector<state>& st
   }
   const u64 batch = std::clamp<u64>(std::min(room, batch_values) / n, 1, request.trials);
   column_source<T> column(source, starts, request, device, batch * n);
-  return test_by_sorting<T>(law, column.store(), request, batch, [&](u64 trial, segments layout) {
+  return test_by_sorting<T>(law, column.buffer(), request, batch, [&](u64 trial, segments layout) {
     column.load_sorted(request.rows.first + trial * n, layout);
   });
 }
@@ -190,25 +186,25 @@ test_result test_generated(const recipe& source, const std::vector<state>& start
 template <class T>
 test_result test_values(const sequence& claimed, const value_feed<T>& feed, const test_request& request,
                         cuda::stream_handle stream) {
-  const target<T> law = target_for<T>(claimed, request.is_ours);
+  const hypothesis<T> law = hypothesis_for<T>(claimed, request.is_ours);
   const int device = request.where.first_device();
   const u64 room = room_on<T>(device), bound = request.rows.count;
   // One spare place shows whether there are more values than can be sorted.
   const u64 capacity = (bound == 0 ? room : std::min(room, bound)) + 1;
-  const auto store = store_on<T>(device, capacity, request.where.threads, stream);
+  const auto buffer = sort_buffer_on<T>(device, capacity, request.where.threads, stream);
   u64 total = 0;
   const auto load_sorted = [&] {
     u64 held = 0;
     while (held < capacity) {
       const auto [values, count] = feed(capacity - held);
       if (count == 0) break;
-      store->put(held, values, count, 1);
+      buffer->put(held, values, count, 1);
       held += count;
     }
-    const u64 bad = store->first_nan(held);
+    const u64 bad = buffer->first_nan(held);
     if (bad != held) refuse("samples must not be NaN, but the one at index ", total + bad, " is");
     total += held;
-    if (held != 0) store->sort({held, 1});
+    if (held != 0) buffer->sort({held, 1});
     return held;
   };
 
@@ -217,12 +213,12 @@ test_result test_values(const sequence& claimed, const value_feed<T>& feed, cons
   if (held < capacity && !request.by_histogram) {
     test_request whole = request;
     whole.rows.count = held;
-    return test_by_sorting<T>(law, *store, whole, 1, [](u64, segments) {});
+    return test_by_sorting<T>(law, *buffer, whole, 1, [](u64, segments) {});
   }
-  const tally<T> counted(law, held < capacity ? held : bound == 0 ? 20 * most_sorted : bound, true, request.for_plot);
-  store->set_edges(counted.edges());
-  for (; held != 0; held = load_sorted()) store->add_counts({held, 1});
-  return result_of(counted, store->counts(), total, request.where.threads);
+  const cdf_grid<T> grid(law, held < capacity ? held : bound == 0 ? 20 * most_sorted : bound, true, request.for_plot);
+  buffer->set_edges(grid.edges());
+  for (; held != 0; held = load_sorted()) buffer->add_counts({held, 1});
+  return result_of(grid, buffer->counts(), total, request.where.threads);
 }
 
 template test_result test_values(const sequence&, const value_feed<float>&, const test_request&, cuda::stream_handle);
@@ -232,11 +228,11 @@ test_result test_trials(const parameters& law, const double* values, const test_
   const u64 total = request.rows.count * request.trials;
   const int device = request.where.first_device();
   if (device != on_cpu) cuda::use_device(device);
-  const auto store = store_on<double>(device, total, request.where.threads, nullptr);
-  return test_by_sorting<double>(target_for<double>({law}, false), *store, request, request.trials,
+  const auto buffer = sort_buffer_on<double>(device, total, request.where.threads, nullptr);
+  return test_by_sorting<double>(hypothesis_for<double>({law}, false), *buffer, request, request.trials,
                                  [&](u64, segments layout) {
-                                   store->put(0, values, total, 1);
-                                   store->sort(layout);
+                                   buffer->put(0, values, total, 1);
+                                   buffer->sort(layout);
                                  });
 }
 

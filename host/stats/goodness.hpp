@@ -3,8 +3,8 @@
 
 #include <functional>
 
-#include "host/generator.hpp"
 #include "host/mpi/cluster.hpp"
+#include "host/sampling/generator.hpp"
 #include "host/stats/verdict.hpp"
 
 namespace qgauss::detail {

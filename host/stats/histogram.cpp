@@ -9,14 +9,14 @@ namespace {
 
 constexpr double most_bins = 1 << 22;
 
-// The law's place at an edge, and how far the empirical CDF is above it.
+// The law's tail masses at an edge, and how far the empirical CDF is above it.
 struct mark {
-  place at;
+  tail_masses at;
   u64 count;
   double excess;
 };
 
-mark mark_at(const place& at, u64 count, u64 n) {
+mark mark_at(const tail_masses& at, u64 count, u64 n) {
   const auto size = static_cast<double>(n);
   return {
       at, count,
@@ -38,7 +38,7 @@ double linear_integral(const mark& from, const mark& to, double mass) {
          (at_one == 0 ? 0 : at_one * at_one * std::log1p(mass / to.at.above)) - slope * slope * mass;
 }
 
-double weighted(double excess, const place& at) {
+double weighted(double excess, const tail_masses& at) {
   return excess == 0 ? 0 : magnitude(excess) / std::sqrt(at.below * at.above);
 }
 
@@ -86,12 +86,12 @@ void add_bin(bounded_statistics& sums, const mark& from, const mark& to, bool is
 
 }  // namespace
 
-template <class T> T value_leaving(const target<T>& law, double mass, bool is_upper) {
-  const double x = is_upper ? window_quantile(law.in, 1 - mass, mass) : window_quantile(law.in, mass, 1 - mass);
+template <class T> T value_leaving(const hypothesis<T>& law, double mass, bool is_upper) {
+  const double x = is_upper ? truncated_quantile(law.in, 1 - mass, mass) : truncated_quantile(law.in, mass, 1 - mass);
   return value_within(law, x);
 }
 
-template <class T> std::vector<T> histogram_edges(const target<T>& law, u64 n) {
+template <class T> std::vector<T> histogram_edges(const hypothesis<T>& law, u64 n) {
   const auto size = static_cast<double>(n);
   const double spacing = pi / std::min(most_bins, 100 * std::sqrt(size) + 1000);
   std::vector<T> edges{law.low.inner, next_down(law.high.inner), law.high.outer};
@@ -120,8 +120,8 @@ template <class T> std::vector<T> histogram_edges(const target<T>& law, u64 n) {
 }
 
 template <class T>
-bounded_statistics bound_statistics(const target<T>& law, const std::vector<T>& edges, const std::vector<u64>& counts,
-                                    u64 n, int threads) {
+bounded_statistics bound_statistics(const hypothesis<T>& law, const std::vector<T>& edges,
+                                    const std::vector<u64>& counts, u64 n, int threads) {
   const auto least_at = [&](T first, T last) {
     const bool is_used = is_finite(first) && count_at(edges, counts, last) > count_at(edges, counts, next_down(first));
     return is_used ? least_at_edge(n) : 0;
@@ -130,7 +130,7 @@ bounded_statistics bound_statistics(const target<T>& law, const std::vector<T>& 
                least_above = least_at(law.high.inner, law.high.outer);
   const auto mark_of = [&](u64 j) {
     if (j == edges.size()) return mark_at({1, 0}, n, n);
-    place at = with_best_fma([&] { return place_after(law, edges[j]); });
+    tail_masses at = with_best_fma([&] { return tails_after(law, edges[j]); });
     if (edges[j] >= law.low.inner && at.below < least_below) at = {least_below, 1 - least_below};
     if (edges[j] < law.high.inner && at.above < least_above) at = {1 - least_above, least_above};
     return mark_at(at, counts[j], n);
@@ -161,13 +161,13 @@ bounded_statistics bound_statistics(const target<T>& law, const std::vector<T>& 
   return all;
 }
 
-template float value_leaving(const target<float>&, double, bool);
-template double value_leaving(const target<double>&, double, bool);
-template std::vector<float> histogram_edges(const target<float>&, u64);
-template std::vector<double> histogram_edges(const target<double>&, u64);
-template bounded_statistics bound_statistics(const target<float>&, const std::vector<float>&, const std::vector<u64>&,
-                                             u64, int);
-template bounded_statistics bound_statistics(const target<double>&, const std::vector<double>&, const std::vector<u64>&,
-                                             u64, int);
+template float value_leaving(const hypothesis<float>&, double, bool);
+template double value_leaving(const hypothesis<double>&, double, bool);
+template std::vector<float> histogram_edges(const hypothesis<float>&, u64);
+template std::vector<double> histogram_edges(const hypothesis<double>&, u64);
+template bounded_statistics bound_statistics(const hypothesis<float>&, const std::vector<float>&,
+                                             const std::vector<u64>&, u64, int);
+template bounded_statistics bound_statistics(const hypothesis<double>&, const std::vector<double>&,
+                                             const std::vector<u64>&, u64, int);
 
 }  // namespace qgauss::detail

@@ -4,20 +4,20 @@
 #include <algorithm>
 #include <vector>
 
-#include "kernels/common/target.hpp"
+#include "kernels/checks/hypothesis.hpp"
 
 namespace qgauss::detail {
 
 // x as an edge: a T that does not split the censored class at either end.
-template <class T> T value_within(const target<T>& law, double x) {
+template <class T> T value_within(const hypothesis<T>& law, double x) {
   return greater(lesser(rounded_down<T>(x), next_down(law.high.inner)), law.low.inner);
 }
 
 // The value with `mass` beyond it in the upper or lower tail, or the range's end.
-template <class T> T value_leaving(const target<T>& law, double mass, bool is_upper);
+template <class T> T value_leaving(const hypothesis<T>& law, double mass, bool is_upper);
 
 // Edges that split the CDF evenly in standard errors of n samples, and by 2% of the mass in the far tails.
-template <class T> std::vector<T> histogram_edges(const target<T>& law, u64 n);
+template <class T> std::vector<T> histogram_edges(const hypothesis<T>& law, u64 n);
 
 // `edge` is one of the sorted edges.
 template <class T> u64 count_at(const std::vector<T>& edges, const std::vector<u64>& counts, T edge) {
@@ -37,7 +37,7 @@ struct bounded_statistics {
 };
 
 template <class T>
-bounded_statistics bound_statistics(const target<T>& law, const std::vector<T>& edges, const std::vector<u64>& counts,
-                                    u64 n, int threads);
+bounded_statistics bound_statistics(const hypothesis<T>& law, const std::vector<T>& edges,
+                                    const std::vector<u64>& counts, u64 n, int threads);
 
 }  // namespace qgauss::detail

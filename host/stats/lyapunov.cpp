@@ -2,15 +2,15 @@
 
 #include <algorithm>
 
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 #include "kernels/cpu/parallel.hpp"
 #include "kernels/cuda/fill.hpp"
 
 namespace qgauss::detail {
 
-exponents exponents_from(const std::vector<stretch_sums>& orbits, const maps& claimed, u64 iterations_followed) {
-  stretch_sums all{};
-  for (const stretch_sums& one : orbits) all = {all.radius + one.radius, all.angle + one.angle, all.steps + one.steps};
+exponents exponents_from(const std::vector<lyapunov_sums>& orbits, const maps& claimed, u64 iterations_followed) {
+  lyapunov_sums all{};
+  for (const lyapunov_sums& one : orbits) all = {all.radius + one.radius, all.angle + one.angle, all.steps + one.steps};
   const auto steps = static_cast<double>(all.steps), iterations = static_cast<double>(claimed.iterations);
   return {{all.radius / steps * iterations / static_cast<double>(iterations_followed),
            iterations * std::log(static_cast<double>(claimed.order))},
@@ -21,7 +21,7 @@ exponents exponents_from(const std::vector<stretch_sums>& orbits, const maps& cl
 
 exponents measure_exponents(const recipe& of, const placement& where, u64 orbits) {
   if (of.engine == method::gbmm) refuse("--engine gbmm has no maps, and so no Lyapunov exponents");
-  // The most stretch that one step may have: half the prime, or what leaves a double a few digits.
+  // How far one step may pull neighbours apart, in bits: half the prime, or what leaves a double a few digits.
   const double most_bits = of.engine == method::exact ? 126 : 32;
   const double order_bits = std::log2(static_cast<double>(of.maps.order)),
                degree_bits = std::log2(static_cast<double>(of.maps.degree));
@@ -29,19 +29,20 @@ exponents measure_exponents(const recipe& of, const placement& where, u64 orbits
     refuse("--degree and --order must be at most 2^32 to measure the paper engine's exponents");
 
   sequence followed{{of.law.q, 0, 1}, of.seed};
+  followed.engine = of.engine;
   followed.maps = of.maps;
   followed.maps.iterations = std::min(of.maps.iterations, static_cast<u64>(most_bits / order_bits));
   const double bits = std::max(degree_bits, order_bits * static_cast<double>(followed.maps.iterations));
-  // Halfway, in logarithms, between being lost in rounding and being stretched around a fold.
-  stream_stretch work{make_plan<double>(followed, of.engine), std::exp2(-(52 + bits) / 2), nullptr};
+  // Halfway, in logarithms, between being lost in rounding and being carried around a fold.
+  lyapunov_job work{make_plan<double>(followed), std::exp2(-(52 + bits) / 2), nullptr};
 
-  std::vector<stretch_sums> sums(orbits);
+  std::vector<lyapunov_sums> sums(orbits);
   if (where.devices.empty()) {
     work.out = sums.data();
     parallel_for(orbits, where.threads, [&](u64 stream) { with_best_fma([&] { work(stream); }); });
   } else {
     cuda::use_device(where.first_device());
-    const cuda::device_array<stretch_sums> on_device(orbits);
+    const cuda::device_array<lyapunov_sums> on_device(orbits);
     work.out = on_device.get();
     cuda::fill(work, orbits, nullptr);
     sums = on_device.to_host(nullptr);

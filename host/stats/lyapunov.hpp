@@ -2,8 +2,8 @@
 
 #include <cmath>
 
-#include "host/generator.hpp"
-#include "kernels/common/stretch.hpp"
+#include "host/sampling/generator.hpp"
+#include "kernels/checks/lyapunov_sums.hpp"
 
 namespace qgauss::detail {
 
@@ -24,7 +24,7 @@ struct exponents {
   [[nodiscard]] bool holds() const { return radius.holds() && angle.holds(); }
 };
 
-exponents exponents_from(const std::vector<stretch_sums>& orbits, const maps& claimed, u64 iterations_followed);
+exponents exponents_from(const std::vector<lyapunov_sums>& orbits, const maps& claimed, u64 iterations_followed);
 exponents measure_exponents(const recipe& of, const placement& where, u64 orbits = 1024);
 
 }  // namespace qgauss::detail

@@ -6,7 +6,7 @@
 #include <mutex>
 #include <qgauss/detail/elementary.hpp>
 
-#include "host/stats/band.hpp"
+#include "host/stats/boundary_crossing.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -75,8 +75,8 @@ double weighted_least(double z, double n, double i) {
 
 // -ln P(statistic < z), exactly.
 double weighted_hazard(double z, u64 n) {
-  const double inside =
-      chance_inside_band(n, [&](u64 i) { return weighted_least(z, static_cast<double>(n), static_cast<double>(i)); });
+  const double inside = non_crossing_probability(
+      n, [&](u64 i) { return weighted_least(z, static_cast<double>(n), static_cast<double>(i)); });
   return -std::log(std::max(inside, 1e-300));
 }
 
@@ -153,7 +153,8 @@ double ks_p_value(double distance, u64 n) {
   const auto size = static_cast<double>(n);
   // Crossing both sides is then impossible, or under 10^-10 of crossing one.
   if (distance >= 0.5 || size * distance * distance > 4) return as_chance(2 * one_sided_ks_p_value(distance, n));
-  if (n <= 1000) return 1 - chance_inside_band(n, [&](u64 i) { return static_cast<double>(i) / size - distance; });
+  if (n <= 1000)
+    return 1 - non_crossing_probability(n, [&](u64 i) { return static_cast<double>(i) / size - distance; });
   return size * distance * distance < 0.01 ? 1 : as_chance(1 - kolmogorov_cdf(distance * std::sqrt(size), size));
 }
 
@@ -184,7 +185,7 @@ double ad_p_value(double statistic, u64 n) {
 double weighted_p_value(double statistic, u64 n) {
   const auto size = static_cast<double>(n);
   if (statistic > 20) {
-    // Only the few most extreme samples can cross so wide a band.
+    // Only the few most extreme samples can cross boundaries so far apart.
     const double first = size * weighted_least(statistic, size, 1),
                  second = n > 1 ? size * weighted_least(statistic, size, 2) : 0;
     const double one_side =

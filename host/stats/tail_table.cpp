@@ -29,7 +29,7 @@ template <class Function> void fit_polynomial(const Function& function, double* 
 
 }  // namespace
 
-template <class T> owned_tail_table make_tail_table(const target<T>& law, u64 n, u64 total, int threads) {
+template <class T> owned_tail_table make_tail_table(const hypothesis<T>& law, u64 n, u64 total, int threads) {
   law_shape centred = law.in.law;
   centred.loc = 0;
   const auto cell_of = [](double distance) { return bit_cast<u64>(distance) >> tail_table::cell_shift; };
@@ -46,13 +46,14 @@ template <class T> owned_tail_table make_tail_table(const target<T>& law, u64 n,
     for (u64 cell = begin; cell < stop; ++cell) {
       const double from = start_of(first + cell), width = start_of(first + cell + 1) - from;
       const auto tail = [&](double position) {
-        return with_best_fma(
-            [&] { return 0.5 * mass_beyond(centred, level_at(centred, from + width * (position + 1) / 2)).value(); });
+        return with_best_fma([&] {
+          return 0.5 * mass_beyond(centred, minus_log_u_at(centred, from + width * (position + 1) / 2)).value();
+        });
       };
       double* const coefficients = &table.coefficients[cell * terms];
       fit_polynomial(tail, coefficients);
       // The error of such a fit is largest at the ends.
-      const double near = tail(-1), far = tail(1), ulp = (magnitude(law.in.law.loc) + from + width) / depth_unit<T>;
+      const double near = tail(-1), far = tail(1), ulp = (magnitude(law.in.law.loc) + from + width) / mantissa_scale<T>;
       const double error = greater(magnitude(tail_table::evaluate(coefficients, -1) - near),
                                    magnitude(tail_table::evaluate(coefficients, 1) - far));
       if (!(error <= 1e-12 * far) || is_coarse(2 * (near - far) / width * ulp, far, static_cast<double>(n)))
@@ -62,7 +63,7 @@ template <class T> owned_tail_table make_tail_table(const target<T>& law, u64 n,
   return table;
 }
 
-template owned_tail_table make_tail_table(const target<float>&, u64, u64, int);
-template owned_tail_table make_tail_table(const target<double>&, u64, u64, int);
+template owned_tail_table make_tail_table(const hypothesis<float>&, u64, u64, int);
+template owned_tail_table make_tail_table(const hypothesis<double>&, u64, u64, int);
 
 }  // namespace qgauss::detail

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "kernels/common/fit_terms.hpp"
+#include "kernels/checks/fit_terms.hpp"
 
 namespace qgauss::detail {
 
@@ -16,6 +16,6 @@ struct owned_tail_table {
 };
 
 // For trials of n samples, `total` in all. Empty if the table would cost more than it saves.
-template <class T> owned_tail_table make_tail_table(const target<T>& law, u64 n, u64 total, int threads);
+template <class T> owned_tail_table make_tail_table(const hypothesis<T>& law, u64 n, u64 total, int threads);
 
 }  // namespace qgauss::detail

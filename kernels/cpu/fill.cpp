@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <array>
 
-#include "kernels/common/walk.hpp"
 #include "kernels/cpu/parallel.hpp"
+#include "kernels/rows/walk.hpp"
 
 namespace qgauss::detail::cpu {
 namespace {
@@ -52,7 +52,9 @@ template <class T> void fill(const plan<T>& job, row_range rows, T* out, int thr
     for (u64 tile = first_tile; tile < end_tile; ++tile) {
       const u64 begin = tile == 0 ? 0 : tile * tile_rows - skipped;
       const u64 end = std::min(rows.count, (tile + 1) * tile_rows - skipped);
-      fill_tile(job, kernel, {rows.first + begin, end - begin}, out + begin * job.dim);
+      plan<T> own = job;
+      own.per_row = from_row(job.per_row, begin);
+      fill_tile(own, kernel, {rows.first + begin, end - begin}, out + begin * job.dim);
     }
   });
 }

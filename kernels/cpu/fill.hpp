@@ -1,8 +1,8 @@
 // Rows into host memory. `threads` = 0 takes all.
 #pragma once
 
-#include "kernels/common/plan.hpp"
 #include "kernels/cpu/isa.hpp"
+#include "kernels/rows/plan.hpp"
 
 namespace qgauss::detail::cpu {
 

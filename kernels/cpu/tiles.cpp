@@ -4,8 +4,8 @@
 
 #include <qgauss/detail/transform.hpp>
 
-#include "kernels/common/regime.hpp"
 #include "kernels/cpu/simd_orbit.hpp"
+#include "kernels/rows/regime.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -24,18 +24,18 @@ template <regime Kind, u32 Dim, class T>
 QGAUSS_INLINE void fill_lanes(const shape<T>& form, u64 seed, u64 stream, T* out) {
   using one = simd_ops<T, 1>;
   using many = simd_ops<T, N>;
-  alignas(64) T depths[tile_draws * one::lanes];
+  alignas(64) T logs[tile_draws * one::lanes];
 
   vector_orbit<T, radius_orbit> radii;
   radii.start(seed, stream);
   for (std::size_t draw = 0; draw < tile_draws; draw += N) {
-    many::store(depth<many>(QGAUSS_EACH(tent_offset<one>(radii.next()).part[0])), depths + draw * one::lanes);
+    many::store(minus_log2<many>(QGAUSS_EACH(tent_offset<one>(radii.next()).part[0])), logs + draw * one::lanes);
   }
 
   vector_orbit<T, angle_orbit> angles;
   angles.start(seed, stream);
   for (std::size_t draw = 0; draw < tile_draws; draw += N) {
-    const auto z = radius_at<Kind, many>(form, many::load(depths + draw * one::lanes));
+    const auto z = radius_at<Kind, many>(form, many::load(logs + draw * one::lanes));
     T* const row = out + draw * tile_lanes * Dim;
     if constexpr (Dim == 1) {
       const auto xi = project<Kind>(form, z, cosine<many>(QGAUSS_EACH(cosine_offset<one>(angles.next()).part[0])));

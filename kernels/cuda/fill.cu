@@ -1,6 +1,6 @@
-#include "kernels/common/regime.hpp"
-#include "kernels/common/walk.hpp"
 #include "kernels/cuda/launch.cuh"
+#include "kernels/rows/regime.hpp"
+#include "kernels/rows/walk.hpp"
 
 namespace qgauss::detail::cuda {
 
@@ -17,14 +17,14 @@ template <regime Kind, class Form, class T> struct ordinary_stream {
       for (u32 i = 0; i < Count; ++i) put(i, approximate_sample(form, Kind == regime::wide, next_words(source)));
     } else {
       using ops = scalar_ops<T>;
-      T deep[Count], direction[Count];
+      T minus_log2_u[Count], direction[Count];
       for (u32 i = 0; i < Count; ++i) {
         const words h = next_words(source);
-        deep[i] = tent_offset<ops>(ops::word(h.radius));
+        minus_log2_u[i] = tent_offset<ops>(ops::word(h.radius));
         direction[i] = cosine_of<T>(h.angle);
       }
-      for (u32 i = 0; i < Count; ++i) deep[i] = depth<ops>(deep[i]);
-      for (u32 i = 0; i < Count; ++i) put(i, sample_in<Kind>(form, deep[i], direction[i]));
+      for (u32 i = 0; i < Count; ++i) minus_log2_u[i] = minus_log2<ops>(minus_log2_u[i]);
+      for (u32 i = 0; i < Count; ++i) put(i, sample_in<Kind>(form, minus_log2_u[i], direction[i]));
     }
   }
 
@@ -73,6 +73,11 @@ template <class T> struct paper_orbit {
   __device__ void operator()(u64 item) const { walk_paper_orbit(job, orbits, item, rows, out); }
 };
 
+template <class T> struct is_invalid_row {
+  plan<T> job;
+  __device__ bool operator()(u64 index) const { return !job.has_valid_row(index); }
+};
+
 template <class Form, class T> struct ordinary_launch {
   Form form;
   u64 seed;
@@ -118,10 +123,16 @@ void fill(const plan<T>& job, orbit_set<paper_point> orbits, row_range rows, T* 
   launch_each("launch of the orbit kernel", paper_orbit<T>{job, orbits, rows, out}, orbits.count, stream);
 }
 
-void fill(const stream_stretch& work, u64 streams, stream_handle stream) {
+template <class T> u64 first_invalid_row(const plan<T>& job, u64 count, stream_handle stream) {
+  return find_first("launch of the parameter check", is_invalid_row<T>{job}, count, stream);
+}
+
+void fill(const lyapunov_job& work, u64 streams, stream_handle stream) {
   launch_each("launch of the Lyapunov kernel", work, streams, stream);
 }
 
+template u64 first_invalid_row(const plan<float>&, u64, stream_handle);
+template u64 first_invalid_row(const plan<double>&, u64, stream_handle);
 template void fill(const plan<float>&, row_range, float*, stream_handle, launch_shape);
 template void fill(const plan<double>&, row_range, double*, stream_handle, launch_shape);
 template void fill(const plan<float>&, orbit_set<const state>, row_range, float*, stream_handle);

@@ -1,7 +1,7 @@
 // Rows into device memory, asynchronously on the current device.
 #pragma once
 
-#include "kernels/common/stretch.hpp"
+#include "kernels/checks/lyapunov_sums.hpp"
 #include "kernels/cuda/runtime.hpp"
 
 namespace qgauss::detail::cuda {
@@ -21,6 +21,9 @@ void fill(const plan<T>& job, orbit_set<const state> orbits, row_range rows, T* 
 template <class T>
 void fill(const plan<T>& job, orbit_set<paper_point> orbits, row_range rows, T* out, stream_handle stream);
 
-void fill(const stream_stretch& work, u64 streams, stream_handle stream);
+// The first of `count` rows whose own parameters are bad, or `count`. Waits for the stream.
+template <class T> u64 first_invalid_row(const plan<T>& job, u64 count, stream_handle stream);
+
+void fill(const lyapunov_job& work, u64 streams, stream_handle stream);
 
 }  // namespace qgauss::detail::cuda

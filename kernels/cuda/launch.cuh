@@ -25,4 +25,20 @@ void launch_each(const char* name, Work work, u64 count, stream_handle stream, l
       name);
 }
 
+template <class Test> struct keep_first_match {
+  Test test;
+  unsigned long long* first;
+  __device__ void operator()(u64 item) const {
+    if (test(item)) atomicMin(first, static_cast<unsigned long long>(item));
+  }
+};
+
+// The first item that passes the test, or `count`. Waits for the stream.
+template <class Test> u64 find_first(const char* name, const Test& test, u64 count, stream_handle stream) {
+  const unsigned long long none = count;
+  const device_array<unsigned long long> first(&none, 1, stream);
+  launch_each(name, keep_first_match<Test>{test, first.get()}, count, stream);
+  return first.to_host(stream).front();
+}
+
 }  // namespace qgauss::detail::cuda

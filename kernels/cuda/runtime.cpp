@@ -97,11 +97,10 @@ std::shared_ptr<CUstream_st> make_stream() {
   return {stream, [](cudaStream_t old) { released(cudaStreamDestroy(old)); }};
 }
 
-void check_reachable(const void* pointer, const char* name) {
+bool is_reachable(const void* pointer) {
   cudaPointerAttributes where{};
   check(cudaPointerGetAttributes(&where, pointer), "cudaPointerGetAttributes");
-  if (where.devicePointer == nullptr)
-    throw std::invalid_argument(std::string(name) + " must be memory that the current CUDA device can reach");
+  return where.devicePointer != nullptr;
 }
 
 void copy(void* to, const void* from, std::size_t bytes, stream_handle stream) {

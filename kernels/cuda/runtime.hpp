@@ -45,8 +45,13 @@ std::shared_ptr<void> allocate(std::size_t bytes);
 std::shared_ptr<void> allocate_pinned(std::size_t bytes);
 std::shared_ptr<CUstream_st> make_stream();
 
-// Throws unless a kernel on the current device can reach it.
-void check_reachable(const void* pointer, const char* name);
+// Whether a kernel on the current device can use this address.
+bool is_reachable(const void* pointer);
+
+inline void check_reachable(const void* pointer, const char* name) {
+  if (!is_reachable(pointer))
+    throw std::invalid_argument(std::string(name) + " must be memory that the current CUDA device can reach");
+}
 
 // Asynchronous, in either direction.
 void copy(void* to, const void* from, std::size_t bytes, stream_handle stream);

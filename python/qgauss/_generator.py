@@ -41,6 +41,12 @@ def _reals(name: str, value: ArrayLike) -> NDArray[np.float64]:
     return array.astype(np.float64, copy=False)
 
 
+def flat_or_single(values: NDArray[np.float64], shape: Shape) -> NDArray[np.float64]:
+    """A parameter as the native calls take it: one element, or one for each in `shape`, contiguous and aligned."""
+    flat = (values if values.size == 1 else np.broadcast_to(values, shape)).ravel()
+    return flat if flat.flags.aligned else flat.copy()
+
+
 def _limit(name: str, value: float) -> float:
     if _reals(name, value).ndim != 0:
         raise TypeError(f"{name} must be a single number")
@@ -133,14 +139,14 @@ class Generator:
         """loc + scale * x, with x standard q-Gaussian: a float, an array of shape `size`, or `out`.
 
         q, loc and scale broadcast. `dtype` is float32 or float64 (the default, unless `out` says otherwise). `out` may
-        be on a GPU. `dim` adds a last axis of vector coordinates, and `lower` and `upper` truncate; those three need
+        be on a GPU. `dim` adds a last axis of vector coordinates, and `lower` and `upper` truncate, which needs
         scalar parameters.
         """
         law = [_reals("q", q), _reals("loc", loc), _reals("scale", scale)]
         limits = _limit("lower", lower), _limit("upper", upper)
         last_axis = () if dim is None else (_whole("dim", dim, 1, 2**20),)
-        if any(values.ndim for values in law) and (last_axis or limits != (-math.inf, math.inf)):
-            raise ValueError("dim, lower and upper need scalar q, loc and scale")
+        if any(values.ndim for values in law) and limits != (-math.inf, math.inf):
+            raise ValueError("lower and upper need scalar q, loc and scale")
         if out is None:
             shape = _row_shape(size, law, None)
             result: Any = np.empty(shape + last_axis, _float_type("dtype", np.float64 if dtype is None else dtype))
@@ -156,25 +162,18 @@ class Generator:
         with self._lock:
             if self._offset + math.prod(shape) > 2**64:
                 raise ValueError("size runs past the sequence's last row, 2^64 - 1")
-            self._fill(buffer, law, limits, dim or 1)
+            self._fill(buffer, shape, law, limits, dim or 1)
             self._offset += math.prod(shape)
         return float(result) if out is None and size is None and result.ndim == 0 else result
 
-    def _fill(self, buffer: _Buffer, law: list[NDArray[np.float64]], limits: tuple[float, float], dim: int) -> None:
+    def _fill(
+        self, buffer: _Buffer, rows: Shape, law: list[NDArray[np.float64]], limits: tuple[float, float], dim: int
+    ) -> None:
         seed, offset, threads = self._seed, self._offset % 2**64, self._threads or 0
-        if all(values.size == 1 for values in law):
-            q, loc, scale = (values.item() for values in law)
-            due = _native.fill(buffer.handle(), seed, offset, q, loc, scale, dim, *limits, threads) * math.prod(
-                buffer.shape
-            )
-            if due >= 0.01:
-                warnings.warn(f"about {due:.2g} samples overflow {buffer.dtype} to +-inf", RuntimeWarning, stacklevel=3)
-            return
-        qs, locs, scales = (np.broadcast_to(values, buffer.shape).flatten() for values in law)
-        samples = buffer.handle() if buffer.is_on_host else np.empty(buffer.shape, buffer.dtype)
-        _native.fill_varying(samples, seed, offset, qs, locs, scales, threads)
-        if not buffer.is_on_host:
-            _native.upload(buffer.handle(), samples)
+        q, loc, scale = (flat_or_single(values, rows) for values in law)
+        chance = _native.fill(buffer.handle(), seed, offset, q, loc, scale, dim, *limits, threads)
+        if (due := chance * math.prod(buffer.shape)) >= 0.01:
+            warnings.warn(f"about {due:.2g} samples overflow {buffer.dtype} to +-inf", RuntimeWarning, stacklevel=3)
 
     def spawn(self, n_children: int) -> list["Generator"]:
         """New generators, independent of this one and of each other. Their seeds come from NumPy's SeedSequence."""

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._generator import Generator
+from ._generator import Generator, flat_or_single
 
 try:
     from scipy import stats
@@ -18,10 +18,17 @@ Reals = NDArray[np.float64]
 
 
 def _evaluate(name: str, x: ArrayLike, q: ArrayLike) -> Reals:
-    xs, qs = np.broadcast_arrays(np.asarray(x, np.float64), np.asarray(q, np.float64))
-    out = np.empty(xs.size)
-    _native.evaluate(name, qs.flatten(), xs.flatten(), out)
-    return out.reshape(xs.shape)
+    shape = np.broadcast_shapes(np.shape(x), np.shape(q))
+    out = np.empty(shape)
+    xs = np.broadcast_to(np.asarray(x, np.float64), shape).flatten()
+    _native.evaluate(name, flat_or_single(np.asarray(q, np.float64), shape), xs, out.reshape(-1))
+    return out
+
+
+def _moment(order: int, q: ArrayLike) -> Reals:
+    out = np.empty(np.shape(q))
+    _native.moments(order, np.asarray(q, np.float64).flatten(), out.reshape(-1))
+    return out
 
 
 def _method(name: str) -> Callable[[object, ArrayLike, ArrayLike], Reals]:
@@ -38,7 +45,9 @@ class QGaussian(stats.rv_continuous):  # type: ignore[misc]
     _cdf, _logcdf = _method("cdf"), _method("logcdf")
     _sf, _logsf = _method("sf"), _method("logsf")
     _ppf, _isf = _method("quantile"), _method("isf")
-    _munp = _method("moment")
+
+    def _munp(self, n: int, q: Reals) -> Reals:
+        return _moment(int(n), q)
 
     def _argcheck(self, q: Reals) -> Any:
         return np.isfinite(q) & (q < 3)
@@ -51,7 +60,7 @@ class QGaussian(stats.rv_continuous):  # type: ignore[misc]
         return -edge[()], edge[()]
 
     def _stats(self, q: Reals) -> tuple[Reals, Reals, Reals, Reals]:
-        mean, variance, third, fourth = (_evaluate("moment", order, q) for order in (1, 2, 3, 4))
+        mean, variance, third, fourth = (_moment(order, q) for order in (1, 2, 3, 4))
         with np.errstate(invalid="ignore"):
             return mean, variance, third, fourth / variance**2 - 3
 

@@ -4,7 +4,7 @@
 #include <qgauss/testing.hpp>
 #include <random>
 
-#include "host/generator.hpp"
+#include "host/sampling/generator.hpp"
 #include "tests/support.hpp"
 
 namespace qgauss::detail {
@@ -54,6 +54,56 @@ TEST(Bulk, NamesTheBadArgument) {
   EXPECT_REFUSED(rows_of({{-1}, 0, 3}, 0, 1), "dim");
   EXPECT_REFUSED(rows_of({{}, 0, 2, 0, 1}, 0, 1), "lower and upper");
   EXPECT_REFUSED(generate({}, 0, 1, static_cast<float*>(nullptr)), "out");
+}
+
+TEST(Bulk, GivesEachRowItsOwnLaw) {
+  std::vector<double> q(2500), scale(q.size());
+  for (std::size_t i = 0; i < q.size(); ++i) {
+    q[i] = 0.75 + 0.25 * static_cast<double>(i % 9);
+    scale[i] = i % 7 == 0 ? 1e-30 : static_cast<double>(i);
+  }
+  for (const unsigned dim : {1U, 3U}) {
+    std::vector<double> found(q.size() * dim), wanted;
+    generate_per_row({{NAN, 5}, 3, dim}, {q.data(), nullptr, scale.data()}, 2000, q.size(), found.data());
+    for (std::size_t i = 0; i < q.size(); ++i) {
+      for (const double x : rows_of({{q[i], 5, scale[i]}, 3, dim}, 2000 + i, 1)) wanted.push_back(x);
+    }
+    EXPECT_TRUE(same_bits(found, wanted)) << dim;
+  }
+}
+
+TEST(Bulk, NamesTheBadRowAndWritesNothing) {
+  const std::vector<double> values{1, 2, -1, 4};
+  std::vector<float> out(12, 99);
+  EXPECT_EQ(refusal_of([&] { generate_per_row({}, {values.data()}, 0, 4, out.data()); }),
+            "q must be a finite number below 3; at index 3, q = 4, loc = 0 and scale = 1");
+  EXPECT_REFUSED(generate_per_row({}, {nullptr, nullptr, values.data()}, 0, 4, out.data()), "scale");
+  EXPECT_REFUSED(generate_per_row({{}, 0, 3}, {values.data()}, 0, 3, out.data()), "dim");
+  EXPECT_REFUSED(generate_per_row({{}, 0, 1, 0, 1}, {values.data()}, 0, 3, out.data()), "lower and upper");
+  EXPECT_EQ(out, std::vector<float>(12, 99));
+}
+
+TEST(Bulk, RefusesAnEngineWhoseOrbitsCanDie) {
+  sequence from;
+  from.engine = method::paper;
+  EXPECT_REFUSED(rows_of(from, 0, 1), "engine");
+}
+
+TEST(Bulk, EvaluatesTheLawOverArrays) {
+  std::vector<double> x(10000), q(x.size()), out(x.size());
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    x[i] = 0.001 * static_cast<double>(i) - 5;
+    q[i] = i % 3 == 0 ? 1 : 2;
+  }
+  evaluate(law_function::cdf, {NAN, 1, 2}, x.data(), x.size(), out.data(), {q.data()});
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    const double t = (x[i] - 1) / 2;
+    ASSERT_NEAR(out[i], q[i] == 1 ? std::erfc(-t / std::sqrt(2.)) / 2 : cauchy_cdf(t), 1e-14) << i;
+  }
+  evaluate(law_function::quantile, {NAN, 1, 2}, out.data(), x.size(), out.data(), {q.data()});
+  for (std::size_t i = 0; i < x.size(); ++i) ASSERT_NEAR(out[i], x[i], 1e-12) << i;
+  EXPECT_REFUSED(evaluate(law_function::isf, {}, q.data(), 2, out.data()), "p must be from 0 to 1; at index 1");
+  EXPECT_REFUSED(evaluate(law_function::pdf, {}, x.data(), 2, out.data(), {nullptr, nullptr, x.data()}), "scale");
 }
 
 TEST(Bulk, TellsTheChanceOfOverflow) {

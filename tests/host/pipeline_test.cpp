@@ -60,7 +60,7 @@ TEST(Pipeline, SharesCoverTheRowsAndMeetBetweenBlocks) {
     for (const u64 parts : {1, 3, 64}) {
       u64 done = 0;
       for (u64 index = 0; index < parts; ++index) {
-        const row_range share = share_of(source, rows, index, parts);
+        const row_range share = share_of(rows, index, parts, block_rows(source));
         EXPECT_EQ(share.first, rows.first + done);
         EXPECT_TRUE(done == 0 || share.first % block_rows(source) == 0);
         done += share.count;

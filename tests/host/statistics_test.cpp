@@ -57,7 +57,7 @@ TEST(PValues, MethodsMeetWhereTheyChange) {
 
 exponents exact_exponents_with(const maps& actual) {
   const general_stepper stepper = make_stepper(actual);
-  return exponents_from({exact_stretch(seeded_state(1, 0), [&](const state& at) { return stepper.step(at); })},
+  return exponents_from({exact_lyapunov_sums(seeded_state(1, 0), [&](const state& at) { return stepper.step(at); })},
                         appendix_maps, 1);
 }
 
@@ -69,7 +69,7 @@ TEST(Lyapunov, ADamagedExactMapFails) {
     at.radius.high &= ~u64{1};
     return default_stepper::step(at);
   };
-  EXPECT_FALSE(exponents_from({exact_stretch(seeded_state(1, 0), drops_a_bit)}, maps{}, 1).holds());
+  EXPECT_FALSE(exponents_from({exact_lyapunov_sums(seeded_state(1, 0), drops_a_bit)}, maps{}, 1).holds());
 }
 
 TEST(Lyapunov, ADamagedPaperMapFails) {
@@ -77,10 +77,10 @@ TEST(Lyapunov, ADamagedPaperMapFails) {
     paper_maps by = make_paper_maps({1.5}, appendix_maps);
     by.slope = slope;
     const auto step = [&](paper_point& at) { paper_step(by, at, false); };
-    EXPECT_EQ(
-        exponents_from({paper_stretch(paper_point_of(by, seeded_state(1, 0)), by.k, 1e-8, step)}, appendix_maps, 1)
-            .holds(),
-        slope > 1.99);
+    EXPECT_EQ(exponents_from({paper_lyapunov_sums(paper_point_of(by, seeded_state(1, 0)), by.k, 1e-8, step)},
+                             appendix_maps, 1)
+                  .holds(),
+              slope > 1.99);
   }
 }
 

@@ -7,7 +7,7 @@
 #include <qgauss/qgauss.hpp>
 #include <qgauss/testing.hpp>
 
-#include "host/recipe.hpp"
+#include "host/sampling/recipe.hpp"
 #include "kernels/cpu/fill.hpp"
 #include "kernels/cuda/launch.cuh"
 #include "tests/support.hpp"
@@ -56,10 +56,27 @@ TYPED_TEST(CudaFill, DoesNotDependOnTheLaunchShape) {
 TYPED_TEST(CudaFill, GivesTheCpusBitsForEveryKindOfRow) {
   sequence small_maps{{1.5}, 3, 2};
   small_maps.maps = appendix_maps;
-  for (const method engine : {method::exact, method::paper, method::gbmm})
-    expect_same_as_cpu(make_plan<TypeParam>(small_maps, engine), {2000, 500});
+  for (const method engine : {method::exact, method::paper, method::gbmm}) {
+    small_maps.engine = engine;
+    expect_same_as_cpu(make_plan<TypeParam>(small_maps), {2000, 500});
+  }
   expect_same_as_cpu(make_plan<TypeParam>({{2.9}, 3, 5}), {2000, 500});
   expect_same_as_cpu(make_plan<TypeParam>({{1}, 3, 1, 35}), {2000, 500});
+}
+
+TYPED_TEST(CudaFill, ReadsEachRowsLawFromDeviceOrHostMemory) {
+  std::vector<double> q(2500), loc(q.size());
+  for (std::size_t i = 0; i < q.size(); ++i) q[i] = 0.75 + 0.0008 * (loc[i] = static_cast<double>(i));
+  const cuda::device_array<double> q_on_device(q.data(), q.size(), nullptr);
+  for (const unsigned dim : {1U, 3U}) {
+    std::vector<TypeParam> wanted(q.size() * dim);
+    const cuda::device_array<TypeParam> out(wanted.size());
+    generate_per_row({{}, 4, dim}, {q.data(), loc.data()}, 70, q.size(), wanted.data());
+    generate_per_row_on_device({{}, 4, dim}, {q_on_device.get(), loc.data()}, 70, q.size(), out.get());
+    EXPECT_TRUE(same_bits(out.to_host(nullptr), wanted));
+    EXPECT_REFUSED(generate_per_row_on_device({}, {loc.data(), nullptr, q_on_device.get()}, 0, q.size(), out.get()),
+                   "q must be a finite number below 3; at index 3, q = 3, loc = 0 and scale = 0.752");
+  }
 }
 
 TYPED_TEST(CudaFill, OrbitsFromPointsGiveTheOraclesAnswers) {
@@ -146,12 +163,12 @@ TEST_F(Cuda, FastKeepsItsStatedErrorAndTheWholeTail) {
     const long double k = (q - 1.0L) / (3.0L - q);
     for (std::size_t i = 0; i < h.size(); ++i) {
       const reference exact = reference_sample(q, h[i]);
-      const long double level = -std::log(std::ldexp(2.0L * std::min(h[i].radius, ~h[i].radius) + 1, -64)),
-                        slack = 0x1p-18L * (1 + level);
-      const auto radius_at_level = [k](long double at) {
+      const long double minus_log_u = -std::log(std::ldexp(2.0L * std::min(h[i].radius, ~h[i].radius) + 1, -64)),
+                        slack = 0x1p-18L * (1 + minus_log_u);
+      const auto radius_at_log = [k](long double at) {
         return at <= 0 ? 0 : std::sqrt(k == 0 ? 2 * at : std::expm1(2 * k * at) / k);
       };
-      const long double most = radius_at_level(level + slack), least = radius_at_level(level - slack);
+      const long double most = radius_at_log(minus_log_u + slack), least = radius_at_log(minus_log_u - slack);
       const long double allowed =
           std::max(most - exact.z, exact.z - least) * std::abs(exact.value / exact.z) + 0x1p-17L * most;
       const bool may_overflow = std::isinf(most) || std::abs(exact.value) + allowed > std::numeric_limits<float>::max();

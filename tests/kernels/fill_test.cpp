@@ -2,7 +2,7 @@
 
 #include <qgauss/distribution.hpp>
 
-#include "host/recipe.hpp"
+#include "host/sampling/recipe.hpp"
 #include "tests/support.hpp"
 
 namespace qgauss::detail {

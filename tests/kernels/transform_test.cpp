@@ -65,8 +65,8 @@ TYPED_TEST(Transform, KeepsTheStatedBoundNextToThree) {
     const auto form = make_shape<TypeParam>(q, 0, 1);
     for (int draw = 0; draw < 20000; ++draw) {
       // Where z is near 1, and an error in the logarithm weighs most.
-      const double level = std::uniform_real_distribution<>(0, 60)(random) / (2 * curvature(q));
-      const u64 radius = (1ULL << 63) + static_cast<u64>(-std::expm1(-level) * 0x1p63) + random() % 1024;
+      const double minus_log_u = std::uniform_real_distribution<>(0, 60)(random) / (2 * curvature(q));
+      const u64 radius = (1ULL << 63) + static_cast<u64>(-std::expm1(-minus_log_u) * 0x1p63) + random() % 1024;
       const words h{draw % 2 == 0 ? radius : ~radius, random_word(random)};
       const reference wanted = reference_sample(q, h);
       // Past 2.9999 the stated bound has z sqrt(k) in place of z.

@@ -39,6 +39,14 @@ def test_shapes_follow_numpy():
     assert source.sample([1, 2], out=out) is out
 
 
+def test_vectors_take_a_scale_for_each_row():
+    scales = 2.0 ** np.arange(5)
+    found = qgauss.Generator(2).sample(1.5, scale=scales, dim=3)
+    assert np.array_equal(found, scales[:, None] * qgauss.Generator(2).sample(1.5, 5, dim=3))
+    with pytest.raises(ValueError, match="at index 2, q = 3"):
+        qgauss.Generator(2).sample([1, 2, 3])
+
+
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])
 def test_each_broadcast_element_is_that_row_of_its_own_law(dtype):
     qs, locs = [-1, 1, 2.5], [0, 5, -5]

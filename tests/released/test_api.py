@@ -41,7 +41,7 @@ def test_each_fields_names():
 
 
 def test_the_scipy_distribution():
-    cauchy = qgauss.qgaussian(q=2, loc=1, scale=2)
+    cauchy = qgauss.qgaussian(2, loc=1, scale=2)
     assert [cauchy.pdf(1), cauchy.cdf(3), cauchy.sf(3)] == pytest.approx([0.5 / math.pi, 0.75, 0.25])
     assert np.exp([cauchy.logpdf(1), cauchy.logcdf(3), cauchy.logsf(3)]) == pytest.approx([0.5 / math.pi, 0.75, 0.25])
     assert [cauchy.ppf(0.75), cauchy.isf(0.25), qgauss.qgaussian(1.5).var()] == pytest.approx([3, 3, 3])

@@ -6,6 +6,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <limits>
 #include <qgauss/engine.hpp>
 #include <qgauss/parameters.hpp>
@@ -21,6 +22,7 @@ struct sequence {
   double upper = std::numeric_limits<double>::infinity();
   qgauss::maps maps = {};
   bool fast = false;  // allows the `fast` policy, which applies to ordinary floats on a GPU
+  method engine = method::exact;
 };
 
 // Writes rows [offset, offset + rows) to host memory. `threads` = 0 takes all cores.
@@ -32,6 +34,18 @@ QGAUSS_API void generate_on_device(const sequence& from, std::uint64_t offset, s
                                    CUstream_st* stream = nullptr);
 QGAUSS_API void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, double* out,
                                    CUstream_st* stream = nullptr);
+
+// Row offset + i has element i of each array in place of the law's own value. No row is written if one is bad.
+QGAUSS_API void generate_per_row(const sequence& from, const row_parameters& each, std::uint64_t offset,
+                                 std::size_t rows, float* out, int threads = 0);
+QGAUSS_API void generate_per_row(const sequence& from, const row_parameters& each, std::uint64_t offset,
+                                 std::size_t rows, double* out, int threads = 0);
+
+// The kernel reads arrays that are in device memory, and others are copied there. Waits for their check.
+QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
+                                           std::size_t rows, float* out, CUstream_st* stream = nullptr);
+QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
+                                           std::size_t rows, double* out, CUstream_st* stream = nullptr);
 
 // One orbit from each of `count` starts in device memory, in place of the seed's streams. A row holds every orbit.
 QGAUSS_API void generate_orbits_on_device(const sequence& from, const state* starts, std::size_t count,
@@ -47,7 +61,16 @@ QGAUSS_API void generate_orbits_on_device(const sequence& from, const state* sta
 // The chance that one value is beyond the range of T, and so comes out as +-inf. T is float or double.
 template <class T> [[nodiscard]] QGAUSS_API double overflow_probability(const sequence& of);
 
+enum class law_function : int { pdf, logpdf, cdf, logcdf, sf, logsf, quantile, isf };
+
+// That function of <qgauss/law.hpp> at each of n values in host memory. `out` may be `x`.
+QGAUSS_API void evaluate(law_function function, const parameters& shared, const double* x, std::size_t n, double* out,
+                         const row_parameters& each = {}, int threads = 0);
+
 // 0 without a GPU, a driver or CUDA support.
 [[nodiscard]] QGAUSS_API int device_count();
+
+// Calls `work` with that device current, waits for its default stream, and makes the previous device current again.
+QGAUSS_API void run_with_device(int device, const std::function<void()>& work);
 
 }  // namespace qgauss

@@ -70,9 +70,9 @@ template <class T = double, class Policy = precise> class distribution {
   template <class Engine> [[nodiscard]] QGAUSS_INLINE sample_pair<T> pair(Engine&& source) const {
     const detail::words h = detail::words_from(source);
     return detail::with_best_fma([this, h] {
-      const T deep = detail::depth_of<T>(h.radius);
-      return sample_pair<T>{detail::sample_at(traits::form(constants_), deep, detail::cosine_of<T>(h.angle)),
-                            detail::sample_at(traits::form(constants_), deep, detail::sine_of<T>(h.angle))};
+      const T minus_log2_u = detail::minus_log2_u_of<T>(h.radius);
+      return sample_pair<T>{detail::sample_at(traits::form(constants_), minus_log2_u, detail::cosine_of<T>(h.angle)),
+                            detail::sample_at(traits::form(constants_), minus_log2_u, detail::sine_of<T>(h.angle))};
     });
   }
 

@@ -20,6 +20,13 @@ struct maps {
   detail::u64 iterations = 1;
 };
 
+// The engines of the bulk sequence.
+enum class method : int {
+  exact,  // the paper's maps, followed exactly
+  paper,  // its floating-point recurrence, whose orbits can die: only the command offers it
+  gbmm,   // the generalized Box-Muller method on Philox, as a baseline
+};
+
 namespace detail {
 
 QGAUSS_INLINE bool is_valid(const state& at) { return radius_orbit::holds(at.radius) && angle_orbit::holds(at.angle); }

@@ -40,13 +40,13 @@ QGAUSS_HD inline const law_shape& shape_of(const law& of) noexcept { return of.s
 // The mass of one tail: the one that x is in, or else all the rest.
 QGAUSS_HD inline double side_mass(const law_shape& law, double x, bool own_tail) {
   if (is_nan(x)) return x;
-  const double tail = 0.5 * mass_beyond(law, level_at(law, x)).value();
+  const double tail = 0.5 * mass_beyond(law, minus_log_u_at(law, x)).value();
   return own_tail ? tail : 1 - tail;
 }
 
 QGAUSS_HD inline double log_side_mass(const law_shape& law, double x, bool own_tail) {
   if (is_nan(x)) return x;
-  const outer_mass mass = mass_beyond(law, level_at(law, x));
+  const outer_mass mass = mass_beyond(law, minus_log_u_at(law, x));
   return own_tail ? mass.logarithm() - ln_two : log1p(-0.5 * mass.value());
 }
 
@@ -58,8 +58,8 @@ QGAUSS_HD inline double upper_offset(const law_shape& law, double p) {
 
 // ln(density / peak).
 QGAUSS_HD inline double log_fall(const law_shape& law, double x) {
-  const double level = level_at(law, x);
-  return is_nan(x) ? x : is_finite(level) ? -level / (1.5 - 0.5 * law.q) : -infinity();
+  const double minus_log_u = minus_log_u_at(law, x);
+  return is_nan(x) ? x : is_finite(minus_log_u) ? -minus_log_u / (1.5 - 0.5 * law.q) : -infinity();
 }
 
 }  // namespace detail

@@ -17,8 +17,30 @@ QGAUSS_INLINE bool operator==(const parameters& a, const parameters& b) noexcept
 }
 QGAUSS_INLINE bool operator!=(const parameters& a, const parameters& b) noexcept { return !(a == b); }
 
+// Arrays with one element for each row of a bulk call. Where one is null, the call's single value holds.
+struct row_parameters {
+  const double* q = nullptr;
+  const double* loc = nullptr;
+  const double* scale = nullptr;
+};
+
 namespace detail {
+
 QGAUSS_INLINE bool is_positive(double a) { return is_finite(a) && a > 0; }
+
+template <class T> QGAUSS_INLINE bool are_valid(const parameters& given) {
+  return is_valid_q(given.q) && is_valid_loc<T>(given.loc) && is_valid_scale<T>(given.scale);
+}
+
+QGAUSS_INLINE bool varies(const row_parameters& each) {
+  return each.q != nullptr || each.loc != nullptr || each.scale != nullptr;
+}
+
+QGAUSS_INLINE parameters law_of_row(const parameters& shared, const row_parameters& each, u64 index) {
+  return {each.q != nullptr ? each.q[index] : shared.q, each.loc != nullptr ? each.loc[index] : shared.loc,
+          each.scale != nullptr ? each.scale[index] : shared.scale};
+}
+
 }  // namespace detail
 
 // Density proportional to e_q(-beta (x - loc)^2).

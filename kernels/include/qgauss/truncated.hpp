@@ -8,24 +8,24 @@ namespace qgauss {
 namespace detail {
 
 // Masses are two-sided, as mass_beyond gives them.
-struct window {
+struct truncation {
   law_shape law;
   interval limits;
-  double side;       // +1 or -1 if the window is all on that side of loc, else 0
+  double side;       // +1 or -1 if the interval is all on that side of loc, else 0
   double log_near;   // one side: ln of the mass beyond the near end,
   double left_over;  // the share of it that is beyond the far end,
-  double share;      // and the rest. Both sides: the window's mass
+  double share;      // and the rest. Both sides: the interval's mass
   interval inner;    // both sides: the mass from loc to each end,
   interval outer;    // and beyond it
 };
 
-QGAUSS_HD inline window make_window(const parameters& given, double lower, double upper) {
+QGAUSS_HD inline truncation make_truncation(const parameters& given, double lower, double upper) {
   require(!is_nan(lower) && !is_nan(upper) && lower < upper, "lower must be below upper");
-  window made{};
+  truncation made{};
   made.law = make_law_shape(given);
   made.limits = {lower, upper};
-  const outer_mass below = mass_beyond(made.law, level_at(made.law, lower));
-  const outer_mass above = mass_beyond(made.law, level_at(made.law, upper));
+  const outer_mass below = mass_beyond(made.law, minus_log_u_at(made.law, lower));
+  const outer_mass above = mass_beyond(made.law, minus_log_u_at(made.law, upper));
   made.side = lower >= given.loc ? 1 : upper <= given.loc ? -1 : 0;
   if (made.side == 0) {
     made.inner = {below.complement(), above.complement()};
@@ -41,8 +41,8 @@ QGAUSS_HD inline window make_window(const parameters& given, double lower, doubl
   return made;
 }
 
-// The x with these shares of the window's mass below and above it. Each is given, so that neither rounds to 1.
-QGAUSS_HD inline double window_quantile(const window& in, double below, double above) {
+// The x with these shares of the interval's mass below and above it. Each is given, so that neither rounds to 1.
+QGAUSS_HD inline double truncated_quantile(const truncation& in, double below, double above) {
   double side = in.side, log_mass = 0;
   if (side == 0) {
     const double from_loc = fused(below, in.share, -in.inner.lower);
@@ -57,8 +57,8 @@ QGAUSS_HD inline double window_quantile(const window& in, double below, double a
   return fused(side, distance_leaving(in.law, log_mass), in.law.loc);
 }
 
-template <class T> struct window_shape {
-  window in;
+template <class T> struct truncated_shape {
+  truncation in;
   T lowest;
   T highest;
 };
@@ -71,19 +71,20 @@ template <class T> QGAUSS_INLINE T rounded_down(double limit) {
   return narrowed > limit ? next_down(narrowed) : narrowed;
 }
 
-template <class T> QGAUSS_HD window_shape<T> make_window_shape(const parameters& given, double lower, double upper) {
+template <class T>
+QGAUSS_HD truncated_shape<T> make_truncated_shape(const parameters& given, double lower, double upper) {
   check_parameters<T>(given.q, given.loc, given.scale);
   const shape<T> whole = make_shape<T>(given.q, given.loc, given.scale);
-  const window_shape<T> made{make_window(given, lower, upper), greater(whole.lowest, -rounded_down<T>(-lower)),
-                             lesser(whole.highest, rounded_down<T>(upper))};
+  const truncated_shape<T> made{make_truncation(given, lower, upper), greater(whole.lowest, -rounded_down<T>(-lower)),
+                                lesser(whole.highest, rounded_down<T>(upper))};
   require(made.lowest <= made.highest, "lower and upper must enclose a value of the sample type");
   return made;
 }
 
-template <class T> QGAUSS_INLINE T sample(const window_shape<T>& form, words h) {
+template <class T> QGAUSS_INLINE T sample(const truncated_shape<T>& form, words h) {
   const double below = fused(static_cast<double>(h.radius), 0x1p-64, 0x1p-65);
   const double above = fused(static_cast<double>(~h.radius), 0x1p-64, 0x1p-65);
-  return greater(lesser(static_cast<T>(window_quantile(form.in, below, above)), form.highest), form.lowest);
+  return greater(lesser(static_cast<T>(truncated_quantile(form.in, below, above)), form.highest), form.lowest);
 }
 
 }  // namespace detail
@@ -96,7 +97,7 @@ template <class T = double> class truncated {
 
   // The limits are on the sample itself, and either may be infinite.
   QGAUSS_HD truncated(const parameters& given, double lower, double upper)
-      : form_(detail::make_window_shape<T>(given, lower, upper)) {}
+      : form_(detail::make_truncated_shape<T>(given, lower, upper)) {}
 
   template <class Engine> [[nodiscard]] QGAUSS_INLINE T operator()(Engine&& source) const {
     const detail::words h = detail::words_from(source);
@@ -107,7 +108,7 @@ template <class T = double> class truncated {
   [[nodiscard]] QGAUSS_HD T max() const noexcept { return form_.highest; }
 
  private:
-  detail::window_shape<T> form_;
+  detail::truncated_shape<T> form_;
 };
 
 }  // namespace qgauss

@@ -11,13 +11,13 @@ struct fast_shape {
   float linear;       // 1 at q = 1, else 0
   float rate;         // y, or for wide |y|, per log2(u)
   float gain;
-  float lift_rate;  // log2 of the lift, per log2(u)
-  float lift_start;
+  float rescale_rate;  // log2 of radius::rescale, per log2(u)
+  float rescale_start;
   float least_log;
 };
 
 QGAUSS_INLINE fast_shape make_fast_shape(double q, double loc, double scale) {
-  constexpr auto unit = static_cast<float>(depth_unit<float>);
+  constexpr auto unit = static_cast<float>(mantissa_scale<float>);
   const shape<float> form = make_shape<float>(q, loc, scale);
   if (form.kind == regime::gaussian) return {form, false, 1, 0, static_cast<float>(scale * root(2 * ln_two)), 0, 0, 0};
   // Next to q = 1, 2^y - 1 would cancel.
@@ -25,8 +25,9 @@ QGAUSS_INLINE fast_shape make_fast_shape(double q, double loc, double scale) {
     return {form, false, 0, -form.rate * unit, form.gain, 0, 0, 0};
   }
   const shape<float> wide = make_shape<float>(q, loc, scale, false);
-  const float rate = -wide.sign * wide.rate * unit, lift_start = wide.lift_rounder - static_cast<float>(rounder<float>);
-  return {form, true, 0, rate, wide.gain, wide.sign > 0 ? rate / 4 : 0, lift_start, -wide.deepest / unit};
+  const float rate = -wide.sign * wide.rate * unit,
+              rescale_start = wide.rescale_rounder - static_cast<float>(rounder<float>);
+  return {form, true, 0, rate, wide.gain, wide.sign > 0 ? rate / 4 : 0, rescale_start, -wide.most_minus_log2_u / unit};
 }
 
 #ifdef __CUDACC__
@@ -70,8 +71,9 @@ __device__ __forceinline__ float approximate_sample(const fast_shape& fast, bool
     const float kept = fmaxf(log_u, fast.least_log), y = fabsf(product(kept, fast.rate));
     const float series =
         product(y, horner<scalar_ops<float>>(y, 0.693147181F, -0.240226507F, 0.0555041087F, -0.00950F));
-    const float lift = ex2_unit(fused(kept, fast.lift_rate, fast.lift_start));
-    x = fused(product(product(sqrt_unit(y < 0.125F ? series : 1 - ex2_unit(-y)), direction), lift), lift, form.loc);
+    const float rescale = ex2_unit(fused(kept, fast.rescale_rate, fast.rescale_start));
+    x = fused(product(product(sqrt_unit(y < 0.125F ? series : 1 - ex2_unit(-y)), direction), rescale), rescale,
+              form.loc);
   } else {
     // At q = 1 the rate is 0 and the first term is all: that costs less than a second branch.
     const float square = fused(log_u, fast.linear, ex2_unit(product(log_u, fast.rate)) - 1);

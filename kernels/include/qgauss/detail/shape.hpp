@@ -15,24 +15,24 @@ enum class regime : int {
   wide,      // any q and scale: powers of two are carried apart, so that only the sample itself can overflow
 };
 
-// Depth is -log2(u) in this unit, in which an exponent field converts to it with no shift.
-template <class T> inline constexpr double depth_unit = static_cast<double>(u64{1} << format<T>::mantissa);
+// A radius starts from a uniform u. Every `minus_log2_u` is held times this, as an exponent field already is.
+template <class T> inline constexpr double mantissa_scale = static_cast<double>(u64{1} << format<T>::mantissa);
 
 // Adding this rounds to an integer, and leaves that integer's power of two in the low bits.
-template <class T> inline constexpr double rounder = 1.5 * depth_unit<T> + format<T>::bias;
+template <class T> inline constexpr double rounder = 1.5 * mantissa_scale<T> + format<T>::bias;
 
 // Past 2^(4 * this), the 1 in 2^y - 1 is lost in either type.
 inline constexpr int quarters_kept = 16;
 
 template <class T> struct shape {
   regime kind;
-  T rate;            // y = rate * depth, where 1 + k z^2 = 2^y
-  T sign;            // of k
-  T signed_rounder;  // rounder, with a bit that becomes the sign of k
-  T gain;            // scale / sqrt|k|, less the power of four in lift_rounder
-  T lift_rounder;    // rounder + that power of four's exponent
+  T rate;             // y = rate * minus_log2_u, where 1 + k z^2 = 2^y
+  T sign;             // of k
+  T signed_rounder;   // rounder, with a bit that becomes the sign of k
+  T gain;             // scale / sqrt|k|, less the power of four in rescale_rounder
+  T rescale_rounder;  // rounder + that power of four's exponent
   T loc;
-  T deepest;  // past this depth the sample no longer changes
+  T most_minus_log2_u;  // past this the sample no longer changes
   T lowest;
   T highest;
 };
@@ -40,13 +40,20 @@ template <class T> struct shape {
 // k = (q-1)/(3-q), which is 1/nu for q > 1.
 QGAUSS_INLINE double curvature(double q) { return (q - 1) / (3 - q); }
 
-QGAUSS_INLINE void check_q(double q) { require(is_finite(q) && q < 3, "q must be a finite number below 3"); }
+QGAUSS_INLINE bool is_valid_q(double q) { return is_finite(q) && q < 3; }
+template <class T> QGAUSS_INLINE bool is_valid_loc(double loc) {
+  return is_finite(loc) && magnitude(loc) <= format<T>::largest;
+}
+template <class T> QGAUSS_INLINE bool is_valid_scale(double scale) {
+  return is_finite(scale) && scale >= format<T>::smallest && scale <= format<T>::largest;
+}
+
+QGAUSS_INLINE void check_q(double q) { require(is_valid_q(q), "q must be a finite number below 3"); }
 
 template <class T> QGAUSS_INLINE void check_parameters(double q, double loc, double scale) {
   check_q(q);
-  require(is_finite(loc) && magnitude(loc) <= format<T>::largest, "loc must be finite in the sample type");
-  require(is_finite(scale) && scale >= format<T>::smallest && scale <= format<T>::largest,
-          "scale must be positive, and a finite normal number in the sample type");
+  require(is_valid_loc<T>(loc), "loc must be finite in the sample type");
+  require(is_valid_scale<T>(scale), "scale must be positive, and a finite normal number in the sample type");
 }
 
 // The largest T that is surely no more than loc + scale * edge, given the rounding in edge.
@@ -67,14 +74,14 @@ template <class T> QGAUSS_INLINE shape<T> make_shape(double q, double loc, doubl
   const bool tame_scale = allow_simple && scale > 0x1p-32 && scale < 0x1p64;
 
   shape<T> made{};
-  made.rate = static_cast<T>(k * (2 / depth_unit<T>));
+  made.rate = static_cast<T>(k * (2 / mantissa_scale<T>));
   made.sign = k < 0 ? -1 : 1;
   made.signed_rounder = static_cast<T>(k < 0 ? rounder<T> + 2 * (format<T>::bias + 1) : rounder<T>);
   made.loc = static_cast<T>(loc);
   made.highest = static_cast<T>(infinity());
   made.lowest = -made.highest;
   if (k < 0) {
-    made.deepest = static_cast<T>(-4 * quarters_kept) / made.rate;
+    made.most_minus_log2_u = static_cast<T>(-4 * quarters_kept) / made.rate;
     made.highest = inner_edge<T>(loc, scale, edge);
     made.lowest = -inner_edge<T>(-loc, scale, edge);
     if (made.lowest > made.highest) made.lowest = made.highest = made.loc;
@@ -82,7 +89,7 @@ template <class T> QGAUSS_INLINE shape<T> make_shape(double q, double loc, doubl
 
   if (tame_scale && q == 1) {
     made.kind = regime::gaussian;
-    made.gain = static_cast<T>(scale * root(2 * ln_two / depth_unit<T>));
+    made.gain = static_cast<T>(scale * root(2 * ln_two / mantissa_scale<T>));
   } else if (tame_scale && k < (format<T>::bias - 1) / 128.0) {
     made.kind = k < 0 ? regime::bounded : regime::heavy;
     made.gain = static_cast<T>(scale * edge);
@@ -90,8 +97,8 @@ template <class T> QGAUSS_INLINE shape<T> make_shape(double q, double loc, doubl
     const int fours = (static_cast<int>(bit_cast<u64>(scale) >> 52) + 1) / 2 - 512;
     made.kind = regime::wide;
     made.gain = static_cast<T>(bit_cast<double>(bit_cast<u64>(scale) - (static_cast<u64>(fours) << 53)) * edge);
-    made.lift_rounder = static_cast<T>(rounder<T> + fours);
-    if (k > 0) made.deepest = static_cast<T>(4 * (format<T>::bias - 1 - fours + quarters_kept)) / made.rate;
+    made.rescale_rounder = static_cast<T>(rounder<T> + fours);
+    if (k > 0) made.most_minus_log2_u = static_cast<T>(4 * (format<T>::bias - 1 - fours + quarters_kept)) / made.rate;
   }
   return made;
 }

@@ -1,5 +1,6 @@
-// The mass beyond +-x, and its inverse. All goes through level = -ln g^-1(x) = log1p(k x^2) / 2k, which is smooth
-// through q = 1 and finite where x^2 is not. The mass is the incomplete beta function I_w(a, 1/2), w = e^(-2|k| level).
+// The mass beyond +-x, and its inverse. With u = g^-1(x) the uniform whose radius is x, all goes through
+// minus_log_u = log1p(k x^2) / 2k, which is smooth through q = 1 and finite where x^2 is not. The mass is the
+// incomplete beta function I_w(a, 1/2), with w = u^(2|k|).
 #pragma once
 
 #include <qgauss/parameters.hpp>
@@ -25,7 +26,7 @@ QGAUSS_HD inline double gamma_ratio(double inverse) {
 
 struct law_shape : parameters {
   double k;
-  double decay;  // 2|k|a: the mass falls as e^(-decay * level)
+  double decay;  // 2|k|a: the mass falls as u^decay
   double inverse_a;
   double ratio;  // gamma_ratio(inverse_a)
   double peak;   // the standard density at 0
@@ -37,8 +38,8 @@ QGAUSS_HD inline law_shape make_law_shape(const parameters& given) {
   return {given, k, decay, inverse_a, ratio, ratio * root(decay / (2 * pi))};
 }
 
-// The level of x + nudge, where nudge is less than an ulp of x. NaN outside the support.
-QGAUSS_HD inline double level_at(const law_shape& law, double x, double nudge = 0) {
+// -ln u at x + nudge, where nudge is less than an ulp of x. NaN outside the support.
+QGAUSS_HD inline double minus_log_u_at(const law_shape& law, double x, double nudge = 0) {
   double_word offset = exact_sum(x, -law.loc);
   if (nudge != 0 && is_finite(offset.high + nudge)) offset = exact_sum(offset.high, offset.low + nudge);
   const double t = offset.high / law.scale;
@@ -55,11 +56,11 @@ QGAUSS_HD inline double level_at(const law_shape& law, double x, double nudge = 
   return log(((whole.high - taken.high) + (whole.low - taken.low)) / whole.high) / (2 * law.k);
 }
 
-// scale * g(u) at level -ln u.
-QGAUSS_HD inline double distance_at(double k, double scale, double level) {
-  if (k == 0) return scale * root(2 * level);
-  if (k * level < 20) return scale * root(expm1(2 * k * level) / k);
-  const double quarter = exp(0.5 * k * level);
+// scale * g(u).
+QGAUSS_HD inline double distance_at(double k, double scale, double minus_log_u) {
+  if (k == 0) return scale * root(2 * minus_log_u);
+  if (k * minus_log_u < 20) return scale * root(expm1(2 * k * minus_log_u) / k);
+  const double quarter = exp(0.5 * k * minus_log_u);
   return quarter * scale / root(k) * quarter;
 }
 
@@ -68,7 +69,7 @@ struct outer_mass {
   double factor;
   double exponent;
   double inner;   // one less the mass, where that is the small one; else -1
-  double hazard;  // -d ln(mass) / d level
+  double hazard;  // -d ln(mass) / d minus_log_u
 
   [[nodiscard]] QGAUSS_INLINE double value() const { return factor * exp(-exponent); }
   [[nodiscard]] QGAUSS_INLINE double logarithm() const { return inner >= 0 ? log1p(-inner) : log(factor) - exponent; }
@@ -91,11 +92,11 @@ QGAUSS_HD inline double tail_fraction(double inverse_a, double t_over_a) {
   return upper / lower;
 }
 
-QGAUSS_HD inline outer_mass mass_beyond(const law_shape& law, double level) {
-  if (!is_finite(level)) return {0, infinity(), -1, 1};
-  const double minus_log_w = 2 * magnitude(law.k) * level, y = -expm1(-minus_log_w);
-  const double exponent = law.k < 0 ? fused(-law.k, level, level) : level;
-  const double ay = law.k == 0 ? level : y / law.inverse_a;
+QGAUSS_HD inline outer_mass mass_beyond(const law_shape& law, double minus_log_u) {
+  if (!is_finite(minus_log_u)) return {0, infinity(), -1, 1};
+  const double minus_log_w = 2 * magnitude(law.k) * minus_log_u, y = -expm1(-minus_log_w);
+  const double exponent = law.k < 0 ? fused(-law.k, minus_log_u, minus_log_u) : minus_log_u;
+  const double ay = law.k == 0 ? minus_log_u : y / law.inverse_a;
   const double front = law.ratio / (root(pi) * root(ay));
   if (y > 0.5 || ay > 3) {
     const double fraction = tail_fraction(law.inverse_a, exp(-minus_log_w) / ay);
@@ -114,17 +115,17 @@ QGAUSS_HD inline outer_mass mass_beyond(const law_shape& law, double level) {
 // The distance from loc beyond which, on both sides together, lies e^log_mass.
 QGAUSS_HD inline double distance_leaving(const law_shape& law, double log_mass) {
   if (!is_finite(log_mass)) return distance_at(law.k, law.scale, infinity());
-  // The mass is log-convex in the level, so Newton's steps from below stay below. The peak density gives such a start.
+  // The mass is log-convex in -ln u, so Newton's steps from below stay below. The peak density gives such a start.
   const double start = lesser(-expm1(log_mass) / (2 * law.peak), law.k < 0 ? 0.9 / root(-law.k) : infinity());
   if (start < 1e-20) return law.scale * start;
-  double level = law.k == 0 ? 0.5 * start * start : log1p(law.k * start * start) / (2 * law.k);
+  double minus_log_u = law.k == 0 ? 0.5 * start * start : log1p(law.k * start * start) / (2 * law.k);
   for (int step = 0; step < 40; ++step) {
-    const outer_mass mass = mass_beyond(law, level);
+    const outer_mass mass = mass_beyond(law, minus_log_u);
     const double change = (mass.logarithm() - log_mass) / mass.hazard;
-    level += change;
-    if (!(change > 1e-9 * level)) break;
+    minus_log_u += change;
+    if (!(change > 1e-9 * minus_log_u)) break;
   }
-  return distance_at(law.k, law.scale, level);
+  return distance_at(law.k, law.scale, minus_log_u);
 }
 
 }  // namespace qgauss::detail

@@ -51,8 +51,8 @@ template <class Ops> QGAUSS_INLINE real_of<Ops> cosine(real_of<Ops> offset) {
   return Ops::mul(offset, polynomials<typename Ops::value>::template sine<Ops>(Ops::mul(offset, offset)));
 }
 
-// -log2(u), in depth_unit, from tent_offset.
-template <class Ops> QGAUSS_INLINE real_of<Ops> depth(real_of<Ops> offset) {
+// -log2(u), times mantissa_scale, from tent_offset.
+template <class Ops> QGAUSS_INLINE real_of<Ops> minus_log2(real_of<Ops> offset) {
   using T = typename Ops::value;
   using bits = typename format<T>::bits;
   const auto u = Ops::as_bits(Ops::add_one_if_negative(offset));
@@ -77,31 +77,32 @@ template <class Ops> QGAUSS_INLINE real_of<Ops> exp2_minus_one(real_of<Ops> x) {
   return Ops::mul(x, polynomials<typename Ops::value>::template exp<Ops>(x));
 }
 
-// scale * z = gain * base * lift^2. Only the wide regime has a lift.
+// scale * z = gain * base * rescale^2. `rescale` is a power of two that is applied last, so that nothing overflows
+// before the sample does. It is 1 outside the wide regime.
 template <class Ops> struct radius {
   real_of<Ops> base;
-  real_of<Ops> lift;
+  real_of<Ops> rescale;
 };
 
 template <regime Kind, class Ops>
-QGAUSS_INLINE radius<Ops> radius_at(const shape<typename Ops::value>& form, real_of<Ops> deep) {
+QGAUSS_INLINE radius<Ops> radius_at(const shape<typename Ops::value>& form, real_of<Ops> minus_log2_u) {
   if constexpr (Kind == regime::gaussian) {
-    return {Ops::sqrt(deep), Ops::all(1)};
+    return {Ops::sqrt(minus_log2_u), Ops::all(1)};
   } else {
-    if constexpr (Kind != regime::heavy) deep = Ops::min(deep, Ops::all(form.deepest));
-    auto rounded = Ops::fma(deep, Ops::all(form.rate), Ops::all(form.signed_rounder));
+    if constexpr (Kind != regime::heavy) minus_log2_u = Ops::min(minus_log2_u, Ops::all(form.most_minus_log2_u));
+    auto rounded = Ops::fma(minus_log2_u, Ops::all(form.rate), Ops::all(form.signed_rounder));
     const auto minus_whole = Ops::all(form.signed_rounder) - rounded;
-    const auto growth = exp2_minus_one<Ops>(Ops::fma(deep, Ops::all(form.rate), minus_whole));
-    auto lift = Ops::all(1);
+    const auto growth = exp2_minus_one<Ops>(Ops::fma(minus_log2_u, Ops::all(form.rate), minus_whole));
+    auto rescale = Ops::all(1);
     if constexpr (Kind == regime::wide) {
-      const auto none = Ops::all(form.lift_rounder);
+      const auto none = Ops::all(form.rescale_rounder);
       const auto quarters =
-          Ops::max(Ops::fma(minus_whole, Ops::all(-0.25), Ops::all(form.lift_rounder - quarters_kept)), none);
+          Ops::max(Ops::fma(minus_whole, Ops::all(-0.25), Ops::all(form.rescale_rounder - quarters_kept)), none);
       rounded = Ops::fma(none - quarters, Ops::all(4), rounded);
-      lift = power_of_two<Ops>(quarters);
+      rescale = power_of_two<Ops>(quarters);
     }
     const auto power = power_of_two<Ops>(rounded);
-    return {Ops::sqrt(Ops::fma(power, growth, power - Ops::all(form.sign))), lift};
+    return {Ops::sqrt(Ops::fma(power, growth, power - Ops::all(form.sign))), rescale};
   }
 }
 
@@ -110,8 +111,9 @@ template <regime Kind, class Ops>
 QGAUSS_INLINE real_of<Ops> project(const shape<typename Ops::value>& form, const radius<Ops>& z,
                                    real_of<Ops> direction) {
   const auto scaled = Ops::mul(direction, Ops::all(form.gain));
-  const auto x = Kind == regime::wide ? Ops::fma(Ops::mul(Ops::mul(z.base, scaled), z.lift), z.lift, Ops::all(form.loc))
-                                      : Ops::fma(z.base, scaled, Ops::all(form.loc));
+  const auto x = Kind == regime::wide
+                     ? Ops::fma(Ops::mul(Ops::mul(z.base, scaled), z.rescale), z.rescale, Ops::all(form.loc))
+                     : Ops::fma(z.base, scaled, Ops::all(form.loc));
   if constexpr (Kind == regime::wide || Kind == regime::bounded) {
     return Ops::max(Ops::min(x, Ops::all(form.highest)), Ops::all(form.lowest));
   } else {
@@ -119,8 +121,8 @@ QGAUSS_INLINE real_of<Ops> project(const shape<typename Ops::value>& form, const
   }
 }
 
-template <class T> QGAUSS_INLINE T depth_of(u64 h) {
-  return depth<scalar_ops<T>>(tent_offset<scalar_ops<T>>(scalar_ops<T>::word(h)));
+template <class T> QGAUSS_INLINE T minus_log2_u_of(u64 h) {
+  return minus_log2<scalar_ops<T>>(tent_offset<scalar_ops<T>>(scalar_ops<T>::word(h)));
 }
 
 template <class T> QGAUSS_INLINE T cosine_of(u64 h) {
@@ -129,19 +131,19 @@ template <class T> QGAUSS_INLINE T cosine_of(u64 h) {
 
 template <class T> QGAUSS_INLINE T sine_of(u64 h) { return cosine_of<T>(quarter_turn_back<scalar_ops<double>>(h)); }
 
-template <regime Kind, class T> QGAUSS_INLINE T sample_in(const shape<T>& form, T deep, T direction) {
-  return project<Kind, scalar_ops<T>>(form, radius_at<Kind, scalar_ops<T>>(form, deep), direction);
+template <regime Kind, class T> QGAUSS_INLINE T sample_in(const shape<T>& form, T minus_log2_u, T direction) {
+  return project<Kind, scalar_ops<T>>(form, radius_at<Kind, scalar_ops<T>>(form, minus_log2_u), direction);
 }
 
-template <class T> QGAUSS_INLINE T sample_at(const shape<T>& form, T deep, T direction) {
-  if (form.kind == regime::heavy) return sample_in<regime::heavy>(form, deep, direction);
-  if (form.kind == regime::wide) return sample_in<regime::wide>(form, deep, direction);
-  if (form.kind == regime::bounded) return sample_in<regime::bounded>(form, deep, direction);
-  return sample_in<regime::gaussian>(form, deep, direction);
+template <class T> QGAUSS_INLINE T sample_at(const shape<T>& form, T minus_log2_u, T direction) {
+  if (form.kind == regime::heavy) return sample_in<regime::heavy>(form, minus_log2_u, direction);
+  if (form.kind == regime::wide) return sample_in<regime::wide>(form, minus_log2_u, direction);
+  if (form.kind == regime::bounded) return sample_in<regime::bounded>(form, minus_log2_u, direction);
+  return sample_in<regime::gaussian>(form, minus_log2_u, direction);
 }
 
 template <class T> QGAUSS_INLINE T sample(const shape<T>& form, words h) {
-  return sample_at(form, depth_of<T>(h.radius), cosine_of<T>(h.angle));
+  return sample_at(form, minus_log2_u_of<T>(h.radius), cosine_of<T>(h.angle));
 }
 
 }  // namespace qgauss::detail

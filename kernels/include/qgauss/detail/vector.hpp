@@ -1,5 +1,5 @@
 // Vectors, a pair a step, each pair given those before it. After j coordinates the pair is read with k/(1+jk) and
-// stretched by sqrt((1+kS)/(1+jk)). 1+kS is a product of powers of u, so its logarithm is kept: it neither cancels
+// scaled by sqrt((1+kS)/(1+jk)). 1+kS is a product of powers of u, so its logarithm is kept: it neither cancels
 // nor overflows.
 #pragma once
 
@@ -29,21 +29,21 @@ template <class T> QGAUSS_HD vector_shape<T> make_vector_shape(const parameters&
 
 // A later pair's radius. `grown` is log2(1 + kS), and is brought up to date.
 template <class T>
-QGAUSS_INLINE radius<scalar_ops<T>> later_radius(const vector_shape<T>& form, u32 j, T deep, T& grown) {
+QGAUSS_INLINE radius<scalar_ops<T>> later_radius(const vector_shape<T>& form, u32 j, T minus_log2_u, T& grown) {
   using ops = scalar_ops<T>;
   shape<T> own = form.later;
-  own.rate = static_cast<T>(form.k / greater(fused(1. * j, form.k, 1.), 0x1p-60) * (2 / depth_unit<T>));
-  own.deepest = static_cast<T>(4 * quarters_kept) / (own.sign * own.rate);
-  const T base = radius_at<regime::bounded, ops>(own, deep).base;
+  own.rate = static_cast<T>(form.k / greater(fused(1. * j, form.k, 1.), 0x1p-60) * (2 / mantissa_scale<T>));
+  own.most_minus_log2_u = static_cast<T>(4 * quarters_kept) / (own.sign * own.rate);
+  const T base = radius_at<regime::bounded, ops>(own, minus_log2_u).base;
 
-  // 2^(grown/2) = half^2 * lift^2. Past these limits the sample is loc, or has overflowed.
+  // 2^(grown/2) = half^2 * rescale^2. Past these limits the sample is loc, or has overflowed.
   constexpr T reach = format<T>::bias - 1;
-  const T fours = form.later.lift_rounder - static_cast<T>(rounder<T>);
+  const T fours = form.later.rescale_rounder - static_cast<T>(rounder<T>);
   const T kept = greater(lesser(grown, 4 * (reach - fours)), -4 * (reach + fours));
-  const T rounded = fused(kept, T{0.25}, form.later.lift_rounder);
-  const T part = fused(kept, T{0.25}, form.later.lift_rounder - rounded);
+  const T rounded = fused(kept, T{0.25}, form.later.rescale_rounder);
+  const T part = fused(kept, T{0.25}, form.later.rescale_rounder - rounded);
   const T half = fused(part, polynomials<T>::template exp<ops>(part), T{1});
-  grown = fused(deep, own.rate, grown);
+  grown = fused(minus_log2_u, own.rate, grown);
   return {product(base, product(half, half)), power_of_two<ops>(rounded)};
 }
 
@@ -52,13 +52,13 @@ QGAUSS_EITHER_SIDE
 template <class T, class Next, class Put>
 QGAUSS_INLINE void draw_vector(const vector_shape<T>& form, u32 dim, const Next& next, const Put& put) {
   words h = next();
-  const T deep = depth_of<T>(h.radius);
-  put(0U, sample_at(form.first, deep, cosine_of<T>(h.angle)));
-  if (dim > 1) put(1U, sample_at(form.first, deep, sine_of<T>(h.angle)));
-  T grown = product(deep, form.later.rate);
+  const T minus_log2_u = minus_log2_u_of<T>(h.radius);
+  put(0U, sample_at(form.first, minus_log2_u, cosine_of<T>(h.angle)));
+  if (dim > 1) put(1U, sample_at(form.first, minus_log2_u, sine_of<T>(h.angle)));
+  T grown = product(minus_log2_u, form.later.rate);
   for (u32 j = 2; j < dim; j += 2) {
     h = next();
-    const auto z = later_radius(form, j, depth_of<T>(h.radius), grown);
+    const auto z = later_radius(form, j, minus_log2_u_of<T>(h.radius), grown);
     put(j, project<regime::wide>(form.later, z, cosine_of<T>(h.angle)));
     if (j + 1 < dim) put(j + 1, project<regime::wide>(form.later, z, sine_of<T>(h.angle)));
   }

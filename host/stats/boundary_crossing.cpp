@@ -1,5 +1,5 @@
 // Noe's recursion, on a Poisson process of rate n that is then conditioned on n arrivals.
-#include "host/stats/band.hpp"
+#include "host/stats/boundary_crossing.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,7 +8,7 @@
 namespace qgauss::detail {
 namespace {
 
-// chances[c] is that of c arrivals so far without leaving the band; only c from `fewest` to `most` matter.
+// chances[c] is that of c arrivals so far without crossing a boundary; only c from `fewest` to `most` matter.
 void let_time_pass(std::vector<double>& chances, std::vector<double>& spare, u64 fewest, u64 most, double expected) {
   std::fill(spare.data() + fewest, spare.data() + most + 1, 0.);
   double weight = std::exp(-expected);
@@ -24,7 +24,7 @@ void let_time_pass(std::vector<double>& chances, std::vector<double>& spare, u64
 
 }  // namespace
 
-double chance_inside_band(u64 n, const std::function<double(u64)>& least) {
+double non_crossing_probability(u64 n, const std::function<double(u64)>& least) {
   const auto size = static_cast<double>(n);
   std::vector<double> chances(n + 1), spare(n + 1);
   chances[0] = 1;

@@ -1,10 +1,11 @@
+#include "kernels/cpu/sort_buffer.hpp"
+
 #include <hwy/contrib/sort/vqsort.h>
 
 #include <algorithm>
 #include <array>
 #include <numeric>
 
-#include "kernels/common/sample_store.hpp"
 #include "kernels/cpu/memory.hpp"
 #include "kernels/cpu/parallel.hpp"
 
@@ -48,9 +49,9 @@ template <class T> T* split_near_median(span<T> values) {
   return partition_below(values, picked[picked.size() / 2]);
 }
 
-template <class T> class host_store final : public sample_store<T> {
+template <class T> class host_sort_buffer final : public sort_buffer<T> {
  public:
-  host_store(u64 capacity, int threads)
+  host_sort_buffer(u64 capacity, int threads)
       : memory_(allocate(capacity * sizeof(T))), threads_(threads > 0 ? threads : available_threads()) {}
 
   T* data() override { return static_cast<T*>(memory_.get()); }
@@ -83,7 +84,7 @@ template <class T> class host_store final : public sample_store<T> {
     parallel_for(pieces.size(), threads_, [&](u64 i) { sort_alone(pieces[i]); });
   }
 
-  std::vector<fit_sums> measure(const target<T>& law, const tail_table& table, segments layout) override {
+  std::vector<fit_sums> measure(const hypothesis<T>& law, const tail_table& table, segments layout) override {
     const u64 slices = (layout.length + slice - 1) / slice;
     std::vector<fit_sums> parts(slices * layout.count), sums(layout.count);
     parallel_for(parts.size(), threads_, [&](u64 part) {
@@ -131,11 +132,11 @@ template <class T> class host_store final : public sample_store<T> {
 
 }  // namespace
 
-template <class T> std::unique_ptr<sample_store<T>> make_store(u64 capacity, int threads) {
-  return std::make_unique<host_store<T>>(capacity, threads);
+template <class T> std::unique_ptr<sort_buffer<T>> make_sort_buffer(u64 capacity, int threads) {
+  return std::make_unique<host_sort_buffer<T>>(capacity, threads);
 }
 
-template std::unique_ptr<sample_store<float>> make_store(u64, int);
-template std::unique_ptr<sample_store<double>> make_store(u64, int);
+template std::unique_ptr<sort_buffer<float>> make_sort_buffer(u64, int);
+template std::unique_ptr<sort_buffer<double>> make_sort_buffer(u64, int);
 
 }  // namespace qgauss::detail::cpu

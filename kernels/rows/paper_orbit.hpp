@@ -35,8 +35,9 @@ struct paper_point {
 
 // The point for which an exact state stands.
 QGAUSS_INLINE paper_point paper_point_of(const paper_maps& by, const state& at) {
-  const double level = depth_of<double>(at.radius.low) * (ln_two / depth_unit<double>);
-  return {cosine_of<double>(at.angle.low), sine_of<double>(at.angle.low), distance_at(by.k, 1, level), fate::alive, 0};
+  const double minus_log_u = minus_log2_u_of<double>(at.radius.low) * (ln_two / mantissa_scale<double>);
+  return {cosine_of<double>(at.angle.low), sine_of<double>(at.angle.low), distance_at(by.k, 1, minus_log_u),
+          fate::alive, 0};
 }
 
 // w does not depend on v, so an orbit whose v has drifted still gives good xi: that counts only if `eta_is_used`.

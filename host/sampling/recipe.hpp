@@ -1,11 +1,11 @@
-// Everything that decides a run's values: a public sequence, and the choices that only the command offers.
+// Everything that decides a run's values: a public sequence, its type, and the starts that only the command takes.
 #pragma once
 
 #include <array>
 #include <qgauss/bulk.hpp>
 #include <vector>
 
-#include "kernels/common/plan.hpp"
+#include "kernels/rows/plan.hpp"
 
 namespace qgauss::detail {
 
@@ -36,7 +36,6 @@ inline constexpr u64 most_paper_iterations = 1024;
 inline constexpr maps appendix_maps{8, 2, 1};
 
 struct recipe : sequence {
-  method engine = method::exact;
   dtype type = dtype::f64;
   std::vector<point> points = {};  // if any, one orbit each in place of the seed's streams
 
@@ -49,10 +48,14 @@ struct recipe : sequence {
 inline bool is_truncated(const sequence& of) { return of.lower != -infinity() || of.upper != infinity(); }
 
 // These throw std::invalid_argument, naming the field.
-template <class T> plan<T> make_plan(const sequence& from, method engine = method::exact);
+template <class T> plan<T> make_plan(const sequence& from);
 void check_point(double q, point start);
 void check_rows(row_range rows);
+void check_threads(int threads);
 void check_recipe(const recipe& of);
+
+// Part `index` of `parts`, cut at multiples of `block` in the sequence. With more parts than blocks, some are empty.
+row_range share_of(row_range rows, u64 index, u64 parts, u64 block = 1);
 
 // Whether the orbit starts next to a point of short period, such as v0 = 0.5.
 bool is_near_short_cycle(const state& start);

@@ -1,12 +1,14 @@
-#include "host/recipe.hpp"
+#include "host/sampling/recipe.hpp"
 
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss::detail {
 
-template <class T> plan<T> make_plan(const sequence& from, method engine) {
+template <class T> plan<T> make_plan(const sequence& from) {
   plan<T> job{};
-  job.engine = engine;
+  require(static_cast<std::size_t>(from.engine) < method_names.size(), "engine must be one of qgauss::method");
+  job.engine = from.engine;
+  job.law = from.law;
   job.seed = from.seed;
   job.dim = from.dim;
   if (from.dim > widest_row) refuse("dim must be from 1 to ", widest_row);
@@ -18,11 +20,11 @@ template <class T> plan<T> make_plan(const sequence& from, method engine) {
   job.is_truncated = is_truncated(from);
   if (job.is_truncated) {
     require(from.dim == 1, "lower and upper need dim = 1");
-    job.window = make_window_shape<T>(from.law, from.lower, from.upper);
+    job.truncated = make_truncated_shape<T>(from.law, from.lower, from.upper);
   }
   job.is_fast = from.fast && is_same<T, float>;
   if (job.is_fast) job.fast = make_fast_shape(from.law.q, from.law.loc, from.law.scale);
-  if (engine == method::paper) {
+  if (from.engine == method::paper) {
     require(from.dim <= 2, "dim must be 1 or 2 with the paper engine");
     require(!job.is_truncated, "lower and upper need the exact or gbmm engine");
     if (from.maps.iterations > most_paper_iterations)
@@ -32,14 +34,14 @@ template <class T> plan<T> make_plan(const sequence& from, method engine) {
   return job;
 }
 
-template plan<float> make_plan(const sequence&, method);
-template plan<double> make_plan(const sequence&, method);
+template plan<float> make_plan(const sequence&);
+template plan<double> make_plan(const sequence&);
 
 void check_point(double q, point start) {
   check_q(q);
   if (!(start.v0 > 0 && start.v0 < 1)) refuse("v0 must be between 0 and 1, both left out; got ", start.v0);
   const law_shape standard = make_law_shape({q, 0, 1});
-  if (!is_positive(start.z0) || (q < 1 && !is_finite(level_at(standard, start.z0)))) {
+  if (!is_positive(start.z0) || (q < 1 && !is_finite(minus_log_u_at(standard, start.z0)))) {
     refuse("z0 must be between 0 and ", distance_at(standard.k, 1, infinity()), ", both left out; got ", start.z0);
   }
 }
@@ -48,11 +50,21 @@ void check_rows(row_range rows) {
   require(rows.count == 0 || rows.count - 1 <= ~rows.first, "offset plus the number of rows must not pass 2^64");
 }
 
+void check_threads(int threads) { require(threads >= 0 && threads <= 4096, "threads must be from 0 (all) to 4096"); }
+
 void check_recipe(const recipe& of) {
-  with_dtype(of.type, [&](auto value) { make_plan<decltype(value)>(of, of.engine); });
+  with_dtype(of.type, [&](auto value) { make_plan<decltype(value)>(of); });
   require(of.points.empty() || of.engine != method::gbmm, "points need the exact or paper engine: gbmm has no orbit");
   if (of.width() > widest_row) refuse("points times dim must be at most ", widest_row);
   for (const point start : of.points) check_point(of.law.q, start);
+}
+
+row_range share_of(row_range rows, u64 index, u64 parts, u64 block) {
+  const auto boundary = [&](u64 part) {
+    const auto even = static_cast<u64>(static_cast<__uint128_t>(rows.count) * part / parts);
+    return part == parts ? even : even - lesser(even, (rows.first + even) % block);
+  };
+  return {rows.first + boundary(index), boundary(index + 1) - boundary(index)};
 }
 
 bool is_near_short_cycle(const state& start) {

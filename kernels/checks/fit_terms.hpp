@@ -1,7 +1,7 @@
 // What one sorted sample adds to each test statistic. The same on CPU and GPU.
 #pragma once
 
-#include "kernels/common/target.hpp"
+#include "kernels/checks/hypothesis.hpp"
 
 namespace qgauss::detail {
 
@@ -58,21 +58,22 @@ template <class T> QGAUSS_INLINE u64 count_up_to(const T* sorted, u64 n, T limit
 }
 
 // Equal values stand for the whole interval that rounds to them, and are spread evenly over it.
-template <class T> QGAUSS_HD place place_of_sorted(const target<T>& law, const T* sorted, u64 n, u64 i) {
+template <class T> QGAUSS_HD tail_masses tails_at_sorted(const hypothesis<T>& law, const T* sorted, u64 n, u64 i) {
   const T x = sorted[i];
   if (x < law.low.outer) return {0, 1, -infinity()};
   if (x > law.high.outer) return {1, 0, -infinity()};
   const bool is_lowest = x <= law.low.inner, is_highest = x >= law.high.inner;
   const bool is_tied = (i > 0 && sorted[i - 1] == x) || (i + 1 < n && sorted[i + 1] == x);
-  if (!is_tied && !is_lowest && !is_highest) return place_of(law, x);
+  if (!is_tied && !is_lowest && !is_highest) return tails_at(law, x);
 
   const T first = is_lowest ? law.low.outer : lesser(x, law.high.inner),
           last = is_highest ? law.high.outer : greater(x, law.low.inner);
   const bool is_minus_infinity = first < -format<T>::largest;
-  const place from = is_minus_infinity ? place{0, 1} : place_after(law, next_down(first)), to = place_after(law, last);
+  const tail_masses from = is_minus_infinity ? tail_masses{0, 1} : tails_after(law, next_down(first)),
+                    to = tails_after(law, last);
   const double mass = mass_between(from, to);
   if (!is_lowest && !is_highest && !(mass > 0 && is_coarse(mass, lesser(from.below, to.above), static_cast<double>(n))))
-    return place_of(law, x);
+    return tails_at(law, x);
   const u64 begin = is_minus_infinity ? 0 : count_up_to(sorted, n, next_down(first)),
             end = count_up_to(sorted, n, last);
   const double share = (static_cast<double>(i - begin) + 0.5) / static_cast<double>(end - begin);
@@ -107,15 +108,15 @@ QGAUSS_INLINE fit_sums terms_at(double tail, double log_tail, bool is_upper, u64
 #define QGAUSS_RARE __attribute__((noinline))
 #endif
 
-template <class T> QGAUSS_RARE fit_sums exact_terms(const target<T>& law, const T* sorted, u64 n, u64 i) {
+template <class T> QGAUSS_RARE fit_sums exact_terms(const hypothesis<T>& law, const T* sorted, u64 n, u64 i) {
   return with_best_fma([&] {
-    const place at = place_of_sorted(law, sorted, n, i);
+    const tail_masses at = tails_at_sorted(law, sorted, n, i);
     return terms_at(lesser(at.below, at.above), at.log_least, at.above < at.below, i, n);
   });
 }
 
 template <class T>
-QGAUSS_INLINE fit_sums terms_of(const target<T>& law, const tail_table& table, const T* sorted, u64 n, u64 i) {
+QGAUSS_INLINE fit_sums terms_of(const hypothesis<T>& law, const tail_table& table, const T* sorted, u64 n, u64 i) {
   const double offset = sorted[i] - law.in.law.loc, tail = table.tail_at(magnitude(offset));
   return tail > 0 ? terms_at(tail, 0, offset > 0, i, n) : exact_terms(law, sorted, n, i);
 }

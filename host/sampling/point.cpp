@@ -1,8 +1,8 @@
 // From the paper's seed (v0, z0) to the exact state. All 128 bits count, so this needs wider reals.
 #include <boost/multiprecision/cpp_bin_float.hpp>
 
-#include "host/recipe.hpp"
-#include "host/text.hpp"
+#include "host/sampling/recipe.hpp"
+#include "host/support/text.hpp"
 
 namespace qgauss {
 namespace {
@@ -23,8 +23,8 @@ template <class Orbit> detail::uint128 held_at(const real& coordinate, const cha
 state state_at(double q, double v0, double z0) {
   detail::check_point(q, {v0, z0});
   const real k = (real(q) - 1) / (3 - real(q)), square = real(z0) * z0;
-  const real level = q == 1 ? square / 2 : log(1 + k * square) / (2 * k);
-  const real u = level > 200 ? real(0) : exp(-level);
+  const real minus_log_u = q == 1 ? square / 2 : log(1 + k * square) / (2 * k);
+  const real u = minus_log_u > 200 ? real(0) : exp(-minus_log_u);
   const real turn = asin(real(v0)) / boost::math::constants::two_pi<real>();
   return {held_at<detail::radius_orbit>(u / 2, "z0 must be smaller, with a radius tail mass above 6e-39; got ", z0),
           held_at<detail::angle_orbit>(turn, "v0 must be above 2e-38; got ", v0)};

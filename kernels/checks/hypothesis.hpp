@@ -1,4 +1,4 @@
-// The law that samples of type T are tested against, truncation and rounding included.
+// The null hypothesis: the law that samples of type T are tested against, truncation and rounding included.
 #pragma once
 
 #include <qgauss/truncated.hpp>
@@ -6,7 +6,7 @@
 namespace qgauss::detail {
 
 // The mass on each side of a value. Each is computed directly, so neither rounds to 0 because the other is near 1.
-struct place {
+struct tail_masses {
   double below;
   double above;
   double log_least = 0;  // ln of the smaller one, where that underflows; else 0
@@ -19,8 +19,8 @@ template <class T> struct range_end {
   T outer;
 };
 
-template <class T> struct target {
-  window in;
+template <class T> struct hypothesis {
+  truncation in;
   bool is_truncated;
   range_end<T> low;
   range_end<T> high;
@@ -32,49 +32,49 @@ template <class T> range_end<T> end_at(T inner) {
   return {inner, outer};
 }
 
-template <class T> target<T> make_target(const parameters& law, double lower, double upper) {
-  const window_shape<T> form = make_window_shape<T>(law, lower, upper);
+template <class T> hypothesis<T> make_hypothesis(const parameters& law, double lower, double upper) {
+  const truncated_shape<T> form = make_truncated_shape<T>(law, lower, upper);
   const range_end<T> mirrored = end_at<T>(-form.lowest);
   return {form.in, is_finite(lower) || is_finite(upper), {-mirrored.inner, -mirrored.outer}, end_at(form.highest)};
 }
 
-QGAUSS_HD inline place place_in_window(const window& in, const outer_mass& mass, bool is_above_loc) {
+QGAUSS_HD inline tail_masses truncated_tails(const truncation& in, const outer_mass& mass, bool is_above_loc) {
   if (in.side == 0) {
     const double inner = is_above_loc ? in.inner.upper : in.inner.lower,
                  outer = is_above_loc ? in.outer.upper : in.outer.lower;
     const double beyond = greater(mass.inner >= 0 ? inner - mass.inner : mass.value() - outer, 0.) / in.share;
     const double rest = ((is_above_loc ? in.inner.lower : in.inner.upper) + mass.complement()) / in.share;
-    return is_above_loc ? place{rest, beyond} : place{beyond, rest};
+    return is_above_loc ? tail_masses{rest, beyond} : tail_masses{beyond, rest};
   }
   const double drop = lesser(mass.logarithm() - in.log_near, 0.);
   const double near = -expm1(drop) / in.share, far = greater(exp(drop) - in.left_over, 0.) / in.share;
-  return in.side > 0 ? place{near, far} : place{far, near};
+  return in.side > 0 ? tail_masses{near, far} : tail_masses{far, near};
 }
 
-// The place of x + nudge, where nudge is less than an ulp of x.
-template <class T> QGAUSS_HD place place_of(const target<T>& law, double x, double nudge = 0) {
+// The masses on each side of x + nudge, where nudge is less than an ulp of x.
+template <class T> QGAUSS_HD tail_masses tails_at(const hypothesis<T>& law, double x, double nudge = 0) {
   if (x - law.in.limits.lower + nudge <= 0) return {0, 1, -infinity()};
   if (x - law.in.limits.upper + nudge >= 0) return {1, 0, -infinity()};
-  const outer_mass mass = mass_beyond(law.in.law, level_at(law.in.law, x, nudge));
+  const outer_mass mass = mass_beyond(law.in.law, minus_log_u_at(law.in.law, x, nudge));
   const bool is_above_loc = x - law.in.law.loc + nudge > 0;
-  if (law.is_truncated) return place_in_window(law.in, mass, is_above_loc);
+  if (law.is_truncated) return truncated_tails(law.in, mass, is_above_loc);
   const double tail = 0.5 * mass.value(), log_tail = tail < 1e-290 ? mass.logarithm() - ln_two : 0;
-  return is_above_loc ? place{1 - tail, tail, log_tail} : place{tail, 1 - tail, log_tail};
+  return is_above_loc ? tail_masses{1 - tail, tail, log_tail} : tail_masses{tail, 1 - tail, log_tail};
 }
 
-// The place up to which real numbers round to x or less.
-template <class T> QGAUSS_HD place place_after(const target<T>& law, T x) {
+// The masses on each side of the point up to which real numbers round to x or less.
+template <class T> QGAUSS_HD tail_masses tails_after(const hypothesis<T>& law, T x) {
   if (x < law.low.inner) return {0, 1};
   if (x >= law.high.inner) return {1, 0};
-  if (x < -format<T>::largest) return place_of(law, -format<T>::largest);
-  if (x == format<T>::largest) return place_of(law, x);
-  return place_of(law, x, 0.5 * (static_cast<double>(next_up(x)) - x));
+  if (x < -format<T>::largest) return tails_at(law, -format<T>::largest);
+  if (x == format<T>::largest) return tails_at(law, x);
+  return tails_at(law, x, 0.5 * (static_cast<double>(next_up(x)) - x));
 }
 
 // A sample on a finite edge may have been rounded there by any amount, so that class gets one sample's worth of mass.
 QGAUSS_INLINE double least_at_edge(u64 n) { return 1 / static_cast<double>(n + 1); }
 
-QGAUSS_INLINE double mass_between(const place& from, const place& to) {
+QGAUSS_INLINE double mass_between(const tail_masses& from, const tail_masses& to) {
   return from.below < 0.5 ? to.below - from.below : from.above - to.above;
 }
 

@@ -7,8 +7,8 @@
 
 #include <cub/device/device_segmented_radix_sort.cuh>
 
-#include "kernels/common/sample_store.hpp"
 #include "kernels/cuda/launch.cuh"
+#include "kernels/cuda/sort_buffer.hpp"
 
 namespace qgauss::detail::cuda {
 
@@ -19,17 +19,14 @@ template <class T> struct copy_strided {
   __device__ void operator()(u64 i) const { to[i] = from[i * stride]; }
 };
 
-template <class T> struct mark_nan {
+template <class T> struct is_nan_at {
   const T* values;
-  unsigned long long* first;
-  __device__ void operator()(u64 i) const {
-    if (is_nan(values[i])) atomicMin(first, static_cast<unsigned long long>(i));
-  }
+  __device__ bool operator()(u64 i) const { return is_nan(values[i]); }
 };
 
 // Each thread sums every `lanes`th sample of one segment, so loads are coalesced and Thrust has little left to reduce.
 template <class T> struct sum_terms {
-  target<T> law;
+  hypothesis<T> law;
   tail_table table;
   const T* sorted;
   u64 length;
@@ -75,9 +72,9 @@ template <class Work> void with_thrust(const char* call, const Work& work) {
   }
 }
 
-template <class T> class device_store final : public sample_store<T> {
+template <class T> class device_sort_buffer final : public sort_buffer<T> {
  public:
-  device_store(u64 capacity, stream_handle stream) : values_(capacity), stream_(stream) {}
+  device_sort_buffer(u64 capacity, stream_handle stream) : values_(capacity), stream_(stream) {}
 
   T* data() override { return values_.get(); }
 
@@ -91,10 +88,7 @@ template <class T> class device_store final : public sample_store<T> {
   }
 
   u64 first_nan(u64 count) override {
-    const unsigned long long none = count;
-    const device_array<unsigned long long> first(&none, 1, stream_);
-    launch_each("launch of the NaN search", mark_nan<T>{data(), first.get()}, count, stream_);
-    return first.to_host(stream_).front();
+    return find_first("launch of the NaN search", is_nan_at<T>{data()}, count, stream_);
   }
 
   void sort(segments layout) override {
@@ -102,7 +96,7 @@ template <class T> class device_store final : public sample_store<T> {
     with_thrust("thrust::sort", [&] { thrust::sort(thrust::cuda::par.on(stream_), data(), data() + layout.length); });
   }
 
-  std::vector<fit_sums> measure(const target<T>& law, const tail_table& table, segments layout) override {
+  std::vector<fit_sums> measure(const hypothesis<T>& law, const tail_table& table, segments layout) override {
     const device_array<double> coefficients(table.coefficients, table.cells * tail_table::terms, stream_);
     const u64 lanes = (layout.length + 63) / 64, items = lanes * layout.count;
     const device_array<fit_sums> parts(items), sums(layout.count);
@@ -161,11 +155,11 @@ template <class T> class device_store final : public sample_store<T> {
 
 }  // namespace
 
-template <class T> std::unique_ptr<sample_store<T>> make_store(u64 capacity, stream_handle stream) {
-  return std::make_unique<device_store<T>>(capacity, stream);
+template <class T> std::unique_ptr<sort_buffer<T>> make_sort_buffer(u64 capacity, stream_handle stream) {
+  return std::make_unique<device_sort_buffer<T>>(capacity, stream);
 }
 
-template std::unique_ptr<sample_store<float>> make_store(u64, stream_handle);
-template std::unique_ptr<sample_store<double>> make_store(u64, stream_handle);
+template std::unique_ptr<sort_buffer<float>> make_sort_buffer(u64, stream_handle);
+template std::unique_ptr<sort_buffer<double>> make_sort_buffer(u64, stream_handle);
 
 }  // namespace qgauss::detail::cuda

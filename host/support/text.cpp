@@ -1,4 +1,4 @@
-#include "host/text.hpp"
+#include "host/support/text.hpp"
 
 #include <array>
 #include <cmath>

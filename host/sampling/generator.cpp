@@ -1,12 +1,11 @@
-#include "host/generator.hpp"
+#include "host/sampling/generator.hpp"
 
 #include <algorithm>
 
-#include "host/text.hpp"
-#include "kernels/cpu/fill.hpp"
+#include "host/sampling/route.hpp"
+#include "host/support/text.hpp"
 #include "kernels/cpu/memory.hpp"
 #include "kernels/cpu/parallel.hpp"
-#include "kernels/cuda/fill.hpp"
 
 namespace qgauss::detail {
 
@@ -18,11 +17,6 @@ std::vector<state> exact_starts(const recipe& of) {
 
 generator::generator(const recipe& from, const std::vector<state>& starts, int device, int threads)
     : recipe_(from), device_(device), threads_(threads) {
-  if (from.type == dtype::f32) {
-    float_plan_ = make_plan<float>(from, from.engine);
-  } else {
-    double_plan_ = make_plan<double>(from, from.engine);
-  }
   if (device != on_cpu) {
     cuda::use_device(device);
     stream_ = cuda::make_stream();
@@ -52,26 +46,15 @@ void generator::keep_starts(const void* starts, std::size_t bytes) {
   }
 }
 
-template <class T> void generator::fill_with(const plan<T>& job, row_range rows, T* out) {
-  const auto run = [&](auto... orbits) {
-    device_ == on_cpu ? cpu::fill(job, orbits..., rows, out, threads_)
-                      : cuda::fill(job, orbits..., rows, out, stream());
-  };
-  if (recipe_.points.empty()) {
-    run();
-  } else if (recipe_.is_sequential()) {
-    run(orbit_set<paper_point>{static_cast<paper_point*>(starts_.get()), recipe_.points.size()});
-  } else {
-    run(orbit_set<const state>{static_cast<const state*>(starts_.get()), recipe_.points.size()});
-  }
-}
-
 void generator::fill(row_range rows, void* out) {
-  if (recipe_.type == dtype::f32) {
-    fill_with(float_plan_, rows, static_cast<float*>(out));
+  row_request request{recipe_, rows};
+  if (recipe_.is_sequential()) {
+    request.paper_orbits = {static_cast<paper_point*>(starts_.get()), recipe_.points.size()};
   } else {
-    fill_with(double_plan_, rows, static_cast<double*>(out));
+    request.exact_orbits = {static_cast<const state*>(starts_.get()), recipe_.points.size()};
   }
+  const backend on = device_ == on_cpu ? backend::cpu(threads_) : backend::device(stream());
+  with_dtype(recipe_.type, [&](auto value) { sample_rows(request, static_cast<decltype(value)*>(out), on); });
 }
 
 void generator::reserve(u64 rows) {

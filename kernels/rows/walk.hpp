@@ -1,7 +1,7 @@
 // What one thread does for any plan: follow a stream or an orbit, and write its rows. The same on CPU and GPU.
 #pragma once
 
-#include "kernels/common/plan.hpp"
+#include "kernels/rows/plan.hpp"
 
 namespace qgauss::detail {
 
@@ -22,7 +22,7 @@ template <class T> QGAUSS_INLINE words advance(const plan<T>& job, state& at) {
   return {at.radius.low, at.angle.low};
 }
 
-// Kinds of row. Each is its own kernel, so that none pays for another's registers.
+// Kinds of row. Each is its own kernel, so that none pays for another's registers. `index` counts the call's rows.
 struct word_rows {
   template <class T> QGAUSS_INLINE static state start(const plan<T>& job, u64 stream) {
     return stream_start(job, stream);
@@ -33,14 +33,27 @@ struct word_rows {
 };
 
 struct vector_rows : word_rows {
-  template <class T> QGAUSS_INLINE static void write(const plan<T>& job, state& at, T* out) {
+  template <class T> QGAUSS_INLINE static void write(const plan<T>& job, state& at, u64 /*index*/, T* out) {
     draw_vector(job.vector, job.dim, [&] { return advance(job, at); }, [out](u32 j, T x) { out[j] = x; });
   }
 };
 
+struct varying_rows : word_rows {
+  template <class T> QGAUSS_INLINE static void write(const plan<T>& job, state& at, u64 index, T* out) {
+    const parameters own = law_of_row(job.law, job.per_row, index);
+    if (job.dim == 1) {
+      *out = sample(make_shape<T>(own.q, own.loc, own.scale), advance(job, at));
+    } else {
+      draw_vector(
+          make_vector_shape<T>(own, job.dim), job.dim, [&] { return advance(job, at); },
+          [out](u32 j, T x) { out[j] = x; });
+    }
+  }
+};
+
 struct truncated_rows : word_rows {
-  template <class T> QGAUSS_INLINE static void write(const plan<T>& job, state& at, T* out) {
-    *out = sample(job.window, advance(job, at));
+  template <class T> QGAUSS_INLINE static void write(const plan<T>& job, state& at, u64 /*index*/, T* out) {
+    *out = sample(job.truncated, advance(job, at));
   }
 };
 
@@ -52,7 +65,7 @@ struct paper_rows {
   template <class T> QGAUSS_INLINE static void skip(const plan<T>& job, paper_point& at) {
     paper_step(job.paper, at, job.dim == 2);
   }
-  template <class T> QGAUSS_INLINE static void write(const plan<T>& job, paper_point& at, T* out) {
+  template <class T> QGAUSS_INLINE static void write(const plan<T>& job, paper_point& at, u64 /*index*/, T* out) {
     skip(job, at);
     for (u32 j = 0; j < job.dim; ++j) {
       const T x = static_cast<T>(fused(job.paper.law.scale, at.z * (j == 0 ? at.w : at.v), job.paper.law.loc));
@@ -67,6 +80,7 @@ template <class T, class Work> void with_word_rows(const plan<T>& job, const Wor
 }
 
 template <class T, class Work> void with_rows(const plan<T>& job, const Work& work) {
+  if (varies(job.per_row)) return work(varying_rows{});
   job.engine == method::paper ? work(paper_rows{}) : with_word_rows(job, work);
 }
 
@@ -77,7 +91,7 @@ template <class Rows, class T> QGAUSS_INLINE void walk_stream(const plan<T>& job
   u64 row = first_row_of_stream(stream);
   for (u32 draw = 0; draw < tile_draws && row <= last; ++draw, row += tile_lanes) {
     if (rows.contains(row)) {
-      Rows::write(job, at, out + (row - rows.first) * job.dim);
+      Rows::write(job, at, row - rows.first, out + (row - rows.first) * job.dim);
     } else {
       Rows::skip(job, at);
     }
@@ -97,7 +111,7 @@ QGAUSS_INLINE void walk_piece(const plan<T>& job, orbit_set<const state> orbits,
   const state row_step = jumped({radius_orbit::unit(), angle_orbit::unit()}, job.stepper.factors, (job.dim + 1) / 2);
   state at = jumped(orbits.starts[column], row_step, rows.first + begin);
   const u64 end = lesser(begin + piece_rows, rows.count);
-  for (u64 row = begin; row < end; ++row) Rows::write(job, at, out + (row * orbits.count + column) * job.dim);
+  for (u64 row = begin; row < end; ++row) Rows::write(job, at, row, out + (row * orbits.count + column) * job.dim);
 }
 
 // A floating-point orbit cannot jump: it goes on from where the last call left it, which must not be past `rows`.
@@ -106,7 +120,8 @@ QGAUSS_INLINE void walk_paper_orbit(const plan<T>& job, orbit_set<paper_point> o
                                     T* out) {
   paper_point at = orbits.starts[column];
   while (at.steps < rows.first && at.state == fate::alive) paper_rows::skip(job, at);
-  for (u64 row = 0; row < rows.count; ++row) paper_rows::write(job, at, out + (row * orbits.count + column) * job.dim);
+  for (u64 row = 0; row < rows.count; ++row)
+    paper_rows::write(job, at, row, out + (row * orbits.count + column) * job.dim);
   orbits.starts[column] = at;
 }
 

@@ -1,10 +1,10 @@
-// A recipe made ready to run on one back end.
+// A recipe with the buffers, stream and starts that a long run needs on one back end.
 #pragma once
 
 #include <memory>
 #include <stdexcept>
 
-#include "host/recipe.hpp"
+#include "host/sampling/recipe.hpp"
 #include "kernels/cuda/runtime.hpp"
 
 namespace qgauss::detail {
@@ -43,7 +43,6 @@ class generator {
   [[nodiscard]] cuda::stream_handle stream() const { return stream_.get(); }
 
  private:
-  template <class T> void fill_with(const plan<T>& job, row_range rows, T* out);
   template <class T> void check_alive(row_range rows, const T* values) const;
   [[nodiscard]] paper_point paper_start(u64 orbit) const;
   void keep_starts(const void* starts, std::size_t bytes);
@@ -52,8 +51,6 @@ class generator {
   const recipe& recipe_;
   int device_;
   int threads_;
-  plan<float> float_plan_{};
-  plan<double> double_plan_{};
   std::shared_ptr<CUstream_st> stream_;
   std::shared_ptr<void> starts_;
   std::shared_ptr<void> host_buffer_;

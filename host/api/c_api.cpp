@@ -2,7 +2,7 @@
 
 #include <cstdio>
 
-#include "host/recipe.hpp"
+#include "host/sampling/recipe.hpp"
 #include "kernels/cuda/runtime.hpp"
 
 struct qgauss_generator_data {
@@ -105,7 +105,7 @@ qgauss_status qgauss_set_stream(qgauss_generator generator, CUstream_st* stream)
 
 qgauss_status qgauss_set_threads(qgauss_generator generator, int threads) {
   return with(generator, [&] {
-    require(threads >= 0 && threads <= 4096, "threads must be from 0 (all) to 4096");
+    qgauss::detail::check_threads(threads);
     generator->threads = threads;
   });
 }

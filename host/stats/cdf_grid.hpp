@@ -6,10 +6,10 @@
 
 namespace qgauss::detail {
 
-template <class T> class tally {
+template <class T> class cdf_grid {
  public:
   // `total` need only be roughly right.
-  tally(const target<T>& law, u64 total, bool for_histogram, bool for_plot);
+  cdf_grid(const hypothesis<T>& law, u64 total, bool for_histogram, bool for_plot);
 
   [[nodiscard]] const std::vector<T>& edges() const { return edges_; }
   void read(const std::vector<u64>& counts, test_result& into, int threads) const;
@@ -17,7 +17,7 @@ template <class T> class tally {
  private:
   void add_plot_edges(u64 total);
 
-  target<T> law_;
+  hypothesis<T> law_;
   bool is_histogram_;
   std::vector<T> edges_;
   std::vector<std::pair<T, T>> far_tails_;

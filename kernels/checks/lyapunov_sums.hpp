@@ -2,11 +2,12 @@
 // have parted, and bring the neighbour back. `step` is the engine's own.
 #pragma once
 
-#include "kernels/common/plan.hpp"
+#include "kernels/rows/plan.hpp"
 
 namespace qgauss::detail {
 
-struct stretch_sums {
+// Over an orbit's steps, the sums of ln(distance after / distance before).
+struct lyapunov_sums {
   double radius;
   double angle;
   u64 steps;
@@ -22,8 +23,8 @@ template <class Orbit> QGAUSS_INLINE double separation(uint128 a, uint128 b) {
 }
 
 // The neighbour is the very next point, (x + 1)/p.
-template <class Step> QGAUSS_INLINE stretch_sums exact_stretch(state at, const Step& step) {
-  stretch_sums sums{0, 0, steps_an_orbit};
+template <class Step> QGAUSS_INLINE lyapunov_sums exact_lyapunov_sums(state at, const Step& step) {
+  lyapunov_sums sums{0, 0, steps_an_orbit};
   for (int i = 0; i < steps_an_orbit; ++i) {
     const state neighbour = step(state{radius_orbit::add(at.radius, {0, 1}), angle_orbit::add(at.angle, {0, 1})});
     at = step(at);
@@ -33,10 +34,11 @@ template <class Step> QGAUSS_INLINE stretch_sums exact_stretch(state at, const S
   return sums;
 }
 
-// Distances are in u and in the angle, where the stretch is the same at every step. It stops if the orbit dies.
+// Distances are in u and in the angle, where neighbours part at the same rate at every step. It stops if the orbit
+// dies.
 template <class Step>
-QGAUSS_INLINE stretch_sums paper_stretch(paper_point at, double k, double nudge, const Step& step) {
-  stretch_sums sums{};
+QGAUSS_INLINE lyapunov_sums paper_lyapunov_sums(paper_point at, double k, double nudge, const Step& step) {
+  lyapunov_sums sums{};
   for (int i = 0; i < steps_an_orbit; ++i) {
     const double u = height_of(k, at.z), sine = root(greater(fused(-at.w, at.w, 1.), 0.));
     at.v = at.v < 0 ? -sine : sine;
@@ -54,18 +56,18 @@ QGAUSS_INLINE stretch_sums paper_stretch(paper_point at, double k, double nudge,
 }
 
 // What one stream's orbit shows.
-struct stream_stretch {
+struct lyapunov_job {
   plan<double> job;
   double nudge;
-  stretch_sums* out;
+  lyapunov_sums* out;
 
   QGAUSS_HD void operator()(u64 stream) const {
     const state start = seeded_state(job.seed, stream);
     if (job.engine == method::paper) {
-      out[stream] = paper_stretch(paper_point_of(job.paper, start), job.paper.k, nudge,
-                                  [this](paper_point& at) { paper_step(job.paper, at, false); });
+      out[stream] = paper_lyapunov_sums(paper_point_of(job.paper, start), job.paper.k, nudge,
+                                        [this](paper_point& at) { paper_step(job.paper, at, false); });
     } else {
-      out[stream] = exact_stretch(start, [this](const state& at) { return job.stepper.step(at); });
+      out[stream] = exact_lyapunov_sums(start, [this](const state& at) { return job.stepper.step(at); });
     }
   }
 };

@@ -1,4 +1,4 @@
-#include "host/stats/tally.hpp"
+#include "host/stats/cdf_grid.hpp"
 
 #include <algorithm>
 
@@ -15,7 +15,7 @@ template <class T> void sort_distinct(std::vector<T>& values) {
 }  // namespace
 
 template <class T>
-tally<T>::tally(const target<T>& law, u64 total, bool for_histogram, bool for_plot)
+cdf_grid<T>::cdf_grid(const hypothesis<T>& law, u64 total, bool for_histogram, bool for_plot)
     : law_(law), is_histogram_(for_histogram) {
   if (for_histogram) edges_ = histogram_edges(law, total);
   edges_.insert(edges_.end(), {static_cast<T>(-infinity()), static_cast<T>(format<T>::largest)});
@@ -24,7 +24,7 @@ tally<T>::tally(const target<T>& law, u64 total, bool for_histogram, bool for_pl
     const double mass = std::pow(4., fours) / static_cast<double>(total);
     if (mass > 0.05) break;
     const std::pair<T, T> ends{value_leaving(law, mass / 2, false), value_leaving(law, mass / 2, true)};
-    const bool is_far = place_after(law, ends.first).below + place_after(law, ends.second).above <= 4 * mass;
+    const bool is_far = tails_after(law, ends.first).below + tails_after(law, ends.second).above <= 4 * mass;
     if (!is_far || (!far_tails_.empty() && far_tails_.back() == ends)) continue;
     far_tails_.push_back(ends);
     edges_.insert(edges_.end(), {ends.first, ends.second});
@@ -33,7 +33,7 @@ tally<T>::tally(const target<T>& law, u64 total, bool for_histogram, bool for_pl
   sort_distinct(edges_);
 }
 
-template <class T> void tally<T>::add_plot_edges(u64 total) {
+template <class T> void cdf_grid<T>::add_plot_edges(u64 total) {
   const double centre = value_leaving(law_, 0.5, false), reach = 8 * law_.in.law.scale;
   const double from = std::max<double>(value_leaving(law_, 1e-4, false), centre - reach);
   const double to = std::min<double>(value_leaving(law_, 1e-4, true), centre + reach);
@@ -50,20 +50,20 @@ template <class T> void tally<T>::add_plot_edges(u64 total) {
   }
 }
 
-template <class T> void tally<T>::read(const std::vector<u64>& counts, test_result& into, int threads) const {
+template <class T> void cdf_grid<T>::read(const std::vector<u64>& counts, test_result& into, int threads) const {
   const u64 total = into.n * into.trials;
   const auto size = static_cast<double>(total);
   const auto up_to = [&](T edge) { return count_at(edges_, counts, edge); };
   into.overflowed = up_to(static_cast<T>(-infinity())) + (total - up_to(static_cast<T>(format<T>::largest)));
   for (const auto& [lower, upper] : far_tails_) {
-    const double chance = place_after(law_, lower).below + place_after(law_, upper).above;
+    const double chance = tails_after(law_, lower).below + tails_after(law_, upper).above;
     const u64 observed = up_to(lower) + (total - up_to(upper));
     into.tails.push_back({lower, upper, chance * size, observed, count_p_value(observed, total, chance)});
   }
   for (const auto& [part, points] :
        {std::pair{&body_, &into.body}, {&upper_tail_, &into.upper_tail}, {&lower_tail_, &into.lower_tail}}) {
     for (const T x : *part) {
-      const place at = place_after(law_, x);
+      const tail_masses at = tails_after(law_, x);
       points->push_back(
           {x, static_cast<double>(up_to(x)) / size, static_cast<double>(total - up_to(x)) / size, at.below, at.above});
     }
@@ -77,7 +77,7 @@ template <class T> void tally<T>::read(const std::vector<u64>& counts, test_resu
   }
 }
 
-template class tally<float>;
-template class tally<double>;
+template class cdf_grid<float>;
+template class cdf_grid<double>;
 
 }  // namespace qgauss::detail

@@ -4,8 +4,7 @@
 #include <memory>
 #include <vector>
 
-#include "kernels/common/fit_terms.hpp"
-#include "kernels/cuda/runtime.hpp"
+#include "kernels/checks/fit_terms.hpp"
 
 namespace qgauss::detail {
 
@@ -15,9 +14,9 @@ struct segments {
   u64 count;
 };
 
-template <class T> class sample_store {
+template <class T> class sort_buffer {
  public:
-  virtual ~sample_store() = default;
+  virtual ~sort_buffer() = default;
 
   virtual T* data() = 0;
   // Copies every `stride`th value. A stride above 1 needs `from` in the back end's own memory.
@@ -28,20 +27,12 @@ template <class T> class sample_store {
   virtual void sort(segments layout) = 0;
 
   // These need sorted segments. The table is in host memory.
-  virtual std::vector<fit_sums> measure(const target<T>& law, const tail_table& table, segments layout) = 0;
+  virtual std::vector<fit_sums> measure(const hypothesis<T>& law, const tail_table& table, segments layout) = 0;
   virtual void add_counts(segments layout) = 0;
 
-  // counts()[j] is how many of the samples added so far are at most edges[j]. The edges ascend, and outlive the store.
+  // counts()[j] is how many of the samples added so far are at most edges[j]. The edges ascend, and outlive this.
   virtual void set_edges(const std::vector<T>& edges) = 0;
   virtual std::vector<u64> counts() = 0;
 };
-
-namespace cpu {
-template <class T> std::unique_ptr<sample_store<T>> make_store(u64 capacity, int threads);
-}  // namespace cpu
-
-namespace cuda {
-template <class T> std::unique_ptr<sample_store<T>> make_store(u64 capacity, stream_handle stream);
-}  // namespace cuda
 
 }  // namespace qgauss::detail

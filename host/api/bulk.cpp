@@ -1,0 +1,89 @@
+#include <qgauss/bulk.hpp>
+
+#include "host/sampling/route.hpp"
+#include "kernels/checks/hypothesis.hpp"
+
+namespace qgauss {
+namespace {
+
+using namespace detail;
+
+template <class T> void forward(const row_request& request, T* out, const backend& on) {
+  require(request.from.engine != method::paper, "engine must not be paper: only the command reports its dead orbits");
+  sample_rows(request, out, on);
+}
+
+template <class T>
+void forward_orbits(const sequence& from, orbit_set<const state> orbits, row_range rows, T* out, CUstream_st* stream) {
+  require(from.engine != method::gbmm, "engine must not be gbmm, which has no orbit to start");
+  forward({from, {rows.first, orbits.count == 0 ? 0 : rows.count}, {}, orbits}, out, backend::device(stream));
+}
+
+}  // namespace
+
+void generate(const sequence& from, std::uint64_t offset, std::size_t rows, float* out, int threads) {
+  forward({from, {offset, rows}}, out, backend::cpu(threads));
+}
+void generate(const sequence& from, std::uint64_t offset, std::size_t rows, double* out, int threads) {
+  forward({from, {offset, rows}}, out, backend::cpu(threads));
+}
+
+void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, float* out, CUstream_st* stream) {
+  forward({from, {offset, rows}}, out, backend::device(stream));
+}
+void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, double* out,
+                        CUstream_st* stream) {
+  forward({from, {offset, rows}}, out, backend::device(stream));
+}
+
+void generate_per_row(const sequence& from, const row_parameters& each, std::uint64_t offset, std::size_t rows,
+                      float* out, int threads) {
+  forward({from, {offset, rows}, each}, out, backend::cpu(threads));
+}
+void generate_per_row(const sequence& from, const row_parameters& each, std::uint64_t offset, std::size_t rows,
+                      double* out, int threads) {
+  forward({from, {offset, rows}, each}, out, backend::cpu(threads));
+}
+
+void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
+                                std::size_t rows, float* out, CUstream_st* stream) {
+  forward({from, {offset, rows}, each}, out, backend::device(stream));
+}
+void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
+                                std::size_t rows, double* out, CUstream_st* stream) {
+  forward({from, {offset, rows}, each}, out, backend::device(stream));
+}
+
+void generate_orbits_on_device(const sequence& from, const state* starts, std::size_t count, std::uint64_t offset,
+                               std::size_t rows, float* out, CUstream_st* stream) {
+  forward_orbits(from, {starts, count}, {offset, rows}, out, stream);
+}
+void generate_orbits_on_device(const sequence& from, const state* starts, std::size_t count, std::uint64_t offset,
+                               std::size_t rows, double* out, CUstream_st* stream) {
+  forward_orbits(from, {starts, count}, {offset, rows}, out, stream);
+}
+
+template <class T> double overflow_probability(const sequence& of) {
+  const hypothesis<T> law = make_hypothesis<T>(of.law, of.lower, of.upper);
+  return tails_at(law, -format<T>::largest).below + tails_at(law, format<T>::largest).above;
+}
+
+template double overflow_probability<float>(const sequence&);
+template double overflow_probability<double>(const sequence&);
+
+int device_count() { return static_cast<int>(cuda::find_devices().devices.size()); }
+
+void run_with_device(int device, const std::function<void()>& work) {
+  const int previous = cuda::current_device();
+  cuda::use_device(device);
+  try {
+    work();
+    cuda::wait(nullptr);
+  } catch (...) {
+    cuda::use_device(previous);
+    throw;
+  }
+  cuda::use_device(previous);
+}
+
+}  // namespace qgauss

@@ -1,0 +1,49 @@
+// All that a bulk kernel needs to make any row, as one trivially copyable value.
+#pragma once
+
+#include <qgauss/detail/fast.hpp>
+#include <qgauss/detail/layout.hpp>
+#include <qgauss/detail/vector.hpp>
+#include <qgauss/truncated.hpp>
+
+#include "kernels/rows/paper_orbit.hpp"
+
+namespace qgauss::detail {
+
+template <class T> struct plan {
+  method engine;
+  u64 seed;
+  u32 dim;
+  parameters law;
+  row_parameters per_row;  // in the back end's memory, from the call's first row on
+  bool is_truncated;
+  bool is_fast;
+  general_stepper stepper;
+  vector_shape<T> vector;
+  truncated_shape<T> truncated;
+  fast_shape fast;
+  paper_maps paper;
+
+  // The default engine and maps, with one law and no truncation: what the tuned kernels make.
+  [[nodiscard]] QGAUSS_INLINE bool is_ordinary() const {
+    return engine == method::exact && stepper.is_default() && !is_truncated && !varies(per_row);
+  }
+
+  [[nodiscard]] QGAUSS_INLINE bool has_valid_row(u64 index) const {
+    const parameters own = law_of_row(law, per_row, index);
+    return are_valid<T>(own) && has_vectors(own.q, dim);
+  }
+};
+
+inline row_parameters from_row(const row_parameters& each, u64 index) {
+  const auto moved = [index](const double* values) { return values == nullptr ? nullptr : values + index; };
+  return {moved(each.q), moved(each.loc), moved(each.scale)};
+}
+
+// Orbits from given starts, side by side: each row holds `dim` values of every orbit.
+template <class Start> struct orbit_set {
+  Start* starts;
+  u64 count;
+};
+
+}  // namespace qgauss::detail
