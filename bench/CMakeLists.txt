@@ -19,6 +19,13 @@ if(GSL_FOUND)
   target_link_libraries(qgauss_peers PRIVATE GSL::gsl)
 endif()
 
+find_library(QGAUSS_UNURAN_LIBRARY unuran)
+if(QGAUSS_UNURAN_LIBRARY)
+  target_sources(qgauss_peers PRIVATE unuran.cpp)
+  target_link_libraries(qgauss_bench PRIVATE ${QGAUSS_UNURAN_LIBRARY})
+  target_compile_definitions(qgauss_bench PRIVATE QGAUSS_BENCH_UNURAN)
+endif()
+
 set(QGAUSS_PEERS "" CACHE PATH "A Python environment that holds mkl-devel and nvidia-mathdx")
 find_path(QGAUSS_MKL_INCLUDE_DIR mkl_vsl.h HINTS ${QGAUSS_PEERS}/include $ENV{MKLROOT}/include)
 find_library(QGAUSS_MKL_LIBRARY NAMES mkl_rt libmkl_rt.so.3 libmkl_rt.so.2 HINTS ${QGAUSS_PEERS}/lib $ENV{MKLROOT}/lib)

@@ -4,13 +4,14 @@
 #include <benchmark/benchmark.h>
 
 #include <cstdint>
+#include <limits>
 #include <string>
 
 #include "host/support/text.hpp"
 
 namespace qgauss::bench {
 
-inline constexpr double qs[] = {-1, 0.5, 1, 1.5, 2, 2.9};
+inline constexpr double qs[] = {-1, 0.5, 1, 1.5, 2, 2.5, 2.9};
 
 // 128 kB of doubles, which any second-level cache holds, and 256 MB, which none does.
 inline constexpr std::size_t in_cache = std::size_t{1} << 14;
@@ -34,6 +35,14 @@ template <class Make> void add(const std::string& full_name, std::size_t samples
   })->UseRealTime();
 }
 
+// Truncated laws: one about the centre, and one far in a tail.
+struct cut_law {
+  double q;
+  double lower;
+  double upper;
+};
+inline constexpr cut_law cut_laws[] = {{1.5, -1, 3}, {1, 35, std::numeric_limits<double>::infinity()}};
+
 // The peers' own parameters for the same law: Student's nu above q = 1, and the symmetric beta's a below it.
 inline double nu_of(double q) { return (3 - q) / (q - 1); }
 inline double beta_shape_of(double q) { return (2 - q) / (1 - q); }
@@ -43,6 +52,7 @@ inline void note_missing(const std::string& peer) { benchmark::AddCustomContext(
 void add_ours();
 void add_peers();
 void add_mkl();
+void add_unuran();
 void add_gpu();
 
 }  // namespace qgauss::bench

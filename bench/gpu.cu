@@ -74,6 +74,14 @@ template <class T, class Policy> void add_policy(const char* peer, double q) {
   add_in_kernel<ours<T, Policy>, T>(peer, q);
 }
 
+template <class T> void add_ziggurat(double q) {
+  sequence from{{q}, 1};
+  from.engine = method::ziggurat;
+  add_timed<T>(name<T>("gpu", "qgauss ziggurat", q, "bulk"),
+               [from](T* out) { generate_on_device(from, 0, samples(), out); });
+  add_in_kernel<from_table<T>, T>("qgauss ziggurat", q);
+}
+
 void check(curandStatus_t status, const char* call) {
   if (status != CURAND_STATUS_SUCCESS) gpu::fail(call, detail::text("status ", static_cast<int>(status)));
 }
@@ -95,6 +103,7 @@ void host_normal(double* out) {
 template <class T> void add_type() {
   for (const double q : qs) {
     add_policy<T, precise>("qgauss", q);
+    add_ziggurat<T>(q);
     if constexpr (sizeof(T) == 4) add_policy<T, fast>("qgauss fast", q);
     if (q == 1) continue;
     add_peer<box_muller<T, philox_state>, T>("cuRAND GBMM Philox", q);

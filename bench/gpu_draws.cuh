@@ -3,6 +3,7 @@
 
 #include <curand_kernel.h>
 
+#include <map>
 #include <qgauss/qgauss.hpp>
 
 #if __has_include(<cuda/std/__random/student_t_distribution.h>)
@@ -19,16 +20,36 @@ template <class T> struct four {
   T x[4];
 };
 
-template <class T, class Policy> struct ours {
-  using setting = distribution<T, Policy>;
-  static setting set(double q) { return setting(q); }
+template <class Setting> struct our_draws {
+  using setting = Setting;
+  using T = typename Setting::result_type;
 
   engine source;
-  __device__ explicit ours(unsigned thread) : source(1, thread) {}
+  __device__ explicit our_draws(unsigned thread) : source(1, thread) {}
   __device__ four<T> operator()(const setting& draw) {
     return {{draw(source), draw(source), draw(source), draw(source)}};
   }
 };
+
+template <class T, class Policy> struct ours : our_draws<distribution<T, Policy>> {
+  using our_draws<distribution<T, Policy>>::our_draws;
+  static distribution<T, Policy> set(double q) { return distribution<T, Policy>(q); }
+};
+
+template <class T> struct from_table : our_draws<ziggurat_view<T>> {
+  using our_draws<ziggurat_view<T>>::our_draws;
+  static ziggurat_view<T> set(double q) {
+    static auto& tables = *new std::map<double, device_ziggurat<T>>;
+    return tables.try_emplace(q, q).first->second.view();
+  }
+};
+
+// What a kernel that draws many times does first.
+template <class Setting> __device__ const Setting& prepared(const Setting& law) { return law; }
+template <class T> __device__ ziggurat_view<T> prepared(const ziggurat_view<T>& table) {
+  __shared__ ziggurat_widths room;
+  return table.in_shared(room);
+}
 
 using philox_state = curandStatePhilox4_32_10_t;
 
@@ -139,7 +160,8 @@ struct curanddx_normal {
 #endif
 
 // A Monte Carlo kernel: the draws are summed and never stored.
-template <class Draws, class T> __global__ void consume(const typename Draws::setting law, int calls, T* out) {
+template <class Draws, class T> __global__ void consume(const typename Draws::setting given, int calls, T* out) {
+  const auto& law = prepared(given);
   const unsigned thread = blockIdx.x * blockDim.x + threadIdx.x;
   Draws draws(thread);
   T sum = 0;

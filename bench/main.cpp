@@ -13,6 +13,11 @@ int main(int count, char** words) {
 #else
   note_missing("oneMKL");
 #endif
+#ifdef QGAUSS_BENCH_UNURAN
+  add_unuran();
+#else
+  note_missing("UNU.RAN");
+#endif
 #ifdef QGAUSS_BENCH_GPU
   add_gpu();
 #else

@@ -1,7 +1,7 @@
 #include <qgauss/testing.hpp>
 
 #include "bench/single.hpp"
-#include "host/sampling/recipe.hpp"
+#include "host/sampling/tables.hpp"
 #include "kernels/cpu/fill.hpp"
 #include "kernels/cpu/memory.hpp"
 #include "kernels/cpu/parallel.hpp"
@@ -11,25 +11,45 @@ namespace {
 
 using namespace detail;
 
+sequence sequence_of(method engine, const cut_law& law) {
+  sequence from{{law.q}, 1, 1, law.lower, law.upper};
+  from.engine = engine;
+  return from;
+}
+
+sequence sequence_of(method engine, double q) { return sequence_of(engine, {q, -infinity(), infinity()}); }
+
+// Each call makes its plan and looks its table up, as a user's does.
 template <class T>
-void add_bulk(const std::string& peer, const instruction_set& isa, double q, const std::string& variant, std::size_t n,
-              int threads) {
-  add(name<T>("bulk", peer, q, variant), n, [=] {
+void add_bulk(const sequence& from, const instruction_set& isa, const std::string& variant, std::size_t n = in_cache,
+              int threads = 1) {
+  const std::string peer = text("qgauss", from.engine == method::ziggurat ? " ziggurat" : "",
+                                isa.name == chosen_instruction_set().name ? "" : " " + isa.name);
+  add(name<T>("bulk", peer, from.law.q, variant), n, [=] {
     return [=, buffer = cpu::allocate(n * sizeof(T)), offset = u64{0}]() mutable {
-      cpu::fill(make_plan<T>({{q}, 1}), {offset += n, n}, static_cast<T*>(buffer.get()), threads, isa);
+      plan<T> job = make_plan<T>(from);
+      const auto table = attach_table(job, from, backend::cpu(threads));
+      cpu::fill(job, {offset += n, n}, static_cast<T*>(buffer.get()), threads, isa);
     };
   });
 }
 
+void add_table(const cut_law& law, const char* variant) {
+  add(name<double>("table", "qgauss ziggurat", law.q, variant), 1,
+      [law] { return [law] { benchmark::DoNotOptimize(ziggurat<double>({law.q}, law.lower, law.upper)); }; });
+}
+
 template <class T> void add_type() {
-  const instruction_set& best = chosen_instruction_set();
-  for (const double q : qs) add_bulk<T>("qgauss", best, q, "cache", in_cache, 1);
   for (const instruction_set& isa : usable_instruction_sets()) {
-    if (isa.name != best.name) add_bulk<T>("qgauss " + isa.name, isa, 1.5, "cache", in_cache, 1);
+    for (const method engine : {method::exact, method::ziggurat}) {
+      for (const double q : qs) add_bulk<T>(sequence_of(engine, q), isa, "cache");
+      for (const cut_law& law : cut_laws) add_bulk<T>(sequence_of(engine, law), isa, "truncated");
+    }
   }
   for (int threads = 1;; threads = std::min(2 * threads, available_threads())) {
     const std::string variant = text("memory, ", threads, " threads");
-    add_bulk<T>("qgauss", best, 1.5, variant, out_of_cache, threads);
+    for (const method engine : {method::exact, method::ziggurat})
+      add_bulk<T>(sequence_of(engine, 1.5), chosen_instruction_set(), variant, out_of_cache, threads);
     add(name<T>("bulk", "plain fill", 1.5, variant), out_of_cache, [threads] {
       return [threads, buffer = cpu::allocate(out_of_cache * sizeof(T))] {
         parallel_slices(out_of_cache * sizeof(T), u64{1} << 24, threads, [&](u64 begin, u64 end) {
@@ -52,6 +72,8 @@ template <class T> void add_type() {
 void add_ours() {
   benchmark::AddCustomContext("isa", chosen_instruction_set().name);
   add_single_draws<unsigned long long>("-O2");
+  for (const double q : qs) add_table({q, -infinity(), infinity()}, "whole");
+  for (const cut_law& law : cut_laws) add_table(law, "truncated");
   add_type<float>();
   add_type<double>();
 }

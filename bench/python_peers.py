@@ -17,7 +17,7 @@ from pathlib import Path
 import numpy as np
 from scipy import stats
 
-QS = [-1, 0.5, 1, 1.5, 2, 2.9]
+QS = [-1, 0.5, 1, 1.5, 2, 2.5, 2.9]
 IN_CACHE = 2**14
 Case = tuple[str, int, Callable[[], object]]
 

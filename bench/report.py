@@ -2,16 +2,18 @@
 """Makes results.md, results.json and results.svg of one run's timings: report.py DIRECTORY TIMINGS.json..."""
 
 import json
+import math
 import re
 import statistics
 import sys
 from collections import defaultdict
 from pathlib import Path
 
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
-QS = ["-1", "0.5", "1", "1.5", "2", "2.9"]
-HEAVY_OR_BOUNDED = ["-1", "0.5", "1.5", "2.9"]
+QS = ["-1", "0.5", "1", "1.5", "2", "2.5", "2.9"]
+NOT_SPECIAL = ["-1", "0.5", "1.5", "2.5"]  # the normal and Cauchy laws have methods of their own
 TYPES = ["f64", "f32"]
 FLAGS = ["-O2", "-O3 -march=native"]
 Key = tuple[str, ...]  # group, peer, type, q, variant
@@ -42,86 +44,43 @@ class Timings:
         return min(matches, default=float("nan"))
 
 
-def ratios(t: Timings, kind: str) -> list[tuple[str, float, float]]:
-    """Each comparison, its target, and what was measured."""
+def ratios(t: Timings, kind: str) -> dict[str, float]:
+    """How many times as fast qgauss is. Where there are several q, at the one where it leads least."""
 
-    def lead(peers: str, qs: list[str]) -> float:
-        return min(t.best(peers, kind, q) / t.best("qgauss", kind, q) for q in qs)
+    def lead(ours: str, peers: str, qs: list[str], variant: str = "cache", group: str = "bulk") -> float:
+        return min(t.best(peers, kind, q, variant, group) / t.best(ours, kind, q, variant, group) for q in qs)
 
-    def single(peer: str, flags: str) -> float:
-        return t.best(peer, kind, variant=flags, group="single")
-
-    ours, is_double = t.best("qgauss", kind), kind == "f64"
-    return [
-        *(
-            (
-                f"std::student_t_distribution built {flags}, q = 1.5",
-                20 if is_double else 30,
-                single("libstdc.*", flags) / ours,
+    gaussian = t.best("oneMKL Gaussian.*", kind, "1")
+    found: dict[str, float] = {}
+    for ours in sorted(
+        {key[1] for key in t.times if key[0] == "bulk" and re.fullmatch("qgauss(?!.*portable).*", key[1])}
+    ):
+        found |= {
+            f"{ours}: oneMKL's fastest Gaussian, q up to 2": gaussian / max(t.best(ours, kind, q) for q in QS[:5]),
+            f"{ours}: the same, q = 2.5": gaussian / t.best(ours, kind, "2.5"),
+            f"{ours}: fastest of libstdc++, Boost, GSL, NumPy": lead(ours, "libstdc.*|Boost|GSL|NumPy", NOT_SPECIAL),
+            f"{ours}: GBMM on oneMKL, or mkl_random": lead(ours, "oneMKL GBMM.*|mkl_random", NOT_SPECIAL),
+            f"{ours}: UNU.RAN, truncated": lead(ours, "UNU.RAN.*", ["1", "1.5"], "truncated"),
+        }
+    for ours in ["qgauss", "qgauss ziggurat"]:
+        for flags in FLAGS:
+            found[f"{ours}: std::student_t_distribution, one draw, {flags}"] = lead(
+                ours, "libstdc.*", ["1.5"], flags, "single"
             )
-            for flags in FLAGS
-        ),
-        (
-            "fastest of libstdc++, Boost, GSL, NumPy; worst q",
-            25 if is_double else 50,
-            lead("libstdc.*|Boost|GSL|NumPy", HEAVY_OR_BOUNDED),
-        ),
-        ("faster of GBMM on oneMKL and mkl_random; worst q", 2, lead("oneMKL GBMM.*|mkl_random", HEAVY_OR_BOUNDED)),
-        ("fastest Gaussian, we at q = 1.5", 1, t.best("(?!qgauss).*", kind, "1") / ours),
-        *(
-            (
-                f"one draw at a time, against std::student_t_distribution, both {flags}",
-                3,
-                single("libstdc.*", flags) / single("qgauss", flags),
-            )
-            for flags in FLAGS
-        ),
-        ("AVX2 as a share of AVX-512", 0.45, ours / t.best("qgauss avx2", kind)),
-        ("q = 1.5 as a share of the costliest q", 1 / 1.3, ours / max(t.best("qgauss", kind, q) for q in QS)),
-        (
-            "what a second core adds",
-            0.8,
-            t.best("qgauss", kind, variant="memory, 1 threads") / t.best("qgauss", kind, variant="memory, 2 threads")
-            - 1,
-        ),
-        (
-            "GPU: GBMM on cuRAND",
-            2,
-            t.best("cuRAND GBMM.*", kind, variant="bulk", group="gpu")
-            / t.best("qgauss", kind, variant="bulk", group="gpu"),
-        ),
-    ]
+    for ours in ["qgauss", "qgauss fast", "qgauss ziggurat"] if "gpu" in t.context else []:
+        found[f"{ours}: GBMM on cuRAND"] = lead(ours, "cuRAND GBMM.*", ["1.5"], "bulk", "gpu")
+        found[f"{ours}: cudaMemset"] = lead(ours, "cudaMemset", ["1.5"], "bulk", "gpu")
+        found[f"{ours}: curand_normal4, in a kernel"] = t.best(
+            "curand_normal4", kind, "1", "in kernel", "gpu"
+        ) / t.best(ours, kind, "1.5", "in kernel", "gpu")
+    found["qgauss: scipy.stats.kstest"] = lead("qgauss", "scipy.*", ["1.5"], "1e7", "test")
+    found["qgauss: numpy.savetxt"] = lead("qgauss", "numpy.*", ["1.5"], "text", "file")
+    found["qgauss: dd, to a file in memory"] = lead("qgauss", "dd", ["1.5"], "raw to tmpfs", "file")
+    return found
 
 
-def other_ratios(t: Timings) -> list[tuple[str, float, float]]:
-    def to_file(peer: str, variant: str) -> float:
-        return t.best(peer, "f64", variant=variant, group="file")
-
-    def on_gpu(peer: str, variant: str, q: str = "1.5") -> float:
-        return t.best(peer, "f32", q, variant, "gpu")
-
-    limit = max(to_file("dd", "raw to tmpfs"), to_file("qgauss", "raw to null"))
-    return [
-        (
-            "tests of fit, against scipy.stats.kstest",
-            10,
-            t.best("scipy.*", "f64", "1.5", "1e7", "test") / t.best("qgauss", "f64", "1.5", "1e7", "test"),
-        ),
-        ("text, against numpy.savetxt", 10, to_file("numpy.*", "text") / to_file("qgauss", "text")),
-        ("file on tmpfs, as a share of dd or the generator", 0.8, limit / to_file("qgauss", "raw to tmpfs")),
-        ("GPU: fast, as a share of cudaMemset", 0.9, on_gpu("cudaMemset", "bulk") / on_gpu("qgauss fast", "bulk")),
-        (
-            "GPU: fast in a kernel, against curand_normal4",
-            1,
-            on_gpu("curand_normal4", "in kernel", "1") / on_gpu("qgauss fast", "in kernel"),
-        ),
-    ]
-
-
-def judged(target: float, found: float) -> str:
-    return (
-        "not run" if found != found else f"{found:.3g} (target {target:.2g}{'' if found >= target else ', **missed**'})"
-    )
+def shown(value: float) -> str:
+    return "" if math.isnan(value) else f"{value:.3g}"
 
 
 def markdown(t: Timings) -> str:
@@ -130,15 +89,9 @@ def markdown(t: Timings) -> str:
         for key in t.context
         if key in ("cpu", "isa", "num_cpus", "mkl", "gpu") or key.startswith("missing")
     ]
-    lines = ["; ".join(named) + ".", "", "| speed ratio | f64 | f32 |", "|---|---|---|"]
-    for (name, *of_double), (_, *of_float) in zip(ratios(t, "f64"), ratios(t, "f32"), strict=True):
-        lines.append(f"| {name} | {judged(*of_double)} | {judged(*of_float)} |")
-    lines += [
-        "",
-        "| speed ratio | measured |",
-        "|---|---|",
-        *(f"| {name} | {judged(*pair)} |" for name, *pair in other_ratios(t)),
-    ]
+    lines = ["; ".join(named) + ".", "", "| times as fast as | f64 | f32 |", "|---|---|---|"]
+    of_floats = ratios(t, "f32")
+    lines += [f"| {name} | {shown(found)} | {shown(of_floats[name])} |" for name, found in ratios(t, "f64").items()]
     lines += ["", "| ns a sample | type | " + " | ".join(f"q = {q}" for q in QS) + " |", "|---" * (len(QS) + 2) + "|"]
     for group, variant, kind, peer in sorted({(key[0], key[4], key[2], key[1]) for key in t.times}):
         cells = [f"{t.times[key]:.3g}" if (key := (group, peer, kind, q, variant)) in t.times else "" for q in QS]
@@ -155,7 +108,8 @@ def chart(t: Timings) -> Figure:
                 (1e3 / time, peer if q == "1.5" else f"{peer} (Gaussian)".replace(" Gaussian ", " "))
                 for (in_group, peer, of_kind, q, of_variant), time in t.times.items()
                 if (in_group, of_kind, of_variant) == (group, kind, variant)
-                and (q == "1.5" or (q == "1" and "GBMM" not in peer))
+                and (q == "1.5" or (q == "1" and "GBMM" not in peer and "qgauss" not in peer))
+                and "portable" not in peer
             )
             colours = ["#0072b2" if name.startswith("qgauss") else "#bbbbbb" for _, name in bars]
             axes = figure.add_subplot(len(places), 2, 2 * row + column + 1)
@@ -180,7 +134,8 @@ def main() -> None:
     ]
     (directory / "results.json").write_text(json.dumps({"context": timings.context, "results": rows}, indent=1))
     (directory / "results.md").write_text(markdown(timings))
-    chart(timings).savefig(directory / "results.svg")
+    with rc_context({"svg.fonttype": "none"}):
+        chart(timings).savefig(directory / "results.svg", metadata={"Date": None})
     print(markdown(timings))
 
 

@@ -3,20 +3,21 @@
 
 Each kernel's main loop is followed along the path with the most floating-point work that calls no slow-path routine.
 Where our regime is a run-time choice, that is the costliest regime; the `fast` policy's cheaper one is counted too.
+The ziggurat's rows also count each tile's seeding, the leftover draws, and shared memory's bank conflicts.
 """
 
+import math
 import re
-import shutil
 import subprocess
 import sys
-import sysconfig
 import tempfile
-from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from pathlib import Path
+from functools import partial
+from itertools import accumulate
 
-ROOT = Path(__file__).resolve().parent.parent
+from machine_code import ROOT, Kernel, Loop, compile_kernels, count_kinds
+
 PIPES = ["FP32", "IMAD", "ALU", "XU", "FP64"]
 
 
@@ -32,16 +33,17 @@ class Gpu:
     fp32: int
     fp64: int
 
-    def rate(self, counts: dict[str, float]) -> float:
+    def rate(self, counts: dict[str, float], stored: int) -> float:
         """Samples a second, were the busiest pipe or the issue slots never idle."""
         multiply_adds = (counts["FP32"] + counts["IMAD"] + counts["wide"]) / self.fp32
         integer = max(counts["IMAD"] + counts["wide"], counts["ALU"]) / 64
         conversions = counts["convert64"] / min(self.fp64, 16)
         on_fp64 = counts["FP64"] / self.fp64 + (conversions if self.fp64 < 16 else 0)
+        memory_turns = (counts["LDS"] * BANK_TURNS + stored / 4) / WARP
         return (
             self.multiprocessors
             * self.clock
-            / max(counts["all"] / 128, multiply_adds, integer, counts["XU"] / 16, on_fp64)
+            / max(counts["all"] / 128, multiply_adds, integer, counts["XU"] / 16, on_fp64, memory_turns)
         )
 
 
@@ -70,104 +72,115 @@ KERNELS = [
 ]
 
 
-@dataclass(frozen=True)
-class Instruction:
-    opcode: str
-    targets: tuple[str, ...]
-    is_conditional: bool
+# Label, a pattern in the mangled name, q, and bytes stored a sample.
+ZIGGURATS = [
+    (f"{kind} ziggurat, bulk, q = {q}", f"fill_ziggurat\\w+extentE{int(q < 1)}E{letter}", q, stored)
+    for kind, letter, stored in [("f32", "f", 4), ("f64", "d", 8)]
+    for q in [0.5, 1.5, 2.5]
+]
+COUNTED = ["all", "wide", "convert64", "local", "LDS", "STG", *PIPES]
+TILE_DRAWS, WARP = 64, 32
+# A warp's load from shared memory takes as many turns as its fullest bank has words: for 32 random ones, this many.
+BANK_TURNS = 3.53
 
-    def kinds(self) -> list[str]:
-        base = self.opcode.split(".")[0]
-        if base in ("DFMA", "DMUL", "DADD", "DSETP"):
-            return ["FP64"]
-        if base in ("FFMA", "FMUL", "FADD", "HFMA2"):
-            return ["FP32"]
-        if base == "IMAD":
-            return ["IMAD", "wide"] if re.search("WIDE|HI", self.opcode) else ["IMAD"]
-        if base in ("MUFU", "I2F", "F2I", "F2F", "FRND", "FLO", "POPC"):
-            return ["XU", "convert64"] if base != "MUFU" and "64" in self.opcode else ["XU"]
-        return [] if re.match("BR|BS|CALL|ST|LD|U|NOP|WARPSYNC|YIELD", base) else ["ALU"]
-
-
-def disassembler() -> str:
-    found = shutil.which("nvdisasm") or next(Path(sysconfig.get_path("purelib")).glob("nvidia/*/bin/nvdisasm"), None)
-    if found is None:
-        raise SystemExit("nvdisasm is missing: pip install nvidia-cuda-nvdisasm")
-    return str(found)
+LEFTOVER_SHARE = """#include <cstdio>
+#include <qgauss/ziggurat.hpp>
+using namespace qgauss::detail;
+ziggurat_table table;
+int main(int, char** q) {
+  build_ziggurat(make_ziggurat_frame({std::atof(q[1])}, -infinity(), infinity()).profile, table);
+  std::printf("%g", 1 - 1. * table.rectangles / ziggurat_slots);
+}"""
 
 
-def compile_kernels(source: str, arch: int) -> dict[str, tuple[str, int]]:
-    """Each kernel's listing and registers. Fails if one of ours uses local memory."""
-    is_ours = source.startswith("kernels")
+def leftover_shares() -> dict[float, float]:
     with tempfile.TemporaryDirectory() as scratch:
-        cubin = f"{scratch}/kernels.cubin"
-        flags = ["-std=c++17", "-I.", "-Ikernels/include", f"-arch=sm_{arch}", "-cubin", "-Xptxas=-v"]
-        command = ["nvcc", *flags, *(["--fmad=false"] if is_ours else []), source, "-o", cubin]
-        log = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stderr
-        listing = subprocess.check_output([disassembler(), "-c", cubin], text=True)
-    if is_ours and re.search(r"\b[1-9]\d* bytes (stack|spill)", log):
-        raise SystemExit(f"a kernel uses local memory on sm_{arch}:\n{log}")
-    registers = dict(re.findall(r"entry function '(\w+)'.*?Used (\d+) registers", log, re.S))
-    parts = re.split(r"^\.text\.(\w+):", listing, flags=re.M)
-    return {name: (body, int(registers[name])) for name, body in zip(parts[1::2], parts[2::2], strict=True)}
+        command = ["c++", "-std=c++17", f"-I{ROOT}/kernels/include", "-xc++", "-", "-o", f"{scratch}/share"]
+        subprocess.run(command, input=LEFTOVER_SHARE, text=True, check=True)
+        return {q: float(subprocess.check_output([f"{scratch}/share", str(q)])) for _, _, q, _ in ZIGGURATS}
 
 
-def main_loop(listing: str, is_cheapest: bool) -> list[Instruction]:
-    code: list[Instruction] = []
-    labels: dict[str, int] = {}
-    for line in listing.splitlines():
-        if label := re.match(r"(\.L_x_\d+):", line):
-            labels[label[1]] = len(code)
-        elif found := re.match(r"\s*/\*\w+\*/\s+(@\S+\s+)?([A-Z][\w.]+)(.*)", line):
-            targets = tuple(re.findall(r"\.L_x_\d+", found[3])) if found[2].startswith("BR") else ()
-            code.append(Instruction(found[2], targets, bool(found[1] or re.search(r"P\d,", found[3]))))
+def ziggurat_counts(kernel: Kernel, leftover_share: float) -> tuple[dict[str, float], dict[str, float]]:
+    """What a warp pays a sample: in the main loop alone, and in all."""
 
-    def best_path(start: int, end: int) -> list[Instruction]:
-        best: dict[int, tuple[int, int, int]] = {end: (0, 0, -1)}  # arithmetic, minus the length, the next index
-        for at in range(end - 1, start - 1, -1):
-            one = code[at]
-            following = [labels[target] for target in one.targets]
-            if one.is_conditional or not (one.targets or one.opcode.startswith(("CALL", "EXIT", "RET"))):
-                following.append(at + 1)
-            work = int(bool({"FP32", "FP64", "XU"} & set(one.kinds())) and not one.opcode.startswith("HFMA2"))
-            if options := [
-                (best[to][0] + (-work if is_cheapest else work), best[to][1] - 1, to)
-                for to in following
-                if to > at and to in best
-            ]:
-                best[at] = max(options)
-        path = []
-        while start in best:
-            path.append(code[start])
-            start = best[start][2]
-        return path
+    def inside(span: Loop) -> list[Loop]:
+        return [loop for loop in kernel.loops if span[0] <= loop[0] and loop[1] <= span[1] and loop != span]
 
-    loops = [(labels[one.targets[0]], at) for at, one in enumerate(code) if one.targets and labels[one.targets[0]] < at]
-    inner = [(a, b) for a, b in loops if not any(a < c and d < b and d - c > 20 for c, d in loops)]
-    return max(
-        (best_path(*loop) for loop in inner), key=lambda path: sum(one.opcode.startswith("MUFU") for one in path)
+    def length(loop: Loop) -> int:
+        return loop[1] - loop[0]
+
+    redo = kernel.routine("redo_row")
+    storing = [loop for loop in kernel.loops if loop[1] < redo[0] and kernel.counts(loop)["STG"]]
+    main = min((loop for loop in storing if kernel.counts(loop)["STG"] >= 8), key=length)
+    tile = min((loop for loop in storing if main in inside(loop)), key=length)
+    part_tile = min(storing, key=length)
+    queue = max((loop for loop in inside(tile) if loop[0] > max(main[1], part_tile[1])), key=length)
+    seeding, orbit = inside(redo)[:2]
+
+    # The queue's loop runs as often as the unluckiest lane has leftovers.
+    chances = [
+        math.comb(TILE_DRAWS, n) * leftover_share**n * (1 - leftover_share) ** (TILE_DRAWS - n)
+        for n in range(TILE_DRAWS)
+    ]
+    queue_trips = sum(1 - at_most**WARP for at_most in accumulate(chances))
+    batch = kernel.counts(main)["STG"]
+    # 32 leftovers are redone together. They take every branch, the longest orbit, and one more Philox for a miss.
+    trips = [
+        (main, 1 / batch - 1 / TILE_DRAWS),
+        (tile, 1 / TILE_DRAWS),
+        (part_tile, -1 / TILE_DRAWS),
+        (queue, max(queue_trips - 1, 0) / TILE_DRAWS),
+        (redo, leftover_share),
+        (seeding, leftover_share),
+        (orbit, leftover_share * (TILE_DRAWS / 4 - 1)),
+    ]
+    return (
+        {kind: kernel.counts(main)[kind] / batch for kind in COUNTED},
+        {kind: sum(kernel.counts(span)[kind] * times for span, times in trips) for kind in COUNTED},
     )
 
 
-def table_for(gpu: Gpu) -> str:
-    kernels = compile_kernels("kernels/cuda/fill.cu", gpu.arch) | compile_kernels("bench/counted.cu", gpu.arch)
+def check_registers_suffice(label: str, main_loop: dict[str, float]) -> None:
+    if main_loop["local"]:
+        raise SystemExit(f"{label}: the main loop uses local memory")
+
+
+def table_for(gpu: Gpu, leftovers: dict[float, float]) -> str:
+    kernels: dict[str, tuple[str, int]] = {}
+    for source in ["kernels/cuda/fill.cu", "kernels/cuda/ziggurat.cu", "bench/counted.cu"]:
+        kernels |= compile_kernels(source, gpu.arch)
     rows = [
-        f"| sm_{gpu.arch}, a sample | all | {' | '.join(PIPES)} | registers | est. G/s, {gpu.name} | of bandwidth |"
+        f"| sm_{gpu.arch}, a sample | all | {' | '.join(PIPES)} | registers | est. G/s, {gpu.name} | of bandwidth |",
+        "|---" * (len(PIPES) + 5) + "|",
     ]
-    rows.append("|---" * (len(PIPES) + 5) + "|")
-    for label, pattern, samples, stored in KERNELS:
+
+    def find(pattern: str) -> tuple[Kernel, int]:
         listing, registers = next(found for name, found in kernels.items() if re.search(pattern, name))
-        tally = Counter(
-            kind for one in main_loop(listing, "kernel, q = 1.5" in label) for kind in ["all", *one.kinds()]
-        )
-        counts = {kind: tally[kind] / samples for kind in ["all", "wide", "convert64", *PIPES]}
-        rate = gpu.rate(counts)
+        return Kernel(listing), registers
+
+    def add_row(label: str, counts: dict[str, float], registers: int, stored: int) -> None:
+        rate = gpu.rate(counts, stored)
         share = f"{min(1, rate * stored / gpu.bandwidth):.0%}" if stored else ""
         cells = " | ".join(f"{counts[kind]:.1f}" for kind in ["all", *PIPES])
         rows.append(f"| {label} | {cells} | {registers} | {rate / 1e9:.1f} | {share} |")
+
+    for label, pattern, q, stored in ZIGGURATS:
+        kernel, registers = find(pattern)
+        main_loop, whole = ziggurat_counts(kernel, leftovers[q])
+        check_registers_suffice(label, main_loop)
+        add_row(label, whole, registers, stored)
+        if q == 1.5:
+            add_row(label + ", main loop alone", main_loop, registers, stored)
+    for label, pattern, samples, stored in KERNELS:
+        kernel, registers = find(pattern)
+        counts = count_kinds(kernel.main_path(is_cheapest="kernel, q = 1.5" in label))
+        each = {kind: counts[kind] / samples for kind in COUNTED}
+        check_registers_suffice(label, each)
+        add_row(label, each, registers, stored)
     return "\n".join(rows) + "\n"
 
 
 if __name__ == "__main__":
     with ThreadPoolExecutor() as pool:
-        print("\n".join(pool.map(table_for, [gpu for gpu in GPUS if sys.argv[1:] in ([], [str(gpu.arch)])])))
+        chosen = [gpu for gpu in GPUS if sys.argv[1:] in ([], [str(gpu.arch)])]
+        print("\n".join(pool.map(partial(table_for, leftovers=leftover_shares()), chosen)))

@@ -29,6 +29,8 @@ template <class Word> void add_single_draws(const char* flags) {
   for (const double q : qs) {
     add_single<engine>("qgauss", q, flags, distribution<float>(q));
     add_single<engine>("qgauss", q, flags, distribution<double>(q));
+    add_single<engine>("qgauss ziggurat", q, flags, ziggurat<float>(q));
+    add_single<engine>("qgauss ziggurat", q, flags, ziggurat<double>(q));
   }
   add_single<local_twister>("libstdc++", 1.5, flags, std::student_t_distribution<float>(3));
   add_single<local_twister>("libstdc++", 1.5, flags, std::student_t_distribution<double>(3));

@@ -19,7 +19,7 @@ if(CMAKE_Fortran_COMPILER)
 endif()
 
 if(QGAUSS_HAS_CUDA)
-  foreach(name diffusion from_curand kappa_velocities relaunch value_at_risk)
+  foreach(name diffusion from_curand kappa_velocities relaunch value_at_risk ziggurat_walk)
     qgauss_add_example(${name} qgauss::core ${name}.cu)
     set_tests_properties(example_${name} PROPERTIES LABELS cuda_examples)
   endforeach()

@@ -11,6 +11,12 @@ program first
   print *, x
   if (abs(x(1) + 4.3650408043496443d0) > 1d-14) error stop "not the known answer"
 
+  ! The fastest engine, here on [35, 36].
+  call check(qgauss_set_engine(generator, QGAUSS_ZIGGURAT))
+  call check(qgauss_set_limits(generator, 35d0, 36d0))
+  call check(qgauss_generate_double(generator, x, size(x, kind=c_size_t), 1d0, 0d0, 1d0))
+  if (any(x < 35 .or. x > 36)) error stop "outside the limits"
+
   ! A bad argument is a status, and a message that names it.
   if (qgauss_generate_double(generator, x, 1_c_size_t, 3d0, 0d0, 1d0) /= QGAUSS_INVALID_ARGUMENT) error stop
   if (qgauss_last_error() /= "q must be a finite number below 3") error stop

@@ -34,10 +34,11 @@ const double* shared_or_each(const reals& values, std::size_t rows, double& shar
 }
 
 // Returns the chance that a value overflows, if all have one law.
-double fill(const any_array& out, std::uint64_t seed, std::uint64_t offset, const reals& q, const reals& loc,
-            const reals& scale, unsigned dim, double lower, double upper, int threads) {
+double fill(const any_array& out, bool is_ziggurat, std::uint64_t seed, std::uint64_t offset, const reals& q,
+            const reals& loc, const reals& scale, unsigned dim, double lower, double upper, int threads) {
   const std::size_t rows = out.size() / dim;
   qgauss::sequence from{{}, seed, dim, lower, upper};
+  from.engine = is_ziggurat ? qgauss::method::ziggurat : qgauss::method::exact;
   const qgauss::row_parameters each{shared_or_each(q, rows, from.law.q), shared_or_each(loc, rows, from.law.loc),
                                     shared_or_each(scale, rows, from.law.scale)};
   const bool has_one_law = q.size() == 1 && loc.size() == 1 && scale.size() == 1;
@@ -96,7 +97,7 @@ NB_MODULE(_native, module) {  // NOLINT(performance-unnecessary-value-param)
   const auto out = nb::arg().noconvert();
   const nb::arg other;
   module.attr("version") = QGAUSS_VERSION;
-  module.def("fill", fill, out, other, other, other, other, other, other, other, other, other);
+  module.def("fill", fill, out, other, other, other, other, other, other, other, other, other, other);
   module.def("describe", describe, out);
   module.def("evaluate", evaluate);
   module.def("moments", moments);

@@ -14,17 +14,22 @@ function(qgauss_add_test name)
   gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES LABELS ${name})
 endfunction()
 
-qgauss_add_test(kernel_tests kernels/distribution_test.cpp kernels/engine_test.cpp kernels/fill_test.cpp kernels/transform_test.cpp)
-qgauss_add_test(host_tests host/library_test.cpp host/pipeline_test.cpp host/statistics_test.cpp)
+qgauss_add_test(kernel_tests kernels/distribution_test.cpp kernels/engine_test.cpp kernels/fill_test.cpp kernels/transform_test.cpp
+                kernels/ziggurat_test.cpp)
+set_source_files_properties(kernels/ziggurat_test.cpp PROPERTIES COMPILE_OPTIONS -O1)
+qgauss_add_test(host_tests host/library_test.cpp host/pipeline_test.cpp host/statistics_test.cpp host/tables_test.cpp)
+add_executable(print_ziggurat kernels/print_ziggurat.cpp)
+target_link_libraries(print_ziggurat PRIVATE qgauss_settings)
 if(QGAUSS_HAS_CUDA)
   qgauss_add_test(cuda_tests kernels/cuda_test.cu)
   target_compile_options(cuda_tests PRIVATE -Xcompiler=-O0)
 endif()
 
 # The pipeline, and all that its threads share, under ThreadSanitizer. These objects come before the library's copies.
-set(shared_by_threads pipeline.cpp sample_file.cpp verify.cpp write_run.cpp ../io/encoding.cpp ../io/file.cpp)
+set(shared_by_threads pipeline.cpp sample_file.cpp verify.cpp write_run.cpp ../io/encoding.cpp ../io/file.cpp
+                      ../sampling/tables.cpp)
 list(TRANSFORM shared_by_threads PREPEND ${PROJECT_SOURCE_DIR}/host/run/)
-add_executable(pipeline_thread_tests EXCLUDE_FROM_ALL host/pipeline_test.cpp ${shared_by_threads})
+add_executable(pipeline_thread_tests EXCLUDE_FROM_ALL host/pipeline_test.cpp host/tables_test.cpp ${shared_by_threads})
 target_link_libraries(pipeline_thread_tests PRIVATE qgauss_tools qgauss_driver GTest::gtest_main)
 target_compile_definitions(pipeline_thread_tests PRIVATE QGAUSS_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 target_compile_options(pipeline_thread_tests PRIVATE -O0 -g1 -fsanitize=thread)

@@ -84,6 +84,21 @@ inline std::vector<known_answer> known_answers() {
   return all;
 }
 
+inline sequence by_ziggurat(const parameters& law, double lower = -HUGE_VAL, double upper = HUGE_VAL) {
+  return {law, 42, 1, lower, upper, {}, false, method::ziggurat};
+}
+
+// Each kind of table and kernel, a scale too small for a float's arithmetic, and a q with no table.
+inline std::vector<sequence> ziggurat_laws() {
+  return {by_ziggurat({1.5}),
+          by_ziggurat({2.6, -0.3, 7}),
+          by_ziggurat({-1, 1000.1, 0.001}),
+          by_ziggurat({2, 0.1, 3}, -1, 1e9),
+          by_ziggurat({1}, -36.1, -35.1),
+          by_ziggurat({1, 0, 1e-35}),
+          by_ziggurat({2.9})};
+}
+
 template <class T> bool same_bits(const std::vector<T>& a, const std::vector<T>& b) {
   return a.size() == b.size() && (a.empty() || std::memcmp(a.data(), b.data(), a.size() * sizeof(T)) == 0);
 }

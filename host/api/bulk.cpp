@@ -15,7 +15,7 @@ template <class T> void forward(const row_request& request, T* out, const backen
 
 template <class T>
 void forward_orbits(const sequence& from, orbit_set<const state> orbits, row_range rows, T* out, CUstream_st* stream) {
-  require(from.engine != method::gbmm, "engine must not be gbmm, which has no orbit to start");
+  require(from.engine == method::exact, "engine must be exact for orbits from given starts");
   forward({from, {rows.first, orbits.count == 0 ? 0 : rows.count}, {}, orbits}, out, backend::device(stream));
 }
 

@@ -110,6 +110,13 @@ qgauss_status qgauss_set_threads(qgauss_generator generator, int threads) {
   });
 }
 
+qgauss_status qgauss_set_engine(qgauss_generator generator, int engine) {
+  return with(generator, [&] {
+    require(engine == QGAUSS_EXACT || engine == QGAUSS_ZIGGURAT, "engine must be QGAUSS_EXACT or QGAUSS_ZIGGURAT");
+    generator->sequence.engine = engine == QGAUSS_EXACT ? qgauss::method::exact : qgauss::method::ziggurat;
+  });
+}
+
 qgauss_status qgauss_set_dim(qgauss_generator generator, int dim) {
   return with(generator, [&] {
     require(dim >= 1 && static_cast<std::uint64_t>(dim) <= qgauss::detail::widest_row, "dim must be from 1 to 2^20");

@@ -49,7 +49,8 @@ class test_bed {
 
   measurement measure(const recipe& source, const std::string& engine) {
     // Scalar CPU code would take too long over the whole buffer.
-    const u64 rows = device_ == on_cpu && source.engine != method::exact ? std::min(rows_, u64{1} << 20) : rows_;
+    const bool is_scalar = source.engine == method::gbmm || source.engine == method::paper;
+    const u64 rows = device_ == on_cpu && is_scalar ? std::min(rows_, u64{1} << 20) : rows_;
     generator maker(source, {}, device_, threads_);
     clear(maker.stream());
     const timing taken = time([&] { maker.fill({0, rows}, buffer_.get()); }, maker.stream());
@@ -106,9 +107,9 @@ std::string as_table(const std::vector<measurement>& all) {
   for (const measurement& one : all) {
     if (one.device != device) {
       out += text(device = one.device, "; a plain fill runs at ", fixed(one.fill_rate / 1e9, 1), " GB/s\n",
-                  "  type  engine   M samples/s      GB/s   of fill    spread  checksum\n");
+                  "  type  engine     M samples/s      GB/s   of fill    spread  checksum\n");
     }
-    out += text("  ", padded(name_of(one.type, dtype_names), -6), padded(one.engine, -6),
+    out += text("  ", padded(name_of(one.type, dtype_names), -6), padded(one.engine, -8),
                 padded(fixed(one.rate() / 1e6, 1), 14), padded(fixed(one.byte_rate() / 1e9, 2), 10),
                 padded(fixed(100 * one.byte_rate() / one.fill_rate, 1), 9), "%",
                 padded(fixed(100 * one.time.spread, 1), 9), "%  ", hexadecimal(one.checksum), "\n");
@@ -149,11 +150,13 @@ int bench(arguments given) {
   if (where.devices.empty() || wants_all) where.devices.insert(where.devices.begin(), on_cpu);
   recipe source;
   source.law = law_from(given, parameters{1.5});
+  std::vector<method> engines{method::exact, method::gbmm, method::paper, method::ziggurat};
+  if (given.has("--engine")) engines = {given.choice("--engine", method_names, method::exact)};
   std::vector<measurement> all;
   for (const int device : where.devices) {
     test_bed bed(given, device, where.threads);
     for (const dtype type : {dtype::f32, dtype::f64}) {
-      for (const method engine : {method::exact, method::gbmm, method::paper}) {
+      for (const method engine : engines) {
         source.type = type;
         source.engine = engine;
         source.maps = engine == method::paper ? appendix_maps : maps{};
@@ -173,6 +176,7 @@ int bench(arguments given) {
 command bench_command() {
   return {"bench", "Measure this machine: the CPU and every GPU, for each type and engine",
           flag_list{{"--q", "Q", "The index (default 1.5)"},
+                    {"--engine", "E", "One of ziggurat, exact, gbmm and paper (default: all)"},
                     {"-n", "N", "Samples in the buffer (default: 2^25 on a CPU, 2^28 on a GPU)"},
                     {"--repeats", "R", "Timed runs after the warm-up (default 7)"}} +
               placement_flags() + flag_list{json_flag},

@@ -36,7 +36,7 @@ class word_source {
 int bits(const arguments& given) {
   recipe source;
   engine_from(given, source);
-  if (source.engine == method::paper) refuse("--engine must be exact or gbmm: the paper engine has no words");
+  if (source.engine == method::paper) refuse("--engine must not be paper, which has no words");
   const walk order =
       given.choice("--walk", std::array{"bulk", "stream", "seeds"}, given.has("--stream") ? walk::stream : walk::bulk);
   if (order == walk::bulk) given.forbid({"--stream"}, "with --walk bulk");

@@ -1,5 +1,7 @@
 #include "host/sampling/recipe.hpp"
 
+#include <qgauss/detail/ziggurat_frame.hpp>
+
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {
@@ -26,10 +28,16 @@ template <class T> plan<T> make_plan(const sequence& from) {
   if (job.is_fast) job.fast = make_fast_shape(from.law.q, from.law.loc, from.law.scale);
   if (from.engine == method::paper) {
     require(from.dim <= 2, "dim must be 1 or 2 with the paper engine");
-    require(!job.is_truncated, "lower and upper need the exact or gbmm engine");
+    require(!job.is_truncated, "lower and upper need another engine than paper");
     if (from.maps.iterations > most_paper_iterations)
       refuse("iterations must be from 1 to ", most_paper_iterations, " with the paper engine");
     job.paper = make_paper_maps(from.law, from.maps);
+  }
+  if (from.engine == method::ziggurat) {
+    require(from.dim == 1, "dim must be 1 with the ziggurat engine, which makes no pairs or vectors");
+    require(job.stepper.is_default(), "maps must be the default ones with the ziggurat engine");
+    job.is_fast = false;
+    if (!make_ziggurat_frame(from.law, from.lower, from.upper).has_table) job.engine = method::exact;
   }
   return job;
 }
@@ -54,7 +62,8 @@ void check_threads(int threads) { require(threads >= 0 && threads <= 4096, "thre
 
 void check_recipe(const recipe& of) {
   with_dtype(of.type, [&](auto value) { make_plan<decltype(value)>(of); });
-  require(of.points.empty() || of.engine != method::gbmm, "points need the exact or paper engine: gbmm has no orbit");
+  require(of.points.empty() || of.engine == method::exact || of.engine == method::paper,
+          "points need the exact or paper engine");
   if (of.width() > widest_row) refuse("points times dim must be at most ", widest_row);
   for (const point start : of.points) check_point(of.law.q, start);
 }

@@ -12,7 +12,7 @@ namespace qgauss::detail {
 enum class dtype : int { f32, f64 };
 
 inline constexpr std::array<const char*, 2> dtype_names{"f32", "f64"};
-inline constexpr std::array<const char*, 3> method_names{"exact", "paper", "gbmm"};
+inline constexpr std::array<const char*, 4> method_names{"exact", "paper", "gbmm", "ziggurat"};
 
 template <class Enum, std::size_t N> const char* name_of(Enum value, const std::array<const char*, N>& names) {
   return names.at(static_cast<std::size_t>(value));

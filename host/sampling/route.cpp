@@ -1,5 +1,6 @@
 #include "host/sampling/route.hpp"
 
+#include "host/sampling/tables.hpp"
 #include "host/support/text.hpp"
 #include "kernels/cpu/fill.hpp"
 #include "kernels/cuda/fill.hpp"
@@ -15,6 +16,8 @@ constexpr std::array<std::pair<const double* row_parameters::*, double parameter
 template <class T> plan<T> plan_for(const row_request& request) {
   if (!varies(request.per_row)) return make_plan<T>(request.from);
   require(!is_truncated(request.from), "lower and upper need one q, loc and scale for all rows");
+  require(request.from.engine != method::ziggurat || request.per_row.q == nullptr,
+          "q must be the same for all rows with the ziggurat engine, whose table is made for one");
   sequence shared = request.from;
   // A value that an array replaces is never used, so it need not be valid.
   for (const auto& [array, value] : law_fields) {
@@ -80,9 +83,10 @@ template <class T> void sample_rows(const row_request& request, T* out, const ba
   check_rows(request.rows);
   require(request.rows.count == 0 || out != nullptr, "out must not be null");
   require(reinterpret_cast<std::uintptr_t>(out) % sizeof(T) == 0, "out must be aligned for its type");
-  const plan<T> job = plan_for<T>(request);
+  plan<T> job = plan_for<T>(request);
   require(request.rows.count <= PTRDIFF_MAX / (sizeof(T) * job.dim), "rows must fit in memory");
   if (request.rows.count == 0) return;
+  const std::shared_ptr<const void> table = attach_table(job, request.from, on);
   on.is_cuda ? run_on_device(job, request, out, on.stream) : run_on_cpu(job, request, out, on.threads);
 }
 

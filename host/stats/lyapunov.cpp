@@ -22,7 +22,7 @@ exponents exponents_from(const std::vector<lyapunov_sums>& orbits, const maps& c
 exponents measure_exponents(const recipe& of, const placement& where, u64 orbits) {
   if (of.engine == method::gbmm) refuse("--engine gbmm has no maps, and so no Lyapunov exponents");
   // How far one step may pull neighbours apart, in bits: half the prime, or what leaves a double a few digits.
-  const double most_bits = of.engine == method::exact ? 126 : 32;
+  const double most_bits = of.engine == method::paper ? 32 : 126;
   const double order_bits = std::log2(static_cast<double>(of.maps.order)),
                degree_bits = std::log2(static_cast<double>(of.maps.degree));
   if (std::max(order_bits, degree_bits) > most_bits)

@@ -102,12 +102,6 @@ QGAUSS_INLINE fit_sums terms_at(double tail, double log_tail, bool is_upper, u64
           2 * (due * own + (1 - due) * log_shortfall(-spread * due))};
 }
 
-#ifdef __CUDACC__
-#define QGAUSS_RARE __host__ __device__ __noinline__
-#else
-#define QGAUSS_RARE __attribute__((noinline))
-#endif
-
 template <class T> QGAUSS_RARE fit_sums exact_terms(const hypothesis<T>& law, const T* sorted, u64 n, u64 i) {
   return with_best_fma([&] {
     const tail_masses at = tails_at_sorted(law, sorted, n, i);

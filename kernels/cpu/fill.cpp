@@ -21,40 +21,45 @@ template <class T> void walk_tile(const plan<T>& job, row_range rows, T* out) {
   });
 }
 
-// `rows` lie in one tile.
-template <class T> void fill_tile(const plan<T>& job, tile_kernel<T> kernel, row_range rows, T* out) {
-  if (kernel == nullptr || rows.count < fewest_simd_rows) {
-    walk_tile(job, rows, out);
+template <class T> void fill_whole_tile(const plan<T>& job, const typed_kernels<T>& kernels, u64 tile, T* out) {
+  if (job.engine != method::ziggurat) return kernels.exact(job.vector.first, job.seed, tile, job.dim, out);
+  std::array<leftover_word, tile_rows> leftovers;
+  const u32 count = kernels.ziggurat(job.ziggurat, job.seed, tile, out, leftovers.data());
+  with_best_fma([&] {
+    for (u32 i = 0; i < count; ++i) out[leftovers[i].row] = leftover_sample(job.ziggurat, leftovers[i].h);
+  });
+}
+
+// `rows` lie in one tile, and `index` is the first one's in the call.
+template <class T>
+void fill_tile(const plan<T>& job, const typed_kernels<T>* kernels, row_range rows, u64 index, T* out) {
+  if (kernels == nullptr || rows.count < fewest_simd_rows) {
+    plan<T> own = job;
+    own.per_row = from_row(job.per_row, index);
+    walk_tile(own, rows, out);
   } else if (rows.count == tile_rows) {
-    kernel(job.vector.first, job.seed, rows.first / tile_rows, job.dim, out);
+    fill_whole_tile(job, *kernels, rows.first / tile_rows, out);
   } else {
     alignas(64) std::array<T, std::size_t{2} * tile_rows> whole;
-    kernel(job.vector.first, job.seed, rows.first / tile_rows, job.dim, whole.data());
+    fill_whole_tile(job, *kernels, rows.first / tile_rows, whole.data());
     std::copy_n(whole.data() + rows.first % tile_rows * job.dim, rows.count * job.dim, out);
   }
 }
 
-template <class T> tile_kernel<T> kernel_for(const plan<T>& job, const instruction_set& isa) {
-  if (isa.tiles == nullptr || !job.is_ordinary() || job.dim > 2) return nullptr;
-  if constexpr (is_same<T, float>) {
-    return isa.tiles->floats;
-  } else {
-    return isa.tiles->doubles;
-  }
+template <class T> const typed_kernels<T>* kernels_for(const plan<T>& job, const instruction_set& isa) {
+  return (job.is_ordinary() && job.dim <= 2) || job.is_ordinary_ziggurat() ? isa.tiles : nullptr;
 }
 
 }  // namespace
 
 template <class T> void fill(const plan<T>& job, row_range rows, T* out, int threads, const instruction_set& isa) {
-  const tile_kernel<T> kernel = kernel_for(job, isa);
+  const typed_kernels<T>* const kernels = kernels_for(job, isa);
   const u64 skipped = rows.first % tile_rows;
-  parallel_slices(rows.tiles(), kernel == nullptr ? 1 : tiles_a_task, threads, [&](u64 first_tile, u64 end_tile) {
+  parallel_slices(rows.tiles(), kernels == nullptr ? 1 : tiles_a_task, threads, [&](u64 first_tile, u64 end_tile) {
     for (u64 tile = first_tile; tile < end_tile; ++tile) {
       const u64 begin = tile == 0 ? 0 : tile * tile_rows - skipped;
       const u64 end = std::min(rows.count, (tile + 1) * tile_rows - skipped);
-      plan<T> own = job;
-      own.per_row = from_row(job.per_row, begin);
-      fill_tile(own, kernel, {rows.first + begin, end - begin}, out + begin * job.dim);
+      fill_tile(job, kernels, {rows.first + begin, end - begin}, begin, out + begin * job.dim);
     }
   });
 }

@@ -39,6 +39,12 @@ template <class V, std::size_t N> QGAUSS_INLINE pack<V, N> operator/(const pack<
 template <class V, std::size_t N> QGAUSS_INLINE pack<V, N> operator&(const pack<V, N>& a, const pack<V, N>& b) {
   return QGAUSS_EACH(hn::And(a.part[i], b.part[i]));
 }
+template <class V, std::size_t N> QGAUSS_INLINE pack<V, N> operator|(const pack<V, N>& a, const pack<V, N>& b) {
+  return QGAUSS_EACH(hn::Or(a.part[i], b.part[i]));
+}
+template <class V, std::size_t N> QGAUSS_INLINE pack<V, N> operator^(const pack<V, N>& a, const pack<V, N>& b) {
+  return QGAUSS_EACH(hn::Xor(a.part[i], b.part[i]));
+}
 
 template <class T, std::size_t N> struct simd_ops {
   using value = T;
@@ -57,6 +63,12 @@ template <class T, std::size_t N> struct simd_ops {
     return QGAUSS_EACH(hn::MulAdd(a.part[i], b.part[i], c.part[i]));
   }
   QGAUSS_INLINE static real mul(const real& a, const real& b) { return QGAUSS_EACH(hn::Mul(a.part[i], b.part[i])); }
+  // The library is built with contraction off.
+  QGAUSS_INLINE static real unfused_mul(const real& a, const real& b) { return mul(a, b); }
+  QGAUSS_INLINE static real abs(const real& a) { return QGAUSS_EACH(hn::Abs(a.part[i])); }
+  template <int Bits> QGAUSS_INLINE static bits shift_right(const bits& a) {
+    return QGAUSS_EACH(hn::ShiftRight<Bits>(a.part[i]));
+  }
   QGAUSS_INLINE static real sqrt(const real& a) { return QGAUSS_EACH(hn::Sqrt(a.part[i])); }
   QGAUSS_INLINE static real min(const real& a, const real& b) { return QGAUSS_EACH(hn::Min(a.part[i], b.part[i])); }
   QGAUSS_INLINE static real max(const real& a, const real& b) { return QGAUSS_EACH(hn::Max(a.part[i], b.part[i])); }

@@ -5,6 +5,7 @@
 #include <qgauss/detail/transform.hpp>
 
 #include "kernels/cpu/simd_orbit.hpp"
+#include "kernels/cpu/ziggurat_tile.hpp"
 #include "kernels/rows/regime.hpp"
 
 namespace qgauss::detail {
@@ -69,6 +70,7 @@ template <class T> void fill_tile(const shape<T>& form, u64 seed, u64 tile, u32 
 
 }  // namespace
 
-const tile_kernels QGAUSS_TILES = {fill_tile<float>, fill_tile<double>};
+const tile_kernels QGAUSS_TILES = {{fill_tile<float>, ziggurat_tile<float>},
+                                   {fill_tile<double>, ziggurat_tile<double>}};
 
 }  // namespace qgauss::detail

@@ -19,6 +19,8 @@ const survey& find_devices() {
 // NOLINTBEGIN(readability-named-parameter)
 void use_device(int) { absent(); }
 int current_device() { absent(); }
+std::uint64_t context_number() { absent(); }
+std::shared_ptr<void> allocate_lasting(std::size_t) { absent(); }
 std::size_t free_memory() { absent(); }
 std::shared_ptr<void> try_allocate(std::size_t) { absent(); }
 std::shared_ptr<void> allocate(std::size_t) { absent(); }

@@ -93,6 +93,7 @@ template <class Form, class T> struct ordinary_launch {
 };
 
 template <class T> void fill(const plan<T>& job, row_range rows, T* out, stream_handle stream, launch_shape launch) {
+  if (job.is_ordinary_ziggurat()) return fill(job.ziggurat, job.seed, rows, out, stream, launch.most_blocks);
   if (!job.is_ordinary() || job.dim != 1) {
     with_rows(job, [&](auto kind) {
       launch_each("launch of the bulk kernel", any_stream<decltype(kind), T>{job, rows, out}, rows.tiles() * tile_lanes,

@@ -15,6 +15,10 @@ struct launch_shape {
 template <class T>
 void fill(const plan<T>& job, row_range rows, T* out, stream_handle stream, launch_shape launch = {});
 
+// The ziggurat's tuned kernel, which the above calls.
+template <class T>
+void fill(const ziggurat_shape<T>& form, u64 seed, row_range rows, T* out, stream_handle stream, unsigned most_blocks);
+
 // The starts are in device memory. Each thread carries one.
 template <class T>
 void fill(const plan<T>& job, orbit_set<const state> orbits, row_range rows, T* out, stream_handle stream);

@@ -1,3 +1,6 @@
+#include <map>
+#include <mutex>
+
 #include "kernels/cuda/check.hpp"
 
 namespace qgauss::detail::cuda {
@@ -34,6 +37,35 @@ std::shared_ptr<CUevent_st> recorded_event(stream_handle stream) {
   return owned;
 }
 
+// The runtime does not tell of a reset. But one ends the registration of host memory, and nobody else registers ours.
+struct context_marker {
+  struct alignas(65536) page {
+    char byte;
+  };
+  std::unique_ptr<page> memory = std::make_unique<page>();
+  std::uint64_t number = 0;
+  bool is_registered = false;
+
+  [[nodiscard]] bool has_ended() const {
+    cudaPointerAttributes where{};
+    const cudaError_t status = cudaPointerGetAttributes(&where, memory.get());
+    released(status);
+    return is_registered && (status != cudaSuccess || where.type != cudaMemoryTypeHost);
+  }
+};
+
+// Never destroyed, since memory may be released as late as the program's exit.
+struct context_markers {
+  std::mutex guard;
+  std::map<int, context_marker> by_device;
+  std::uint64_t count = 0;
+
+  static context_markers& all() {
+    static auto& markers = *new context_markers;
+    return markers;
+  }
+};
+
 }  // namespace
 
 void fail(const std::string& call, const std::string& reason) {
@@ -62,6 +94,21 @@ int current_device() {
   return index;
 }
 
+std::uint64_t context_number() {
+  context_markers& markers = context_markers::all();
+  const std::lock_guard lock(markers.guard);
+  context_marker& own = markers.by_device[current_device()];
+  if (own.number == 0 || own.has_ended()) {
+    const cudaError_t status = cudaHostRegister(own.memory.get(), sizeof *own.memory, cudaHostRegisterDefault);
+    // Some embedded GPUs cannot register memory, and there a reset goes unseen.
+    if (status != cudaErrorNotSupported) check(status, "cudaHostRegister");
+    released(status);
+    own.number = ++markers.count;
+    own.is_registered = status == cudaSuccess;
+  }
+  return own.number;
+}
+
 std::size_t free_memory() {
   std::size_t available = 0, total = 0;
   check(cudaMemGetInfo(&available, &total), "cudaMemGetInfo");
@@ -83,6 +130,20 @@ std::shared_ptr<void> allocate(std::size_t bytes) {
   std::shared_ptr<void> memory = try_allocate(bytes);
   if (!memory) fail("cudaMalloc", "no room for " + std::to_string(bytes) + " bytes");
   return memory;
+}
+
+std::shared_ptr<void> allocate_lasting(std::size_t bytes) {
+  const std::uint64_t context = context_number();
+  const int device = current_device();
+  void* memory = nullptr;
+  check(cudaMalloc(&memory, bytes), "cudaMalloc");
+  return {memory, [context, device](void* old) {
+            context_markers& markers = context_markers::all();
+            const std::lock_guard lock(markers.guard);
+            const context_marker& own = markers.by_device[device];
+            // cudaFree waits for the kernels that still read it.
+            if (own.number == context && !own.has_ended()) released(cudaFree(old));
+          }};
 }
 
 std::shared_ptr<void> allocate_pinned(std::size_t bytes) {

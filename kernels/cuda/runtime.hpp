@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstddef>
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <stdexcept>
@@ -42,6 +43,8 @@ std::size_t free_memory();
 // On the current device; null if there is no room.
 std::shared_ptr<void> try_allocate(std::size_t bytes);
 std::shared_ptr<void> allocate(std::size_t bytes);
+// For memory that the library keeps between calls: after a reset it is not freed, since its address may be another's.
+std::shared_ptr<void> allocate_lasting(std::size_t bytes);
 std::shared_ptr<void> allocate_pinned(std::size_t bytes);
 std::shared_ptr<CUstream_st> make_stream();
 
@@ -52,6 +55,9 @@ inline void check_reachable(const void* pointer, const char* name) {
   if (!is_reachable(pointer))
     throw std::invalid_argument(std::string(name) + " must be memory that the current CUDA device can reach");
 }
+
+// A number for the current device's context. It changes if cudaDeviceReset has freed all that was in it.
+std::uint64_t context_number();
 
 // Asynchronous, in either direction.
 void copy(void* to, const void* from, std::size_t bytes, stream_handle stream);

@@ -4,6 +4,7 @@
 #include <qgauss/detail/fast.hpp>
 #include <qgauss/detail/layout.hpp>
 #include <qgauss/detail/vector.hpp>
+#include <qgauss/detail/ziggurat_sample.hpp>
 #include <qgauss/truncated.hpp>
 
 #include "kernels/rows/paper_orbit.hpp"
@@ -23,10 +24,15 @@ template <class T> struct plan {
   truncated_shape<T> truncated;
   fast_shape fast;
   paper_maps paper;
+  ziggurat_shape<T> ziggurat;  // set apart from the rest, since its table is in the back end's memory
 
   // The default engine and maps, with one law and no truncation: what the tuned kernels make.
   [[nodiscard]] QGAUSS_INLINE bool is_ordinary() const {
     return engine == method::exact && stepper.is_default() && !is_truncated && !varies(per_row);
+  }
+
+  [[nodiscard]] QGAUSS_INLINE bool is_ordinary_ziggurat() const {
+    return engine == method::ziggurat && ziggurat.quick_slots != 0 && !varies(per_row);
   }
 
   [[nodiscard]] QGAUSS_INLINE bool has_valid_row(u64 index) const {

@@ -41,7 +41,13 @@ struct vector_rows : word_rows {
 struct varying_rows : word_rows {
   template <class T> QGAUSS_INLINE static void write(const plan<T>& job, state& at, u64 index, T* out) {
     const parameters own = law_of_row(job.law, job.per_row, index);
-    if (job.dim == 1) {
+    if (job.engine == method::ziggurat) {
+      const shape<T> ends = make_shape<T>(own.q, own.loc, own.scale);
+      const ziggurat_shape<T>& shared = job.ziggurat;
+      *out = sample(make_ziggurat_shape(shared.kind, own.loc, own.scale, ends.lowest, ends.highest, shared.table,
+                                        shared.table->rectangles),
+                    advance(job, at).radius);
+    } else if (job.dim == 1) {
       *out = sample(make_shape<T>(own.q, own.loc, own.scale), advance(job, at));
     } else {
       draw_vector(
@@ -54,6 +60,12 @@ struct varying_rows : word_rows {
 struct truncated_rows : word_rows {
   template <class T> QGAUSS_INLINE static void write(const plan<T>& job, state& at, u64 /*index*/, T* out) {
     *out = sample(job.truncated, advance(job, at));
+  }
+};
+
+struct ziggurat_rows : word_rows {
+  template <class T> QGAUSS_INLINE static void write(const plan<T>& job, state& at, u64 /*index*/, T* out) {
+    *out = sample(job.ziggurat, advance(job, at).radius);
   }
 };
 
@@ -81,6 +93,7 @@ template <class T, class Work> void with_word_rows(const plan<T>& job, const Wor
 
 template <class T, class Work> void with_rows(const plan<T>& job, const Work& work) {
   if (varies(job.per_row)) return work(varying_rows{});
+  if (job.engine == method::ziggurat) return work(ziggurat_rows{});
   job.engine == method::paper ? work(paper_rows{}) : with_word_rows(job, work);
 }
 

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _native
 
-_STATE_VERSION = 1
+_ENGINES = ("exact", "ziggurat")
 _DLPACK_CPU = 1
 _DEFAULT_STREAM = 1  # DLPack's name for it
 Shape = tuple[int, ...]
@@ -100,12 +100,21 @@ def _row_shape(size: Any, law: list[NDArray[np.float64]], of_out: Shape | None) 
 class Generator:
     """Draws from one seed's bulk sequence, each call going on where the last one stopped.
 
-    The values are those of `qgauss generate --seed SEED --offset OFFSET`. Threads may share a generator.
+    The values are those of `qgauss generate --seed SEED --offset OFFSET --engine ENGINE`. "ziggurat" is the faster
+    engine for many single values of one q. Threads may share a generator.
     """
 
     def __init__(
-        self, seed: SupportsIndex | np.random.SeedSequence | None = None, *, offset: int = 0, threads: int | None = None
+        self,
+        seed: SupportsIndex | np.random.SeedSequence | None = None,
+        *,
+        offset: int = 0,
+        threads: int | None = None,
+        engine: str = "exact",
     ) -> None:
+        if engine not in _ENGINES:
+            raise ValueError(f"engine must be 'exact' or 'ziggurat', not {engine!r}")
+        self._engine = engine
         if isinstance(seed, np.random.SeedSequence):
             seed = int(seed.generate_state(1, np.uint64)[0])
         self._seed = secrets.randbits(64) if seed is None else _whole("seed", seed, 0, 2**64 - 1)
@@ -117,6 +126,10 @@ class Generator:
     @property
     def seed(self) -> int:
         return self._seed
+
+    @property
+    def engine(self) -> str:
+        return self._engine
 
     @property
     def offset(self) -> int:
@@ -171,7 +184,9 @@ class Generator:
     ) -> None:
         seed, offset, threads = self._seed, self._offset % 2**64, self._threads or 0
         q, loc, scale = (flat_or_single(values, rows) for values in law)
-        chance = _native.fill(buffer.handle(), seed, offset, q, loc, scale, dim, *limits, threads)
+        chance = _native.fill(
+            buffer.handle(), self._engine == "ziggurat", seed, offset, q, loc, scale, dim, *limits, threads
+        )
         if (due := chance * math.prod(buffer.shape)) >= 0.01:
             warnings.warn(f"about {due:.2g} samples overflow {buffer.dtype} to +-inf", RuntimeWarning, stacklevel=3)
 
@@ -180,26 +195,27 @@ class Generator:
         with self._lock:
             keys = range(self._spawned, self._spawned + _whole("n_children", n_children, 0, 2**32))
             self._spawned = keys.stop
-        return [Generator(np.random.SeedSequence(self._seed, spawn_key=(key,)), threads=self._threads) for key in keys]
+        return [
+            Generator(np.random.SeedSequence(self._seed, spawn_key=(key,)), threads=self._threads, engine=self._engine)
+            for key in keys
+        ]
 
     def __getstate__(self) -> dict[str, Any]:
         with self._lock:
-            return {
-                "version": _STATE_VERSION,
-                "seed": self._seed,
-                "offset": self._offset,
-                "threads": self._threads,
-                "spawned": self._spawned,
-            }
+            state = {"seed": self._seed, "offset": self._offset, "threads": self._threads, "spawned": self._spawned}
+        # A release that knows only version 1 then refuses another engine's state, and does not take it for its own.
+        return {"version": 1, **state} if self._engine == "exact" else {"version": 2, **state, "engine": self._engine}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if state.get("version") != _STATE_VERSION:
-            raise ValueError(f"the saved state has version {state.get('version')}; this release reads {_STATE_VERSION}")
-        Generator.__init__(self, state["seed"], offset=state["offset"], threads=state["threads"])
+        if state.get("version") not in (1, 2):
+            raise ValueError(f"the saved state has version {state.get('version')}; this release reads 1 and 2")
+        engine = "exact" if state["version"] == 1 else state["engine"]
+        Generator.__init__(self, state["seed"], offset=state["offset"], threads=state["threads"], engine=engine)
         self._spawned = state["spawned"]
 
     def __repr__(self) -> str:
-        return f"Generator({self._seed}, offset={self._offset})"
+        engine = "" if self._engine == "exact" else f", engine={self._engine!r}"
+        return f"Generator({self._seed}, offset={self._offset}{engine})"
 
 
 # Pickles then name the public path, which will last.

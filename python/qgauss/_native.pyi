@@ -7,6 +7,7 @@ version: str
 
 def fill(
     out: object,
+    is_ziggurat: bool,
     seed: int,
     offset: int,
     q: _Reals,

@@ -26,6 +26,13 @@ def test_ranks_give_one_processs_file_and_statistics(qg, count):
     assert qg.json(line, before=ranks(count)) == qg.json(line)
 
 
+def test_ranks_give_one_processs_ziggurat(qg):
+    line = f"generate {RUN} --engine ziggurat -n 700001 -o "
+    qg(line + "one.npy")
+    assert "3 ranks" in qg(line + "many.npy", before=ranks(3)).stderr
+    assert Path("many.npy").read_bytes() == Path("one.npy").read_bytes()
+
+
 def test_ranks_share_a_drawn_seed_and_resume_a_single_processs_run(qg):
     line = "generate --q 1.5 -n 1e6 --backend cpu -o a.raw"
     qg(line, before=["prlimit", "--fsize=3000000"], status=2)

@@ -83,6 +83,21 @@ TEST(Bulk, NamesTheBadRowAndWritesNothing) {
   EXPECT_EQ(out, std::vector<float>(12, 99));
 }
 
+TEST(Bulk, TheZigguratTakesALocAndScaleForEachRowButOneQ) {
+  std::vector<double> each(3000), found(each.size()), wanted(each.size());
+  for (std::size_t i = 0; i < each.size(); ++i) {
+    each[i] = 0.1 + static_cast<double>(i);
+    wanted[i] = rows_of(by_ziggurat({0.5, each[i], each[i]}), i, 1)[0];
+  }
+  generate_per_row(by_ziggurat({0.5}), {nullptr, each.data(), each.data()}, 0, each.size(), found.data());
+  EXPECT_TRUE(same_bits(found, wanted));
+  EXPECT_REFUSED(generate_per_row(by_ziggurat({}), {each.data()}, 0, 1, found.data()), "q must be the same");
+  sequence other_maps = by_ziggurat({}), vectors = by_ziggurat({2.9});
+  other_maps.maps.order = vectors.dim = 2;
+  EXPECT_REFUSED(rows_of(other_maps, 0, 1), "maps");
+  EXPECT_REFUSED(rows_of(vectors, 0, 1), "dim");
+}
+
 TEST(Bulk, RefusesAnEngineWhoseOrbitsCanDie) {
   sequence from;
   from.engine = method::paper;
@@ -141,6 +156,19 @@ TEST(CApi, CarriesOnFromItsOffset) {
   }
   EXPECT_EQ(offset, 110U);
   EXPECT_TRUE(same_bits(values, rows_of({{1.5, 1, 2}, 3, 2}, 10, 100)));
+}
+
+TEST(CApi, OffersTheZiggurat) {
+  qgauss_generator source = nullptr;
+  ASSERT_EQ(qgauss_create(&source, QGAUSS_CPU), QGAUSS_SUCCESS);
+  std::vector<double> values(200);
+  EXPECT_EQ(qgauss_set_engine(source, 2), QGAUSS_INVALID_ARGUMENT);
+  for (const qgauss_status status :
+       {qgauss_set_engine(source, QGAUSS_ZIGGURAT), qgauss_set_seed(source, 42),
+        qgauss_generate_double(source, values.data(), 200, 1.5, 1, 2), qgauss_destroy(source)}) {
+    EXPECT_EQ(status, QGAUSS_SUCCESS);
+  }
+  EXPECT_TRUE(same_bits(values, rows_of(by_ziggurat({1.5, 1, 2}), 0, 200)));
 }
 
 TEST(CApi, ReturnsErrorsThatNameTheArgument) {

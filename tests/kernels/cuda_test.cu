@@ -7,7 +7,7 @@
 #include <qgauss/qgauss.hpp>
 #include <qgauss/testing.hpp>
 
-#include "host/sampling/recipe.hpp"
+#include "host/sampling/tables.hpp"
 #include "kernels/cpu/fill.hpp"
 #include "kernels/cuda/launch.cuh"
 #include "tests/support.hpp"
@@ -76,6 +76,63 @@ TYPED_TEST(CudaFill, ReadsEachRowsLawFromDeviceOrHostMemory) {
     EXPECT_TRUE(same_bits(out.to_host(nullptr), wanted));
     EXPECT_REFUSED(generate_per_row_on_device({}, {loc.data(), nullptr, q_on_device.get()}, 0, q.size(), out.get()),
                    "q must be a finite number below 3; at index 3, q = 3, loc = 0 and scale = 0.752");
+  }
+}
+
+template <class T>
+void expect_ziggurat_as_on_cpu(const sequence& from, row_range rows, cuda::launch_shape launch = {}) {
+  std::vector<T> wanted(rows.count + 2, 99);
+  const auto stream = cuda::make_stream();
+  const cuda::device_array<T> buffer(wanted.data(), wanted.size(), stream.get());
+  generate(from, rows.first, rows.count, wanted.data() + 1);
+  plan<T> job = make_plan<T>(from);
+  const auto table = attach_table(job, from, backend::device(stream.get()));
+  cuda::fill(job, rows, buffer.get() + 1, stream.get(), launch);
+  EXPECT_TRUE(same_bits(buffer.to_host(stream.get()), wanted))
+      << from.law.q << ", rows " << rows.first << "+" << rows.count;
+}
+
+TYPED_TEST(CudaFill, TheZigguratGivesTheCpusBits) {
+  for (const sequence& from : ziggurat_laws()) expect_ziggurat_as_on_cpu<TypeParam>(from, {2000, 30000});
+  for (const row_range rows : {row_range{31, 1}, {5, 0}, {(1ULL << 32) - 50, 101}, {0ULL - 4099, 4099}})
+    expect_ziggurat_as_on_cpu<TypeParam>(by_ziggurat({2.6}), rows);
+  // In one block, each warp's queue of leftovers fills several times.
+  expect_ziggurat_as_on_cpu<TypeParam>(by_ziggurat({2.6}), {7, 250000}, {256, 1});
+}
+
+TEST_F(Cuda, AZigguratTableIsUploadedOnceAndAgainAfterAReset) {
+  const sequence from = by_ziggurat({1.25});
+  const auto table = [&] {
+    plan<float> job = make_plan<float>(from);
+    return attach_table(job, from, backend::device(nullptr));
+  };
+  EXPECT_EQ(table(), table());
+  ASSERT_EQ(cudaDeviceReset(), cudaSuccess);
+  expect_ziggurat_as_on_cpu<float>(from, {0, 5000});
+  // The table from before the reset is pushed out, and must not be freed again.
+  for (std::size_t i = 0; i < tables_kept; ++i)
+    expect_ziggurat_as_on_cpu<float>(by_ziggurat({0.1 * static_cast<double>(i)}), {0, 100});
+  EXPECT_EQ(cudaGetLastError(), cudaSuccess);
+}
+
+template <class T> __global__ void draw_from_view(ziggurat_view<T> table, bool is_shared, T* out) {
+  __shared__ ziggurat_widths room;
+  const ziggurat_view<T> draw = is_shared ? table.in_shared(room) : table;
+  const u32 lane = threadIdx.y * blockDim.x + threadIdx.x;
+  engine source(42, blockIdx.x * tile_lanes + lane);
+  for (u32 row = lane; row < tile_rows; row += tile_lanes) out[blockIdx.x * tile_rows + row] = draw(source);
+}
+
+TYPED_TEST(CudaFill, AZigguratViewGivesTheBulkRows) {
+  std::vector<TypeParam> wanted(std::size_t{4} * tile_rows);
+  for (const sequence& from : ziggurat_laws()) {
+    generate(from, 0, wanted.size(), wanted.data());
+    const device_ziggurat<TypeParam> table(from.law, from.lower, from.upper);
+    for (const bool is_shared : {false, true}) {
+      const cuda::device_array<TypeParam> out(wanted.size());
+      draw_from_view<<<4, dim3(8, 4)>>>(table.view(), is_shared, out.get());
+      EXPECT_TRUE(same_bits(out.to_host(nullptr), wanted)) << from.law.q << " " << is_shared;
+    }
   }
 }
 

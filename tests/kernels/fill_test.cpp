@@ -1,8 +1,8 @@
 #include "kernels/cpu/fill.hpp"
 
-#include <qgauss/distribution.hpp>
+#include <qgauss/qgauss.hpp>
 
-#include "host/sampling/recipe.hpp"
+#include "host/sampling/tables.hpp"
 #include "tests/support.hpp"
 
 namespace qgauss::detail {
@@ -13,7 +13,9 @@ using namespace testing_support;
 template <class T>
 std::vector<T> filled(const sequence& from, row_range rows, const instruction_set& isa, int threads = 1) {
   std::vector<T> values(rows.count * from.dim);
-  cpu::fill(make_plan<T>(from), rows, values.data(), threads, isa);
+  plan<T> job = make_plan<T>(from);
+  const auto table = attach_table(job, from, backend::cpu(threads));
+  cpu::fill(job, rows, values.data(), threads, isa);
   return values;
 }
 
@@ -60,6 +62,22 @@ TYPED_TEST(Fill, EveryInstructionSetGivesTheHeadersBits) {
       for (const instruction_set& isa : usable_instruction_sets())
         EXPECT_TRUE(same_bits(filled<TypeParam>(from, rows, isa), wanted)) << isa.name << " " << q;
     }
+  }
+}
+
+TYPED_TEST(Fill, EveryInstructionSetGivesTheZigguratHeadersBits) {
+  const row_range rows{2000, 10500};
+  for (const sequence& from : ziggurat_laws()) {
+    const ziggurat<TypeParam> draw(from.law, from.lower, from.upper);
+    std::vector<TypeParam> wanted;
+    std::array<engine, 32> lanes;
+    for (u64 row = 0; row < rows.first + rows.count; ++row) {
+      if (row % 2048 < 32) lanes[row % 32].seed(from.seed, row / 2048 * 32 + row % 32);
+      const TypeParam x = draw(lanes[row % 32]);
+      if (row >= rows.first) wanted.push_back(x);
+    }
+    for (const instruction_set& isa : usable_instruction_sets())
+      EXPECT_TRUE(same_bits(filled<TypeParam>(from, rows, isa, 2), wanted)) << isa.name << " " << from.law.q;
   }
 }
 

@@ -62,12 +62,29 @@ def test_users_compilers_and_flags_give_the_same_bits(sh):
         np.testing.assert_allclose(loose[:, column], plain[:, column], rtol=3 * eps)
 
 
+@pytest.mark.parametrize(
+    "build",
+    [
+        "g++ -ffast-math",
+        "g++ -funsafe-math-optimizations",
+        "clang++ -ffinite-math-only",
+        "clang++ -funsafe-math-optimizations",
+    ],
+)
+def test_flags_that_would_spoil_a_table_are_refused(sh, tmp_path, build):
+    (tmp_path / "a.cpp").write_text("#include <qgauss/qgauss.hpp>\nint main() { qgauss::ziggurat<double> normal(1); }")
+    said = sh(f'! {{ {build} -O2 -std=c++17 -I "$ROOT/kernels/include" a.cpp && ./a.out; }} 2>&1')
+    assert "would make a wrong table" in said
+
+
 KERNEL = """
 #include <qgauss/qgauss.hpp>
-extern "C" __global__ void draw(double q, double* out) {
+extern "C" __global__ void draw(double q, qgauss::ziggurat_view<double> table, double* out) {
   qgauss::engine engine(42, threadIdx.x);
   const float fast = qgauss::distribution<float, qgauss::fast>(q)(engine);
   out[0] = qgauss::distribution<double>(q)(engine) + qgauss::truncated<float>({q}, 1, 2)(engine) + fast;
+  __shared__ qgauss::ziggurat_widths room;
+  out[2] = table.in_shared(room)(engine);
   out[1] = qgauss::multivariate<double, 3>(qgauss::kappa(3))(engine)[2] + quantile(qgauss::law(q), out[1]);
 }
 """

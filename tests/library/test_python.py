@@ -39,6 +39,20 @@ def test_shapes_follow_numpy():
     assert source.sample([1, 2], out=out) is out
 
 
+def test_the_ziggurat_gives_the_commands_values_and_is_kept_by_pickles_and_children(qg):
+    source = qgauss.Generator(42, engine="ziggurat")
+    first = source.sample(1.5, 3000, lower=-1)
+    twin = pickle.loads(pickle.dumps(source))
+    both = np.concatenate([first, twin.sample(1.5, 3000, lower=-1)])
+    assert np.array_equal(both, qg.samples("--engine ziggurat --q 1.5 --lower -1 --seed 42 -n 6000"))
+    assert repr(twin) == "Generator(42, offset=6000, engine='ziggurat')"
+    assert (twin.spawn(1)[0].engine, source.__getstate__()["version"]) == ("ziggurat", 2)
+    with pytest.raises(ValueError, match="engine must be"):
+        qgauss.Generator(engine="paper")
+    with pytest.raises(ValueError, match="q must be the same"):
+        source.sample([1, 2])
+
+
 def test_vectors_take_a_scale_for_each_row():
     scales = 2.0 ** np.arange(5)
     found = qgauss.Generator(2).sample(1.5, scale=scales, dim=3)
@@ -96,11 +110,16 @@ def test_overflow_is_announced():
         qgauss.Generator(1).sample(2.8, 10**6, dtype="f4")
 
 
+def test_a_version_2_pickle_loads():
+    saved = b"cqgauss\nGenerator\n)\x81(dVversion\nI2\nsVseed\nI42\nsVoffset\nI2\nsVthreads\nNsVspawned\nI0\ns"
+    assert repr(pickle.loads(saved + b"Vengine\nVziggurat\nsb.")) == "Generator(42, offset=2, engine='ziggurat')"
+
+
 def test_a_version_1_pickle_loads():
     saved = b"cqgauss\nGenerator\n)\x81(dVversion\nI1\nsVseed\nI42\nsVoffset\nI2\nsVthreads\nNsVspawned\nI0\nsb."
     assert pickle.loads(saved).sample(1.5) == pytest.approx(0.12132527364894397, rel=2e-15)
-    with pytest.raises(ValueError, match="version 2"):
-        pickle.loads(saved.replace(b"I1", b"I2"))
+    with pytest.raises(ValueError, match="version 3"):
+        pickle.loads(saved.replace(b"I1", b"I3"))
 
 
 def test_copies_and_children():

@@ -1,15 +1,22 @@
-"""What release 0.1.0 wrote. Every file and digest here came from that release's own command."""
+"""What releases wrote. The v1 files and digests came from 0.1.0's own command, and the v2 ones from 0.2.0's."""
 
 import hashlib
 import json
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
 
-DATA = Path(__file__).parent.parent / "data"
-DIGESTS = [line.split(maxsplit=1) for line in (DATA / "v1_digests.txt").read_text().splitlines()[1:]]
+ROOT = Path(__file__).resolve().parents[2]
+DATA = ROOT / "tests/data"
 INTERRUPTED = "generate --q 1.5 --seed 42 --offset 261844 -n 3000 --backend cpu --resume "
+
+
+def digests(name):
+    lines = [line.split(maxsplit=1) for line in (DATA / name).read_text().splitlines()[1:]]
+    assert len(lines) > 5
+    return lines
 
 
 def digest_of(data):
@@ -18,8 +25,13 @@ def digest_of(data):
 
 def changed_rows(qg, backend):
     Path("points.txt").write_text("0.1 1\n0.3 0.7\n0.9 0.2\n")
-    assert len(DIGESTS) > 50
-    return [flags for digest, flags in DIGESTS if digest_of(qg.raw(f"{flags} --backend {backend}")) != digest]
+    pinned = digests("v1_digests.txt") + digests("v2_digests.txt")
+    return [flags for digest, flags in pinned if digest_of(qg.raw(f"{flags} --backend {backend}")) != digest]
+
+
+def changed_tables(printer):
+    pinned = digests("v2_tables.txt")
+    return [law for digest, law in pinned if digest_of(subprocess.check_output([printer, *law.split()])) != digest]
 
 
 def test_every_engine_type_and_shape_keeps_its_bits(qg):
@@ -29,6 +41,26 @@ def test_every_engine_type_and_shape_keeps_its_bits(qg):
 @pytest.mark.cuda
 def test_a_gpu_keeps_them_too(gpu):
     assert changed_rows(gpu, "cuda") == []
+
+
+def test_every_ziggurat_table_keeps_its_bits():
+    assert changed_tables(ROOT / "build/bin/print_ziggurat") == []
+
+
+@pytest.mark.package
+@pytest.mark.parametrize(
+    "build",
+    [
+        "g++ -O0 -DQGAUSS_PORTABLE_UINT128",
+        "g++ -O3 -march=native -ffp-contract=fast",
+        "clang++ -O2",
+        "clang++ -O3 -march=native -ffp-contract=fast",
+    ],
+)
+def test_users_compilers_build_the_same_tables(tmp_path, build):
+    source, printer = ROOT / "tests/kernels/print_ziggurat.cpp", tmp_path / "printer"
+    subprocess.run([*build.split(), "-std=c++17", f"-I{ROOT}/kernels/include", source, "-o", printer], check=True)
+    assert changed_tables(printer) == []
 
 
 @pytest.mark.parametrize(("name", "flags"), [("v1_stopped.npy", ""), ("v1_stopped_cut.csv", "--lower -1 --upper 3")])

@@ -8,10 +8,11 @@ module qgauss
   integer(c_int), parameter, public :: QGAUSS_SUCCESS = 0, QGAUSS_INVALID_ARGUMENT = 1, QGAUSS_CUDA_ERROR = 2, &
                                        QGAUSS_OUT_OF_MEMORY = 3, QGAUSS_INTERNAL_ERROR = 4
   integer(c_int), parameter, public :: QGAUSS_CPU = 0, QGAUSS_CUDA = 1
+  integer(c_int), parameter, public :: QGAUSS_EXACT = 0, QGAUSS_ZIGGURAT = 1
 
   public :: qgauss_create, qgauss_destroy, qgauss_set_seed, qgauss_set_offset, qgauss_get_offset, qgauss_set_stream, &
             qgauss_set_threads, qgauss_set_dim, qgauss_set_limits, qgauss_generate_float, qgauss_generate_double, &
-            qgauss_last_error
+            qgauss_set_engine, qgauss_last_error
 
   interface
     integer(c_int) function qgauss_create(generator, backend) bind(c)
@@ -52,6 +53,12 @@ module qgauss
       import
       type(c_ptr), value :: generator
       integer(c_int), value :: threads
+    end function
+
+    integer(c_int) function qgauss_set_engine(generator, engine) bind(c)
+      import
+      type(c_ptr), value :: generator
+      integer(c_int), value :: engine
     end function
 
     integer(c_int) function qgauss_set_dim(generator, dim) bind(c)

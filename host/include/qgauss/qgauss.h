@@ -22,9 +22,13 @@ typedef enum qgauss_status {
 /* Whether the buffers are in host memory, or in that of the current CUDA device. */
 typedef enum qgauss_backend { QGAUSS_CPU = 0, QGAUSS_CUDA = 1 } qgauss_backend;
 
+/* The ziggurat is the faster for many single values of one law. */
+typedef enum qgauss_engine { QGAUSS_EXACT = 0, QGAUSS_ZIGGURAT = 1 } qgauss_engine;
+
 typedef struct qgauss_generator_data* qgauss_generator;
 
-/* A new generator has seed 0 and offset 0, and makes single values, untruncated, on all cores or the default stream. */
+/* A new generator has seed 0, offset 0 and the exact engine. It makes single values, untruncated, on all cores or the
+   default stream. */
 QGAUSS_API qgauss_status qgauss_create(qgauss_generator* generator, int backend);
 QGAUSS_API qgauss_status qgauss_destroy(qgauss_generator generator);
 
@@ -34,6 +38,7 @@ QGAUSS_API qgauss_status qgauss_set_offset(qgauss_generator generator, uint64_t 
 QGAUSS_API qgauss_status qgauss_get_offset(qgauss_generator generator, uint64_t* offset);
 QGAUSS_API qgauss_status qgauss_set_stream(qgauss_generator generator, struct CUstream_st* stream);
 QGAUSS_API qgauss_status qgauss_set_threads(qgauss_generator generator, int threads);
+QGAUSS_API qgauss_status qgauss_set_engine(qgauss_generator generator, int engine);
 QGAUSS_API qgauss_status qgauss_set_dim(qgauss_generator generator, int dim);
 QGAUSS_API qgauss_status qgauss_set_limits(qgauss_generator generator, double lower, double upper);
 

@@ -22,9 +22,10 @@ struct maps {
 
 // The engines of the bulk sequence.
 enum class method : int {
-  exact,  // the paper's maps, followed exactly
-  paper,  // its floating-point recurrence, whose orbits can die: only the command offers it
-  gbmm,   // the generalized Box-Muller method on Philox, as a baseline
+  exact,     // the paper's maps, followed exactly
+  paper,     // its floating-point recurrence, whose orbits can die: only the command offers it
+  gbmm,      // the generalized Box-Muller method on Philox, as a baseline
+  ziggurat,  // the exact radius orbit, through a table made for one law: the fastest
 };
 
 namespace detail {

@@ -8,3 +8,4 @@
 #include <qgauss/multivariate.hpp>
 #include <qgauss/parameters.hpp>
 #include <qgauss/truncated.hpp>
+#include <qgauss/ziggurat.hpp>

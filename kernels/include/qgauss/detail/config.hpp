@@ -23,6 +23,20 @@
 #define QGAUSS_INLINE inline
 #endif
 
+// A function that is seldom called, and a condition that seldom holds.
+#ifdef __CUDACC__
+#define QGAUSS_RARE __host__ __device__ __noinline__
+#elif defined(__GNUC__)
+#define QGAUSS_RARE __attribute__((noinline))
+#else
+#define QGAUSS_RARE
+#endif
+#ifdef __GNUC__
+#define QGAUSS_UNLIKELY(condition) (__builtin_expect(static_cast<long>(condition), 0) != 0)
+#else
+#define QGAUSS_UNLIKELY(condition) (condition)
+#endif
+
 // Lets a host/device template call a user's engine that lives on one side only.
 #if defined(__NVCC__) && !defined(__CUDACC_RTC__)
 #define QGAUSS_EITHER_SIDE _Pragma("nv_exec_check_disable")

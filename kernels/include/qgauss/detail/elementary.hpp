@@ -1,4 +1,5 @@
 // Logarithms and exponentials in double, to about one ulp. Unlike libm's, they are the same on host and device.
+// `fused(a, b, 0.)` is a product that no compiler may contract into the sum that it feeds.
 #pragma once
 
 #include <qgauss/detail/shape.hpp>
@@ -23,8 +24,10 @@ QGAUSS_INLINE double log_plus(double x, double extra) {
   const double f = bit_cast<double>(bits + field) - 1;
   const double s = f / (2 + f), square = s * s;
   // 2 atanh(s) = f - s (f - rest), so the rounding of s touches only a small term.
-  const double rest = square * horner<scalar_ops<double>>(square, 2. / 3, 2. / 5, 2. / 7, 2. / 9, 2. / 11, 2. / 13,
-                                                          2. / 15, 2. / 17, 2. / 19, 2. / 21);
+  const double rest = fused(square,
+                            horner<scalar_ops<double>>(square, 2. / 3, 2. / 5, 2. / 7, 2. / 9, 2. / 11, 2. / 13,
+                                                       2. / 15, 2. / 17, 2. / 19, 2. / 21),
+                            0.);
   return fused(octaves, ln_two_high, f + fused(s, rest - f, fused(octaves, ln_two_low, extra)));
 }
 
@@ -76,7 +79,7 @@ QGAUSS_INLINE double_word exact_sum(double a, double b) {
 }
 
 QGAUSS_INLINE double_word times(double_word a, double_word b) {
-  const double high = product(a.high, b.high);
+  const double high = fused(a.high, b.high, 0.);
   return {high, fused(a.high, b.high, -high) + fused(a.high, b.low, a.low * b.high)};
 }
 

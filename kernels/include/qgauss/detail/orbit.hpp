@@ -31,6 +31,9 @@ template <u32 A, u32 Index> struct orbit {
         : "=&r"(word1), "=r"(word2), "=r"(word3)
         : "r"(low_half(s.low)), "r"(high_half(s.low)), "r"(high_half(s.high)), "n"(A));
     return {joined(word1, low_half(s.high)), joined(word3, word2)};
+#elif defined(__SIZEOF_INT128__) && !defined(QGAUSS_PORTABLE_UINT128)
+    const __uint128_t next = static_cast<__uint128_t>(s.low) * default_multiplier + s.high;
+    return {static_cast<u64>(next), static_cast<u64>(next >> 64)};
 #else
     const u64 middle = u64{A} * low_half(s.low) + high_half(s.high);
     return {joined(low_half(middle), low_half(s.high)), u64{A} * high_half(s.low) + high_half(middle)};

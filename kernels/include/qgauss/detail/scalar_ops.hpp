@@ -79,6 +79,23 @@ template <class T> struct scalar_ops {
   QGAUSS_INLINE static bits all_bits(bits a) { return a; }
   QGAUSS_INLINE static real fma(real a, real b, real c) { return fused(a, b, c); }
   QGAUSS_INLINE static real mul(real a, real b) { return product(a, b); }
+  // A product that keeps its own rounding when it feeds a sum.
+  QGAUSS_INLINE static real unfused_mul(real a, real b) {
+    real rounded = product(a, b);
+#if defined(__CUDA_ARCH__)
+    return rounded;
+#elif defined(__GNUC__) && defined(__x86_64__)
+    asm("" : "+x"(rounded));
+    return rounded;
+#elif defined(__GNUC__) && defined(__aarch64__)
+    asm("" : "+w"(rounded));
+    return rounded;
+#else
+    return *static_cast<volatile real*>(&rounded);
+#endif
+  }
+  QGAUSS_INLINE static real abs(real a) { return as_real(as_bits(a) & (~bits{0} >> 1)); }
+  template <int Bits> QGAUSS_INLINE static bits shift_right(bits a) { return a >> Bits; }
   QGAUSS_INLINE static real sqrt(real a) { return root(a); }
   QGAUSS_INLINE static real min(real a, real b) { return lesser(a, b); }
   QGAUSS_INLINE static real max(real a, real b) { return greater(a, b); }

@@ -1,0 +1,156 @@
+// Builds a ziggurat table, on the host, from the density alone. The law is right whatever widths come out, as long as
+// each rectangle is under the density and each cover above it: the rest of this only makes leftovers rare.
+#pragma once
+
+#include <qgauss/detail/ziggurat_table.hpp>
+
+namespace qgauss::detail {
+
+// Walks each side from its tail to the centre. Each step leaves an overhang, and stacks what rectangles then fit.
+class ziggurat_builder {
+ public:
+  ziggurat_builder(ziggurat_table& table, double slot_area) : table_(table), profile_(table.profile) {
+    table.slot_area = slot_area;
+    table.rectangles = table.overhang_count = 0;
+    add_side(1, profile_.reach_above);
+    add_side(-1, profile_.reach_below);
+  }
+
+  [[nodiscard]] double covered_area() const { return fused(1. * table_.rectangles, table_.slot_area, covers_); }
+  // About how much of that is above the density, which is in proportion to a slot's area.
+  [[nodiscard]] double waste() const { return waste_; }
+  [[nodiscard]] bool has_room() const { return table_.overhang_count <= most_overhangs; }
+  [[nodiscard]] bool fits_its_slots() const {
+    return table_.rectangles < ziggurat_slots && covers_ <= table_.area_picked_by(~u64{0});
+  }
+
+ private:
+  struct node {
+    double t;  // a float's value
+    double density;
+    double decay;  // -f'/f
+    bool is_convex;
+  };
+
+  // Keeps what is stored as a float normal, since a GPU may flush the others to 0.
+  static constexpr double least = 0x1p-100;
+
+  static float raised(double a) { return static_cast<float>(fused(a, 1 + 0x1p-22, least)); }
+
+  [[nodiscard]] node node_at(double near) const {
+    const double t = static_cast<float>(near), base = profile_.base_at(t), slope = profile_.half_slope_at(t);
+    return {t, profile_.density_at(t), 2 * profile_.power * slope / base,
+            fused(3., profile_.k, 1.) * slope * slope > profile_.quadratic * base};
+  }
+
+  // A step, as a share of t, over which a straight line stays close to the density.
+  static double longest_step(const node& at) { return 1 / greater(4., 2 * at.decay * at.t); }
+
+  // Marsaglia's cover of the tail from `at`, with the radius of the exact engine in place of Rayleigh's.
+  [[nodiscard]] double tail_area(const node& at) const {
+    return at.density * profile_.base_at(at.t) / profile_.half_slope_at(at.t);
+  }
+
+  void add_side(double sign, double reach) {
+    if (reach < least) return;
+    sign_ = sign;
+    floor_ = 0;
+    node outer = add_tail(reach);
+    while (outer.t > 0) {
+      const double height = table_.slot_area / outer.t;
+      for (; floor_ + height <= outer.density; floor_ += height) {
+        if (table_.rectangles < ziggurat_slots) table_.widths[table_.rectangles] = static_cast<float>(sign * outer.t);
+        ++table_.rectangles;
+      }
+      const node inner = node_at(next_distance(outer, height));
+      add_overhang(inner, outer);
+      outer = inner;
+    }
+  }
+
+  // Walks outwards until little is left, covers that, and returns where the cover starts.
+  node add_tail(double reach) {
+    const double last = reach * (1 - 0x1p-16);
+    node at = node_at(lesser(1., last));
+    while (at.t < reach * (1 - 0x1p-15) && greater(tail_area(at), at.t * at.density) > table_.slot_area / 8)
+      at = node_at(lesser(fused(at.t, longest_step(at), at.t), last));
+    if (tail_area(at) < at.density * (reach - at.t)) {
+      const auto start = static_cast<float>(sign_ * at.t);
+      add({0, profile_.log_base_at(at.t) / (2 * profile_.k), start, start, 0, 0, 0, 1}, tail_area(at));
+    } else {
+      add_trapezoid(at.t, raised(reach), at.density, at.density, at.density);
+    }
+    return at;
+  }
+
+  // Newton's step to where the next rectangle fits, and a little further so that it nearly always does.
+  [[nodiscard]] double next_distance(const node& at, double height) const {
+    if (at.t * (1 - floor_) < table_.slot_area) return at.t * (1 - floor_) < table_.slot_area / 4 ? 0 : at.t / 2;
+    const double shortfall = floor_ + height - at.density, gain = fused(at.density * at.decay, at.t, -height);
+    const double step = gain > 0 ? fused(height, 1. / 32, shortfall) / gain : 1;
+    return at.t / (1 + greater(lesser(step, longest_step(at)), 0x1p-22));
+  }
+
+  void add_overhang(const node& inner, const node& outer) {
+    const double fall = inner.density - outer.density;
+    // Where the slope only rises or only falls, the curve is on one side of its chord, and within this of it.
+    const double turn = fused(inner.density, inner.decay, -fused(outer.density, outer.decay, 0.));
+    const double bulge = fused(magnitude(turn), (outer.t - inner.t) / 4, 0.);
+    if (inner.is_convex != outer.is_convex || bulge > fall) {
+      add_trapezoid(inner.t, outer.t, inner.density, inner.density, fall);
+    } else {
+      const double above = inner.is_convex ? 0 : bulge;
+      add_trapezoid(inner.t, outer.t, inner.density + above, outer.density + above, bulge);
+    }
+  }
+
+  void add_trapezoid(double inner, double outer, double inner_top, double outer_top, double doubt) {
+    // Room for the rounding of the density, and of the heights to floats.
+    const auto height = [&](double top) { return raised(fused(inner_top, 0x1p-46, top - floor_)); };
+    const float inner_height = height(inner_top), outer_height = height(outer_top);
+    const double margin = fused(inner_top, 0x1p-44, 0x1p-20 * inner_height);
+    waste_ = fused(outer - inner, doubt / 2, waste_);
+    add({0, floor_, static_cast<float>(sign_ * inner), static_cast<float>(sign_ * outer), inner_height, outer_height,
+         raised(doubt + margin), 0},
+        fused((outer - inner) / 2, static_cast<double>(inner_height) + outer_height, 0.));
+  }
+
+  void add(overhang piece, double area) {
+    piece.area_so_far = covers_ = covers_ + area;
+    if (table_.overhang_count < most_overhangs) table_.overhangs[table_.overhang_count] = piece;
+    ++table_.overhang_count;
+  }
+
+  ziggurat_table& table_;
+  const density_profile profile_;
+  double covers_ = 0;
+  double waste_ = 0;
+  double sign_ = 1;
+  double floor_ = 0;
+};
+
+inline void build_ziggurat(const density_profile& profile, ziggurat_table& table) {
+  table.profile = profile;
+  with_best_fma([&] {
+    // Two coarse passes measure the area that the slots must share.
+    double slot_area = lesser(1., greater(profile.reach_above, profile.reach_below)) / 64;
+    slot_area = ziggurat_builder(table, slot_area).covered_area() / (ziggurat_slots / 8.);
+    const ziggurat_builder coarse(table, slot_area);
+    slot_area = fused(-0.75, coarse.waste(), coarse.covered_area()) / (ziggurat_slots - 0.75);
+    for (;;) {
+      const ziggurat_builder built(table, slot_area);
+      if (built.has_room() && built.fits_its_slots()) break;
+      slot_area = greater(built.covered_area() / (ziggurat_slots - 0.25),
+                          slot_area * (built.has_room() ? 1 + 0x1p-14 : 1 + 0x1p-6));
+    }
+  });
+  for (u32 slot = table.rectangles; slot < ziggurat_slots; ++slot) table.widths[slot] = 0;
+  u32 first = 0;
+  for (u64 cell = 0; cell < 1U << guide_bits; ++cell) {
+    const double start = table.area_picked_by(cell << (64 - guide_bits));
+    while (first < table.overhang_count && table.overhangs[first].area_so_far <= start) ++first;
+    table.guide[cell] = static_cast<unsigned short>(first);
+  }
+}
+
+}  // namespace qgauss::detail
