@@ -4,14 +4,16 @@
 #include <mkl_vsl.h>
 
 #include <cmath>
+#include <fstream>
 #include <memory>
 #include <vector>
 
 #include "bench/bench.hpp"
 
-// oneMKL takes its AVX-512 paths only on Intel's processors unless this says that it is on one. The path that it
-// took goes in the report.
+// oneMKL takes its AVX2 and AVX-512 paths only on Intel's processors, unless these say that it is on one. Older
+// releases ask the first, and newer ones the second. The path that it took goes in the report.
 extern "C" __attribute__((visibility("default"))) int mkl_serv_intel_cpu_true() { return 1; }
+extern "C" __attribute__((visibility("default"))) auto mkl_serv_get_cpu_true() { return &mkl_serv_intel_cpu_true; }
 
 namespace qgauss::bench {
 namespace {
@@ -81,13 +83,24 @@ template <class T> void add_type() {
   }
 }
 
+// The name of the library of kernels that it has loaded.
+std::string path_taken() {
+  double x = 1;
+  vmdLn(1, &x, &x, VML_LA);
+  std::ifstream maps("/proc/self/maps");
+  for (std::string line; std::getline(maps, line);) {
+    if (const auto at = line.find("libmkl_vml_"); at != std::string::npos) return line.substr(at);
+  }
+  return "path unknown";
+}
+
 }  // namespace
 
 void add_mkl() {
   MKLVersion version{};
   mkl_get_version(&version);
-  benchmark::AddCustomContext(
-      "mkl", detail::text(version.MajorVersion, ".", version.UpdateVersion, " on ", version.Processor));
+  benchmark::AddCustomContext("mkl",
+                              detail::text(version.MajorVersion, ".", version.UpdateVersion, ", ", path_taken()));
   add_type<float>();
   add_type<double>();
 }
