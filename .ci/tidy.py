@@ -38,6 +38,8 @@ def flags_for(source: str, commands: dict[str, str]) -> list[str] | None:
             f"-isystem{toolkit}/include/cccl",
         ]
         flags += ["-Wno-unknown-cuda-version"]
+    elif source.endswith("avx512_instructions.cpp"):
+        flags += ["-march=skylake-avx512"]
     elif not words and source == "kernels/cuda/runtime.cpp":
         return None
     return flags + (["-std=c99"] if source.endswith(".c") else ["-std=c++17"])

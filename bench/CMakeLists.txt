@@ -10,7 +10,7 @@ target_include_directories(qgauss_peers PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_
 target_compile_options(qgauss_peers PRIVATE -O3 -march=native -fno-math-errno)
 target_link_libraries(qgauss_peers PRIVATE benchmark::benchmark qgauss_boost)
 
-add_executable(qgauss_bench main.cpp ours.cpp)
+add_executable(qgauss_bench main.cpp ours.cpp paths.cpp)
 target_link_libraries(qgauss_bench PRIVATE qgauss_driver qgauss_peers benchmark::benchmark)
 
 find_package(GSL QUIET)

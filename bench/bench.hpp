@@ -50,6 +50,7 @@ inline double beta_shape_of(double q) { return (2 - q) / (1 - q); }
 inline void note_missing(const std::string& peer) { benchmark::AddCustomContext("missing: " + peer, "not installed"); }
 
 void add_ours();
+void add_paths();
 void add_peers();
 void add_mkl();
 void add_unuran();

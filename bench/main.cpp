@@ -7,6 +7,7 @@ int main(int count, char** words) {
   if (benchmark::ReportUnrecognizedArguments(count, words)) return 2;
   benchmark::AddCustomContext("cpu", qgauss::detail::processor_name());
   add_ours();
+  add_paths();
   add_peers();
 #ifdef QGAUSS_BENCH_MKL
   add_mkl();

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Times NumPy, mkl_random and SciPy, and the command's output to files: python_peers.py COMMAND > JSON
+"""Times the package, NumPy, mkl_random, SciPy and the command: python_peers.py COMMAND > JSON
 
 The JSON has the shape of Google Benchmark's.
 """
@@ -15,6 +15,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import qgauss
 from scipy import stats
 
 QS = [-1, 0.5, 1, 1.5, 2, 2.5, 2.9]
@@ -49,10 +50,57 @@ def mkl_random_cases(context: dict[str, str]) -> list[Case]:
     ]
 
 
+def path_cases(command: str) -> list[Case]:
+    """Each of ours beside its peer, under one variant. scripts/bench leaves Python one thread."""
+    theirs, ours = np.random.default_rng(1), qgauss.Generator(1)
+    chances = theirs.random(IN_CACHE)
+    pairs: list[tuple[str, int, str, Callable[[], object], Callable[[], object]]] = []
+    for nu in [3, 4.7]:
+        law, t, x = qgauss.qgaussian(qgauss.student_t(nu)["q"]), stats.t(nu), theirs.standard_t(nu, IN_CACHE)
+        for name, given in [("cdf", x), ("sf", x), ("ppf", chances)]:
+            pairs.append(
+                (
+                    f"{name}, nu = {nu}",
+                    IN_CACHE,
+                    "SciPy",
+                    partial(getattr(law, name), given),
+                    partial(getattr(t, name), given),
+                )
+            )
+    pairs.append(
+        ("ppf, q = 1", IN_CACHE, "SciPy", partial(qgauss.qgaussian.ppf, chances, 1), partial(stats.norm.ppf, chances))
+    )
+
+    def repeated(draw: Callable[[float, int | None], object], law: float, size: int | None) -> None:
+        for _ in range(2000):
+            draw(law, size)
+
+    for size in [None, 100]:
+        pairs.append(
+            (
+                f"size = {size}",
+                2000 * (size or 1),
+                "NumPy",
+                partial(repeated, ours.sample, 1.5, size),
+                partial(repeated, theirs.standard_t, 3.0, size),
+            )
+        )
+    cases: list[Case] = []
+    for variant, samples, peer, our_work, their_work in pairs:
+        cases += [
+            (f"path/{who}/f64/1.5/Python {variant}", samples, work)
+            for who, work in [("qgauss", our_work), (peer, their_work)]
+        ]
+    long_test = [command, "test", "--q=1.5", "--seed=1", "-n", "1e9", "--backend=cpu", "--threads=1", "--quiet"]
+    return [*cases, ("path/qgauss/f64/1.5/test of 1e9", 10**9, partial(subprocess.check_output, long_test))]
+
+
 def file_cases(command: str, scratch: Path) -> list[Case]:
+    all_cores = {name: value for name, value in os.environ.items() if name != "OMP_NUM_THREADS"}
+
     def run(line: str) -> Callable[[], object]:
         words = line.replace("qgauss", f"{command} generate --q 1.5 --seed 1 --quiet --force").split()
-        return partial(subprocess.run, words, check=True)
+        return partial(subprocess.run, words, check=True, env=all_cores)
 
     rows, few = 2**27, np.random.default_rng(1).standard_t(3, 200_000)
     return [
@@ -69,7 +117,9 @@ def main() -> None:
     context: dict[str, str] = {}
     results = []
     with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:
-        cases = numpy_cases() + mkl_random_cases(context) + file_cases(sys.argv[1], Path(scratch))
+        cases = (
+            numpy_cases() + mkl_random_cases(context) + path_cases(sys.argv[1]) + file_cases(sys.argv[1], Path(scratch))
+        )
         for _ in range(5):
             for name, samples, work in cases:
                 calls = 50 if samples == IN_CACHE else 1

@@ -92,8 +92,15 @@ def markdown(t: Timings) -> str:
     lines = ["; ".join(named) + ".", "", "| times as fast as | f64 | f32 |", "|---|---|---|"]
     of_floats = ratios(t, "f32")
     lines += [f"| {name} | {shown(found)} | {shown(of_floats[name])} |" for name, found in ratios(t, "f64").items()]
+    lines += ["", "| path | ns a value | times the plain path's | times its peer's |", "|---|---|---|---|"]
+    for variant in sorted({key[4] for key in t.times if key[0] == "path"}):
+        ours, plain, theirs = (
+            t.best(who, "f64", "1.5", which, "path")
+            for who, which in [("qgauss", variant), ("qgauss", "plain"), ("SciPy|NumPy", variant)]
+        )
+        lines.append(f"| {variant} | {shown(ours)} | {shown(ours / plain)} | {shown(ours / theirs)} |")
     lines += ["", "| ns a sample | type | " + " | ".join(f"q = {q}" for q in QS) + " |", "|---" * (len(QS) + 2) + "|"]
-    for group, variant, kind, peer in sorted({(key[0], key[4], key[2], key[1]) for key in t.times}):
+    for group, variant, kind, peer in sorted({(key[0], key[4], key[2], key[1]) for key in t.times if key[0] != "path"}):
         cells = [f"{t.times[key]:.3g}" if (key := (group, peer, kind, q, variant)) in t.times else "" for q in QS]
         lines.append(f"| {peer} ({group}, {variant}) | {kind} | " + " | ".join(cells) + " |")
     return "\n".join(lines) + "\n"

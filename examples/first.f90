@@ -3,13 +3,18 @@ program first
   use qgauss
   implicit none
   type(c_ptr) :: generator
-  real(c_double) :: x(3)
+  real(c_double) :: x(3), y(3)
 
   call check(qgauss_create(generator, QGAUSS_CPU))
   call check(qgauss_set_seed(generator, 42_c_int64_t))
   call check(qgauss_generate_double(generator, x, size(x, kind=c_size_t), 1.5d0, 0d0, 1d0))
   print *, x
   if (abs(x(1) + 4.3650408043496443d0) > 1d-14) error stop "not the known answer"
+
+  ! A scale for each row, here for the same three rows again.
+  call check(qgauss_set_offset(generator, 0_c_int64_t))
+  call check(qgauss_generate_double_per_row(generator, y, 3_c_size_t, 1.5d0, 0d0, 1d0, each_scale=[1d0, 2d0, 4d0]))
+  if (any(abs(y - x*[1, 2, 4]) > 1d-14)) error stop "not scaled"
 
   ! The fastest engine, here on [35, 36].
   call check(qgauss_set_engine(generator, QGAUSS_ZIGGURAT))

@@ -1,7 +1,8 @@
 add_library(qgauss_driver OBJECT
   api/bulk.cpp api/c_api.cpp api/evaluate.cpp api/testing.cpp
-  sampling/generator.cpp sampling/point.cpp sampling/recipe.cpp sampling/route.cpp sampling/tables.cpp
-  stats/boundary_crossing.cpp stats/cdf_grid.cpp stats/goodness.cpp stats/histogram.cpp stats/p_values.cpp
+  sampling/generator.cpp sampling/per_row.cpp sampling/point.cpp sampling/read_ahead.cpp sampling/recipe.cpp
+  sampling/route.cpp sampling/tables.cpp
+  stats/bins.cpp stats/boundary_crossing.cpp stats/cdf_grid.cpp stats/goodness.cpp stats/histogram.cpp stats/p_values.cpp
   stats/tail_table.cpp stats/verdict.cpp support/progress.cpp support/text.cpp)
 target_link_libraries(qgauss_driver PUBLIC qgauss_kernels Threads::Threads PRIVATE qgauss_boost)
 

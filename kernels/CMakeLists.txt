@@ -1,8 +1,10 @@
-add_library(qgauss_kernels STATIC cpu/fill.cpp cpu/isa.cpp cpu/parallel.cpp cpu/sort_buffer.cpp)
+add_library(qgauss_kernels STATIC cpu/arrays.cpp cpu/bin_counter.cpp cpu/fill.cpp cpu/isa.cpp
+                                  cpu/parallel.cpp cpu/sort_buffer.cpp)
 target_link_libraries(qgauss_kernels PUBLIC qgauss_settings PRIVATE ${QGAUSS_HIGHWAY} OpenMP::OpenMP_CXX Threads::Threads)
 
+set(for_each_instruction_set cpu/lane_rows.cpp cpu/law_lanes.cpp cpu/tiles.cpp)
 function(qgauss_add_tiles isa)
-  add_library(qgauss_${isa} OBJECT cpu/tiles.cpp)
+  add_library(qgauss_${isa} OBJECT ${for_each_instruction_set})
   target_compile_definitions(qgauss_${isa} PRIVATE QGAUSS_TILES=${isa}_tiles HWY_COMPILE_ONLY_STATIC HWY_DISABLE_PCLMUL_AES)
   target_compile_options(qgauss_${isa} PRIVATE -O2 ${ARGN})
   target_link_libraries(qgauss_${isa} PRIVATE qgauss_settings ${QGAUSS_HIGHWAY})
@@ -10,8 +12,9 @@ function(qgauss_add_tiles isa)
 endfunction()
 
 if(QGAUSS_SANITIZE)
-  # With these checks its thousands of inlined temporaries take many minutes to compile. Its stores are still checked.
-  set_source_files_properties(cpu/tiles.cpp PROPERTIES COMPILE_OPTIONS "-fno-sanitize=undefined;-fno-sanitize-address-use-after-scope")
+  # With these checks their thousands of inlined temporaries take many minutes to compile. Their stores are still checked.
+  set_source_files_properties(${for_each_instruction_set} PROPERTIES
+                              COMPILE_OPTIONS "-fno-sanitize=undefined;-fno-sanitize-address-use-after-scope")
 endif()
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
@@ -24,7 +27,8 @@ endif()
 
 if(QGAUSS_HAS_CUDA)
   # Their own library, so that a consumer's link step need not know the CUDA language.
-  add_library(qgauss_cuda OBJECT cuda/sort_buffer.cu cuda/fill.cu cuda/ziggurat.cu cuda/runtime.cpp)
+  add_library(qgauss_cuda OBJECT cuda/sort_buffer.cu cuda/fill.cu cuda/evaluate.cu cuda/bin_counter.cu
+                                 cuda/ziggurat.cu cuda/runtime.cpp)
   target_link_libraries(qgauss_cuda PRIVATE qgauss_settings ${QGAUSS_CUDART})
   target_sources(qgauss_kernels PRIVATE $<TARGET_OBJECTS:qgauss_cuda>)
   target_link_libraries(qgauss_kernels PRIVATE ${QGAUSS_CUDART})

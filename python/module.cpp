@@ -8,11 +8,14 @@
 #include <qgauss/law.hpp>
 #include <stdexcept>
 
+#include "python/small_calls.hpp"
+
 namespace {
 
 namespace nb = nanobind;
 using any_array = nb::ndarray<nb::c_contig>;
 using reals = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+using any_reals = nb::ndarray<const double, nb::c_contig>;
 using results = nb::ndarray<double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
 void require(bool holds, const char* message) {
@@ -26,22 +29,23 @@ template <class Work> void with_elements(const any_array& out, const Work& work)
 }
 
 // One value for all rows goes to `shared`; one for each is returned.
-const double* shared_or_each(const reals& values, std::size_t rows, double& shared) {
-  require(values.size() == 1 || values.size() == rows, "parameters must be single, or as many as the rows");
-  if (values.size() != 1) return values.data();
-  shared = values(0);
+template <class Array> const double* shared_or_each(const Array& values, std::size_t rows, double& shared) {
+  const bool is_single = values.size() == 1 && values.device_type() == nb::device::cpu::value;
+  require(is_single || values.size() == rows, "parameters must be single, or as many as the rows");
+  if (!is_single) return values.data();
+  shared = *values.data();
   return nullptr;
 }
 
 // Returns the chance that a value overflows, if all have one law.
-double fill(const any_array& out, bool is_ziggurat, std::uint64_t seed, std::uint64_t offset, const reals& q,
-            const reals& loc, const reals& scale, unsigned dim, double lower, double upper, int threads) {
+double fill(const any_array& out, bool is_ziggurat, std::uint64_t seed, std::uint64_t offset, const any_reals& q,
+            const any_reals& loc, const any_reals& scale, unsigned dim, double lower, double upper, int threads) {
   const std::size_t rows = out.size() / dim;
   qgauss::sequence from{{}, seed, dim, lower, upper};
   from.engine = is_ziggurat ? qgauss::method::ziggurat : qgauss::method::exact;
   const qgauss::row_parameters each{shared_or_each(q, rows, from.law.q), shared_or_each(loc, rows, from.law.loc),
                                     shared_or_each(scale, rows, from.law.scale)};
-  const bool has_one_law = q.size() == 1 && loc.size() == 1 && scale.size() == 1;
+  const bool has_one_law = each.q == nullptr && each.loc == nullptr && each.scale == nullptr;
   double chance = 0;
   const nb::gil_scoped_release unlocked;
   with_elements(out, [&](auto* values) {
@@ -60,7 +64,7 @@ double fill(const any_array& out, bool is_ziggurat, std::uint64_t seed, std::uin
   return chance;
 }
 
-nb::tuple describe(const any_array& of) {
+template <class Array> nb::tuple describe(const Array& of) {
   nb::list shape;
   for (std::size_t axis = 0; axis < of.ndim(); ++axis) shape.append(of.shape(axis));
   return nb::make_tuple(nb::tuple(shape), of.dtype() == nb::dtype<float>()    ? "float32"
@@ -68,14 +72,14 @@ nb::tuple describe(const any_array& of) {
                                                                               : "void");
 }
 
-void evaluate(const std::string& name, const reals& q, const reals& x, const results& out) {
+void evaluate(const std::string& name, const reals& q, double loc, double scale, const reals& x, const results& out) {
   using function = qgauss::law_function;
   static const std::map<std::string, function> functions{
       {"pdf", function::pdf},           {"logpdf", function::logpdf}, {"cdf", function::cdf},
       {"logcdf", function::logcdf},     {"sf", function::sf},         {"logsf", function::logsf},
       {"quantile", function::quantile}, {"isf", function::isf}};
   require(x.size() == out.size(), "x must be as many as the results");
-  qgauss::parameters shared;
+  qgauss::parameters shared{1, loc, scale};
   const qgauss::row_parameters each{shared_or_each(q, out.size(), shared.q)};
   const nb::gil_scoped_release unlocked;
   qgauss::evaluate(functions.at(name), shared, x.data(), x.size(), out.data(), each);
@@ -98,7 +102,9 @@ NB_MODULE(_native, module) {  // NOLINT(performance-unnecessary-value-param)
   const nb::arg other;
   module.attr("version") = QGAUSS_VERSION;
   module.def("fill", fill, out, other, other, other, other, other, other, other, other, other, other);
-  module.def("describe", describe, out);
+  module.def("describe", describe<any_array>, out);
+  module.def("describe_input", describe<nb::ndarray<nb::ro, nb::c_contig>>, out);
+  bind_small_calls(module);
   module.def("evaluate", evaluate);
   module.def("moments", moments);
   module.def("tsallis", named<qgauss::tsallis>);

@@ -1,8 +1,9 @@
 #include <qgauss/qgauss.h>
 
 #include <cstdio>
+#include <tuple>
 
-#include "host/sampling/recipe.hpp"
+#include "host/sampling/read_ahead.hpp"
 #include "kernels/cuda/runtime.hpp"
 
 struct qgauss_generator_data {
@@ -11,6 +12,7 @@ struct qgauss_generator_data {
   std::uint64_t offset = 0;
   CUstream_st* stream = nullptr;
   int threads = 0;
+  std::tuple<qgauss::detail::read_ahead<float>, qgauss::detail::read_ahead<double>> ahead;
 };
 
 namespace {
@@ -45,14 +47,18 @@ template <class Work> qgauss_status with(qgauss_generator generator, const Work&
 }
 
 template <class T>
-qgauss_status generate(qgauss_generator generator, T* out, size_t rows, const qgauss::parameters& law) noexcept {
+qgauss_status generate(qgauss_generator generator, T* out, size_t rows, const qgauss::parameters& law,
+                       const qgauss::row_parameters& each = {}) noexcept {
   return with(generator, [&] {
     require(rows <= ~generator->offset, "offset plus rows must be below 2^64");
     generator->sequence.law = law;
     if (generator->is_on_device) {
-      qgauss::generate_on_device(generator->sequence, generator->offset, rows, out, generator->stream);
+      qgauss::generate_per_row_on_device(generator->sequence, each, generator->offset, rows, out, generator->stream);
+    } else if (qgauss::detail::varies(each)) {
+      qgauss::generate_per_row(generator->sequence, each, generator->offset, rows, out, generator->threads);
     } else {
-      qgauss::generate(generator->sequence, generator->offset, rows, out, generator->threads);
+      std::get<qgauss::detail::read_ahead<T>>(generator->ahead)
+          .generate(generator->sequence, {generator->offset, rows}, out, generator->threads);
     }
     generator->offset += rows;
   });
@@ -140,6 +146,18 @@ qgauss_status qgauss_generate_float(qgauss_generator generator, float* out, size
 qgauss_status qgauss_generate_double(qgauss_generator generator, double* out, size_t rows, double q, double loc,
                                      double scale) {
   return generate(generator, out, rows, {q, loc, scale});
+}
+
+qgauss_status qgauss_generate_float_per_row(qgauss_generator generator, float* out, size_t rows, double q, double loc,
+                                            double scale, const double* each_q, const double* each_loc,
+                                            const double* each_scale) {
+  return generate(generator, out, rows, {q, loc, scale}, {each_q, each_loc, each_scale});
+}
+
+qgauss_status qgauss_generate_double_per_row(qgauss_generator generator, double* out, size_t rows, double q, double loc,
+                                             double scale, const double* each_q, const double* each_loc,
+                                             const double* each_scale) {
+  return generate(generator, out, rows, {q, loc, scale}, {each_q, each_loc, each_scale});
 }
 
 const char* qgauss_last_error() { return last_error.data(); }

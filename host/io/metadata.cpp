@@ -21,7 +21,7 @@ json settings_of(const metadata& about) {
   const recipe& from = about.source;
   json points = json::array();
   for (const point start : from.points) points.push_back({start.v0, start.z0});
-  return {{"arithmetic", about.arithmetic},
+  return {{"arithmetic", about.unknown_arithmetic.value_or(arithmetic_of(from))},
           {"engine", name_of(from.engine, method_names)},
           {"q", from.law.q},
           {"loc", from.law.loc},
@@ -77,11 +77,13 @@ metadata from_json(const json& in) {
   }
   metadata about;
   recipe& from = about.source;
-  about.arithmetic = static_cast<int>(lesser<u64>(count_in(in, "arithmetic"), INT32_MAX));
   from.engine = choice_in<method>(in, "engine", method_names);
   from.law = {real_in(in, "q"), real_in(in, "loc"), real_in(in, "scale")};
   from.lower = limit_in(in, "lower", -infinity());
   from.upper = limit_in(in, "upper", infinity());
+  const u64 arithmetic = count_in(in, "arithmetic");
+  from.is_first_inversion = arithmetic == 1 && is_truncated(from) && from.engine != method::ziggurat;
+  if (arithmetic != arithmetic_of(from)) about.unknown_arithmetic = arithmetic;
   from.dim = static_cast<unsigned>(lesser<u64>(count_in(in, "dim"), UINT32_MAX));
   from.maps = {count_in(in, "degree"), count_in(in, "order"), count_in(in, "iterations")};
   from.seed = count_in(in, "seed");

@@ -1,20 +1,22 @@
 // FILE.json: all that it takes to make FILE again. docs/files.md has the format.
 #pragma once
 
+#include <optional>
+
 #include "host/io/encoding.hpp"
 
 namespace qgauss::detail {
 
 inline constexpr int metadata_version = 1;
 
-// Goes up with any release that moves the last bits of a sample.
-inline constexpr int current_arithmetic = 1;
+// The `arithmetic` of a recipe's rows. It goes up for those whose last bits a release moves, and only for those.
+inline u64 arithmetic_of(const recipe& source) { return is_truncated(source) && !source.is_first_inversion ? 2 : 1; }
 
 struct metadata {
   recipe source;
   file_format format = file_format::text;
   row_range rows{};
-  int arithmetic = current_arithmetic;
+  std::optional<u64> unknown_arithmetic;  // that of a file whose rows this release cannot make
 
   // What is safely in the file: all of it, once the run is complete.
   u64 rows_written = 0;

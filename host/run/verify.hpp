@@ -6,10 +6,8 @@
 
 namespace qgauss::detail {
 
-// Rows from the `fast` policy or another release's arithmetic cannot be made again to the last bit.
-inline bool can_regenerate(const metadata& about) {
-  return !about.source.fast && about.arithmetic == current_arithmetic;
-}
+// Rows from the `fast` policy or a later release's arithmetic cannot be made again to the last bit.
+inline bool can_regenerate(const metadata& about) { return !about.source.fast && !about.unknown_arithmetic; }
 
 // The damage in words, or nothing. Compares every byte if it can regenerate them, and the checksum in any case.
 std::string find_damage(const std::string& path, const metadata& about, const placement& where, bool shows_progress);

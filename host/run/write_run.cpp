@@ -84,11 +84,11 @@ void write_together(const run_request& request, sample_file* out, cluster& ranks
   std::vector<u64> is_complete{out != nullptr && out->about().is_complete ? 1U : 0U};
   ranks.sum(is_complete);
   if (is_complete[0] != 0) return;
-  std::vector<u64> agreed(2);
+  std::vector<u64> agreed(3);
   std::string path;
   if (out != nullptr) {
     out->checkpoint();
-    agreed = {out->about().source.seed, out->about().rows_written};
+    agreed = {out->about().source.seed, out->about().rows_written, out->about().source.is_first_inversion ? 1U : 0U};
     path = out->partial_path();
   }
   ranks.sum(agreed);
@@ -96,6 +96,7 @@ void write_together(const run_request& request, sample_file* out, cluster& ranks
   metadata about = request.about;
   about.source.seed = agreed[0];
   about.rows_written = agreed[1];
+  about.source.is_first_inversion = agreed[2] != 0;
 
   const recipe& source = about.source;
   const auto parts = static_cast<u64>(ranks.size());

@@ -50,7 +50,7 @@ void check_point(double q, point start) {
   if (!(start.v0 > 0 && start.v0 < 1)) refuse("v0 must be between 0 and 1, both left out; got ", start.v0);
   const law_shape standard = make_law_shape({q, 0, 1});
   if (!is_positive(start.z0) || (q < 1 && !is_finite(minus_log_u_at(standard, start.z0)))) {
-    refuse("z0 must be between 0 and ", distance_at(standard.k, 1, infinity()), ", both left out; got ", start.z0);
+    refuse("z0 must be between 0 and ", distance_at(standard.k, 1., infinity()), ", both left out; got ", start.z0);
   }
 }
 

@@ -37,7 +37,8 @@ inline constexpr maps appendix_maps{8, 2, 1};
 
 struct recipe : sequence {
   dtype type = dtype::f64;
-  std::vector<point> points = {};  // if any, one orbit each in place of the seed's streams
+  std::vector<point> points = {};   // if any, one orbit each in place of the seed's streams
+  bool is_first_inversion = false;  // truncated with arithmetic 1, to verify or resume an old file
 
   [[nodiscard]] u64 width() const { return u64{dim} * (points.empty() ? 1 : points.size()); }
   [[nodiscard]] u64 row_bytes() const { return width() * size_of(type); }

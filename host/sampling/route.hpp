@@ -16,20 +16,18 @@ struct backend {
   static backend device(cuda::stream_handle stream) { return {true, 0, stream}; }
 };
 
-// What a front asks for. It sets at most one of the last three, and starts are in the back end's memory.
+// What a front asks for. It sets at most one of the arrays and sets of orbits, and starts are in the back end's memory.
 struct row_request {
   const sequence& from;
   row_range rows;
   row_parameters per_row = {};
   orbit_set<const state> exact_orbits = {};
   orbit_set<paper_point> paper_orbits = {};
+  bool is_first_inversion = false;  // as in a recipe
 };
 
 // Checks the request, plans it, and runs the back end's kernel. `out` is in that back end's memory, and is untouched if
 // this throws std::invalid_argument. On a GPU it returns once the kernel is on the stream.
 template <class T> void sample_rows(const row_request& request, T* out, const backend& on);
-
-// Throws what is wrong with one row's own parameters, and its index.
-template <class T> [[noreturn]] void refuse_row(const parameters& own, u32 dim, u64 index);
 
 }  // namespace qgauss::detail

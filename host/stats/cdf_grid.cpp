@@ -17,8 +17,8 @@ template <class T> void sort_distinct(std::vector<T>& values) {
 template <class T>
 cdf_grid<T>::cdf_grid(const hypothesis<T>& law, u64 total, bool for_histogram, bool for_plot)
     : law_(law), is_histogram_(for_histogram) {
-  if (for_histogram) edges_ = histogram_edges(law, total);
-  edges_.insert(edges_.end(), {static_cast<T>(-infinity()), static_cast<T>(format<T>::largest)});
+  std::vector<T>& edges = bins_.edges;
+  edges = {static_cast<T>(-infinity()), static_cast<T>(format<T>::largest)};
   // Where 1/4, 1, 4, ... samples are due in both tails together.
   for (int fours = -1; fours <= 7; ++fours) {
     const double mass = std::pow(4., fours) / static_cast<double>(total);
@@ -27,10 +27,27 @@ cdf_grid<T>::cdf_grid(const hypothesis<T>& law, u64 total, bool for_histogram, b
     const bool is_far = tails_after(law, ends.first).below + tails_after(law, ends.second).above <= 4 * mass;
     if (!is_far || (!far_tails_.empty() && far_tails_.back() == ends)) continue;
     far_tails_.push_back(ends);
-    edges_.insert(edges_.end(), {ends.first, ends.second});
+    edges.insert(edges.end(), {ends.first, ends.second});
   }
+  if (for_histogram) add_histogram_edges(total);
   if (for_plot) add_plot_edges(total);
-  sort_distinct(edges_);
+  if (!for_histogram) sort_distinct(edges);
+}
+
+template <class T> void cdf_grid<T>::add_histogram_edges(u64 total) {
+  std::vector<T> fixed = bins_.edges, wanted = histogram_edges(law_, total);
+  fixed.insert(fixed.end(), {law_.low.inner, next_down(law_.high.inner), law_.high.outer});
+  if (is_finite(law_.low.outer)) fixed.push_back(next_down(law_.low.outer));
+  sort_distinct(fixed);
+  const auto added = wanted.insert(wanted.end(), fixed.begin(), fixed.end());
+  if (!std::is_sorted(wanted.begin(), added)) std::sort(wanted.begin(), added);
+  std::inplace_merge(wanted.begin(), added, wanted.end());
+  wanted.erase(std::unique(wanted.begin(), wanted.end()), wanted.end());
+
+  const law_shape& law = law_.in.law;
+  const double middle_tenth = static_cast<double>(value_leaving(law_, 0.45, true)) - value_leaving(law_, 0.45, false);
+  bins_ = make_bins(wanted, fixed, std::clamp(law.loc, law_.in.limits.lower, law_.in.limits.upper),
+                    middle_tenth > 0 ? std::min(middle_tenth, law.scale) : law.scale);
 }
 
 template <class T> void cdf_grid<T>::add_plot_edges(u64 total) {
@@ -45,15 +62,17 @@ template <class T> void cdf_grid<T>::add_plot_edges(u64 total) {
     lower_tail_.push_back(value_leaving(law_, mass, false));
   }
   for (std::vector<T>* const part : {&body_, &upper_tail_, &lower_tail_}) {
+    // A histogram has edges enough, and more would move its bounds.
+    for (T& x : *part) x = is_histogram_ ? *std::lower_bound(edges().begin(), edges().end(), x) : x;
     sort_distinct(*part);
-    edges_.insert(edges_.end(), part->begin(), part->end());
+    if (!is_histogram_) bins_.edges.insert(bins_.edges.end(), part->begin(), part->end());
   }
 }
 
 template <class T> void cdf_grid<T>::read(const std::vector<u64>& counts, test_result& into, int threads) const {
   const u64 total = into.n * into.trials;
   const auto size = static_cast<double>(total);
-  const auto up_to = [&](T edge) { return count_at(edges_, counts, edge); };
+  const auto up_to = [&](T edge) { return count_at(edges(), counts, edge); };
   into.overflowed = up_to(static_cast<T>(-infinity())) + (total - up_to(static_cast<T>(format<T>::largest)));
   for (const auto& [lower, upper] : far_tails_) {
     const double chance = tails_after(law_, lower).below + tails_after(law_, upper).above;
@@ -69,7 +88,7 @@ template <class T> void cdf_grid<T>::read(const std::vector<u64>& counts, test_r
     }
   }
   if (!is_histogram_) return;
-  const bounded_statistics found = bound_statistics(law_, edges_, counts, total, threads);
+  const bounded_statistics found = bound_statistics(law_, edges(), counts, total, threads);
   for (const auto& [value, result] :
        {std::pair{found.ks, &into.ks}, {found.ad, &into.ad}, {found.ad_sup, &into.ad_sup}}) {
     result->statistics = {value.estimate};

@@ -75,7 +75,7 @@ class profile {
  private:
   [[nodiscard]] optimum start_at(double q) const {
     parameters law{q, held_.loc.value_or(median_), held_.scale.value_or(typical_distance_ / isf(qgauss::law(q), 0.25))};
-    const double edge = distance_at(curvature(q), 1, infinity());
+    const double edge = distance_at(curvature(q), 1., infinity());
     const auto reach = [&] { return std::max(range_.upper - law.loc, law.loc - range_.lower); };
     if (reach() >= 0.99 * edge * law.scale) {
       law.loc = held_.loc.value_or(range_.lower + (range_.upper - range_.lower) / 2);

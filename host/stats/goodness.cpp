@@ -3,20 +3,26 @@
 #include <algorithm>
 #include <future>
 #include <mutex>
+#include <numeric>
 
 #include "host/stats/cdf_grid.hpp"
 #include "host/stats/p_values.hpp"
 #include "host/stats/tail_table.hpp"
 #include "host/support/progress.hpp"
 #include "host/support/text.hpp"
+#include "kernels/cpu/bin_counter.hpp"
 #include "kernels/cpu/memory.hpp"
+#include "kernels/cpu/parallel.hpp"
 #include "kernels/cpu/sort_buffer.hpp"
+#include "kernels/cuda/bin_counter.hpp"
 #include "kernels/cuda/sort_buffer.hpp"
 
 namespace qgauss::detail {
 namespace {
 
 constexpr u64 batch_values = u64{1} << 24;
+// What a CPU thread makes and then counts, while it is still in cache.
+constexpr u64 cached_values = u64{1} << 17;
 constexpr u64 wide_scratch_values = u64{1} << 21;
 
 template <class T> hypothesis<T> hypothesis_for(const sequence& claimed, bool rounds_loc) {
@@ -45,6 +51,12 @@ std::unique_ptr<sort_buffer<T>> sort_buffer_on(int device, u64 capacity, int thr
   return device == on_cpu ? cpu::make_sort_buffer<T>(capacity, threads) : cuda::make_sort_buffer<T>(capacity, stream);
 }
 
+template <class T>
+std::unique_ptr<bin_counter<T>> bin_counter_on(int device, const cdf_grid<T>& grid, int threads,
+                                               cuda::stream_handle stream) {
+  return device == on_cpu ? cpu::make_bin_counter(grid.index(), threads) : cuda::make_bin_counter(grid.index(), stream);
+}
+
 // One column of a recipe's rows, generated straight into a sort buffer.
 template <class T> class column_source {
  public:
@@ -61,8 +73,9 @@ template <class T> class column_source {
 
   sort_buffer<T>& buffer() { return *buffer_; }
 
-  void load_sorted(u64 first, segments layout) {
-    const u64 count = layout.length * layout.count;
+  [[nodiscard]] cuda::stream_handle stream() const { return maker_.stream(); }
+
+  void load(u64 first, u64 count) {
     if (width_ == 1) maker_.fill({first, count}, buffer_->data());
     for (u64 done = 0; width_ > 1 && done < count; done += scratch_rows()) {
       const u64 rows = std::min(scratch_rows(), count - done);
@@ -71,7 +84,6 @@ template <class T> class column_source {
     }
     const u64 dead = may_die_ ? buffer_->first_nan(count) : count;
     if (dead != count) maker_.report_dead_orbit(first + dead, column_);
-    buffer_->sort(layout);
   }
 
  private:
@@ -113,7 +125,8 @@ test_result test_by_sorting(const hypothesis<T>& law, sort_buffer<T>& buffer, co
   return result;
 }
 
-template <class T> test_result result_of(const cdf_grid<T>& grid, const std::vector<u64>& counts, u64 n, int threads) {
+template <class T> test_result result_of(const cdf_grid<T>& grid, std::vector<u64> counts, u64 n, int threads) {
+  std::partial_sum(counts.begin(), counts.end(), counts.begin());
   test_result result;
   result.n = n;
   grid.read(counts, result, threads);
@@ -135,18 +148,23 @@ test_result test_by_histogram(const hypothesis<T>& law, const recipe& source, co
 
   const auto count_on = [&](u64 index) {
     const row_range rows = share_of(ours, index, devices.size());
-    const u64 capacity = std::min({room_on<T>(devices[index]), 2 * batch_values, std::max<u64>(rows.count, 1)});
-    column_source<T> column(source, starts, request, devices[index], capacity);
-    column.buffer().set_edges(grid.edges());
+    const int device = devices[index],
+              threads = request.where.threads > 0 ? request.where.threads : available_threads();
+    const u64 chunk = device == on_cpu ? cached_values * static_cast<u64>(threads) : 2 * batch_values;
+    const u64 capacity = std::min({room_on<T>(device), chunk, std::max<u64>(rows.count, 1)});
+    column_source<T> column(source, starts, request, device, capacity);
+    const auto counter = bin_counter_on(device, grid, threads, column.stream());
     for (u64 done = 0; done < rows.count;) {
-      const segments layout{std::min(capacity, rows.count - done), 1};
-      column.load_sorted(rows.first + done, layout);
-      column.buffer().add_counts(layout);
-      done += layout.length;
+      const u64 count = std::min(capacity, rows.count - done);
+      column.load(rows.first + done, count);
+      counter->add(column.buffer().data(), count);
+      // Or the progress bar would count work that is only queued.
+      if (device != on_cpu) cuda::wait(column.stream());
+      done += count;
       const std::lock_guard lock(bar_guard);
-      bar.advance(layout.length);
+      bar.advance(count);
     }
-    return column.buffer().counts();
+    return counter->counts_in_bins();
   };
   std::vector<std::future<std::vector<u64>>> others;
   for (u64 index = 1; index < devices.size(); ++index)
@@ -157,7 +175,7 @@ test_result test_by_histogram(const hypothesis<T>& law, const recipe& source, co
     std::transform(counts.begin(), counts.end(), more.begin(), counts.begin(), std::plus<>());
   }
   if (ranks != nullptr) ranks->sum(counts);
-  return result_of(grid, counts, request.rows.count, request.where.threads);
+  return result_of(grid, std::move(counts), request.rows.count, request.where.threads);
 }
 
 template <class T>
@@ -172,7 +190,8 @@ test_result test_generated_as(const recipe& source, const std::vector<state>& st
   const u64 batch = std::clamp<u64>(std::min(room, batch_values) / n, 1, request.trials);
   column_source<T> column(source, starts, request, device, batch * n);
   return test_by_sorting<T>(law, column.buffer(), request, batch, [&](u64 trial, segments layout) {
-    column.load_sorted(request.rows.first + trial * n, layout);
+    column.load(request.rows.first + trial * n, n * layout.count);
+    column.buffer().sort(layout);
   });
 }
 
@@ -193,7 +212,7 @@ test_result test_values(const sequence& claimed, const value_feed<T>& feed, cons
   const u64 capacity = (bound == 0 ? room : std::min(room, bound)) + 1;
   const auto buffer = sort_buffer_on<T>(device, capacity, request.where.threads, stream);
   u64 total = 0;
-  const auto load_sorted = [&] {
+  const auto load = [&] {
     u64 held = 0;
     while (held < capacity) {
       const auto [values, count] = feed(capacity - held);
@@ -204,21 +223,20 @@ test_result test_values(const sequence& claimed, const value_feed<T>& feed, cons
     const u64 bad = buffer->first_nan(held);
     if (bad != held) refuse("samples must not be NaN, but the one at index ", total + bad, " is");
     total += held;
-    if (held != 0) buffer->sort({held, 1});
     return held;
   };
 
-  u64 held = load_sorted();
+  u64 held = load();
   if (held == 0) refuse("samples must not be empty");
   if (held < capacity && !request.by_histogram) {
     test_request whole = request;
     whole.rows.count = held;
-    return test_by_sorting<T>(law, *buffer, whole, 1, [](u64, segments) {});
+    return test_by_sorting<T>(law, *buffer, whole, 1, [&](u64, segments layout) { buffer->sort(layout); });
   }
   const cdf_grid<T> grid(law, held < capacity ? held : bound == 0 ? 20 * most_sorted : bound, true, request.for_plot);
-  buffer->set_edges(grid.edges());
-  for (; held != 0; held = load_sorted()) buffer->add_counts({held, 1});
-  return result_of(grid, buffer->counts(), total, request.where.threads);
+  const auto counter = bin_counter_on(device, grid, request.where.threads, stream);
+  for (; held != 0; held = load()) counter->add(buffer->data(), held);
+  return result_of(grid, counter->counts_in_bins(), total, request.where.threads);
 }
 
 template test_result test_values(const sequence&, const value_feed<float>&, const test_request&, cuda::stream_handle);

@@ -87,22 +87,22 @@ void add_bin(bounded_statistics& sums, const mark& from, const mark& to, bool is
 }  // namespace
 
 template <class T> T value_leaving(const hypothesis<T>& law, double mass, bool is_upper) {
-  const double x = is_upper ? truncated_quantile(law.in, 1 - mass, mass) : truncated_quantile(law.in, mass, 1 - mass);
+  const double x = truncated_quantile(law.in, law.in.law, is_upper ? 1 - mass : mass, is_upper ? mass : 1 - mass);
   return value_within(law, x);
 }
 
 template <class T> std::vector<T> histogram_edges(const hypothesis<T>& law, u64 n) {
   const auto size = static_cast<double>(n);
   const double spacing = pi / std::min(most_bins, 100 * std::sqrt(size) + 1000);
-  std::vector<T> edges{law.low.inner, next_down(law.high.inner), law.high.outer};
+  std::vector<T> edges;
   edges.reserve(static_cast<std::size_t>(pi / spacing) + 10000);
-  if (is_finite(law.low.outer)) edges.push_back(next_down(law.low.outer));
   // In a very heavy tail, 2% of the mass would span too many octaves of x.
   const double growth = 1 + std::clamp(0.2 / magnitude(law.in.law.k), 0.001, 0.02);
   for (const bool is_upper : {false, true}) {
     const auto anchor = [&](double mass) {
       return std::max<double>(value_leaving(law, mass, is_upper), -format<T>::largest);
     };
+    const auto start = static_cast<std::ptrdiff_t>(edges.size());
     double mass = 1e-9 / size, from = anchor(mass);
     while (mass < 0.5) {
       // Quantiles are slow, so edges between them are even in x. The bounds hold for any edges.
@@ -115,6 +115,7 @@ template <class T> std::vector<T> histogram_edges(const hypothesis<T>& law, u64 
       mass = next;
       from = to;
     }
+    if (is_upper) std::reverse(edges.begin() + start, edges.end());
   }
   return edges;
 }

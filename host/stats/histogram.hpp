@@ -16,7 +16,8 @@ template <class T> T value_within(const hypothesis<T>& law, double x) {
 // The value with `mass` beyond it in the upper or lower tail, or the range's end.
 template <class T> T value_leaving(const hypothesis<T>& law, double mass, bool is_upper);
 
-// Edges that split the CDF evenly in standard errors of n samples, and by 2% of the mass in the far tails.
+// Edges that split the CDF evenly in standard errors of n samples, and by 2% of the mass in the far tails. They
+// ascend, but for rounding.
 template <class T> std::vector<T> histogram_edges(const hypothesis<T>& law, u64 n);
 
 // `edge` is one of the sorted edges.

@@ -38,7 +38,7 @@ template <class T> hypothesis<T> make_hypothesis(const parameters& law, double l
   return {form.in, is_finite(lower) || is_finite(upper), {-mirrored.inner, -mirrored.outer}, end_at(form.highest)};
 }
 
-QGAUSS_HD inline tail_masses truncated_tails(const truncation& in, const outer_mass& mass, bool is_above_loc) {
+QGAUSS_HD inline tail_masses truncated_tails(const truncation& in, const outer_mass<double>& mass, bool is_above_loc) {
   if (in.side == 0) {
     const double inner = is_above_loc ? in.inner.upper : in.inner.lower,
                  outer = is_above_loc ? in.outer.upper : in.outer.lower;
@@ -55,7 +55,7 @@ QGAUSS_HD inline tail_masses truncated_tails(const truncation& in, const outer_m
 template <class T> QGAUSS_HD tail_masses tails_at(const hypothesis<T>& law, double x, double nudge = 0) {
   if (x - law.in.limits.lower + nudge <= 0) return {0, 1, -infinity()};
   if (x - law.in.limits.upper + nudge >= 0) return {1, 0, -infinity()};
-  const outer_mass mass = mass_beyond(law.in.law, minus_log_u_at(law.in.law, x, nudge));
+  const outer_mass<double> mass = mass_beyond(law.in.law, minus_log_u_at(law.in.law, x, nudge));
   const bool is_above_loc = x - law.in.law.loc + nudge > 0;
   if (law.is_truncated) return truncated_tails(law.in, mass, is_above_loc);
   const double tail = 0.5 * mass.value(), log_tail = tail < 1e-290 ? mass.logarithm() - ln_two : 0;

@@ -27,24 +27,54 @@ QGAUSS_INLINE auto make_pack(const Make& make, std::index_sequence<I...> /*parts
   make_pack([&]([[maybe_unused]] std::size_t i) __attribute__((always_inline)) { return (expression); }, \
             std::make_index_sequence<N>{})
 
-template <class V, std::size_t N> QGAUSS_INLINE pack<V, N> operator+(const pack<V, N>& a, const pack<V, N>& b) {
-  return QGAUSS_EACH(hn::Add(a.part[i], b.part[i]));
+template <class Result, class Make, std::size_t... I>
+QGAUSS_INLINE Result make_parts(const Make& make, std::index_sequence<I...> /*parts*/) {
+  return {{make(I)...}};
 }
-template <class V, std::size_t N> QGAUSS_INLINE pack<V, N> operator-(const pack<V, N>& a, const pack<V, N>& b) {
-  return QGAUSS_EACH(hn::Sub(a.part[i], b.part[i]));
+
+#define QGAUSS_EACH_OF(result, expression)                                                             \
+  make_parts<result<V, N>>([&](std::size_t i) __attribute__((always_inline)) { return (expression); }, \
+                           std::make_index_sequence<N>{})
+
+// A condition for each lane of a pack<V, N>.
+template <class V, std::size_t N> struct conditions {
+  hn::Mask<hn::DFromV<V>> part[N];
+};
+
+// Part i of a pack, or a number in every lane.
+template <class V, std::size_t N> QGAUSS_INLINE V part_of(const pack<V, N>& many, std::size_t i) {
+  return many.part[i];
 }
-template <class V, std::size_t N> QGAUSS_INLINE pack<V, N> operator/(const pack<V, N>& a, const pack<V, N>& b) {
-  return QGAUSS_EACH(hn::Div(a.part[i], b.part[i]));
+template <class V> QGAUSS_INLINE V part_of(hn::TFromV<V> number, std::size_t /*i*/) {
+  return hn::Set(hn::DFromV<V>{}, number);
 }
-template <class V, std::size_t N> QGAUSS_INLINE pack<V, N> operator&(const pack<V, N>& a, const pack<V, N>& b) {
-  return QGAUSS_EACH(hn::And(a.part[i], b.part[i]));
-}
-template <class V, std::size_t N> QGAUSS_INLINE pack<V, N> operator|(const pack<V, N>& a, const pack<V, N>& b) {
-  return QGAUSS_EACH(hn::Or(a.part[i], b.part[i]));
-}
-template <class V, std::size_t N> QGAUSS_INLINE pack<V, N> operator^(const pack<V, N>& a, const pack<V, N>& b) {
-  return QGAUSS_EACH(hn::Xor(a.part[i], b.part[i]));
-}
+
+// The pack among an operation's operands, the others being numbers. With no pack, the operation is not ours.
+template <class... Operands> struct packed {};
+template <class First, class... Rest> struct packed<First, Rest...> : packed<Rest...> {};
+template <class V, std::size_t N, class... Rest> struct packed<pack<V, N>, Rest...> {
+  using vector = V;
+  static constexpr std::size_t parts = N;
+};
+
+#define QGAUSS_BINARY(result, name, operation)                                                              \
+  template <class A, class B, class V = typename packed<A, B>::vector, std::size_t N = packed<A, B>::parts> \
+  QGAUSS_INLINE result<V, N> name(const A& a, const B& b) {                                                 \
+    return QGAUSS_EACH_OF(result, hn::operation(part_of<V>(a, i), part_of<V>(b, i)));                       \
+  }
+
+QGAUSS_BINARY(pack, operator+, Add)
+QGAUSS_BINARY(pack, operator-, Sub)
+QGAUSS_BINARY(pack, operator*, Mul)
+QGAUSS_BINARY(pack, operator/, Div)
+QGAUSS_BINARY(pack, operator&, And)
+QGAUSS_BINARY(pack, operator|, Or)
+QGAUSS_BINARY(pack, operator^, Xor)
+QGAUSS_BINARY(conditions, operator==, Eq)
+QGAUSS_BINARY(conditions, operator<, Lt)
+QGAUSS_BINARY(conditions, operator<=, Le)
+QGAUSS_BINARY(conditions, operator>, Gt)
+QGAUSS_BINARY(conditions, operator>=, Ge)
 
 template <class T, std::size_t N> struct simd_ops {
   using value = T;
@@ -58,6 +88,7 @@ template <class T, std::size_t N> struct simd_ops {
   static constexpr int top_bit = 8 * sizeof(T) - 1;
 
   QGAUSS_INLINE static real all(T a) { return QGAUSS_EACH(hn::Set(real_tag{}, a)); }
+  QGAUSS_INLINE static real all(const real& a) { return a; }
   QGAUSS_INLINE static bits all_bits(typename format<T>::bits a) { return QGAUSS_EACH(hn::Set(bits_tag{}, a)); }
   QGAUSS_INLINE static real fma(const real& a, const real& b, const real& c) {
     return QGAUSS_EACH(hn::MulAdd(a.part[i], b.part[i], c.part[i]));
@@ -109,6 +140,18 @@ template <class T, std::size_t N> struct simd_ops {
   }
 
   QGAUSS_INLINE static real load(const T* from) { return QGAUSS_EACH(hn::LoadU(real_tag{}, from + i * vector_lanes)); }
+  // Orbit words, as transform.hpp takes them.
+  QGAUSS_INLINE static auto load_words(const u64* from) {
+    const auto at = [from](std::size_t i) __attribute__((always_inline)) {
+      return hn::BitCast(bits_tag{}, hn::Load(hn::ScalableTag<u64>{}, from + i * vector_lanes * sizeof(T) / 8));
+    };
+    if constexpr (is_same<T, float>) {
+      return word_halves<bits>{QGAUSS_EACH(hn::ConcatOdd(bits_tag{}, at(2 * i + 1), at(2 * i))),
+                               QGAUSS_EACH(hn::ConcatEven(bits_tag{}, at(2 * i + 1), at(2 * i)))};
+    } else {
+      return QGAUSS_EACH(at(i));
+    }
+  }
   QGAUSS_INLINE static void store(const real& a, T* to) {
 #pragma GCC unroll 8
     for (std::size_t i = 0; i < N; ++i) hn::StoreU(a.part[i], real_tag{}, to + i * vector_lanes);
@@ -121,3 +164,7 @@ template <class T, std::size_t N> struct simd_ops {
 };
 
 }  // namespace qgauss::detail::HWY_NAMESPACE
+
+template <class V, std::size_t N> struct qgauss::detail::ops_for<qgauss::detail::HWY_NAMESPACE::pack<V, N>> {
+  using type = HWY_NAMESPACE::simd_ops<hwy::HWY_NAMESPACE::TFromV<V>, N>;
+};

@@ -1,7 +1,7 @@
 // One orbit of as many neighbouring streams as a vector of T has lanes.
 #pragma once
 
-#include <qgauss/detail/orbit.hpp>
+#include <qgauss/engine.hpp>
 
 #include "kernels/cpu/simd_ops.hpp"
 
@@ -24,6 +24,23 @@ QGAUSS_INLINE hn::Vec<half_tag> join_low_halves(wide high, wide low) {
   return hn::OddEven(hn::BitCast(half_tag{}, hn::ShiftLeft<32>(high)), hn::BitCast(half_tag{}, low));
 #endif
 }
+
+// Any multiplier, laid out for 32-bit products. A state is cut into limbs so short that a column of products cannot
+// overflow, and each limb has its own multiple of the multiplier.
+template <class Orbit> struct limb_multiplier {
+  static constexpr int limbs = 5, limb_bits = 26;
+  hn::Vec<half_tag> words[limbs][4];
+
+  QGAUSS_INLINE void set(uint128 multiplier) {
+    uint128 limb_step = Orbit::unit(), multiple = Orbit::step(multiplier);
+    for (int bit = 0; bit < limb_bits; ++bit) limb_step = Orbit::add(limb_step, limb_step);
+    for (auto& row : words) {
+      for (int j = 0; j < 4; ++j)
+        row[j] = hn::Set(half_tag{}, low_half((j < 2 ? multiple.low : multiple.high) >> j % 2 * 32));
+      multiple = Orbit::multiply(multiple, limb_step);
+    }
+  }
+};
 
 // The state's two low words sit in the low halves of their own registers, where the multiplier reads them.
 template <class Orbit> struct wide_orbit {
@@ -56,6 +73,17 @@ template <class Orbit> struct wide_orbit {
     }
   }
 
+  // Lane j takes one orbit of starts[j].
+  QGAUSS_INLINE void start_at(const state* starts) {
+    u64 lows[wide_lanes], highs[wide_lanes];
+    for (std::size_t lane = 0; lane < wide_lanes; ++lane) {
+      const uint128 s = is_same<Orbit, radius_orbit> ? starts[lane].radius : starts[lane].angle;
+      lows[lane] = s.low;
+      highs[lane] = s.high;
+    }
+    load(lows, highs);
+  }
+
   QGAUSS_INLINE void step() {
     const wide middle = hn::Add(times_low_half(word0, Orbit::factor), hn::ShiftRight<32>(high));
     word0 = high;
@@ -63,18 +91,53 @@ template <class Orbit> struct wide_orbit {
     word1 = middle;
   }
 
+  // Orbit::multiply.
+  QGAUSS_INLINE void step(const limb_multiplier<Orbit>& by) {
+    const wide low = hn::BitCast(wide_tag{}, join_low_halves(word1, word0)), mask = hn::Set(wide_tag{}, (1U << 26) - 1);
+    const wide limb[] = {hn::And(low, mask), hn::And(hn::ShiftRight<26>(low), mask),
+                         hn::And(hn::Or(hn::ShiftRight<52>(low), hn::ShiftLeft<12>(high)), mask),
+                         hn::And(hn::ShiftRight<14>(high), mask), hn::ShiftRight<40>(high)};
+    const auto column = [&](int j) __attribute__((always_inline)) {
+      wide sum = hn::MulEven(hn::BitCast(half_tag{}, limb[0]), by.words[0][j]);
+#pragma GCC unroll 4
+      for (int i = 1; i < by.limbs; ++i)
+        sum = hn::Add(sum, hn::MulEven(hn::BitCast(half_tag{}, limb[i]), by.words[i][j]));
+      return sum;
+    };
+    // Montgomery's reduction of the two lowest columns: each comes back times A, three columns up.
+    const wide lowest = column(0), second = hn::Add(column(1), hn::ShiftRight<32>(lowest));
+    const wide returned = times_low_half(lowest, Orbit::factor);
+    word0 = hn::Add(column(2), hn::ShiftRight<32>(second));
+    word1 = hn::Add(hn::Add(column(3), hn::And(returned, hn::Set(wide_tag{}, 0xFFFFFFFF))), hn::ShiftRight<32>(word0));
+    high = hn::Add(hn::Add(times_low_half(second, Orbit::factor), hn::ShiftRight<32>(returned)),
+                   hn::ShiftRight<32>(word1));
+    // That is under p + 2^93, so it is hardly ever too large.
+    const auto top = hn::BitCast(half_tag{}, hn::ShiftRight<32>(high));
+    if (HWY_LIKELY(hn::AllTrue(half_tag{}, hn::Lt(top, hn::Set(half_tag{}, Orbit::factor - 1))))) return;
+    mend([](uint128 s, std::size_t /*lane*/) { return s - Orbit::prime(); });
+  }
+
  private:
   QGAUSS_INLINE void start_one_by_one(u64 seed, u64 first, u64 stride) {
+    mend([=](uint128 /*s*/, std::size_t lane) { return Orbit::start(seed, first + lane * stride); });
+  }
+
+  // Replaces each state that is out of range.
+  template <class Mended> QGAUSS_INLINE void mend(const Mended& mended) {
     u64 lows[wide_lanes], highs[wide_lanes];
     hn::StoreU(hn::BitCast(wide_tag{}, join_low_halves(word1, word0)), wide_tag{}, lows);
     hn::StoreU(high, wide_tag{}, highs);
 #pragma GCC unroll 1
     for (std::size_t lane = 0; lane < wide_lanes; ++lane) {
       if (Orbit::holds({lows[lane], highs[lane]})) continue;
-      const uint128 s = Orbit::start(seed, first + lane * stride);
+      const uint128 s = mended({lows[lane], highs[lane]}, lane);
       lows[lane] = s.low;
       highs[lane] = s.high;
     }
+    load(lows, highs);
+  }
+
+  QGAUSS_INLINE void load(const u64* lows, const u64* highs) {
     word0 = hn::LoadU(wide_tag{}, lows);
     word1 = hn::ShiftRight<32>(word0);
     high = hn::LoadU(wide_tag{}, highs);
@@ -87,8 +150,8 @@ template <class Orbit> struct vector_orbit<double, Orbit> {
   wide_orbit<Orbit> all;
 
   QGAUSS_INLINE void start(u64 seed, u64 first) { all.start(seed, first, 1); }
-  QGAUSS_INLINE pack<wide, 1> next() {
-    all.step();
+  template <class... Multiplier> QGAUSS_INLINE pack<wide, 1> next(const Multiplier&... by) {
+    all.step(by...);
     return {{hn::BitCast(wide_tag{}, join_low_halves(all.word1, all.word0))}};
   }
 };

@@ -104,26 +104,15 @@ template <class T> class host_sort_buffer final : public sort_buffer<T> {
   }
 
   void add_counts(segments layout) override {
-    parallel_slices(counts_.size(), 4096, threads_, [&](u64 begin, u64 end) {
+    parallel_for(counts_.size(), layout.count > 16 ? threads_ : 1, [&](u64 edge) {
       for (u64 segment = 0; segment < layout.count; ++segment)
-        count_in(data() + segment * layout.length, layout.length, begin, end);
+        counts_[edge] += count_up_to(data() + segment * layout.length, layout.length, edges_[edge]);
     });
   }
 
   std::vector<u64> counts() override { return counts_; }
 
  private:
-  void count_in(const T* sorted, u64 length, u64 first_edge, u64 end_edge) {
-    u64 at = count_up_to(sorted, length, edges_[first_edge]);
-    const u64 stop = count_up_to(sorted, length, edges_[end_edge - 1]);
-    const bool is_dense = stop - at < 64 * (end_edge - first_edge);
-    for (u64 edge = first_edge; edge < end_edge; ++edge) {
-      if (!is_dense) at += count_up_to(sorted + at, stop - at, edges_[edge]);
-      while (at < stop && sorted[at] <= edges_[edge]) ++at;
-      counts_[edge] += at;
-    }
-  }
-
   std::shared_ptr<void> memory_;
   int threads_;
   const T* edges_ = nullptr;

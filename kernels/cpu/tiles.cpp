@@ -1,10 +1,13 @@
-// Compiled once for each instruction set, with QGAUSS_TILES naming the result. Everything here is inlined or local:
+// Compiled once for each instruction set, with QGAUSS_TILES naming the result. Everything here is inlined, local or in
+// that set's namespace:
 // a shared copy of a function could otherwise be linked into code that runs on an older CPU.
 #include "kernels/cpu/tiles.hpp"
 
 #include <qgauss/detail/transform.hpp>
 
+#include "kernels/cpu/simd_kernels.hpp"
 #include "kernels/cpu/simd_orbit.hpp"
+#include "kernels/cpu/simd_real.hpp"
 #include "kernels/cpu/ziggurat_tile.hpp"
 #include "kernels/rows/regime.hpp"
 
@@ -16,13 +19,51 @@ using namespace HWY_NAMESPACE;
 // Draws of one stream that go through the arithmetic together.
 constexpr std::size_t N = 4;
 
-template <class T> QGAUSS_INLINE auto part_of(const typename simd_ops<T, N>::real& many, std::size_t i) {
+template <class T> QGAUSS_INLINE auto one_part(const typename simd_ops<T, N>::real& many, std::size_t i) {
   return typename simd_ops<T, 1>::real{{many.part[i]}};
 }
 
+// Where the constants for N draws come from, given the first one's row in the tile.
+template <class T> struct one_law {
+  shape<T> form;
+  template <regime Kind> [[nodiscard]] QGAUSS_INLINE const shape<T>& at(std::size_t /*row*/) const { return form; }
+};
+
+template <class T> struct placed_rows {
+  using many = simd_ops<T, N>;
+  using double_ops = simd_ops<double, N * sizeof(double) / sizeof(T)>;
+  using doubles = real_of<double_ops>;
+
+  shape<T> form;
+  curve<double> of;
+  const double* locs;
+  const double* scales;
+
+  QGAUSS_INLINE static doubles gather(const double* values) {
+    constexpr std::size_t parts_a_draw = sizeof(double) / sizeof(T);
+    const auto part = [values](std::size_t i) __attribute__((always_inline)) {
+      return hn::LoadU(typename double_ops::real_tag{},
+                       values + i / parts_a_draw * tile_lanes + i % parts_a_draw * wide_lanes);
+    };
+    return make_pack(part, std::make_index_sequence<N * parts_a_draw>{});
+  }
+
+  template <regime Kind> [[nodiscard]] QGAUSS_INLINE auto at(std::size_t row) const {
+    const auto all = [](T a) __attribute__((always_inline)) { return many::all(a); };
+    shape_constants<real_of<many>> own{
+        all(form.rate),   all(form.sign),   all(form.signed_rounder), {}, {}, {}, all(form.most_minus_log2_u),
+        all(form.lowest), all(form.highest)};
+    const curve<doubles> shared{double_ops::all(of.k), double_ops::all(of.edge)};
+    const doubles loc = gather(locs + row), scale = gather(scales + row);
+    set_loc_and_gain<T>(own, Kind, shared, loc, scale);
+    if constexpr (Kind == regime::bounded) set_edges<T>(own, shared, loc, scale);
+    return own;
+  }
+};
+
 // Two passes, so that each keeps its constants in registers and has one division or square root to overlap with.
-template <regime Kind, u32 Dim, class T>
-QGAUSS_INLINE void fill_lanes(const shape<T>& form, u64 seed, u64 stream, T* out) {
+template <regime Kind, u32 Dim, class Laws, class T>
+QGAUSS_INLINE void fill_streams(const Laws& laws, u64 seed, u64 stream, T* out) {
   using one = simd_ops<T, 1>;
   using many = simd_ops<T, N>;
   alignas(64) T logs[tile_draws * one::lanes];
@@ -36,12 +77,13 @@ QGAUSS_INLINE void fill_lanes(const shape<T>& form, u64 seed, u64 stream, T* out
   vector_orbit<T, angle_orbit> angles;
   angles.start(seed, stream);
   for (std::size_t draw = 0; draw < tile_draws; draw += N) {
+    const auto& form = laws.template at<Kind>(draw * tile_lanes + stream % tile_lanes);
     const auto z = radius_at<Kind, many>(form, many::load(logs + draw * one::lanes));
     T* const row = out + draw * tile_lanes * Dim;
     if constexpr (Dim == 1) {
       const auto xi = project<Kind>(form, z, cosine<many>(QGAUSS_EACH(cosine_offset<one>(angles.next()).part[0])));
 #pragma GCC unroll 8
-      for (std::size_t i = 0; i < N; ++i) one::store(part_of<T>(xi, i), row + i * tile_lanes);
+      for (std::size_t i = 0; i < N; ++i) one::store(one_part<T>(xi, i), row + i * tile_lanes);
     } else {
       const auto h = QGAUSS_EACH(angles.next());
       const auto xi = project<Kind>(form, z, cosine<many>(QGAUSS_EACH(cosine_offset<one>(h.part[i]).part[0])));
@@ -49,28 +91,52 @@ QGAUSS_INLINE void fill_lanes(const shape<T>& form, u64 seed, u64 stream, T* out
           form, z, cosine<many>(QGAUSS_EACH(cosine_offset<one>(quarter_turn_back<one>(h.part[i])).part[0])));
 #pragma GCC unroll 8
       for (std::size_t i = 0; i < N; ++i)
-        one::store_pairs(part_of<T>(xi, i), part_of<T>(eta, i), row + i * tile_lanes * Dim);
+        one::store_pairs(one_part<T>(xi, i), one_part<T>(eta, i), row + i * tile_lanes * Dim);
     }
   }
 }
 
-template <regime Kind, u32 Dim, class T>
-HWY_NOINLINE HWY_FLATTEN void fill_tile_in(const shape<T> form, u64 seed, u64 tile, T* out) {
+template <regime Kind, u32 Dim, class Laws, class T>
+HWY_NOINLINE HWY_FLATTEN void fill_tile_in(const Laws laws, u64 seed, u64 tile, T* out) {
   for (std::size_t lane = 0; lane < tile_lanes; lane += simd_ops<T, 1>::lanes) {
-    fill_lanes<Kind, Dim>(form, seed, tile * tile_lanes + lane, out + lane * Dim);
+    fill_streams<Kind, Dim>(laws, seed, tile * tile_lanes + lane, out + lane * Dim);
   }
 }
 
 template <class T> void fill_tile(const shape<T>& form, u64 seed, u64 tile, u32 dim, T* out) {
   with_regime(form.kind, [&](auto tag) {
     constexpr regime kind = decltype(tag)::value;
-    dim == 1 ? fill_tile_in<kind, 1>(form, seed, tile, out) : fill_tile_in<kind, 2>(form, seed, tile, out);
+    dim == 1 ? fill_tile_in<kind, 1>(one_law<T>{form}, seed, tile, out)
+             : fill_tile_in<kind, 2>(one_law<T>{form}, seed, tile, out);
   });
+}
+
+template <class T> bool fill_placed_tile(const plan<T>& job, u64 tile, T* out) {
+  const shape<T>& form = job.vector.first;
+  const curve<double> of = curve_of(job.law.q);
+  // Whichever of the two has no array is the same in every row.
+  double repeated[tile_rows];
+  const row_parameters& each = job.per_row;
+  if (each.loc == nullptr || each.scale == nullptr) {
+    const double shared = each.loc == nullptr ? job.law.loc : job.law.scale;
+    for (double& value : repeated) value = shared;
+  }
+  const placed_rows<T> laws{form, of, each.loc != nullptr ? each.loc : repeated,
+                            each.scale != nullptr ? each.scale : repeated};
+  const interval scales = extremes(laws.scales, tile_rows);
+  if (is_wide<T>(of, scales.lower) || is_wide<T>(of, scales.upper)) return false;
+  if (form.kind == regime::heavy) fill_tile_in<regime::heavy, 1>(laws, job.seed, tile, out);
+  if (form.kind == regime::bounded) fill_tile_in<regime::bounded, 1>(laws, job.seed, tile, out);
+  if (form.kind == regime::gaussian) fill_tile_in<regime::gaussian, 1>(laws, job.seed, tile, out);
+  return true;
 }
 
 }  // namespace
 
-const tile_kernels QGAUSS_TILES = {{fill_tile<float>, ziggurat_tile<float>},
-                                   {fill_tile<double>, ziggurat_tile<double>}};
+const tile_kernels QGAUSS_TILES = {
+    {fill_tile<float>, fill_placed_tile<float>, ziggurat_tile<float>, fill_lanes<float>},
+    {fill_tile<double>, fill_placed_tile<double>, ziggurat_tile<double>, fill_lanes<double>},
+    evaluate_lanes,
+    extremes};
 
 }  // namespace qgauss::detail

@@ -1,4 +1,5 @@
 // The CUDA back end of a build without nvcc: no devices, and an error from anything that needs one.
+#include "kernels/cuda/bin_counter.hpp"
 #include "kernels/cuda/fill.hpp"
 #include "kernels/cuda/sort_buffer.hpp"
 
@@ -31,16 +32,21 @@ void copy(void*, const void*, std::size_t, stream_handle) { absent(); }
 void zero(void*, std::size_t, stream_handle) { absent(); }
 void wait(stream_handle) { absent(); }
 double seconds_of(const std::function<void()>&, stream_handle) { absent(); }
+u64 first_invalid_argument(const law_job&, u64, stream_handle) { absent(); }
+void evaluate(const law_job&, u64, stream_handle) { absent(); }
 void fill(const lyapunov_job&, u64, stream_handle) { absent(); }
 template <class T> void fill(const plan<T>&, row_range, T*, stream_handle, launch_shape) { absent(); }
 template <class T> void fill(const plan<T>&, orbit_set<const state>, row_range, T*, stream_handle) { absent(); }
 template <class T> void fill(const plan<T>&, orbit_set<paper_point>, row_range, T*, stream_handle) { absent(); }
 template <class T> std::unique_ptr<sort_buffer<T>> make_sort_buffer(u64, stream_handle) { absent(); }
+template <class T> std::unique_ptr<bin_counter<T>> make_bin_counter(const bin_index<T>&, stream_handle) { absent(); }
 template <class T> u64 first_invalid_row(const plan<T>&, u64, stream_handle) { absent(); }
 // NOLINTEND(readability-named-parameter)
 
 template std::unique_ptr<sort_buffer<float>> make_sort_buffer(u64, stream_handle);
 template std::unique_ptr<sort_buffer<double>> make_sort_buffer(u64, stream_handle);
+template std::unique_ptr<bin_counter<float>> make_bin_counter(const bin_index<float>&, stream_handle);
+template std::unique_ptr<bin_counter<double>> make_bin_counter(const bin_index<double>&, stream_handle);
 template u64 first_invalid_row(const plan<float>&, u64, stream_handle);
 template u64 first_invalid_row(const plan<double>&, u64, stream_handle);
 template void fill(const plan<float>&, row_range, float*, stream_handle, launch_shape);

@@ -3,6 +3,7 @@
 
 #include "kernels/checks/lyapunov_sums.hpp"
 #include "kernels/cuda/runtime.hpp"
+#include "kernels/rows/law_job.hpp"
 
 namespace qgauss::detail::cuda {
 
@@ -27,6 +28,10 @@ void fill(const plan<T>& job, orbit_set<paper_point> orbits, row_range rows, T* 
 
 // The first of `count` rows whose own parameters are bad, or `count`. Waits for the stream.
 template <class T> u64 first_invalid_row(const plan<T>& job, u64 count, stream_handle stream);
+
+// The same for a function's arguments, and the function itself.
+u64 first_invalid_argument(const law_job& job, u64 count, stream_handle stream);
+void evaluate(const law_job& job, u64 count, stream_handle stream);
 
 void fill(const lyapunov_job& work, u64 streams, stream_handle stream);
 

@@ -36,7 +36,7 @@ struct paper_point {
 // The point for which an exact state stands.
 QGAUSS_INLINE paper_point paper_point_of(const paper_maps& by, const state& at) {
   const double minus_log_u = minus_log2_u_of<double>(at.radius.low) * (ln_two / mantissa_scale<double>);
-  return {cosine_of<double>(at.angle.low), sine_of<double>(at.angle.low), distance_at(by.k, 1, minus_log_u),
+  return {cosine_of<double>(at.angle.low), sine_of<double>(at.angle.low), distance_at(by.k, 1., minus_log_u),
           fate::alive, 0};
 }
 

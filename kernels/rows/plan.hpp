@@ -11,6 +11,10 @@
 
 namespace qgauss::detail {
 
+template <class T> QGAUSS_INLINE bool has_rows(const parameters& law, u32 dim) {
+  return are_valid<T>(law) && has_vectors(law.q, dim);
+}
+
 template <class T> struct plan {
   method engine;
   u64 seed;
@@ -18,6 +22,7 @@ template <class T> struct plan {
   parameters law;
   row_parameters per_row;  // in the back end's memory, from the call's first row on
   bool is_truncated;
+  bool is_first_inversion;  // truncated as an old file was
   bool is_fast;
   general_stepper stepper;
   vector_shape<T> vector;
@@ -26,9 +31,17 @@ template <class T> struct plan {
   paper_maps paper;
   ziggurat_shape<T> ziggurat;  // set apart from the rest, since its table is in the back end's memory
 
+  [[nodiscard]] QGAUSS_INLINE bool has_default_orbits() const {
+    return engine == method::exact && stepper.is_default();
+  }
+
+  [[nodiscard]] QGAUSS_INLINE bool has_lane_rows() const {
+    return (engine == method::exact || engine == method::gbmm) && !is_first_inversion;
+  }
+
   // The default engine and maps, with one law and no truncation: what the tuned kernels make.
   [[nodiscard]] QGAUSS_INLINE bool is_ordinary() const {
-    return engine == method::exact && stepper.is_default() && !is_truncated && !varies(per_row);
+    return has_default_orbits() && !is_truncated && !varies(per_row);
   }
 
   [[nodiscard]] QGAUSS_INLINE bool is_ordinary_ziggurat() const {
@@ -36,8 +49,7 @@ template <class T> struct plan {
   }
 
   [[nodiscard]] QGAUSS_INLINE bool has_valid_row(u64 index) const {
-    const parameters own = law_of_row(law, per_row, index);
-    return are_valid<T>(own) && has_vectors(own.q, dim);
+    return has_rows<T>(law_of_row(law, per_row, index), dim);
   }
 };
 

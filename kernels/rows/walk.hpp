@@ -1,6 +1,7 @@
 // What one thread does for any plan: follow a stream or an orbit, and write its rows. The same on CPU and GPU.
 #pragma once
 
+#include "kernels/rows/first_inversion.hpp"
 #include "kernels/rows/plan.hpp"
 
 namespace qgauss::detail {
@@ -20,6 +21,12 @@ template <class T> QGAUSS_INLINE words advance(const plan<T>& job, state& at) {
   }
   at = job.stepper.step(at);
   return {at.radius.low, at.angle.low};
+}
+
+// What takes an orbit that many rows on.
+template <class T> QGAUSS_INLINE state multipliers_for(const plan<T>& job, u64 rows) {
+  const state unit{radius_orbit::unit(), angle_orbit::unit()};
+  return jumped(unit, jumped(unit, job.stepper.factors, (job.dim + 1) / 2), rows);
 }
 
 // Kinds of row. Each is its own kernel, so that none pays for another's registers. `index` counts the call's rows.
@@ -63,6 +70,14 @@ struct truncated_rows : word_rows {
   }
 };
 
+struct first_truncated_rows : word_rows {
+  template <class T> QGAUSS_INLINE static void write(const plan<T>& job, state& at, u64 /*index*/, T* out) {
+    const truncation& in = job.truncated.in;
+    const u64 h = advance(job, at).radius;
+    *out = within_limits(job.truncated, with_best_fma([&] { return invert_word(in, first_law{in.law}, h); }));
+  }
+};
+
 struct ziggurat_rows : word_rows {
   template <class T> QGAUSS_INLINE static void write(const plan<T>& job, state& at, u64 /*index*/, T* out) {
     *out = sample(job.ziggurat, advance(job, at).radius);
@@ -88,6 +103,7 @@ struct paper_rows {
 };
 
 template <class T, class Work> void with_word_rows(const plan<T>& job, const Work& work) {
+  if (job.is_first_inversion) return work(first_truncated_rows{});
   job.is_truncated ? work(truncated_rows{}) : work(vector_rows{});
 }
 
@@ -121,8 +137,7 @@ QGAUSS_INLINE u64 piece_count(orbit_set<const state> orbits, row_range rows) {
 template <class Rows, class T>
 QGAUSS_INLINE void walk_piece(const plan<T>& job, orbit_set<const state> orbits, u64 piece, row_range rows, T* out) {
   const u64 column = piece % orbits.count, begin = piece / orbits.count * piece_rows;
-  const state row_step = jumped({radius_orbit::unit(), angle_orbit::unit()}, job.stepper.factors, (job.dim + 1) / 2);
-  state at = jumped(orbits.starts[column], row_step, rows.first + begin);
+  state at = times(orbits.starts[column], multipliers_for(job, rows.first + begin));
   const u64 end = lesser(begin + piece_rows, rows.count);
   for (u64 row = begin; row < end; ++row) Rows::write(job, at, row, out + (row * orbits.count + column) * job.dim);
 }

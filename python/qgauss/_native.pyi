@@ -5,14 +5,20 @@ _Reals = NDArray[np.float64]
 
 version: str
 
+class SmallCalls:
+    def __init__(self, seed: int, is_ziggurat: bool, /) -> None: ...
+    def draw(
+        self, offset: int, out: object, dim: int, q: object, loc: object, scale: object, lower: object, upper: object, /
+    ) -> object: ...
+
 def fill(
     out: object,
     is_ziggurat: bool,
     seed: int,
     offset: int,
-    q: _Reals,
-    loc: _Reals,
-    scale: _Reals,
+    q: object,
+    loc: object,
+    scale: object,
     dim: int,
     lower: float,
     upper: float,
@@ -20,7 +26,8 @@ def fill(
     /,
 ) -> float: ...
 def describe(array: object, /) -> tuple[tuple[int, ...], str]: ...
-def evaluate(name: str, q: _Reals, x: _Reals, out: _Reals, /) -> None: ...
+def describe_input(array: object, /) -> tuple[tuple[int, ...], str]: ...
+def evaluate(name: str, q: _Reals, loc: float, scale: float, x: _Reals, out: _Reals, /) -> None: ...
 def moments(order: int, q: _Reals, out: _Reals, /) -> None: ...
 def tsallis(q: float, beta: float, /) -> tuple[float, float]: ...
 def with_std(q: float, std: float, /) -> tuple[float, float]: ...

@@ -1,5 +1,7 @@
 """The law as a SciPy distribution."""
 
+import contextlib
+import functools
 from collections.abc import Callable
 from typing import Any
 
@@ -7,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._generator import Generator, flat_or_single
+from ._arguments import flat_or_single
+from ._generator import Generator
 
 try:
     from scipy import stats
@@ -17,11 +20,11 @@ except ImportError as missing:
 Reals = NDArray[np.float64]
 
 
-def _evaluate(name: str, x: ArrayLike, q: ArrayLike) -> Reals:
+def _evaluate(name: str, x: ArrayLike, q: ArrayLike, loc: float = 0, scale: float = 1) -> Reals:
     shape = np.broadcast_shapes(np.shape(x), np.shape(q))
     out = np.empty(shape)
-    xs = np.broadcast_to(np.asarray(x, np.float64), shape).flatten()
-    _native.evaluate(name, flat_or_single(np.asarray(q, np.float64), shape), xs, out.reshape(-1))
+    xs = np.require(np.broadcast_to(x, shape), np.float64, ["C", "A"]).reshape(-1)
+    _native.evaluate(name, flat_or_single(np.asarray(q, np.float64), shape), loc, scale, xs, out.reshape(-1))
     return out
 
 
@@ -38,6 +41,23 @@ def _method(name: str) -> Callable[[object, ArrayLike, ArrayLike], Reals]:
     return method
 
 
+def _public_method(scipy_name: str, name: str) -> Callable[..., Any]:
+    """An array and one law skip SciPy's masks and copies, which take longer than the function does."""
+    general = getattr(stats.rv_continuous, scipy_name)
+
+    @functools.wraps(general)
+    def method(self: Any, /, *args: Any, **keywords: Any) -> Any:
+        if args and type(args[0]) is np.ndarray and args[0].ndim and args[0].dtype.kind in "iuf":
+            # SciPy's way then gives NaN for a bad value, or names a bad call.
+            with contextlib.suppress(TypeError, ValueError):
+                (q,), loc, scale = self._parse_args(*args[1:], **keywords)
+                if all(isinstance(number, int | float) for number in (q, loc, scale)):
+                    return _evaluate(name, args[0], q, loc, scale)
+        return general(self, *args, **keywords)
+
+    return method
+
+
 class QGaussian(stats.rv_continuous):  # type: ignore[misc]
     """The q-Gaussian, for q < 3: density proportional to ``(1 + k x**2)**(-1/(q-1))``, with ``k = (q-1)/(3-q)``."""
 
@@ -45,6 +65,10 @@ class QGaussian(stats.rv_continuous):  # type: ignore[misc]
     _cdf, _logcdf = _method("cdf"), _method("logcdf")
     _sf, _logsf = _method("sf"), _method("logsf")
     _ppf, _isf = _method("quantile"), _method("isf")
+    pdf, logpdf = _public_method("pdf", "pdf"), _public_method("logpdf", "logpdf")
+    cdf, logcdf = _public_method("cdf", "cdf"), _public_method("logcdf", "logcdf")
+    sf, logsf = _public_method("sf", "sf"), _public_method("logsf", "logsf")
+    ppf, isf = _public_method("ppf", "quantile"), _public_method("isf", "isf")
 
     def _munp(self, n: int, q: Reals) -> Reals:
         return _moment(int(n), q)

@@ -155,7 +155,7 @@ def test_a_processor_without_avx_or_fma_gives_the_same_bytes(qg):
 
 def test_bench_checksums_are_those_of_the_files(qg):
     results = qg.json("bench -n 100000 --repeats 1 --backend cpu")["results"]
-    assert len(results) == 6
+    assert len(results) == 8
     for row in results[:2] + results[3:5]:
         qg(f"generate --q 1.5 --seed 0 -n 1e5 --dtype {row['dtype']} --engine {row['engine']} -o a.raw --force")
         assert row["checksum"] in Path("a.raw.json").read_text()

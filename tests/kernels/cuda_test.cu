@@ -79,6 +79,29 @@ TYPED_TEST(CudaFill, ReadsEachRowsLawFromDeviceOrHostMemory) {
   }
 }
 
+TEST_F(Cuda, EvaluatesTheLawsFunctionsToTheCpusBits) {
+  std::vector<double> x(300), q(x.size()), wanted(x.size());
+  for (std::size_t i = 0; i < x.size(); ++i) {
+    x[i] = std::pow(0.999, static_cast<double>(i * i * 7));
+    q[i] = 0.01 * static_cast<double>(i);
+  }
+  const cuda::device_array<double> given(x.data(), x.size(), nullptr), out(x.size());
+  for (int function = 0; function < 8; ++function) {
+    for (const row_parameters each : {row_parameters{}, {q.data()}}) {
+      evaluate(static_cast<law_function>(function), {1.5, 0.5, 0.01}, x.data(), x.size(), wanted.data(), each);
+      evaluate_on_device(static_cast<law_function>(function), {1.5, 0.5, 0.01}, given.get(), x.size(), out.get(), each);
+      EXPECT_TRUE(same_bits(out.to_host(nullptr), wanted)) << function;
+    }
+  }
+  const cuda::device_array<double> past_one(q.data(), q.size(), nullptr);
+  EXPECT_REFUSED(evaluate_on_device(law_function::isf, {}, past_one.get(), q.size(), out.get()),
+                 "p must be from 0 to 1; at index 101 it is 1.01");
+  EXPECT_REFUSED(
+      evaluate_on_device(law_function::sf, {}, given.get(), q.size(), out.get(), {nullptr, nullptr, past_one.get()}),
+      "scale must");
+  EXPECT_REFUSED(evaluate_on_device(law_function::sf, {}, x.data(), x.size(), out.get()), "x must");
+}
+
 template <class T>
 void expect_ziggurat_as_on_cpu(const sequence& from, row_range rows, cuda::launch_shape launch = {}) {
   std::vector<T> wanted(rows.count + 2, 99);

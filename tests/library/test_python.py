@@ -4,8 +4,10 @@ import ctypes.util
 import multiprocessing
 import pickle
 import threading
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
+import mpmath as mp
 import numpy as np
 import pytest
 import qgauss
@@ -226,3 +228,80 @@ def test_out_takes_a_gpu_array_through_dlpack(gpu, q):
     assert qgauss.Generator(6).sample(q, out=out) is out
     assert np.array_equal(out.get(), qgauss.Generator(6).sample(q, (1500, 2), dtype=np.float32))
     assert set(out.streams) == {1}
+
+
+@pytest.mark.cuda
+def test_parameters_may_be_on_the_gpu_too(gpu):
+    scale = np.linspace(1, 2, 50)
+    out, on_gpu = DeviceArray(np.empty((50, 3), np.float32)), DeviceArray(scale)
+    assert (
+        on_gpu.runtime.cudaMemcpy(on_gpu.pointer, ctypes.c_void_p(scale.ctypes.data), ctypes.c_size_t(scale.nbytes), 1)
+        == 0
+    )
+    wanted = qgauss.Generator(1).sample(1.5, scale=scale, dim=3, dtype=np.float32)
+    scale[:] = -1
+    qgauss.Generator(1).sample(1.5, scale=on_gpu, dim=3, out=out)
+    assert np.array_equal(out.get(), wanted)
+    for keywords, said in [
+        ({}, "out must be on the same one"),
+        ({"out": DeviceArray(np.empty((2, 50)))}, "does not broadcast"),
+    ]:
+        with pytest.raises(ValueError, match=said):
+            qgauss.Generator(1).sample(1.5, scale=on_gpu, **keywords)
+
+
+@pytest.mark.parametrize("keywords", [{}, {"dim": 3}, {"dtype": np.float32}, {"lower": 1, "loc": np.float64(2)}])
+def test_a_sequence_is_the_same_however_it_is_cut(keywords):
+    source, sizes = qgauss.Generator(5), np.random.default_rng(1).choice([None, None, 0, 1, 7, 100, 3000], 300)
+    parts = [source.sample(1.5, size, **keywords) for size in sizes]
+    assert [np.shape(part) for part in parts] == [
+        (() if size is None else (size,)) + ((3,) if "dim" in keywords else ()) for size in sizes
+    ]
+    whole = qgauss.Generator(5).sample(1.5, source.offset, **keywords)
+    assert np.array_equal(np.concatenate([np.ravel(part) for part in parts]), whole.ravel())
+
+
+def test_threads_that_share_a_generator_get_each_row_once():
+    source = qgauss.Generator(5)
+    with ThreadPoolExecutor(4) as pool:
+        parts = list(pool.map(lambda size: np.ravel(source.sample(1.5, size)), [None, 3, 5000, None] * 200))
+    assert np.array_equal(np.sort(np.concatenate(parts)), np.sort(qgauss.Generator(5).sample(1.5, source.offset)))
+
+
+@pytest.mark.parametrize("name", ["pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "ppf", "isf"])
+@pytest.mark.parametrize("law", [(0.5, 0, 1), (1.5, 0.25, 2), (3, 0, 1), (1, 0, -1)])
+def test_arrays_get_what_scipys_own_wrapper_gives(name, law):
+    for x in [
+        np.array([[0, 0.1, 0.5], [1, 1e-300, 0.75]]).T,
+        np.array([-np.inf, np.nan, 9, 0.3]),
+        np.arange(2),
+        np.empty(0),
+    ]:
+        found, wanted = (
+            getattr(qgauss.qgaussian(*law), name)(x),
+            getattr(stats.rv_continuous, name)(qgauss.qgaussian, x, *law),
+        )
+        np.testing.assert_allclose(found, wanted, rtol=1e-13, strict=True)
+
+
+@pytest.mark.parametrize("q", [-1e3, -1, 0.6, 0.97, 1, 1.004, 1.03, 1.1, 1.5, 2.1, 2.7, 2.99])
+def test_arrays_keep_the_stated_accuracy_on_both_sides_of_every_switch(q):
+    chances = np.concatenate(
+        [np.linspace(0.002, 0.498, 40), np.geomspace(3e-4, 0.01, 15), np.geomspace(1e-300, 1e-4, 12)]
+    )
+    x = qgauss.qgaussian.isf(chances, q)
+    with mp.workdps(40):
+        k = (mp.mpf(q) - 1) / (3 - mp.mpf(q))
+
+        def sf(t):
+            if k == 0:
+                return mp.erfc(t / mp.sqrt(2)) / 2
+            a, w = (1 / (2 * k), 1 / (1 + k * t * t)) if k > 0 else ((k - 1) / (2 * k), max(1 + k * t * t, 0))
+            return mp.betainc(a, 0.5, 0, w, regularized=True) / 2
+
+        for p, t, found in zip(chances, map(mp.mpf, x), qgauss.qgaussian.sf(x, q), strict=True):
+            if mp.isinf(t):
+                assert sf(mp.mpf(np.finfo(float).max)) > p
+                continue
+            assert abs(found - sf(t)) <= 1e-12 * max(sf(t), 1e-300)
+            assert sf(t * (1 + 1e-12)) <= p <= sf(t * (1 - 1e-12))

@@ -6,6 +6,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -23,10 +24,30 @@ def digest_of(data):
     return hashlib.sha256(data).hexdigest()[:16]
 
 
+def resumed_from_arithmetic_1(qg, flags):
+    """The whole file, from the journal that 0.1.0 would have left before its first row."""
+    qg(f"generate {flags} --force -o old.raw")
+    about = json.loads(Path("old.raw.json").read_text())
+    assert about["arithmetic"] == 2
+    about |= {"arithmetic": 1, "complete": False, "rows_written": 0, "bytes": 0, "checksum": "0" * 16}
+    Path("old.raw.partial.json").write_text(json.dumps(about))
+    qg(f"generate {flags} --force --resume -o old.raw")
+    assert b"only the checksum" not in qg("verify old.raw").stdout
+    old, new = Path("old.raw").read_bytes(), qg.samples(flags)
+    np.testing.assert_allclose(new, np.frombuffer(old, new.dtype), rtol=max(1e-12, np.finfo(new.dtype).eps))
+    return old
+
+
 def changed_rows(qg, backend):
     Path("points.txt").write_text("0.1 1\n0.3 0.7\n0.9 0.2\n")
-    pinned = digests("v1_digests.txt") + digests("v2_digests.txt")
-    return [flags for digest, flags in pinned if digest_of(qg.raw(f"{flags} --backend {backend}")) != digest]
+    changed = []
+    for name in ["v1_digests.txt", "v2_digests.txt"]:
+        for digest, flags in digests(name):
+            line = f"{flags} --backend {backend}"
+            has_moved = name == "v1_digests.txt" and "--lower" in flags
+            if digest_of(resumed_from_arithmetic_1(qg, line) if has_moved else qg.raw(line)) != digest:
+                changed.append(flags)
+    return changed
 
 
 def changed_tables(printer):

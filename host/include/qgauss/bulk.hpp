@@ -9,7 +9,7 @@
 #include <functional>
 #include <limits>
 #include <qgauss/engine.hpp>
-#include <qgauss/parameters.hpp>
+#include <qgauss/law.hpp>
 
 namespace qgauss {
 
@@ -61,11 +61,12 @@ QGAUSS_API void generate_orbits_on_device(const sequence& from, const state* sta
 // The chance that one value is beyond the range of T, and so comes out as +-inf. T is float or double.
 template <class T> [[nodiscard]] QGAUSS_API double overflow_probability(const sequence& of);
 
-enum class law_function : int { pdf, logpdf, cdf, logcdf, sf, logsf, quantile, isf };
-
 // That function of <qgauss/law.hpp> at each of n values in host memory. `out` may be `x`.
 QGAUSS_API void evaluate(law_function function, const parameters& shared, const double* x, std::size_t n, double* out,
                          const row_parameters& each = {}, int threads = 0);
+// The same in memory of the current device. Arrays of parameters may be on the host. Waits for the arguments' check.
+QGAUSS_API void evaluate_on_device(law_function function, const parameters& shared, const double* x, std::size_t n,
+                                   double* out, const row_parameters& each = {}, CUstream_st* stream = nullptr);
 
 // 0 without a GPU, a driver or CUDA support.
 [[nodiscard]] QGAUSS_API int device_count();

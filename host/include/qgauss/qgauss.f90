@@ -12,7 +12,7 @@ module qgauss
 
   public :: qgauss_create, qgauss_destroy, qgauss_set_seed, qgauss_set_offset, qgauss_get_offset, qgauss_set_stream, &
             qgauss_set_threads, qgauss_set_dim, qgauss_set_limits, qgauss_generate_float, qgauss_generate_double, &
-            qgauss_set_engine, qgauss_last_error
+            qgauss_set_engine, qgauss_generate_float_per_row, qgauss_generate_double_per_row, qgauss_last_error
 
   interface
     integer(c_int) function qgauss_create(generator, backend) bind(c)
@@ -89,6 +89,24 @@ module qgauss
       real(c_double), value :: q, loc, scale
     end function
 
+    integer(c_int) function float_rows(generator, out, rows, q, loc, scale, each_q, each_loc, each_scale) &
+        bind(c, name="qgauss_generate_float_per_row")
+      import
+      type(c_ptr), value :: generator, each_q, each_loc, each_scale
+      real(c_float), intent(inout) :: out(*)
+      integer(c_size_t), value :: rows
+      real(c_double), value :: q, loc, scale
+    end function
+
+    integer(c_int) function double_rows(generator, out, rows, q, loc, scale, each_q, each_loc, each_scale) &
+        bind(c, name="qgauss_generate_double_per_row")
+      import
+      type(c_ptr), value :: generator, each_q, each_loc, each_scale
+      real(c_double), intent(inout) :: out(*)
+      integer(c_size_t), value :: rows
+      real(c_double), value :: q, loc, scale
+    end function
+
     type(c_ptr) function last_error_pointer() bind(c, name="qgauss_last_error")
       import
     end function
@@ -100,6 +118,33 @@ module qgauss
   end interface
 
 contains
+
+  ! Each array that is given takes the place of q, loc or scale, with an element for each row.
+  integer(c_int) function qgauss_generate_float_per_row(generator, out, rows, q, loc, scale, &
+                                                      each_q, each_loc, each_scale) result(status)
+    type(c_ptr), intent(in) :: generator
+    real(c_float), intent(inout) :: out(*)
+    integer(c_size_t), intent(in) :: rows
+    real(c_double), intent(in) :: q, loc, scale
+    real(c_double), intent(in), optional, target :: each_q(*), each_loc(*), each_scale(*)
+    status = float_rows(generator, out, rows, q, loc, scale, address(each_q), address(each_loc), address(each_scale))
+  end function
+
+  integer(c_int) function qgauss_generate_double_per_row(generator, out, rows, q, loc, scale, &
+                                                       each_q, each_loc, each_scale) result(status)
+    type(c_ptr), intent(in) :: generator
+    real(c_double), intent(inout) :: out(*)
+    integer(c_size_t), intent(in) :: rows
+    real(c_double), intent(in) :: q, loc, scale
+    real(c_double), intent(in), optional, target :: each_q(*), each_loc(*), each_scale(*)
+    status = double_rows(generator, out, rows, q, loc, scale, address(each_q), address(each_loc), address(each_scale))
+  end function
+
+  type(c_ptr) function address(values)
+    real(c_double), intent(in), optional, target :: values(*)
+    address = c_null_ptr
+    if (present(values)) address = c_loc(values)
+  end function
 
   function qgauss_last_error() result(message)
     character(:), allocatable :: message

@@ -48,6 +48,15 @@ QGAUSS_API qgauss_status qgauss_generate_float(qgauss_generator generator, float
 QGAUSS_API qgauss_status qgauss_generate_double(qgauss_generator generator, double* out, size_t rows, double q,
                                                 double loc, double scale);
 
+/* The same, with element i of each array that is not NULL in place of q, loc or scale for row i. On CUDA the arrays may
+   be in device memory, and the call waits for their check. */
+QGAUSS_API qgauss_status qgauss_generate_float_per_row(qgauss_generator generator, float* out, size_t rows, double q,
+                                                       double loc, double scale, const double* each_q,
+                                                       const double* each_loc, const double* each_scale);
+QGAUSS_API qgauss_status qgauss_generate_double_per_row(qgauss_generator generator, double* out, size_t rows, double q,
+                                                        double loc, double scale, const double* each_q,
+                                                        const double* each_loc, const double* each_scale);
+
 /* Why this thread's last failed call failed, naming the argument or the CUDA call. Good until its next failure. */
 QGAUSS_API const char* qgauss_last_error(void);
 

@@ -49,6 +49,10 @@ struct default_stepper {
   }
 };
 
+QGAUSS_INLINE state times(const state& at, const state& multipliers) {
+  return {radius_orbit::multiply(at.radius, multipliers.radius), angle_orbit::multiply(at.angle, multipliers.angle)};
+}
+
 struct general_stepper {
   state factors = default_stepper::multipliers();
 
@@ -58,7 +62,7 @@ struct general_stepper {
   }
   [[nodiscard]] QGAUSS_INLINE state step(const state& at) const {
     if (is_default()) return default_stepper::step(at);
-    return {radius_orbit::multiply(at.radius, factors.radius), angle_orbit::multiply(at.angle, factors.angle)};
+    return times(at, factors);
   }
 };
 

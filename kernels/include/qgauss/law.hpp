@@ -28,6 +28,8 @@ class law {
   detail::law_shape shape_{};
 };
 
+enum class law_function : int { pdf, logpdf, cdf, logcdf, sf, logsf, quantile, isf };
+
 struct interval {
   double lower;
   double upper;
@@ -37,62 +39,75 @@ namespace detail {
 
 QGAUSS_HD inline const law_shape& shape_of(const law& of) noexcept { return of.shape_; }
 
-// The mass of one tail: the one that x is in, or else all the rest.
-QGAUSS_HD inline double side_mass(const law_shape& law, double x, bool own_tail) {
-  if (is_nan(x)) return x;
-  const double tail = 0.5 * mass_beyond(law, minus_log_u_at(law, x)).value();
-  return own_tail ? tail : 1 - tail;
-}
-
-QGAUSS_HD inline double log_side_mass(const law_shape& law, double x, bool own_tail) {
-  if (is_nan(x)) return x;
-  const outer_mass mass = mass_beyond(law, minus_log_u_at(law, x));
-  return own_tail ? mass.logarithm() - ln_two : log1p(-0.5 * mass.value());
-}
-
 // How far above loc the upper tail of mass p starts.
-QGAUSS_HD inline double upper_offset(const law_shape& law, double p) {
-  require(p >= 0 && p <= 1, "p must be from 0 to 1");
-  return p <= 0.5 ? distance_leaving(law, log(2 * p)) : -distance_leaving(law, log(2 * (1 - p)));
+template <class Law, class Real> QGAUSS_HD Real upper_offset(const Law& law, Real p) {
+  const Real distance = distance_leaving(law, log(2 * choose(p <= 0.5, p, 1 - p)));
+  return choose(p <= 0.5, distance, -distance);
 }
 
-// ln(density / peak).
-QGAUSS_HD inline double log_fall(const law_shape& law, double x) {
-  const double minus_log_u = minus_log_u_at(law, x);
-  return is_nan(x) ? x : is_finite(minus_log_u) ? -minus_log_u / (1.5 - 0.5 * law.q) : -infinity();
+// Any of the law's functions. A chance has been checked.
+template <class Law, class Real> QGAUSS_HD Real value_of(law_function function, const Law& law, Real x) {
+  if (function == law_function::quantile || function == law_function::isf) {
+    const Real offset = upper_offset(law, x);
+    return function == law_function::isf ? law.loc + offset : law.loc - offset;
+  }
+  const Real minus_log_u = minus_log_u_at(law, x);
+  Real found{};
+  if (function == law_function::pdf || function == law_function::logpdf) {
+    const Real log_fall = choose(is_finite(minus_log_u), -minus_log_u / (1.5 - 0.5 * law.q), -infinity());
+    if (function == law_function::pdf) {
+      // In two halves, so that a small scale lifts the value before it underflows.
+      const Real half = exp(0.5 * log_fall);
+      found = law.peak / law.scale * half * half;
+    } else {
+      found = log(spread<Real>(law.peak)) - log(spread<Real>(law.scale)) + log_fall;
+    }
+  } else {
+    const outer_mass<Real> mass = mass_beyond(law, minus_log_u);
+    const auto is_own_tail =
+        function == law_function::cdf || function == law_function::logcdf ? x < law.loc : x > law.loc;
+    if (function == law_function::cdf || function == law_function::sf) {
+      const Real tail = 0.5 * mass.value();
+      found = choose(is_own_tail, tail, 1 - tail);
+    } else {
+      found =
+          either(is_own_tail, [&] { return mass.logarithm() - ln_two; }, [&] { return log1p(-0.5 * mass.value()); });
+    }
+  }
+  return choose(is_nan(x), x, found);
 }
+
+QGAUSS_INLINE bool is_chance(double p) { return p >= 0 && p <= 1; }
 
 }  // namespace detail
 
-[[nodiscard]] QGAUSS_HD inline double logpdf(const law& of, double x) noexcept {
-  return detail::log(detail::shape_of(of).peak) - detail::log(of.scale()) + detail::log_fall(detail::shape_of(of), x);
-}
-
 [[nodiscard]] QGAUSS_HD inline double pdf(const law& of, double x) noexcept {
-  // In two halves, so that a small scale lifts the value before it underflows.
-  const double half = detail::exp(0.5 * detail::log_fall(detail::shape_of(of), x));
-  return detail::shape_of(of).peak / of.scale() * half * half;
+  return detail::value_of(law_function::pdf, detail::shape_of(of), x);
 }
-
+[[nodiscard]] QGAUSS_HD inline double logpdf(const law& of, double x) noexcept {
+  return detail::value_of(law_function::logpdf, detail::shape_of(of), x);
+}
 [[nodiscard]] QGAUSS_HD inline double cdf(const law& of, double x) noexcept {
-  return detail::side_mass(detail::shape_of(of), x, x < of.loc());
+  return detail::value_of(law_function::cdf, detail::shape_of(of), x);
 }
 [[nodiscard]] QGAUSS_HD inline double sf(const law& of, double x) noexcept {
-  return detail::side_mass(detail::shape_of(of), x, x > of.loc());
+  return detail::value_of(law_function::sf, detail::shape_of(of), x);
 }
 [[nodiscard]] QGAUSS_HD inline double logcdf(const law& of, double x) noexcept {
-  return detail::log_side_mass(detail::shape_of(of), x, x < of.loc());
+  return detail::value_of(law_function::logcdf, detail::shape_of(of), x);
 }
 [[nodiscard]] QGAUSS_HD inline double logsf(const law& of, double x) noexcept {
-  return detail::log_side_mass(detail::shape_of(of), x, x > of.loc());
+  return detail::value_of(law_function::logsf, detail::shape_of(of), x);
 }
 
 // The inverses of cdf and sf. p must be from 0 to 1.
 [[nodiscard]] QGAUSS_HD inline double quantile(const law& of, double p) {
-  return of.loc() - detail::upper_offset(detail::shape_of(of), p);
+  detail::require(detail::is_chance(p), "p must be from 0 to 1");
+  return detail::value_of(law_function::quantile, detail::shape_of(of), p);
 }
 [[nodiscard]] QGAUSS_HD inline double isf(const law& of, double p) {
-  return of.loc() + detail::upper_offset(detail::shape_of(of), p);
+  detail::require(detail::is_chance(p), "p must be from 0 to 1");
+  return detail::value_of(law_function::isf, detail::shape_of(of), p);
 }
 
 [[nodiscard]] QGAUSS_HD inline interval support(const law& of) noexcept {

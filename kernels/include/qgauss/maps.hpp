@@ -54,7 +54,7 @@ QGAUSS_INLINE double folded(double slope, double u) {
 
 // g^-1(z) and g(u).
 QGAUSS_INLINE double height_of(double k, double z) { return exp(k == 0 ? -0.5 * z * z : log1p(k * z * z) / (-2 * k)); }
-QGAUSS_INLINE double radius_of(double k, double u) { return distance_at(k, 1, 0 - log(u)); }
+QGAUSS_INLINE double radius_of(double k, double u) { return distance_at(k, 1., 0 - log(u)); }
 
 QGAUSS_HD inline double radius_step(double k, double slope, u64 iterations, double z) {
   double u = height_of(k, z);

@@ -19,13 +19,16 @@ struct truncation {
   interval outer;    // and beyond it
 };
 
-QGAUSS_HD inline truncation make_truncation(const parameters& given, double lower, double upper) {
+// `Law` picks the arithmetic, here and below.
+template <class Law = law_shape>
+QGAUSS_HD truncation make_truncation(const parameters& given, double lower, double upper) {
   require(!is_nan(lower) && !is_nan(upper) && lower < upper, "lower must be below upper");
   truncation made{};
   made.law = make_law_shape(given);
   made.limits = {lower, upper};
-  const outer_mass below = mass_beyond(made.law, minus_log_u_at(made.law, lower));
-  const outer_mass above = mass_beyond(made.law, minus_log_u_at(made.law, upper));
+  const Law law{made.law};
+  const outer_mass<double> below = mass_beyond(law, minus_log_u_at(made.law, lower));
+  const outer_mass<double> above = mass_beyond(law, minus_log_u_at(made.law, upper));
   made.side = lower >= given.loc ? 1 : upper <= given.loc ? -1 : 0;
   if (made.side == 0) {
     made.inner = {below.complement(), above.complement()};
@@ -42,19 +45,25 @@ QGAUSS_HD inline truncation make_truncation(const parameters& given, double lowe
 }
 
 // The x with these shares of the interval's mass below and above it. Each is given, so that neither rounds to 1.
-QGAUSS_HD inline double truncated_quantile(const truncation& in, double below, double above) {
-  double side = in.side, log_mass = 0;
-  if (side == 0) {
-    const double from_loc = fused(below, in.share, -in.inner.lower);
-    side = from_loc < 0 ? -1 : 1;
-    const double beyond = side < 0 ? fused(below, in.share, in.outer.lower) : fused(above, in.share, in.outer.upper);
-    log_mass = magnitude(from_loc) < 0.5 ? log1p(-magnitude(from_loc)) : log(beyond);
+template <class Law, class Real>
+QGAUSS_HD Real truncated_quantile(const truncation& in, const Law& law, Real below, Real above) {
+  // The mass to leave is 1 - passed, or `beyond` where that is small, times e^log_near.
+  Real side = spread<Real>(in.side), passed{}, beyond{};
+  if (in.side == 0) {
+    const Real from_loc = fused(below, in.share, -in.inner.lower);
+    side = choose(from_loc < 0, -1., 1.);
+    passed = magnitude(from_loc);
+    beyond = choose(from_loc < 0, fused(below, in.share, in.outer.lower), fused(above, in.share, in.outer.upper));
   } else {
-    const double passed = (side > 0 ? below : above) * in.share;
-    log_mass =
-        in.log_near + (passed < 0.5 ? log1p(-passed) : log(fused(side > 0 ? above : below, in.share, in.left_over)));
+    passed = (in.side > 0 ? below : above) * in.share;
+    beyond = fused(in.side > 0 ? above : below, in.share, in.left_over);
   }
-  return fused(side, distance_leaving(in.law, log_mass), in.law.loc);
+  return fused(side, distance_leaving(law, in.log_near + log1p_or_log(passed < 0.5, -passed, beyond)), law.loc);
+}
+
+template <class Law, class Bits> QGAUSS_HD auto invert_word(const truncation& in, const Law& law, const Bits& h) {
+  return truncated_quantile(in, law, fused(from_unsigned(h), 0x1p-64, 0x1p-65),
+                            fused(from_unsigned(~h), 0x1p-64, 0x1p-65));
 }
 
 template <class T> struct truncated_shape {
@@ -67,24 +76,28 @@ template <class T> struct truncated_shape {
 template <class T> QGAUSS_INLINE T rounded_down(double limit) {
   if (is_finite(limit) && limit > format<T>::largest) return static_cast<T>(format<T>::largest);
   if (limit < -format<T>::largest) return static_cast<T>(-infinity());
-  const T narrowed = static_cast<T>(limit);
-  return narrowed > limit ? next_down(narrowed) : narrowed;
+  const T near = static_cast<T>(limit);
+  return near > limit ? next_down(near) : near;
 }
 
-template <class T>
+template <class T, class Law = law_shape>
 QGAUSS_HD truncated_shape<T> make_truncated_shape(const parameters& given, double lower, double upper) {
   check_parameters<T>(given.q, given.loc, given.scale);
   const shape<T> whole = make_shape<T>(given.q, given.loc, given.scale);
-  const truncated_shape<T> made{make_truncation(given, lower, upper), greater(whole.lowest, -rounded_down<T>(-lower)),
+  const truncated_shape<T> made{make_truncation<Law>(given, lower, upper),
+                                greater(whole.lowest, -rounded_down<T>(-lower)),
                                 lesser(whole.highest, rounded_down<T>(upper))};
   require(made.lowest <= made.highest, "lower and upper must enclose a value of the sample type");
   return made;
 }
 
+template <class T, class Real> QGAUSS_INLINE auto within_limits(const truncated_shape<T>& form, const Real& x) {
+  using narrow = decltype(narrowed<T>(x));
+  return greater(lesser(narrowed<T>(x), spread<narrow>(form.highest)), spread<narrow>(form.lowest));
+}
+
 template <class T> QGAUSS_INLINE T sample(const truncated_shape<T>& form, words h) {
-  const double below = fused(static_cast<double>(h.radius), 0x1p-64, 0x1p-65);
-  const double above = fused(static_cast<double>(~h.radius), 0x1p-64, 0x1p-65);
-  return greater(lesser(static_cast<T>(truncated_quantile(form.in, below, above)), form.highest), form.lowest);
+  return within_limits(form, with_best_fma([&form, h] { return invert_word(form.in, form.in.law, h.radius); }));
 }
 
 }  // namespace detail
@@ -100,8 +113,7 @@ template <class T = double> class truncated {
       : form_(detail::make_truncated_shape<T>(given, lower, upper)) {}
 
   template <class Engine> [[nodiscard]] QGAUSS_INLINE T operator()(Engine&& source) const {
-    const detail::words h = detail::words_from(source);
-    return detail::with_best_fma([this, h] { return detail::sample(form_, h); });
+    return detail::sample(form_, detail::words_from(source));
   }
 
   [[nodiscard]] QGAUSS_HD T min() const noexcept { return form_.lowest; }

@@ -102,7 +102,8 @@ template <class T = double> class ziggurat {
     using namespace detail;
     // Some compilers reorder sums and define no macro to say so.
     const volatile double tiny = 0x1p-70;
-    require(detail::log1p(tiny) == tiny, "unsafe math flags would make a wrong table: compile this file without them");
+    require(detail::log1p<double>(tiny) == tiny,
+            "unsafe math flags would make a wrong table: compile this file without them");
     const auto data = std::make_shared<ziggurat_data<T>>();
     data->cut = make_truncated_shape<T>(given, lower, upper);
     data->whole = make_shape<T>(given.q, given.loc, given.scale);

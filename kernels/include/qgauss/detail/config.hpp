@@ -37,6 +37,12 @@
 #define QGAUSS_UNLIKELY(condition) (condition)
 #endif
 
+#if defined(__GNUC__) && !defined(__CUDACC__)
+#define QGAUSS_UNROLL_TWICE _Pragma("GCC unroll 2")
+#else
+#define QGAUSS_UNROLL_TWICE
+#endif
+
 // Lets a host/device template call a user's engine that lives on one side only.
 #if defined(__NVCC__) && !defined(__CUDACC_RTC__)
 #define QGAUSS_EITHER_SIDE _Pragma("nv_exec_check_disable")

@@ -11,75 +11,93 @@ inline constexpr double ln_two_high = 0x1.62e42feep-1;
 inline constexpr double ln_two_low = 0x1.a39ef35793c76p-33;
 
 QGAUSS_INLINE double not_a_number() { return bit_cast<double>(u64{0xFFF} << 51); }
-QGAUSS_INLINE double two_to(int n) { return bit_cast<double>(static_cast<u64>(n + 1023) << 52); }
-
-// ln(x) + extra, for a tiny extra.
-QGAUSS_INLINE double log_plus(double x, double extra) {
-  if (!(x > 0)) return x == 0 ? -infinity() : not_a_number();
-  if (!is_finite(x)) return x;
-  const bool subnormal = x < format<double>::smallest;
-  const u64 bits = bit_cast<u64>(subnormal ? x * 0x1p64 : x);
-  const u64 field = (format<double>::root_two - bits) & (~u64{0} << 52);
-  const double octaves = static_cast<double>(static_cast<i64>(field)) * -0x1p-52 - (subnormal ? 64 : 0);
-  const double f = bit_cast<double>(bits + field) - 1;
-  const double s = f / (2 + f), square = s * s;
-  // 2 atanh(s) = f - s (f - rest), so the rounding of s touches only a small term.
-  const double rest = fused(square,
-                            horner<scalar_ops<double>>(square, 2. / 3, 2. / 5, 2. / 7, 2. / 9, 2. / 11, 2. / 13,
-                                                       2. / 15, 2. / 17, 2. / 19, 2. / 21),
-                            0.);
-  return fused(octaves, ln_two_high, f + fused(s, rest - f, fused(octaves, ln_two_low, extra)));
+template <class Real> QGAUSS_INLINE Real two_to(Real whole) {
+  using ops = ops_of<Real>;
+  return ops::as_real(ops::to_exponent_field(ops::as_bits(whole + rounder<double>)));
 }
 
-QGAUSS_INLINE double log(double x) { return log_plus(x, 0); }
+// ln(x) + extra, for a tiny extra.
+template <class Real> QGAUSS_INLINE Real log_plus(Real x, Real extra) {
+  using ops = ops_of<Real>;
+  const bool is_usual = every_lane(x >= format<double>::smallest && is_finite(x));
+  Real normal = x, bias = spread<Real>(0x1p52 + 2048);
+  if (!is_usual) {
+    const auto is_tiny = x < format<double>::smallest;
+    normal = choose(is_tiny, x * 0x1p64, x);
+    bias = choose(is_tiny, bias - 64, bias);
+  }
+  const auto bits = ops::as_bits(normal);
+  const auto field = (ops::all_bits(format<double>::root_two) - bits) & ops::all_bits(~u64{0} << 52);
+  const Real octaves =
+      bias - ops::as_real(ops::template shift_right<52>(field) ^ ops::as_bits(ops::all(0x1p52 + 2048)));
+  const Real f = ops::as_real(bits + field) - 1;
+  const Real s = f / (2 + f), square = s * s;
+  // 2 atanh(s) = f - s (f - rest), so the rounding of s touches only a small term.
+  const Real rest = fused(
+      square, horner<ops>(square, 2. / 3, 2. / 5, 2. / 7, 2. / 9, 2. / 11, 2. / 13, 2. / 15, 2. / 17, 2. / 19, 2. / 21),
+      0.);
+  const Real found = fused(octaves, ln_two_high, f + fused(s, rest - f, fused(octaves, ln_two_low, extra)));
+  if (is_usual) return found;
+  return choose(x > 0, choose(is_finite(x), found, x), choose(x == 0, -infinity(), not_a_number()));
+}
 
-QGAUSS_INLINE double log1p(double x) {
-  const double sum = 1 + x;
-  if (!(sum > 0 && sum < 0x1p53)) return log(sum);
-  return log_plus(sum, (x - (sum - 1)) / sum);
+template <class Real> QGAUSS_INLINE Real log(Real x) { return log_plus(x, spread<Real>(0.)); }
+
+// ln(1 + x) where `is_small`, and ln(otherwise) elsewhere, for the price of one logarithm.
+template <class Condition, class Real> QGAUSS_INLINE Real log1p_or_log(Condition is_small, Real x, Real otherwise) {
+  const Real sum = choose(is_small, 1 + x, otherwise);
+  return log_plus(sum, any_lane(is_small) ? choose(is_small, (x - (sum - 1)) / sum, 0.) : spread<Real>(0.));
+}
+
+template <class Real> QGAUSS_INLINE Real log1p(Real x) {
+  const Real sum = 1 + x;
+  return log1p_or_log(sum > 0 && sum < 0x1p53, x, sum);
 }
 
 // e^x = 2^octaves * (1 + rest), for |x| < 800.
-struct split_exponential {
-  int octaves;
-  double rest;
+template <class Real> struct split_exponential {
+  Real octaves;
+  Real rest;
 };
 
-QGAUSS_INLINE split_exponential split_exp(double x) {
-  const int octaves = static_cast<int>(fused(x, 1 / ln_two, x < 0 ? -0.5 : 0.5));
-  const double whole = -octaves;
-  const double r = fused(whole, ln_two_low, fused(whole, ln_two_high, x));
-  const double series =
-      horner<scalar_ops<double>>(r, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880,
-                                 1. / 3628800, 1. / 39916800, 1. / 479001600, 1. / 6227020800);
+template <class Real> QGAUSS_INLINE split_exponential<Real> split_exp(Real x) {
+  const Real octaves = whole_part(fused(x, 1 / ln_two, choose(x < 0, -0.5, 0.5))), whole = 0 - octaves;
+  const Real r = fused(whole, ln_two_low, fused(whole, ln_two_high, x));
+  const Real series = horner<ops_of<Real>>(r, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320,
+                                           1. / 362880, 1. / 3628800, 1. / 39916800, 1. / 479001600, 1. / 6227020800);
   return {octaves, fused(r * r, series, r)};
 }
 
-QGAUSS_INLINE double exp(double x) {
-  if (!(magnitude(x) < 800)) return x < 0 ? 0 : x + infinity();
-  const split_exponential parts = split_exp(x);
-  return (1 + parts.rest) * two_to(parts.octaves / 2) * two_to(parts.octaves - parts.octaves / 2);
+template <class Real> QGAUSS_INLINE Real exp(Real x) {
+  const auto in_range = magnitude(x) < 800;
+  const bool is_usual = every_lane(in_range);
+  const split_exponential<Real> parts = split_exp(is_usual ? x : choose(in_range, x, 0.));
+  const Real half = whole_part(0.5 * parts.octaves);
+  const Real found = (1 + parts.rest) * two_to(half) * two_to(parts.octaves - half);
+  return is_usual ? found : choose(in_range, found, choose(x < 0, 0., x + infinity()));
 }
 
-QGAUSS_INLINE double expm1(double x) {
-  if (!(magnitude(x) < 40)) return exp(x) - 1;
-  const split_exponential parts = split_exp(x);
-  return fused(two_to(parts.octaves), parts.rest, two_to(parts.octaves) - 1);
+template <class Real> QGAUSS_INLINE Real expm1(Real x) {
+  const auto is_small = magnitude(x) < 40;
+  const bool is_usual = every_lane(is_small);
+  const split_exponential<Real> parts = split_exp(is_usual ? x : choose(is_small, x, 0.));
+  const Real found = fused(two_to(parts.octaves), parts.rest, two_to(parts.octaves) - 1);
+  return is_usual ? found : choose(is_small, found, exp(x) - 1);
 }
 
 // A number carried as an unevaluated sum, where one double would cancel.
-struct double_word {
-  double high;
-  double low;
+template <class Real> struct double_word {
+  Real high;
+  Real low;
 };
 
-QGAUSS_INLINE double_word exact_sum(double a, double b) {
-  const double sum = a + b, from_b = sum - a;
+template <class Real> QGAUSS_INLINE double_word<Real> exact_sum(Real a, Real b) {
+  const Real sum = a + b, from_b = sum - a;
   return {sum, (a - (sum - from_b)) + (b - from_b)};
 }
 
-QGAUSS_INLINE double_word times(double_word a, double_word b) {
-  const double high = fused(a.high, b.high, 0.);
+template <class Real> QGAUSS_INLINE double_word<Real> times(double_word<Real> a, double_word<Real> b) {
+  const Real high = fused(a.high, b.high, 0.);
   return {high, fused(a.high, b.high, -high) + fused(a.high, b.low, a.low * b.high)};
 }
 

@@ -31,9 +31,8 @@ template <u32 A, u32 Index> struct orbit {
         : "=&r"(word1), "=r"(word2), "=r"(word3)
         : "r"(low_half(s.low)), "r"(high_half(s.low)), "r"(high_half(s.high)), "n"(A));
     return {joined(word1, low_half(s.high)), joined(word3, word2)};
-#elif defined(__SIZEOF_INT128__) && !defined(QGAUSS_PORTABLE_UINT128)
-    const __uint128_t next = static_cast<__uint128_t>(s.low) * default_multiplier + s.high;
-    return {static_cast<u64>(next), static_cast<u64>(next >> 64)};
+#elif defined(QGAUSS_NATIVE_UINT128)
+    return words_of(static_cast<__uint128_t>(s.low) * default_multiplier + s.high);
 #else
     const u64 middle = u64{A} * low_half(s.low) + high_half(s.high);
     return {joined(low_half(middle), low_half(s.high)), u64{A} * high_half(s.low) + high_half(middle)};
@@ -41,13 +40,19 @@ template <u32 A, u32 Index> struct orbit {
   }
 
   QGAUSS_INLINE static uint128 add(uint128 a, uint128 b) {
+    // With a mask, since a branch would be a coin toss.
     const uint128 room = prime() - b;
-    return a < room ? a + b : a - room;
+    const u64 mask = 0 - static_cast<u64>(a < room);
+    return a - room + uint128{prime().low & mask, prime().high & mask};
   }
 
   // Montgomery's product a * b / 2^128. Multipliers are kept times 2^128, so this applies one to a state.
   QGAUSS_INLINE static uint128 multiply(uint128 a, uint128 b) {
-    return add(step(times_word(a, b.low)), times_word(a, b.high));
+    const uint128 lowest = wide_product(a.low, b.low), first = wide_product(a.low, b.high) + uint128{lowest.high, 0};
+    const uint128 second = wide_product(a.high, b.low) + uint128{first.low, 0};
+    const uint128 upper = wide_product(a.high, b.high) + uint128{first.high, 0} + uint128{second.high, 0};
+    // Two steps take any 128 bits to at most p.
+    return add(upper, step(step({lowest.low, second.low})));
   }
 
   QGAUSS_INLINE static uint128 unit() { return uint128{0, 0} - prime(); }
@@ -70,13 +75,6 @@ template <u32 A, u32 Index> struct orbit {
 
   // Times 2^64, which undoes step().
   QGAUSS_INLINE static uint128 held(uint128 x) { return jump(x, multiplier(u64{1} << 32), 2); }
-
- private:
-  // a * word / 2^64 mod p.
-  QGAUSS_INLINE static uint128 times_word(uint128 a, u64 word) {
-    const uint128 lower = wide_product(a.low, word);
-    return add(wide_product(a.high, word) + uint128{lower.high, 0}, wide_product(lower.low, default_multiplier));
-  }
 };
 
 using radius_orbit = orbit<0xFFC9EFC7, 0>;

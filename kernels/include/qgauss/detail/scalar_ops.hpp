@@ -51,8 +51,25 @@ template <class T> QGAUSS_INLINE T product(T a, T b) { return a * b; }
 QGAUSS_INLINE float root(float a) { return ::sqrtf(a); }
 QGAUSS_INLINE double root(double a) { return ::sqrt(a); }
 #endif
-template <class T> QGAUSS_INLINE T lesser(T a, T b) { return a < b ? a : b; }
-template <class T> QGAUSS_INLINE T greater(T a, T b) { return a > b ? a : b; }
+
+// A formula over `Real` runs on one number or on SIMD lanes, where a comparison gives a condition for each lane. So it
+// has these in place of `?:` and `if`, and no lane's result may depend on its neighbours.
+template <class T> QGAUSS_INLINE T choose(bool condition, T yes, T no) { return condition ? yes : no; }
+QGAUSS_INLINE bool any_lane(bool condition) { return condition; }
+QGAUSS_INLINE bool every_lane(bool condition) { return condition; }
+// The same choice, which works out only the sides that it needs. Not for use in a QGAUSS_INLINE function: g++ does not
+// flatten what those call, so with_best_fma would not reach the two sides.
+template <class Yes, class No> QGAUSS_HD auto either(bool condition, const Yes& yes, const No& no) {
+  return condition ? yes() : no();
+}
+
+template <class T> QGAUSS_INLINE T narrowed(double a) { return static_cast<T>(a); }
+QGAUSS_INLINE double widened(float a) { return a; }
+QGAUSS_INLINE double from_unsigned(u64 a) { return static_cast<double>(a); }
+QGAUSS_INLINE double whole_part(double a) { return static_cast<int>(a); }  // of a small number
+
+template <class Real> QGAUSS_INLINE Real lesser(Real a, Real b) { return choose(a < b, a, b); }
+template <class Real> QGAUSS_INLINE Real greater(Real a, Real b) { return choose(a > b, a, b); }
 QGAUSS_INLINE double magnitude(double a) { return ::fabs(a); }
 
 QGAUSS_INLINE double infinity() { return bit_cast<double>(u64{0x7FF} << 52); }
@@ -60,14 +77,6 @@ QGAUSS_INLINE double infinity() { return bit_cast<double>(u64{0x7FF} << 52); }
 // Read from the bits, so that -ffast-math cannot fold them away.
 QGAUSS_INLINE bool is_finite(double a) { return (bit_cast<u64>(a) << 1) < (u64{0x7FF} << 53); }
 QGAUSS_INLINE bool is_nan(double a) { return (bit_cast<u64>(a) << 1) > (u64{0x7FF} << 53); }
-
-// The next representable value above a, which is not +inf or NaN.
-template <class T> QGAUSS_INLINE T next_up(T a) {
-  using bits = typename format<T>::bits;
-  if (a == 0) return bit_cast<T>(bits{1});
-  return bit_cast<T>(a > 0 ? bit_cast<bits>(a) + 1 : bit_cast<bits>(a) - 1);
-}
-template <class T> QGAUSS_INLINE T next_down(T a) { return -next_up(-a); }
 
 template <class T> struct scalar_ops {
   using value = T;
@@ -132,6 +141,26 @@ template <class T> struct scalar_ops {
 };
 
 template <class Ops> using real_of = typename Ops::real;
+
+template <class Real> struct ops_for;
+template <> struct ops_for<float> {
+  using type = scalar_ops<float>;
+};
+template <> struct ops_for<double> {
+  using type = scalar_ops<double>;
+};
+template <class Real> using ops_of = typename ops_for<Real>::type;
+
+// `a` in every lane.
+template <class Real, class Number> QGAUSS_INLINE Real spread(const Number& a) { return ops_of<Real>::all(a); }
+
+// The next representable value above a, which is not +inf or NaN.
+template <class Real> QGAUSS_INLINE Real next_up(Real a) {
+  using ops = ops_of<Real>;
+  const auto bits = ops::as_bits(a), one = ops::all_bits(1);
+  return choose(a == 0, ops::as_real(one), choose(a > 0, ops::as_real(bits + one), ops::as_real(bits - one)));
+}
+template <class Real> QGAUSS_INLINE Real next_down(Real a) { return -next_up(-a); }
 
 template <class Ops, class T, class... Higher>
 QGAUSS_INLINE real_of<Ops> horner(real_of<Ops> x, T lowest, Higher... higher) {

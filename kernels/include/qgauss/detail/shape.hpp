@@ -24,21 +24,25 @@ template <class T> inline constexpr double rounder = 1.5 * mantissa_scale<T> + f
 // Past 2^(4 * this), the 1 in 2^y - 1 is lost in either type.
 inline constexpr int quarters_kept = 16;
 
-template <class T> struct shape {
+// One law's constants, or one for each lane.
+template <class Real> struct shape_constants {
+  Real rate;             // y = rate * minus_log2_u, where 1 + k z^2 = 2^y
+  Real sign;             // of k
+  Real signed_rounder;   // rounder, with a bit that becomes the sign of k
+  Real gain;             // scale / sqrt|k|, less the power of four in rescale_rounder
+  Real rescale_rounder;  // rounder + that power of four's exponent
+  Real loc;
+  Real most_minus_log2_u;  // past this the sample no longer changes
+  Real lowest;
+  Real highest;
+};
+
+template <class T> struct shape : shape_constants<T> {
   regime kind;
-  T rate;             // y = rate * minus_log2_u, where 1 + k z^2 = 2^y
-  T sign;             // of k
-  T signed_rounder;   // rounder, with a bit that becomes the sign of k
-  T gain;             // scale / sqrt|k|, less the power of four in rescale_rounder
-  T rescale_rounder;  // rounder + that power of four's exponent
-  T loc;
-  T most_minus_log2_u;  // past this the sample no longer changes
-  T lowest;
-  T highest;
 };
 
 // k = (q-1)/(3-q), which is 1/nu for q > 1.
-QGAUSS_INLINE double curvature(double q) { return (q - 1) / (3 - q); }
+template <class Real> QGAUSS_INLINE Real curvature(Real q) { return (q - 1) / (3 - q); }
 
 QGAUSS_INLINE bool is_valid_q(double q) { return is_finite(q) && q < 3; }
 template <class T> QGAUSS_INLINE bool is_valid_loc(double loc) {
@@ -57,49 +61,89 @@ template <class T> QGAUSS_INLINE void check_parameters(double q, double loc, dou
 }
 
 // The largest T that is surely no more than loc + scale * edge, given the rounding in edge.
-template <class T> QGAUSS_INLINE T inner_edge(double loc, double scale, double edge) {
-  const double inner = product(edge, 1 - 0x1p-51);
-  double end = fused(scale, inner, loc);
-  if (!is_finite(end) || end > format<T>::largest) return static_cast<T>(infinity());
-  if (fused(scale, inner, loc - end) < 0) end = next_down(end);
-  const T narrowed = static_cast<T>(end);
-  return narrowed > end ? next_down(narrowed) : narrowed;
+template <class T, class Real> QGAUSS_INLINE auto inner_edge(Real loc, Real scale, Real edge) {
+  const Real inner = product(edge, spread<Real>(1 - 0x1p-51)), rounded = fused(scale, inner, loc);
+  const Real below = choose(fused(scale, inner, loc - rounded) < 0, next_down(rounded), rounded);
+  const Real end = choose(is_finite(rounded) && rounded <= format<T>::largest, below, infinity());
+  const auto near = narrowed<T>(end);
+  if constexpr (is_same<T, double>) {
+    return near;
+  } else {
+    return choose(narrowed<T>(choose(widened(near) > end, 1., 0.)) > 0, next_down(near), near);
+  }
+}
+
+// What depends on q alone, in doubles.
+template <class Real> struct curve {
+  Real k;
+  Real edge;  // 1 / sqrt|k|
+};
+
+// At this k the general formula is the normal law to well under an ulp. No other q comes near it.
+inline constexpr double normal_k = 0x1p-60;
+
+template <class Real> QGAUSS_INLINE curve<Real> curve_of(Real q) {
+  const auto is_normal = q == 1;
+  return {choose(is_normal, normal_k, curvature(q)),
+          choose(is_normal, 0x1p30, root(magnitude((3 - q) / choose(is_normal, 1., q - 1))))};
+}
+
+template <class T, class Real> QGAUSS_INLINE auto is_wide(const curve<Real>& of, Real scale) {
+  return !(scale > 0x1p-32 && scale < 0x1p64 && of.k < (format<T>::bias - 1) / 128.0);
+}
+
+// A shape is made in steps, so that rows which share q skip this one.
+template <class T, class Narrow, class Real>
+QGAUSS_INLINE void set_curve(shape_constants<Narrow>& form, const curve<Real>& of) {
+  form.rate = narrowed<T>(of.k * (2 / mantissa_scale<T>));
+  form.sign = narrowed<T>(choose(of.k < 0, -1., 1.));
+  form.signed_rounder = narrowed<T>(choose(of.k < 0, rounder<T> + 2 * (format<T>::bias + 1), rounder<T>));
+  form.highest = spread<Narrow>(static_cast<T>(infinity()));
+  form.lowest = -form.highest;
+  form.most_minus_log2_u = form.highest;
+  if (any_lane(form.sign < 0))
+    form.most_minus_log2_u = choose(form.sign < 0, static_cast<T>(-4 * quarters_kept) / form.rate, form.highest);
+}
+
+// After set_loc_and_gain. Where k > 0 there are none.
+template <class T, class Narrow, class Real>
+QGAUSS_INLINE void set_edges(shape_constants<Narrow>& form, const curve<Real>& of, Real loc, Real scale) {
+  const Narrow highest = inner_edge<T>(loc, scale, of.edge), lowest = -inner_edge<T>(-loc, scale, of.edge);
+  form.highest = choose(form.sign < 0, choose(lowest > highest, form.loc, highest), form.highest);
+  form.lowest = choose(form.sign < 0, choose(lowest > highest, form.loc, lowest), form.lowest);
+}
+
+template <class T, class Narrow, class Real>
+QGAUSS_INLINE void set_loc_and_gain(shape_constants<Narrow>& form, regime kind, const curve<Real>& of, Real loc,
+                                    Real scale) {
+  form.loc = narrowed<T>(loc);
+  if (kind == regime::gaussian) {
+    form.gain = narrowed<T>(scale * root(2 * ln_two / mantissa_scale<T>));
+  } else if (kind != regime::wide) {
+    form.gain = narrowed<T>(scale * of.edge);
+  } else {
+    using ops = ops_of<Real>;
+    const auto biased = ops::template shift_right<53>(ops::as_bits(scale) + ops::all_bits(u64{1} << 52));
+    const auto taken = ops::to_exponent_field(biased + biased - ops::all_bits(1024));
+    const Real fours = ops::as_real(biased | ops::as_bits(ops::all(0x1p52))) - (0x1p52 + 512);
+    form.gain = narrowed<T>(ops::as_real(ops::as_bits(scale) - taken) * of.edge);
+    form.rescale_rounder = narrowed<T>(rounder<T> + fours);
+    const Narrow most = narrowed<T>(4 * ((format<T>::bias - 1 + quarters_kept) - fours)) / form.rate;
+    form.most_minus_log2_u = choose(form.sign > 0, most, form.most_minus_log2_u);
+  }
 }
 
 // `allow_simple` = false asks for the wide form whatever the parameters.
 template <class T> QGAUSS_INLINE shape<T> make_shape(double q, double loc, double scale, bool allow_simple = true) {
-  // At k = 2^-60 the general formula is the normal law to well under an ulp.
-  const double k = q == 1 ? 0x1p-60 : curvature(q);
-  const double edge = q == 1 ? 0x1p30 : root(magnitude((3 - q) / (q - 1)));
-  const bool tame_scale = allow_simple && scale > 0x1p-32 && scale < 0x1p64;
-
+  const curve<double> of = curve_of(q);
   shape<T> made{};
-  made.rate = static_cast<T>(k * (2 / mantissa_scale<T>));
-  made.sign = k < 0 ? -1 : 1;
-  made.signed_rounder = static_cast<T>(k < 0 ? rounder<T> + 2 * (format<T>::bias + 1) : rounder<T>);
-  made.loc = static_cast<T>(loc);
-  made.highest = static_cast<T>(infinity());
-  made.lowest = -made.highest;
-  if (k < 0) {
-    made.most_minus_log2_u = static_cast<T>(-4 * quarters_kept) / made.rate;
-    made.highest = inner_edge<T>(loc, scale, edge);
-    made.lowest = -inner_edge<T>(-loc, scale, edge);
-    if (made.lowest > made.highest) made.lowest = made.highest = made.loc;
-  }
-
-  if (tame_scale && q == 1) {
-    made.kind = regime::gaussian;
-    made.gain = static_cast<T>(scale * root(2 * ln_two / mantissa_scale<T>));
-  } else if (tame_scale && k < (format<T>::bias - 1) / 128.0) {
-    made.kind = k < 0 ? regime::bounded : regime::heavy;
-    made.gain = static_cast<T>(scale * edge);
-  } else {
-    const int fours = (static_cast<int>(bit_cast<u64>(scale) >> 52) + 1) / 2 - 512;
-    made.kind = regime::wide;
-    made.gain = static_cast<T>(bit_cast<double>(bit_cast<u64>(scale) - (static_cast<u64>(fours) << 53)) * edge);
-    made.rescale_rounder = static_cast<T>(rounder<T> + fours);
-    if (k > 0) made.most_minus_log2_u = static_cast<T>(4 * (format<T>::bias - 1 - fours + quarters_kept)) / made.rate;
-  }
+  made.kind = !allow_simple || is_wide<T>(of, scale) ? regime::wide
+              : q == 1                               ? regime::gaussian
+              : q < 1                                ? regime::bounded
+                                                     : regime::heavy;
+  set_curve<T>(made, of);
+  set_loc_and_gain<T>(made, made.kind, of, loc, scale);
+  if (q < 1) set_edges<T>(made, of, loc, scale);
   return made;
 }
 

@@ -8,124 +8,194 @@
 namespace qgauss::detail {
 
 // Gamma(a + 1/2) / (Gamma(a) sqrt a), from 1/a.
-QGAUSS_HD inline double gamma_ratio(double inverse) {
-  double shifted = 1;
-  if (inverse > 1. / 16) {
-    const double start = 1 / inverse;
-    double below = 1;
+template <class Real> QGAUSS_HD Real gamma_ratio(Real inverse) {
+  Real shifted = spread<Real>(1.);
+  if (const auto is_small = inverse > 1. / 16; any_lane(is_small)) {
+    const Real start = 1 / inverse;
+    Real above = shifted, below = shifted;
     for (int n = 0; n < 16; ++n) {
-      shifted *= start + n;
-      below *= start + n + 0.5;
+      above = above * (start + n);
+      below = below * (start + n + 0.5);
     }
-    shifted *= root((start + 16) * inverse) / below;
-    inverse = 1 / (start + 16);
+    shifted = choose(is_small, above * (root((start + 16) * inverse) / below), shifted);
+    inverse = choose(is_small, 1 / (start + 16), inverse);
   }
-  return shifted * exp(inverse * horner<scalar_ops<double>>(inverse * inverse, -1. / 8, 1. / 192, -1. / 640,
-                                                            17. / 14336, -31. / 18432, 691. / 180224));
+  return shifted * exp(inverse * horner<ops_of<Real>>(inverse * inverse, -1. / 8, 1. / 192, -1. / 640, 17. / 14336,
+                                                      -31. / 18432, 691. / 180224));
 }
 
-struct law_shape : parameters {
-  double k;
-  double decay;  // 2|k|a: the mass falls as u^decay
-  double inverse_a;
-  double ratio;  // gamma_ratio(inverse_a)
-  double peak;   // the standard density at 0
+// One law's constants, or one for each lane.
+template <class Real> struct law_constants {
+  Real q;
+  Real loc;
+  Real scale;
+  Real k;
+  Real decay;  // 2|k|a: the mass falls as u^decay
+  Real inverse_a;
+  Real ratio;  // gamma_ratio(inverse_a)
+  Real peak;   // the standard density at 0
 };
+using law_shape = law_constants<double>;
+
+template <class Real> QGAUSS_HD law_constants<Real> make_law_constants(Real q, Real loc, Real scale) {
+  const Real k = curvature(q), decay = choose(k < 0, 1 - k, 1.);
+  const Real inverse_a = 2 * magnitude(k) / decay, ratio = gamma_ratio(inverse_a);
+  return {q, loc, scale, k, decay, inverse_a, ratio, ratio * root(decay / (2 * pi))};
+}
 
 QGAUSS_HD inline law_shape make_law_shape(const parameters& given) {
-  const double k = curvature(given.q), decay = k < 0 ? 1 - k : 1;
-  const double inverse_a = 2 * magnitude(k) / decay, ratio = gamma_ratio(inverse_a);
-  return {given, k, decay, inverse_a, ratio, ratio * root(decay / (2 * pi))};
+  return make_law_constants(given.q, given.loc, given.scale);
+}
+
+// 1 + k t^2 at that offset from loc. Next to the edge it cancels, so this is ((3-q) - (1-q) t^2) / (3-q) in twice the
+// precision.
+template <class Law, class Real> QGAUSS_INLINE Real base_near_edge(const Law& law, double_word<Real> offset) {
+  const Real t = offset.high / law.scale, minus_q = spread<Real>(-law.q);
+  const double_word<Real> exact_t{t, (fused(-t, law.scale, offset.high) + offset.low) / law.scale};
+  const double_word<Real> whole = exact_sum(spread<Real>(3.), minus_q),
+                          taken = times(exact_sum(spread<Real>(1.), minus_q), times(exact_t, exact_t));
+  return ((whole.high - taken.high) + (whole.low - taken.low)) / whole.high;
 }
 
 // -ln u at x + nudge, where nudge is less than an ulp of x. NaN outside the support.
-QGAUSS_HD inline double minus_log_u_at(const law_shape& law, double x, double nudge = 0) {
-  double_word offset = exact_sum(x, -law.loc);
-  if (nudge != 0 && is_finite(offset.high + nudge)) offset = exact_sum(offset.high, offset.low + nudge);
-  const double t = offset.high / law.scale;
-  if (law.k == 0) return 0.5 * t * t;
-  const double bend = law.k * (t * t);
-  if (bend > 0x1p1000) {
-    return (0.5 * log(law.k) + (log(magnitude(0.5 * x - 0.5 * law.loc)) - log(law.scale) + ln_two)) / law.k;
+template <class Law, class Real> QGAUSS_HD Real minus_log_u_at(const Law& law, Real x, double nudge = 0) {
+  double_word<Real> offset = exact_sum(x, spread<Real>(-law.loc));
+  if constexpr (is_same<Real, double>) {
+    if (nudge != 0 && is_finite(offset.high + nudge)) offset = exact_sum(offset.high, offset.low + nudge);
   }
-  if (bend > -0.25) return log1p(bend) / (2 * law.k);
-  if (!(bend > -2)) return not_a_number();
-  // Next to the edge 1 + k t^2 cancels, so take it as ((3-q) - (1-q) t^2) / (3-q) in twice the precision.
-  const double_word exact_t{t, (fused(-t, law.scale, offset.high) + offset.low) / law.scale};
-  const double_word whole = exact_sum(3, -law.q), taken = times(exact_sum(1, -law.q), times(exact_t, exact_t));
-  return log(((whole.high - taken.high) + (whole.low - taken.low)) / whole.high) / (2 * law.k);
+  const Real t = offset.high / law.scale, bend = law.k * (t * t);
+  const auto overflowing = [&] {
+    const Real log_t = log(magnitude(0.5 * x - 0.5 * law.loc)) - log(spread<Real>(law.scale)) + ln_two;
+    return (0.5 * log(spread<Real>(law.k)) + log_t) / law.k;
+  };
+  const auto usual = [&] {
+    const auto is_inside = bend > -0.25;
+    const Real sum = 1 + bend;
+    const Real base = either(
+        is_inside, [&] { return sum; }, [&] { return choose(bend > -2, base_near_edge(law, offset), not_a_number()); });
+    return log1p_or_log(is_inside && sum < 0x1p53, bend, base) / (2 * law.k);
+  };
+  return either(law.k == 0, [&] { return 0.5 * t * t; }, [&] { return either(bend > 0x1p1000, overflowing, usual); });
 }
 
 // scale * g(u).
-QGAUSS_HD inline double distance_at(double k, double scale, double minus_log_u) {
-  if (k == 0) return scale * root(2 * minus_log_u);
-  if (k * minus_log_u < 20) return scale * root(expm1(2 * k * minus_log_u) / k);
-  const double quarter = exp(0.5 * k * minus_log_u);
-  return quarter * scale / root(k) * quarter;
+template <class Constant, class Real> QGAUSS_HD Real distance_at(Constant k, Constant scale, Real minus_log_u) {
+  const auto usual = [&] { return scale * root(expm1(2 * k * minus_log_u) / k); };
+  const auto far = [&] {
+    const Real quarter = exp(0.5 * k * minus_log_u);
+    return quarter * scale / root(k) * quarter;
+  };
+  return either(
+      k == 0, [&] { return scale * root(2 * minus_log_u); }, [&] { return either(k * minus_log_u < 20, usual, far); });
 }
 
 // The mass beyond +-x is factor * e^(-exponent).
-struct outer_mass {
-  double factor;
-  double exponent;
-  double inner;   // one less the mass, where that is the small one; else -1
-  double hazard;  // -d ln(mass) / d minus_log_u
+template <class Real> struct outer_mass {
+  Real factor;
+  Real exponent;
+  Real inner;   // one less the mass, where that is the small one; else -1
+  Real hazard;  // how fast ln(mass) falls, for each unit of ln(u^-decay)
 
-  [[nodiscard]] QGAUSS_INLINE double value() const { return factor * exp(-exponent); }
-  [[nodiscard]] QGAUSS_INLINE double logarithm() const { return inner >= 0 ? log1p(-inner) : log(factor) - exponent; }
-  [[nodiscard]] QGAUSS_INLINE double complement() const { return inner >= 0 ? inner : 1 - value(); }
+  [[nodiscard]] QGAUSS_INLINE Real value() const { return factor * exp(-exponent); }
+  [[nodiscard]] QGAUSS_INLINE Real logarithm() const { return log1p_or_log(inner >= 0, -inner, factor) - exponent; }
+  [[nodiscard]] QGAUSS_INLINE Real complement() const { return inner >= 0 ? inner : 1 - value(); }
 };
 
-// Gauss's continued fraction for 2F1(1/2, 1; a+1; -t), from 1/a and t/a. Every term is positive, for any a.
-QGAUSS_HD inline double tail_fraction(double inverse_a, double t_over_a) {
-  double upper = 1, upper_before = 0, lower = 1, lower_before = 1, gap = 1;
-  for (int n = 1; n < 200 && gap > 0x1p-54 * upper * lower_before; ++n) {
-    const double term = 0.5 * n * fused(0.5 * (n - 1), inverse_a, 1.) * t_over_a /
-                        (fused(n - 1., inverse_a, 1.) * fused(1. * n, inverse_a, 1.));
-    const double upper_next = fused(term, upper_before, upper), lower_next = fused(term, lower_before, lower);
-    upper_before = upper;
-    lower_before = lower;
-    upper = upper_next;
-    lower = lower_next;
-    gap *= term;
-  }
-  return upper / lower;
+// With y = 1 - w, the centre is where ay/4 + y/0.3 is at most 1. There a series gives the inner mass, and elsewhere
+// Gauss's continued fraction for 2F1(1/2, 1; a+1; -w/y) the outer. These many terms are enough for any a, and all are
+// positive. The numbers are fixed so that lanes stay in step.
+inline constexpr int series_terms = 31;
+inline constexpr int fraction_terms = 48;
+// For five digits, which is all that a quantile's first correction can use.
+inline constexpr int rough_series_terms = 19;
+inline constexpr int rough_fraction_terms = 10;
+
+template <class Real> QGAUSS_INLINE Real series_term(const law_constants<Real>& law, int n) {
+  return fused(n - 0.5, law.inverse_a, 1.) / (n + 0.5);
 }
 
-QGAUSS_HD inline outer_mass mass_beyond(const law_shape& law, double minus_log_u) {
-  if (!is_finite(minus_log_u)) return {0, infinity(), -1, 1};
-  const double minus_log_w = 2 * magnitude(law.k) * minus_log_u, y = -expm1(-minus_log_w);
-  const double exponent = law.k < 0 ? fused(-law.k, minus_log_u, minus_log_u) : minus_log_u;
-  const double ay = law.k == 0 ? minus_log_u : y / law.inverse_a;
-  const double front = law.ratio / (root(pi) * root(ay));
-  if (y > 0.5 || ay > 3) {
-    const double fraction = tail_fraction(law.inverse_a, exp(-minus_log_w) / ay);
-    return {front * fraction, exponent, -1, law.decay / fraction};
+template <class Real> QGAUSS_INLINE Real fraction_term(const law_constants<Real>& law, int n) {
+  return 0.5 * n * fused(0.5 * (n - 1), law.inverse_a, 1.) /
+         (fused(n - 1., law.inverse_a, 1.) * fused(1. * n, law.inverse_a, 1.));
+}
+
+// From ln(u^-decay), which is finite. A quantile needs `w_over_ay` too.
+template <class Law, class Real>
+QGAUSS_HD outer_mass<Real> mass_at_exponent(const Law& law, Real exponent, bool is_rough, Real& w_over_ay) {
+  const Real one = spread<Real>(1.),
+             y = either(law.k == 0, [] { return spread<Real>(0.); }, [&] { return -expm1(-law.inverse_a * exponent); });
+  const Real ay = either(law.k == 0, [&] { return exponent; }, [&] { return y / law.inverse_a; });
+  const Real inverse_ay = 1 / ay, height = law.ratio * (1 / root(pi)) * root(ay), front = height * inverse_ay;
+  const auto is_central = fused(y, 1 / 0.3, 0.25 * ay) <= 1;
+  w_over_ay = (1 - y) * inverse_ay;
+  outer_mass<Real> mass{one, exponent, -one, one};
+  if (!every_lane(is_central)) {
+    const Real t = choose(is_central, 0., w_over_ay);
+    Real below = one, above = one;
+    QGAUSS_UNROLL_TWICE
+    for (int n = is_rough ? rough_fraction_terms : fraction_terms; n > 0; --n) {
+      const Real next = fused(fraction_term(law, n) * t, above, below);
+      above = below;
+      below = next;
+    }
+    mass.hazard = below / above;
+    mass.factor = front / mass.hazard;
   }
-  // Near the centre the fraction is slow, and the inner mass has a series of positive terms.
-  double sum = 1, term = 1;
-  for (int n = 0; n < 200 && term > 0x1p-55 * sum; ++n) {
-    term *= fused(n + 0.5, y, ay) / (n + 1.5);
-    sum += term;
+  if (any_lane(is_central)) {
+    const Real small_ay = choose(is_central, ay, 0.), fall = exp(-exponent);
+    Real sum = one;
+    for (int n = is_rough ? rough_series_terms : series_terms; n > 0; --n)
+      sum = fused(series_term(law, n) * small_ay, sum, 1.);
+    const Real inner = 2 * height * fall * sum;
+    mass = {choose(is_central, 1 - inner, mass.factor), choose(is_central, 0., exponent),
+            choose(is_central, inner, -1.), choose(is_central, front * fall / (1 - inner), mass.hazard)};
   }
-  const double fall = exp(-exponent), inner = 2 * law.ratio * root(ay / pi) * fall * sum;
-  return {1 - inner, 0, inner, law.decay * front * fall / (1 - inner)};
+  return mass;
+}
+
+template <class Law, class Real> QGAUSS_HD outer_mass<Real> mass_beyond(const Law& law, Real minus_log_u) {
+  const Real exponent = law.decay * minus_log_u;
+  const auto is_inside = is_finite(exponent);
+  Real unused{};
+  const outer_mass<Real> mass = mass_at_exponent(law, choose(is_inside, exponent, 1.), false, unused);
+  if (every_lane(is_inside)) return mass;
+  return {choose(is_inside, mass.factor, 0.), choose(is_inside, mass.exponent, infinity()),
+          choose(is_inside, mass.inner, -1.), mass.hazard};
+}
+
+// A step towards the exponent that leaves e^log_mass, which takes a relative error e to about e^5. In r, the exponent's
+// root, -ln(mass) is nearly linear at the centre and quadratic far out, and its derivatives follow from the first. So
+// its Taylor series in r can be inverted.
+template <class Law, class Real>
+QGAUSS_HD Real corrected_exponent(const Law& law, Real exponent, Real log_mass, bool is_rough) {
+  Real w_over_ay{};
+  const outer_mass<Real> mass = mass_at_exponent(law, exponent, is_rough, w_over_ay);
+  // b is v / (e^v - 1), for v = -ln w. Each of b1 and b2 is the derivative in ln v of the one before.
+  const Real v = law.inverse_a * exponent, b = exponent * w_over_ay, rest = 1 - v - b;
+  const Real b1 = b * rest, b2 = fused(b1, rest, -b * (v + b1));
+  // `slope` is the first derivative, in units of r. The second is p times that, and p has the derivatives p1 and p2.
+  const Real twice = 2 * exponent, slope = twice * mass.hazard, p = slope - twice - (b - 1);
+  const Real p1 = fused(slope, p, (b - 1) - twice - 2 * b1), third = fused(p, p, p1);
+  const Real p2 = fused(slope, third, fused(6., b1, -4 * b2) - 2 * (b - 1));
+  const Real fourth = fused(p, fused(2., p1, third), p2);
+  const Real newton = (mass.logarithm() - log_mass) / slope;
+  const Real cubic = fused(0.5 * p, p, third * (-1. / 6));
+  const Real quartic = fused(p, fused(-0.625 * p, p, third * (5. / 12)), fourth * (-1. / 24));
+  const Real change = newton * fused(newton, fused(newton, fused(newton, quartic, cubic), -0.5 * p), 1.);
+  return fused(exponent * change, 2 + change, exponent);
 }
 
 // The distance from loc beyond which, on both sides together, lies e^log_mass.
-QGAUSS_HD inline double distance_leaving(const law_shape& law, double log_mass) {
-  if (!is_finite(log_mass)) return distance_at(law.k, law.scale, infinity());
-  // The mass is log-convex in -ln u, so Newton's steps from below stay below. The peak density gives such a start.
-  const double start = lesser(-expm1(log_mass) / (2 * law.peak), law.k < 0 ? 0.9 / root(-law.k) : infinity());
-  if (start < 1e-20) return law.scale * start;
-  double minus_log_u = law.k == 0 ? 0.5 * start * start : log1p(law.k * start * start) / (2 * law.k);
-  for (int step = 0; step < 40; ++step) {
-    const outer_mass mass = mass_beyond(law, minus_log_u);
-    const double change = (mass.logarithm() - log_mass) / mass.hazard;
-    minus_log_u += change;
-    if (!(change > 1e-9 * minus_log_u)) break;
-  }
-  return distance_at(law.k, law.scale, minus_log_u);
+template <class Law, class Real> QGAUSS_HD Real distance_leaving(const Law& law, Real log_mass) {
+  const Real linear = (0 - log_mass) / (2 * law.peak);
+  // Nearer in, the density is flat. Further out, the exponent alone is the mass's logarithm to the last bit.
+  const auto is_flat = linear < 1e-20, is_remote = !(log_mass > -0x1p58);
+  const Real aim = choose(is_flat || is_remote, -1., log_mass);
+  // Right at both ends, and its root is never more than 15% off.
+  Real exponent = aim * aim / (law.ratio * law.ratio * (4 / pi) - aim);
+  for (int step = 0; step < 2; ++step) exponent = corrected_exponent(law, exponent, aim, step == 0);
+  const Real minus_log_u = choose(is_remote, -log_mass, exponent) / law.decay;
+  return choose(is_flat, law.scale * linear, distance_at(law.k, law.scale, minus_log_u));
 }
 
 }  // namespace qgauss::detail

@@ -84,8 +84,8 @@ template <class Ops> struct radius {
   real_of<Ops> rescale;
 };
 
-template <regime Kind, class Ops>
-QGAUSS_INLINE radius<Ops> radius_at(const shape<typename Ops::value>& form, real_of<Ops> minus_log2_u) {
+template <regime Kind, class Ops, class Constant>
+QGAUSS_INLINE radius<Ops> radius_at(const shape_constants<Constant>& form, real_of<Ops> minus_log2_u) {
   if constexpr (Kind == regime::gaussian) {
     return {Ops::sqrt(minus_log2_u), Ops::all(1)};
   } else {
@@ -107,8 +107,8 @@ QGAUSS_INLINE radius<Ops> radius_at(const shape<typename Ops::value>& form, real
 }
 
 // loc + scale * z * direction.
-template <regime Kind, class Ops>
-QGAUSS_INLINE real_of<Ops> project(const shape<typename Ops::value>& form, const radius<Ops>& z,
+template <regime Kind, class Ops, class Constant>
+QGAUSS_INLINE real_of<Ops> project(const shape_constants<Constant>& form, const radius<Ops>& z,
                                    real_of<Ops> direction) {
   const auto scaled = Ops::mul(direction, Ops::all(form.gain));
   const auto x = Kind == regime::wide

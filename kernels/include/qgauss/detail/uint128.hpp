@@ -11,6 +11,16 @@ struct uint128 {
 };
 
 QGAUSS_INLINE bool operator==(uint128 a, uint128 b) { return a.low == b.low && a.high == b.high; }
+
+#if defined(__SIZEOF_INT128__) && !defined(__CUDA_ARCH__) && !defined(QGAUSS_PORTABLE_UINT128)
+#define QGAUSS_NATIVE_UINT128
+QGAUSS_INLINE __uint128_t native(uint128 a) { return static_cast<__uint128_t>(a.high) << 64 | a.low; }
+QGAUSS_INLINE uint128 words_of(__uint128_t a) { return {static_cast<u64>(a), static_cast<u64>(a >> 64)}; }
+
+QGAUSS_INLINE bool operator<(uint128 a, uint128 b) { return native(a) < native(b); }
+QGAUSS_INLINE uint128 operator+(uint128 a, uint128 b) { return words_of(native(a) + native(b)); }
+QGAUSS_INLINE uint128 operator-(uint128 a, uint128 b) { return words_of(native(a) - native(b)); }
+#else
 QGAUSS_INLINE bool operator<(uint128 a, uint128 b) { return a.high != b.high ? a.high < b.high : a.low < b.low; }
 
 QGAUSS_INLINE uint128 operator+(uint128 a, uint128 b) {
@@ -21,6 +31,7 @@ QGAUSS_INLINE uint128 operator+(uint128 a, uint128 b) {
 QGAUSS_INLINE uint128 operator-(uint128 a, uint128 b) {
   return {a.low - b.low, a.high - b.high - static_cast<u64>(a.low < b.low)};
 }
+#endif
 
 QGAUSS_INLINE uint128 wide_product_portable(u64 a, u64 b) {
   constexpr u64 half = 0xFFFFFFFF;
@@ -32,8 +43,8 @@ QGAUSS_INLINE uint128 wide_product_portable(u64 a, u64 b) {
 QGAUSS_INLINE uint128 wide_product(u64 a, u64 b) {
 #ifdef __CUDA_ARCH__
   return {a * b, __umul64hi(a, b)};
-#elif defined(__SIZEOF_INT128__) && !defined(QGAUSS_PORTABLE_UINT128)
-  return {a * b, static_cast<u64>(static_cast<__uint128_t>(a) * b >> 64)};
+#elif defined(QGAUSS_NATIVE_UINT128)
+  return words_of(static_cast<__uint128_t>(a) * b);
 #else
   return wide_product_portable(a, b);
 #endif

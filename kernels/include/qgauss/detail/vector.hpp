@@ -24,27 +24,28 @@ template <class T> QGAUSS_HD vector_shape<T> make_vector_shape(const parameters&
   require(has_vectors(given.q, dim),
           "dim is too large for this q: 1 + j (q-1)/(3-q) must be above 0 for each even j below dim");
   return {make_shape<T>(given.q, given.loc, given.scale), make_shape<T>(given.q, given.loc, given.scale, false),
-          given.q == 1 ? 0x1p-60 : curvature(given.q)};
+          curve_of(given.q).k};
 }
 
 // A later pair's radius. `grown` is log2(1 + kS), and is brought up to date.
-template <class T>
-QGAUSS_INLINE radius<scalar_ops<T>> later_radius(const vector_shape<T>& form, u32 j, T minus_log2_u, T& grown) {
-  using ops = scalar_ops<T>;
-  shape<T> own = form.later;
-  own.rate = static_cast<T>(form.k / greater(fused(1. * j, form.k, 1.), 0x1p-60) * (2 / mantissa_scale<T>));
+template <class Ops, class Real>
+QGAUSS_INLINE radius<Ops> later_radius(const shape_constants<real_of<Ops>>& later, const Real& k, u32 j,
+                                       real_of<Ops> minus_log2_u, real_of<Ops>& grown) {
+  using T = typename Ops::value;
+  shape_constants<real_of<Ops>> own = later;
+  own.rate = narrowed<T>(k / greater(fused(1. * j, k, 1.), spread<Real>(0x1p-60)) * (2 / mantissa_scale<T>));
   own.most_minus_log2_u = static_cast<T>(4 * quarters_kept) / (own.sign * own.rate);
-  const T base = radius_at<regime::bounded, ops>(own, minus_log2_u).base;
+  const auto base = radius_at<regime::bounded, Ops>(own, minus_log2_u).base;
 
   // 2^(grown/2) = half^2 * rescale^2. Past these limits the sample is loc, or has overflowed.
   constexpr T reach = format<T>::bias - 1;
-  const T fours = form.later.rescale_rounder - static_cast<T>(rounder<T>);
-  const T kept = greater(lesser(grown, 4 * (reach - fours)), -4 * (reach + fours));
-  const T rounded = fused(kept, T{0.25}, form.later.rescale_rounder);
-  const T part = fused(kept, T{0.25}, form.later.rescale_rounder - rounded);
-  const T half = fused(part, polynomials<T>::template exp<ops>(part), T{1});
+  const auto fours = later.rescale_rounder - static_cast<T>(rounder<T>);
+  const auto kept = Ops::max(Ops::min(grown, 4 * (reach - fours)), -4 * (reach + fours));
+  const auto rounded = fused(kept, T{0.25}, later.rescale_rounder);
+  const auto part = fused(kept, T{0.25}, later.rescale_rounder - rounded);
+  const auto half = fused(part, polynomials<T>::template exp<Ops>(part), T{1});
   grown = fused(minus_log2_u, own.rate, grown);
-  return {product(base, product(half, half)), power_of_two<ops>(rounded)};
+  return {product(base, product(half, half)), power_of_two<Ops>(rounded)};
 }
 
 // Calls put(j, x) for each coordinate, and next() for each step's words.
@@ -58,7 +59,7 @@ QGAUSS_INLINE void draw_vector(const vector_shape<T>& form, u32 dim, const Next&
   T grown = product(minus_log2_u, form.later.rate);
   for (u32 j = 2; j < dim; j += 2) {
     h = next();
-    const auto z = later_radius(form, j, minus_log2_u_of<T>(h.radius), grown);
+    const auto z = later_radius<scalar_ops<T>>(form.later, form.k, j, minus_log2_u_of<T>(h.radius), grown);
     put(j, project<regime::wide>(form.later, z, cosine_of<T>(h.angle)));
     if (j + 1 < dim) put(j + 1, project<regime::wide>(form.later, z, sine_of<T>(h.angle)));
   }

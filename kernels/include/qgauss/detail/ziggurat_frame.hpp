@@ -1,8 +1,8 @@
 // Where a law sits relative to its ziggurat table: a sample is origin + span * t.
 #pragma once
 
+#include <qgauss/detail/tails.hpp>
 #include <qgauss/detail/ziggurat_table.hpp>
-#include <qgauss/parameters.hpp>
 
 namespace qgauss::detail {
 
@@ -16,22 +16,13 @@ struct ziggurat_frame {
   bool has_table;  // if not, the samples are the exact engine's
 };
 
-// 1 + k m^2, where m = (x - loc) / scale. Twice the precision, since it cancels next to the support's edge.
-inline double base_in_double_words(const parameters& law, double x) {
-  const double_word offset = exact_sum(x, -law.loc);
-  const double m = offset.high / law.scale;
-  const double_word exact_m{m, (fused(-m, law.scale, offset.high) + offset.low) / law.scale};
-  const double_word whole = exact_sum(3, -law.q), taken = times(exact_sum(1, -law.q), times(exact_m, exact_m));
-  return ((whole.high - taken.high) + (whole.low - taken.low)) / whole.high;
-}
-
 // Sets the units of a truncated law: the distance over which its density falls, or else the interval's own length.
 inline void fit_to_limits(ziggurat_frame& frame, const parameters& law, double lower, double upper) {
   density_profile& profile = frame.profile;
   frame.origin = lesser(greater(law.loc, lower), upper);
   const double k = curvature(law.q), offset = magnitude(frame.origin - law.loc), m = offset / law.scale;
   const bool is_power_law = k > 0 && m > 0x1p100;
-  const double root_base = k == 0 || is_power_law ? 1 : root(base_in_double_words(law, frame.origin));
+  const double root_base = k == 0 || is_power_law ? 1 : root(base_near_edge(law, exact_sum(frame.origin, -law.loc)));
   const double steepness = is_power_law ? 2 / root(k) : 2 * m / root_base;
   const double local_scale = is_power_law ? offset * root(k) : law.scale * root_base;
   const double above = upper - frame.origin, below = frame.origin - lower;

@@ -1,0 +1,90 @@
+// Every other way to the default engine's samples, through the calls that users make. One core, doubles.
+#include <qgauss/qgauss.h>
+
+#include <qgauss/bulk.hpp>
+#include <vector>
+
+#include "bench/bench.hpp"
+#include "host/sampling/route.hpp"
+
+namespace qgauss::bench {
+namespace {
+
+using namespace detail;
+
+// `work` gets an offset that moves on, and room for the values.
+template <class Work> void add_path(const std::string& variant, std::size_t values, const Work& work) {
+  add(name<double>("path", "qgauss", 1.5, variant), values, [=] {
+    return [own = work, out = std::vector<double>(values), offset = u64{0}, values]() mutable {
+      own(offset += values, out.data());
+    };
+  });
+}
+
+std::vector<double> uniforms(double from, double to) {
+  std::vector<double> values(in_cache);
+  engine source(1);
+  for (double& x : values) x = from + (to - from) * static_cast<double>(source()) * 0x1p-64;
+  return values;
+}
+
+void add_sequence(const std::string& variant, const sequence& from, std::size_t rows = in_cache) {
+  add_path(variant, rows * from.dim, [=](u64 offset, double* out) { generate(from, offset / from.dim, rows, out, 1); });
+}
+
+void add_per_row(const std::string& variant, unsigned dim, const std::vector<double>& q, const std::vector<double>& loc,
+                 const std::vector<double>& scale) {
+  add_path(variant, in_cache * dim, [=](u64 offset, double* out) {
+    const auto given = [](const std::vector<double>& values) { return values.empty() ? nullptr : values.data(); };
+    generate_per_row({{1.5}, 1, dim}, {given(q), given(loc), given(scale)}, offset / dim, in_cache, out, 1);
+  });
+}
+
+void add_orbits(const std::string& variant, u64 count) {
+  std::vector<state> starts(count);
+  for (u64 i = 0; i < count; ++i) starts[i] = engine(1, i).state();
+  const u64 rows = 4 * in_cache / count;
+  add_path(variant, rows * count, [=](u64 offset, double* out) {
+    sample_rows({{{1.5}}, {offset, rows}, {}, {starts.data(), count}}, out, backend::cpu(1));
+  });
+}
+
+void add_small_calls(const std::string& variant, std::size_t rows, double change_in_scale) {
+  qgauss_generator made = nullptr;
+  require(qgauss_create(&made, QGAUSS_CPU) == QGAUSS_SUCCESS, qgauss_last_error());
+  const std::shared_ptr<qgauss_generator_data> source(made, qgauss_destroy);
+  add_path(variant, in_cache / rows * rows, [=](u64 /*offset*/, double* out) {
+    double scale = 1;
+    for (std::size_t done = 0; done + rows <= in_cache; done += rows) {
+      if (qgauss_generate_double(source.get(), out + done, rows, 1.5, 0, scale += change_in_scale) != QGAUSS_SUCCESS)
+        throw std::runtime_error(qgauss_last_error());
+    }
+  });
+}
+
+}  // namespace
+
+void add_paths() {
+  add_sequence("plain", {{1.5}, 1});
+  for (const unsigned dim : {3, 10}) add_sequence(text("dim ", dim), {{1.5}, 1, dim}, std::size_t{2} * tile_rows);
+  add_sequence("dim 1000", {{1.5}, 1, 1000}, 256);
+  add_per_row("a loc and scale for each row", 1, {}, uniforms(-1, 1), uniforms(1, 2));
+  add_per_row("a scale for each row of dim 3", 3, {}, {}, uniforms(1, 2));
+  add_per_row("a q for each row", 1, uniforms(0, 2.9), {}, {});
+  add_orbits("one orbit", 1);
+  add_orbits("1000 points", 1000);
+  add_sequence("degree 8, order 2", {{1.5}, 1, 1, -infinity(), infinity(), {8, 2, 1}});
+  for (const cut_law& law : cut_laws)
+    add_sequence(text("truncated, q = ", law.q), {{law.q}, 1, 1, law.lower, law.upper});
+  for (const auto& [variant, function] : {std::pair{"cdf", law_function::cdf}, {"quantile", law_function::quantile}}) {
+    add_path(variant, in_cache,
+             [which = function, x = function == law_function::cdf ? uniforms(-4, 4) : uniforms(0, 1)](
+                 u64 /*offset*/, double* out) { evaluate(which, {1.5}, x.data(), in_cache, out, {}, 1); });
+  }
+  add_small_calls("C, one value a call", 1, 0);
+  add_small_calls("C, one value a call, each of another law", 1, 0.001);
+  add_small_calls("C, 100 values a call", 100, 0);
+  add_small_calls("C, 100 values a call, each of another law", 100, 0.001);
+}
+
+}  // namespace qgauss::bench

@@ -1,0 +1,77 @@
+#include "host/sampling/per_row.hpp"
+
+#include <array>
+
+#include "host/support/text.hpp"
+#include "kernels/cpu/arrays.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+constexpr std::array<std::pair<const double* row_parameters::*, double parameters::*>, 3> law_fields{
+    {{&row_parameters::q, &parameters::q},
+     {&row_parameters::loc, &parameters::loc},
+     {&row_parameters::scale, &parameters::scale}}};
+
+}  // namespace
+
+parameters unreplaced(const parameters& shared, const row_parameters& each) {
+  parameters kept = shared;
+  for (const auto& [array, value] : law_fields) {
+    if (each.*array != nullptr) kept.*value = parameters{}.*value;
+  }
+  return kept;
+}
+
+template <class T> void refuse_row(const parameters& own, u32 dim, u64 index) {
+  std::string cause;
+  try {
+    make_vector_shape<T>(own, dim);
+  } catch (const std::invalid_argument& problem) {
+    cause = problem.what();
+  }
+  refuse(cause, "; at index ", index, ", q = ", own.q, ", loc = ", own.loc, " and scale = ", own.scale);
+}
+
+template <class T>
+void check_each_row(const parameters& shared, const row_parameters& each, u32 dim, u64 rows, int threads) {
+  // Each parameter's valid values are an interval, so the extremes speak for the rest.
+  parameters lowest = shared, highest = shared;
+  for (const auto& [array, value] : law_fields) {
+    if (each.*array == nullptr || rows == 0) continue;
+    const interval found = cpu::extremes(each.*array, rows, threads);
+    lowest.*value = found.lower;
+    highest.*value = found.upper;
+  }
+  if (has_rows<T>(lowest, dim) && has_rows<T>(highest, dim)) return;
+  for (u64 i = 0; i < rows; ++i) {
+    if (const parameters own = law_of_row(shared, each, i); !has_rows<T>(own, dim)) refuse_row<T>(own, dim, i);
+  }
+}
+
+template void refuse_row<float>(const parameters&, u32, u64);
+template void refuse_row<double>(const parameters&, u32, u64);
+template void check_each_row<float>(const parameters&, const row_parameters&, u32, u64, int);
+template void check_each_row<double>(const parameters&, const row_parameters&, u32, u64, int);
+
+device_parameters::device_parameters(const row_parameters& given, u64 rows, cuda::stream_handle stream)
+    : each_(given), stream_(stream) {
+  for (const auto& field : law_fields) {
+    const double*& values = each_.*field.first;
+    if (values != nullptr && !cuda::is_reachable(values)) values = copies_.emplace_back(values, rows, stream).get();
+  }
+}
+
+parameters device_parameters::law_at(parameters shared, u64 index) const {
+  for (const auto& [array, value] : law_fields) {
+    if (each_.*array != nullptr) cuda::copy(&(shared.*value), each_.*array + index, sizeof(double), stream_);
+  }
+  cuda::wait(stream_);
+  return shared;
+}
+
+void device_parameters::wait_for_readers() const {
+  if (!copies_.empty()) cuda::wait(stream_);
+}
+
+}  // namespace qgauss::detail

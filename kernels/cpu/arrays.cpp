@@ -1,0 +1,39 @@
+#include "kernels/cpu/arrays.hpp"
+
+#include "kernels/cpu/parallel.hpp"
+
+namespace qgauss::detail::cpu {
+namespace {
+
+interval spanning(interval a, interval b) {
+  return is_nan(a.lower) ? a : interval{lesser(a.lower, b.lower), greater(a.upper, b.upper)};
+}
+
+}  // namespace
+
+interval extremes(const double* values, u64 count, int threads, const instruction_set& isa) {
+  constexpr u64 grain = u64{1} << 18;
+  interval all{infinity(), -infinity()};
+  if (count > grain) {
+    std::vector<interval> parts((count + grain - 1) / grain);
+    parallel_slices(count, grain, threads,
+                    [&](u64 begin, u64 end) { parts[begin / grain] = extremes(values + begin, end - begin, 1, isa); });
+    for (const interval part : parts) all = spanning(all, part);
+  } else if (isa.tiles != nullptr) {
+    all = isa.tiles->extremes(values, count);
+  } else {
+    for (u64 i = 0; i < count; ++i) all = spanning(all, {values[i], values[i]});
+  }
+  return all;
+}
+
+void evaluate(const law_job& job, u64 count, int threads, const instruction_set& isa) {
+  parallel_slices(count, 1 << 12, threads, [&](u64 begin, u64 end) {
+    if (isa.tiles != nullptr && end - begin > 2) return isa.tiles->evaluate(job, begin, end);
+    with_best_fma([&] {
+      for (u64 i = begin; i < end; ++i) job(i);
+    });
+  });
+}
+
+}  // namespace qgauss::detail::cpu

@@ -1,0 +1,70 @@
+#include "kernels/cpu/bin_counter.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "kernels/cpu/memory.hpp"
+#include "kernels/cpu/parallel.hpp"
+
+namespace qgauss::detail::cpu {
+namespace {
+
+// Each thread counts in bytes of its own, which stay in cache, and carries into the shared totals.
+template <class T> class host_bin_counter final : public bin_counter<T> {
+ public:
+  host_bin_counter(const bin_index<T>& index, int threads)
+      : index_(index), totals_(index.edge_count + 1), low_bytes_(threads > 0 ? threads : available_threads()) {}
+
+  void add(const T* values, u64 count) override {
+    const u64 grain = std::max<u64>(count / low_bytes_.size() + 1, 1 << 14);
+    parallel_slices(count, grain, static_cast<int>(low_bytes_.size()), [&](u64 begin, u64 end) {
+      std::shared_ptr<void>& own = low_bytes_[begin / grain];
+      if (!own) {
+        // Large enough for huge pages, since the bins are hit at random.
+        own = allocate(std::max<std::size_t>(totals_.size(), std::size_t{8} << 20));
+        std::memset(own.get(), 0, totals_.size());
+      }
+      count_into(static_cast<unsigned char*>(own.get()), values + begin, end - begin);
+    });
+  }
+
+  std::vector<u64> counts_in_bins() override {
+    std::vector<u64> counts = totals_;
+    for (const std::shared_ptr<void>& own : low_bytes_) {
+      for (u64 bin = 0; own && bin < counts.size(); ++bin) counts[bin] += static_cast<unsigned char*>(own.get())[bin];
+    }
+    return counts;
+  }
+
+ private:
+  // In batches, so that many bins are on their way from the cache at once.
+  void count_into(unsigned char* low_bytes, const T* values, u64 count) {
+    const bin_index<T> index = index_;
+    std::array<u32, 256> bins{};
+    for (u64 done = 0; done < count; done += bins.size()) {
+      const u64 batch = std::min<u64>(bins.size(), count - done);
+      for (u64 i = 0; i < batch; ++i) {
+        bins[i] = static_cast<u32>(index.bin_of(values[done + i]));
+        __builtin_prefetch(low_bytes + bins[i], 1);
+      }
+      for (u64 i = 0; i < batch; ++i) {
+        if (QGAUSS_UNLIKELY(++low_bytes[bins[i]] == 0)) __atomic_fetch_add(&totals_[bins[i]], 256, __ATOMIC_RELAXED);
+      }
+    }
+  }
+
+  bin_index<T> index_;
+  std::vector<u64> totals_;
+  std::vector<std::shared_ptr<void>> low_bytes_;
+};
+
+}  // namespace
+
+template <class T> std::unique_ptr<bin_counter<T>> make_bin_counter(const bin_index<T>& index, int threads) {
+  return std::make_unique<host_bin_counter<T>>(index, threads);
+}
+
+template std::unique_ptr<bin_counter<float>> make_bin_counter(const bin_index<float>&, int);
+template std::unique_ptr<bin_counter<double>> make_bin_counter(const bin_index<double>&, int);
+
+}  // namespace qgauss::detail::cpu

@@ -1,0 +1,158 @@
+// Rows of any shape on SIMD lanes: vectors, a law for each row, other maps, given starts and truncation.
+// Compiled once for each instruction set, under the rule at the top of tiles.cpp.
+#include "kernels/cpu/lane_laws.hpp"
+#include "kernels/cpu/simd_kernels.hpp"
+#include "kernels/cpu/word_feed.hpp"
+
+namespace qgauss::detail::HWY_NAMESPACE {
+namespace {
+
+// As many of a task's lanes as go through the arithmetic together.
+template <class T> class lane_group {
+ public:
+  using ops = simd_ops<T, HWY_MIN(4, (tile_lanes / simd_ops<T, 1>::lanes))>;
+  static constexpr std::size_t lanes = ops::lanes;
+
+  lane_group(const plan<T>& job, const lane_task& task, std::size_t first, T* out)
+      : feed_(job, task, first), job_(job), task_(task), first_rows_(task.first_rows + first), out_(out) {
+    for (std::size_t lane = 1; lane < lanes; ++lane) are_adjacent_ &= first_rows_[lane] == first_rows_[0] + lane;
+  }
+
+  void fill() { job_.is_truncated ? fill_truncated() : fill_vectors(); }
+
+ private:
+  using real = real_of<ops>;
+  using laws = lane_laws<ops>;
+  using pair = typename laws::pair;
+  using double_ops = typename laws::double_ops;
+  using feed = word_feed<T, lanes>;
+
+  void fill_vectors() {
+    laws own(job_.dim);
+    double q[lanes], loc[lanes], scale[lanes];
+    double_ops::store(double_ops::all(job_.law.q), q);
+    double_ops::store(double_ops::all(job_.law.loc), loc);
+    double_ops::store(double_ops::all(job_.law.scale), scale);
+    const row_parameters each = job_.per_row;
+    for (u64 draw = 0; draw < task_.draws; ++draw) {
+      move_to(draw);
+      if (draw == 0 || each.q != nullptr) own.set_q(double_ops::load(values_of(each.q, q)));
+      if (draw == 0 || varies(each)) own.set_loc_and_scale(values_of(each.loc, loc), values_of(each.scale, scale));
+      for (u32 j = 0; j < job_.dim; j += 2) {
+        if (taken_ == feed::ahead) read_steps();
+        const typename laws::step from{logs_[taken_], feed_.angles[taken_], j + 1 < job_.dim};
+        ++taken_;
+        pair found;
+        j == 0 ? own.first_pair(from, found) : own.later_pair(j, from, found);
+        from.has_eta ? put_pairs(j, found) : put(j, found.xi);
+      }
+    }
+  }
+
+  // The logarithms have a loop of their own, whose turns do not wait for each other.
+  HWY_NOINLINE HWY_FLATTEN void read_steps() {
+    const std::size_t count = feed_.refill();
+    taken_ = 0;
+    for (std::size_t i = 0; i < count; ++i)
+      logs_[i] = minus_log2<ops>(tent_offset<ops>(ops::load_words(feed_.radii[i])));
+  }
+
+  void fill_truncated() {
+    double values[feed::ahead * lanes];
+    for (u64 first = 0; first < task_.draws; first += feed::ahead) {
+      const u64 draws = feed_.refill();
+      invert_words(job_.truncated.in, feed_.radii[0], draws * lanes, values);
+      for (u64 i = 0; i < draws; ++i) {
+        move_to(first + i);
+        put(0, within_limits(job_.truncated, double_ops::load(values + i * lanes)));
+      }
+    }
+  }
+
+  QGAUSS_INLINE void move_to(u64 draw) {
+    shift_ = draw * task_.row_stride;
+    is_one_run_ = are_adjacent_ && row_of(0) < task_.rows && row_of(lanes - 1) < task_.rows;
+  }
+
+  [[nodiscard]] QGAUSS_INLINE u64 row_of(std::size_t lane) const { return first_rows_[lane] + shift_; }
+
+  // A lane with no row keeps the value that it had, which is a valid one.
+  QGAUSS_INLINE const double* values_of(const double* each, double* kept) const {
+    if (each == nullptr) return kept;
+    if (is_one_run_) return each + row_of(0);
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      if (row_of(lane) < task_.rows) kept[lane] = each[row_of(lane)];
+    }
+    return kept;
+  }
+
+  template <std::size_t Width> QGAUSS_INLINE void scatter(u32 j, const T* values) const {
+    const u64 dim = job_.dim, rows = task_.rows, shift = shift_;
+    const u64* const first_rows = first_rows_;
+    T* const column = out_ + j;
+#pragma GCC unroll 4
+    for (std::size_t lane = 0; lane < lanes; ++lane) {
+      const u64 row = first_rows[lane] + shift;
+      if (row < rows) memcpy(column + row * dim, values + lane * Width, Width * sizeof(T));
+    }
+  }
+
+  QGAUSS_INLINE void put(u32 j, const real& x) const {
+    if (is_one_run_ && job_.dim == 1) return ops::store(x, out_ + row_of(0));
+    T values[lanes];
+    ops::store(x, values);
+    scatter<1>(j, values);
+  }
+
+  QGAUSS_INLINE void put_pairs(u32 j, const pair& both) const {
+    T values[2 * lanes];
+    ops::store_pairs(both.xi, both.eta, values);
+    scatter<2>(j, values);
+  }
+
+  feed feed_;
+  real logs_[feed::ahead];
+  std::size_t taken_ = feed::ahead;
+  const plan<T>& job_;
+  const lane_task& task_;
+  const u64* first_rows_;
+  T* out_;
+  u64 shift_ = 0;
+  bool are_adjacent_ = true;
+  bool is_one_run_ = false;
+};
+
+}  // namespace
+
+template <class T> void fill_lanes(const plan<T>& job, const lane_task& task, T* out) {
+  for (std::size_t first = 0; first < task.lanes; first += lane_group<T>::lanes)
+    lane_group<T>(job, task, first, out).fill();
+}
+
+template void fill_lanes(const plan<float>&, const lane_task&, float*);
+template void fill_lanes(const plan<double>&, const lane_task&, double*);
+
+interval extremes(const double* values, u64 count) {
+  using ops = simd_ops<double, 4>;
+  auto lowest = ops::all(values[0]), highest = lowest;
+  auto are_numbers = lowest <= highest;
+  const auto take = [&](const double* from) __attribute__((always_inline)) {
+    const auto x = ops::load(from);
+    lowest = ops::min(lowest, x);
+    highest = ops::max(highest, x);
+    are_numbers = are_numbers && x <= infinity();
+  };
+  double lows[ops::lanes], highs[ops::lanes];
+  u64 done = 0;
+  for (; done + ops::lanes <= count; done += ops::lanes) take(values + done);
+  for (u64 i = 0; i < ops::lanes; ++i) lows[i] = values[lesser(done + i, count - 1)];
+  take(lows);
+  if (!every_lane(are_numbers)) return {not_a_number(), not_a_number()};
+  ops::store(lowest, lows);
+  ops::store(highest, highs);
+  interval found{lows[0], highs[0]};
+  for (u64 i = 1; i < ops::lanes; ++i) found = {lesser(found.lower, lows[i]), greater(found.upper, highs[i])};
+  return found;
+}
+
+}  // namespace qgauss::detail::HWY_NAMESPACE

@@ -1,0 +1,73 @@
+// The law's functions on SIMD lanes. Compiled once for each instruction set, under the rule at the top of tiles.cpp.
+#include "kernels/cpu/simd_kernels.hpp"
+#include "kernels/cpu/simd_real.hpp"
+
+namespace qgauss::detail::HWY_NAMESPACE {
+
+using law_ops = simd_ops<double, 8>;
+using doubles = real_of<law_ops>;
+
+// The formulas find these in place of the templates, and so share one copy of each.
+HWY_NOINLINE HWY_FLATTEN doubles log_plus(const doubles& x, const doubles& extra) {
+  return detail::log_plus<doubles>(x, extra);
+}
+HWY_NOINLINE HWY_FLATTEN doubles exp(const doubles& x) { return detail::exp<doubles>(x); }
+HWY_NOINLINE HWY_FLATTEN doubles expm1(const doubles& x) { return detail::expm1<doubles>(x); }
+
+// One law for every lane, with the terms that each call would otherwise work out again.
+struct shared_law : law_shape {
+  double series[series_terms + 1] = {};
+  double fraction[fraction_terms + 1] = {};
+
+  explicit shared_law(const law_shape& law) : law_shape(law) {
+    for (int n = 1; n <= series_terms; ++n) series[n] = detail::series_term(law, n);
+    for (int n = 1; n <= fraction_terms; ++n) fraction[n] = detail::fraction_term(law, n);
+  }
+};
+
+QGAUSS_INLINE double series_term(const shared_law& law, int n) { return law.series[n]; }
+QGAUSS_INLINE double fraction_term(const shared_law& law, int n) { return law.fraction[n]; }
+
+namespace {
+
+// The last value stands in for those past the end.
+HWY_NOINLINE doubles load_up_to(const double* values, u64 count) {
+  if (count >= law_ops::lanes) return law_ops::load(values);
+  double padded[law_ops::lanes];
+  for (u64 i = 0; i < law_ops::lanes; ++i) padded[i] = values[lesser(i, count - 1)];
+  return law_ops::load(padded);
+}
+
+void store_up_to(const doubles& x, double* to, u64 count) {
+  if (count >= law_ops::lanes) return law_ops::store(x, to);
+  double padded[law_ops::lanes];
+  law_ops::store(x, padded);
+  memcpy(to, padded, count * sizeof(double));
+}
+
+}  // namespace
+
+void evaluate_lanes(const law_job& job, u64 begin, u64 end) {
+  const shared_law shared(job.shared);
+  for (u64 i = begin; i < end; i += law_ops::lanes) {
+    const doubles x = load_up_to(job.x + i, end - i);
+    if (varies(job.each)) {
+      const auto own = [&](const double* each, double otherwise) {
+        return each != nullptr ? load_up_to(each + i, end - i) : law_ops::all(otherwise);
+      };
+      const auto laws = make_law_constants(own(job.each.q, shared.q), own(job.each.loc, shared.loc),
+                                           own(job.each.scale, shared.scale));
+      store_up_to(value_of(job.function, laws, x), job.out + i, end - i);
+    } else {
+      store_up_to(value_of(job.function, shared, x), job.out + i, end - i);
+    }
+  }
+}
+
+void invert_words(const truncation& in, const u64* words, u64 count, double* out) {
+  const shared_law law(in.law);
+  for (u64 i = 0; i < count; i += law_ops::lanes)
+    law_ops::store(invert_word(in, law, law_ops::load_words(words + i)), out + i);
+}
+
+}  // namespace qgauss::detail::HWY_NAMESPACE

@@ -1,0 +1,128 @@
+"""Users' numbers and arrays, checked and put as the native calls take them."""
+
+import math
+import operator
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+from . import _native
+
+_DLPACK_CPU = 1
+_DEFAULT_STREAM = 1  # DLPack's name for it
+Shape = tuple[int, ...]
+
+
+class SupportsDLPack(Protocol):
+    def __dlpack__(self, *, stream: Any = None) -> Any: ...
+    def __dlpack_device__(self) -> tuple[int, int]: ...
+
+
+def whole_number(name: str, value: Any, least: int, most: int) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be an integer, not {value!r}") from None
+    if not least <= number <= most:
+        raise ValueError(f"{name} must be from {least} to {most}, not {number}")
+    return number
+
+
+def reals(name: str, value: ArrayLike) -> NDArray[np.float64]:
+    array = np.asarray(value)
+    if array.dtype.kind not in "biuf":
+        raise TypeError(f"{name} must be a real number or an array of them, not {value!r}")
+    return array.astype(np.float64, copy=False)
+
+
+def flat_or_single(values: NDArray[np.float64], shape: Shape) -> NDArray[np.float64]:
+    """A parameter as the native calls take it: one element, or one for each in `shape`, contiguous and aligned."""
+    flat = (values if values.size == 1 else np.broadcast_to(values, shape)).ravel()
+    return flat if flat.flags.aligned else flat.copy()
+
+
+def limit(name: str, value: float) -> float:
+    if reals(name, value).ndim != 0:
+        raise TypeError(f"{name} must be a single number")
+    return float(value)
+
+
+def float_type(name: str, dtype: DTypeLike) -> np.dtype[Any]:
+    try:
+        if np.dtype(dtype) in (np.float32, np.float64):
+            return np.dtype(dtype)
+    except TypeError:
+        pass
+    raise TypeError(f"{name} must be float32 or float64, not {dtype}")
+
+
+def _is_on_gpu(array: Any) -> bool:
+    return (
+        not isinstance(array, np.ndarray)
+        and hasattr(array, "__dlpack_device__")
+        and array.__dlpack_device__()[0] != _DLPACK_CPU
+    )
+
+
+class Buffer:
+    """The array that samples go into, wherever it lives."""
+
+    def __init__(self, out: Any) -> None:
+        if not hasattr(out, "__dlpack_device__"):
+            raise TypeError(f"out must be a NumPy, CuPy or PyTorch array, not {type(out).__name__}")
+        self._out = out
+        self.is_on_host = not _is_on_gpu(out)
+        self.device = None if self.is_on_host else out.__dlpack_device__()[1]
+        if isinstance(out, np.ndarray):
+            float_type("out", out.dtype)
+        try:
+            self.shape, dtype = _native.describe(self.handle())
+        except TypeError:
+            raise ValueError("out must be writable and C-contiguous") from None
+        self.dtype = float_type("out", dtype)
+
+    def handle(self) -> object:
+        return self._out if self.is_on_host else self._out.__dlpack__(stream=_DEFAULT_STREAM)
+
+
+class DeviceParameter:
+    """q, loc or scale in a GPU's memory, where the kernel reads it."""
+
+    def __init__(self, name: str, values: SupportsDLPack) -> None:
+        self._name, self._values = name, values
+        try:
+            self.shape, dtype = _native.describe_input(values.__dlpack__(stream=_DEFAULT_STREAM))
+        except TypeError:
+            raise ValueError(f"{name} must be C-contiguous on a GPU") from None
+        if dtype != "float64":
+            raise TypeError(f"{name} must hold float64 on a GPU")
+
+    def handle(self, out: Buffer, rows: Shape) -> object:
+        if out.is_on_host or out.device != self._values.__dlpack_device__()[1]:
+            raise ValueError(f"{self._name} is on a GPU, so out must be on the same one")
+        if math.prod(self.shape) != math.prod(rows):
+            raise ValueError(f"{self._name} does not broadcast on a GPU: its shape is {self.shape}, not {rows}")
+        return self._values.__dlpack__(stream=_DEFAULT_STREAM)
+
+
+Parameter = NDArray[np.float64] | DeviceParameter
+
+
+def parameter(name: str, value: Any) -> Parameter:
+    return DeviceParameter(name, value) if _is_on_gpu(value) else reals(name, value)
+
+
+def row_shape(size: Any, law: list[Parameter], of_out: Shape | None) -> Shape:
+    try:
+        of_law = np.broadcast_shapes(*(values.shape for values in law))
+    except ValueError:
+        raise ValueError(f"q, loc and scale have shapes that do not broadcast: {[v.shape for v in law]}") from None
+    shape = of_law if of_out is None else of_out
+    if size is not None:
+        shape = tuple(whole_number("size", n, 0, 2**63 - 1) for n in (size if np.iterable(size) else [size]))
+    if of_out is not None and shape != of_out:
+        raise ValueError(f"size {shape} does not match out, whose rows have the shape {of_out}")
+    if len(of_law) > len(shape) or any(n not in (1, m) for n, m in zip(of_law[::-1], shape[::-1], strict=False)):
+        raise ValueError(f"size {shape} cannot hold q, loc and scale, whose shape is {of_law}")
+    return shape
