@@ -93,6 +93,7 @@ inline std::vector<sequence> ziggurat_laws() {
   return {by_ziggurat({1.5}),
           by_ziggurat({2.6, -0.3, 7}),
           by_ziggurat({-1, 1000.1, 0.001}),
+          by_ziggurat({-1e6, 1e5, 0.01}),
           by_ziggurat({2, 0.1, 3}, -1, 1e9),
           by_ziggurat({1}, -36.1, -35.1),
           by_ziggurat({1, 0, 1e-35}),

@@ -116,9 +116,17 @@ HWY_NOINLINE HWY_FLATTEN u32 ziggurat_tile_in(const ziggurat_shape<T> form, u64 
   return count;
 }
 
+// Whether even the ends of the widest rectangle, which is the first, are inside the support.
+template <class T> QGAUSS_INLINE bool needs_no_clamp(const ziggurat_shape<T>& form) {
+  constexpr u64 leftmost = u64{1} << 63, rightmost = leftmost - ziggurat_slots;
+  return form.kind == extent::unbounded ||
+         (form.kind == extent::bounded && rectangle_sample<extent::unbounded>(form, leftmost) > form.lowest &&
+          rectangle_sample<extent::unbounded>(form, rightmost) < form.highest);
+}
+
 template <class T>
 u32 ziggurat_tile(const ziggurat_shape<T>& form, u64 seed, u64 tile, T* out, leftover_word* leftovers) {
-  if (form.kind == extent::unbounded) return ziggurat_tile_in<extent::unbounded>(form, seed, tile, out, leftovers);
+  if (needs_no_clamp(form)) return ziggurat_tile_in<extent::unbounded>(form, seed, tile, out, leftovers);
   if (form.kind == extent::bounded) return ziggurat_tile_in<extent::bounded>(form, seed, tile, out, leftovers);
   return ziggurat_tile_in<extent::truncated>(form, seed, tile, out, leftovers);
 }

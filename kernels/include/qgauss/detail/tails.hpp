@@ -191,9 +191,16 @@ template <class Law, class Real> QGAUSS_HD Real distance_leaving(const Law& law,
   // Nearer in, the density is flat. Further out, the exponent alone is the mass's logarithm to the last bit.
   const auto is_flat = linear < 1e-20, is_remote = !(log_mass > -0x1p58);
   const Real aim = choose(is_flat || is_remote, -1., log_mass);
-  // Right at both ends, and its root is never more than 15% off.
-  Real exponent = aim * aim / (law.ratio * law.ratio * (4 / pi) - aim);
-  for (int step = 0; step < 2; ++step) exponent = corrected_exponent(law, exponent, aim, step == 0);
+  // Both guesses are right at the centre and far out. The normal law's root is within 0.05%, and any other's within
+  // 15%.
+  const auto normal = [&] {
+    return aim * aim * horner<ops_of<Real>>(-aim, 87.03, 40.8, 1.) /
+           horner<ops_of<Real>>(-aim, 87.03 * 4 / pi, 161.93, 44.22, 1.);
+  };
+  const auto other = [&] {
+    return corrected_exponent(law, aim * aim / (law.ratio * law.ratio * (4 / pi) - aim), aim, true);
+  };
+  const Real exponent = corrected_exponent(law, either(law.k == 0, normal, other), aim, false);
   const Real minus_log_u = choose(is_remote, -log_mass, exponent) / law.decay;
   return choose(is_flat, law.scale * linear, distance_at(law.k, law.scale, minus_log_u));
 }
