@@ -1,6 +1,6 @@
 add_library(qgauss_driver OBJECT
   api/bulk.cpp api/c_api.cpp api/evaluate.cpp api/testing.cpp
-  sampling/generator.cpp sampling/per_row.cpp sampling/point.cpp sampling/read_ahead.cpp sampling/recipe.cpp
+  sampling/device_check.cpp sampling/generator.cpp sampling/per_row.cpp sampling/point.cpp sampling/read_ahead.cpp sampling/recipe.cpp
   sampling/route.cpp sampling/tables.cpp
   stats/bins.cpp stats/boundary_crossing.cpp stats/cdf_grid.cpp stats/goodness.cpp stats/histogram.cpp stats/p_values.cpp
   stats/tail_table.cpp stats/verdict.cpp support/progress.cpp support/text.cpp)
@@ -23,7 +23,7 @@ endif()
 
 add_library(qgauss_tools STATIC
   io/metadata.cpp io/encoding.cpp io/file.cpp io/number_text.cpp io/sample_reader.cpp io/table.cpp io/text_lines.cpp
-  mpi/cluster.cpp paper/figures.cpp paper/tables.cpp plot/svg.cpp
+  mpi/cluster.cpp mpi/launcher.cpp paper/figures.cpp paper/tables.cpp plot/svg.cpp
   run/pipeline.cpp run/sample_file.cpp run/verify.cpp run/write_run.cpp
   stats/autocorrelation.cpp stats/estimate.cpp stats/lyapunov.cpp)
 target_link_libraries(qgauss_tools PUBLIC qgauss_driver PRIVATE qgauss_boost qgauss_json ${CMAKE_DL_LIBS})
@@ -46,11 +46,15 @@ endif()
 
 add_executable(qgauss_command
   cli/parser.cpp cli/autocorr.cpp cli/bench.cpp cli/bits.cpp cli/command.cpp cli/fit.cpp cli/generate.cpp cli/info.cpp
-  cli/law.cpp cli/lyapunov.cpp cli/main.cpp cli/options.cpp cli/paper.cpp cli/test.cpp cli/verify.cpp)
+  cli/law.cpp cli/lyapunov.cpp cli/main.cpp cli/options.cpp cli/paper.cpp cli/placement.cpp cli/selftest.cpp
+  cli/selftest_checks.cpp cli/test.cpp cli/verify.cpp)
 target_link_libraries(qgauss_command PRIVATE qgauss_tools qgauss_driver qgauss_cli11)
 set_target_properties(qgauss_command PROPERTIES OUTPUT_NAME qgauss)
+list(JOIN QGAUSS_ARCHITECTURES " " architectures)
+set_source_files_properties(cli/selftest.cpp PROPERTIES COMPILE_DEFINITIONS "QGAUSS_ARCHITECTURES=\"${architectures}\"")
 # Nothing hot is in these, and optimising them is most of their compile time.
-set_source_files_properties(cli/parser.cpp io/metadata.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(cli/parser.cpp cli/selftest.cpp cli/selftest_checks.cpp io/metadata.cpp
+                            PROPERTIES COMPILE_OPTIONS -O0)
 
 if(QGAUSS_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)

@@ -4,6 +4,7 @@
 #include <nanobind/stl/string.h>
 
 #include <map>
+#include <memory>
 #include <qgauss/bulk.hpp>
 #include <qgauss/law.hpp>
 #include <stdexcept>
@@ -49,7 +50,7 @@ double fill(const any_array& out, bool is_ziggurat, std::uint64_t seed, std::uin
   double chance = 0;
   const nb::gil_scoped_release unlocked;
   with_elements(out, [&](auto* values) {
-    if (out.device_type() == nb::device::cpu::value) {
+    if (out.device_type() == nb::device::cpu::value || out.device_type() == nb::device::cuda_host::value) {
       qgauss::generate_per_row(from, each, offset, rows, values, threads);
     } else {
       require(out.device_type() == nb::device::cuda::value || out.device_type() == nb::device::cuda_managed::value,
@@ -85,6 +86,18 @@ void evaluate(const std::string& name, const reals& q, double loc, double scale,
   qgauss::evaluate(functions.at(name), shared, x.data(), x.size(), out.data(), each);
 }
 
+nb::object call_on_device(int device, const nb::callable& work) {
+  nb::object result;
+  std::unique_ptr<nb::gil_scoped_release> unlocked;
+  // The wait for the device comes after the call, and must not hold up other threads.
+  qgauss::run_with_device(device, [&] {
+    result = work();
+    unlocked = std::make_unique<nb::gil_scoped_release>();
+  });
+  unlocked.reset();
+  return result;
+}
+
 void moments(unsigned order, const reals& q, const results& out) {
   require(q.size() == out.size(), "q must be as many as the results");
   for (std::size_t i = 0; i < q.size(); ++i) out(i) = qgauss::moment(qgauss::law(q(i)), order);
@@ -104,6 +117,7 @@ NB_MODULE(_native, module) {  // NOLINT(performance-unnecessary-value-param)
   module.def("fill", fill, out, other, other, other, other, other, other, other, other, other, other);
   module.def("describe", describe<any_array>, out);
   module.def("describe_input", describe<nb::ndarray<nb::ro, nb::c_contig>>, out);
+  module.def("call_on_device", call_on_device);
   bind_small_calls(module);
   module.def("evaluate", evaluate);
   module.def("moments", moments);

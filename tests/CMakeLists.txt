@@ -24,6 +24,11 @@ target_link_libraries(print_ziggurat PRIVATE qgauss_settings)
 if(QGAUSS_HAS_CUDA)
   qgauss_add_test(cuda_tests kernels/cuda_test.cu)
   target_compile_options(cuda_tests PRIVATE -Xcompiler=-O0)
+  add_library(cuda_stand_in SHARED cuda_stand_in.cpp)
+  target_include_directories(cuda_stand_in SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
+  target_link_libraries(cuda_stand_in PRIVATE ${CMAKE_DL_LIBS})
+  set_target_properties(cuda_stand_in PROPERTIES OUTPUT_NAME cuda SOVERSION 1 CXX_VISIBILITY_PRESET default
+                                                 LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/stand_in)
 endif()
 
 # The pipeline, and all that its threads share, under ThreadSanitizer. These objects come before the library's copies.

@@ -75,6 +75,19 @@ def gpu(qg):
 
 
 @pytest.fixture
+def emulated(gpu):
+    if "QGAUSS_EMULATED" not in os.environ:
+        pytest.skip("needs the cuda-on-cpu emulator")
+    return gpu
+
+
+@pytest.fixture
+def stand_in(emulated):
+    """The environment that puts tests/cuda_stand_in.cpp in front of the emulator."""
+    return {"LD_PRELOAD": f"{ROOT}/build/tests/stand_in/libcuda.so.1:{os.environ['LD_PRELOAD']}"}
+
+
+@pytest.fixture
 def oracle_rows():
     """The oracle's pairs for seed 42 at the default maps, by (q, row)."""
     rows = [line.split() for line in (ROOT / "tests/data/known_answers.txt").read_text().splitlines()[1:]]

@@ -74,16 +74,10 @@ template double overflow_probability<double>(const sequence&);
 int device_count() { return static_cast<int>(cuda::find_devices().devices.size()); }
 
 void run_with_device(int device, const std::function<void()>& work) {
-  const int previous = cuda::current_device();
-  cuda::use_device(device);
-  try {
+  cuda::with_device(device, [&] {
     work();
     cuda::wait(nullptr);
-  } catch (...) {
-    cuda::use_device(previous);
-    throw;
-  }
-  cuda::use_device(previous);
+  });
 }
 
 }  // namespace qgauss

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <numeric>
 
 #include "host/cli/options.hpp"
 #include "host/io/file.hpp"
@@ -144,9 +145,15 @@ std::string as_json(const std::vector<measurement>& all, const recipe& source) {
 
 int bench(arguments given) {
   const bool wants_all = given.word("--backend", "auto") == "auto" && !given.has("--devices");
-  if (!given.has("--devices") && given.word("--backend") != "cpu" && device_count() > 0)
+  if (!given.has("--devices") && given.word("--backend") == "cuda" && device_count() > 0)
     given.flags["--devices"] = "all";
+  if (wants_all) given.flags["--backend"] = "cpu";
   placement where = placement_from(given);
+  if (wants_all) {
+    std::vector<int> present(static_cast<std::size_t>(device_count()));
+    std::iota(present.begin(), present.end(), 0);
+    where.devices = working_devices(present, false);
+  }
   if (where.devices.empty() || wants_all) where.devices.insert(where.devices.begin(), on_cpu);
   recipe source;
   source.law = law_from(given, parameters{1.5});

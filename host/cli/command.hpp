@@ -74,6 +74,7 @@ struct command {
 command generate_command();
 command verify_command();
 command info_command();
+command selftest_command();
 command test_command();
 command fit_command();
 command lyapunov_command();

@@ -1,7 +1,12 @@
 #include <unistd.h>
 
+#include <filesystem>
+
 #include "host/cli/options.hpp"
+#include "host/io/json_report.hpp"
+#include "host/mpi/launcher.hpp"
 #include "host/run/write_run.hpp"
+#include "host/sampling/device_check.hpp"
 #include "host/stats/goodness.hpp"
 #include "host/stats/lyapunov.hpp"
 #include "host/support/text.hpp"
@@ -91,11 +96,14 @@ int generate(const arguments& given) {
   if (given.has("--shard") && draws_seed(given))
     refuse("--shard needs --seed, so that all the shards are of one sequence");
 
-  cluster* const ranks = given.has("--shard") ? nullptr : join_cluster();
+  const named_values place{{"-o", json_string(std::filesystem::absolute(request.path).lexically_normal())}};
+  cluster* const ranks =
+      given.has("--shard") ? nullptr : join_ranks("generate", given, about, place, {"--force", "--resume", "--check"});
   if (ranks != nullptr && (is_stream(request.path) || !is_binary(about.format)))
-    refuse("under MPI, -o must name an npy or raw file");
-  request.where = placement_from(given, ranks);
+    refuse("under MPI, -o must name an npy or raw file; or ", how_to_run_alone);
+  request.where = placement_from(given, ranks, &about.source);
   request.starts = starts_from(given, about.source);
+  check_devices(about.source, request.starts, about.rows, request.where);
   std::vector<u64> failed_checks{0};
   if (ranks == nullptr || ranks->rank() == 0) {
     warn_of_dependence(about.source);

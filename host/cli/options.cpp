@@ -2,12 +2,9 @@
 
 #include <algorithm>
 #include <random>
-#include <thread>
 
 #include "host/io/table.hpp"
 #include "host/support/text.hpp"
-#include "kernels/cpu/isa.hpp"
-#include "kernels/cpu/parallel.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -40,22 +37,6 @@ std::vector<point> read_points(const std::string& path, double q, const argument
     }
   }
   return points;
-}
-
-std::vector<int> devices_from(const std::string& listed, int present) {
-  std::vector<int> devices;
-  for (int index = 0; listed == "all" && index < present; ++index) devices.push_back(index);
-  for (std::size_t begin = 0; listed != "all" && begin <= listed.size();) {
-    const std::size_t end = std::min(listed.find(',', begin), listed.size());
-    const u64 index = parse_count(listed.substr(begin, end - begin)).value_or(UINT64_MAX);
-    if (index >= static_cast<u64>(present) ||
-        std::count(devices.begin(), devices.end(), static_cast<int>(index)) != 0) {
-      refuse("--devices must be all, or distinct numbers from 0 to ", present - 1, "; got ", in_quotes(listed));
-    }
-    devices.push_back(static_cast<int>(index));
-    begin = end + 1;
-  }
-  return devices;
 }
 
 }  // namespace
@@ -206,42 +187,6 @@ row_range rows_from(const arguments& given, u64 repeats, std::optional<u64> othe
   if (all > UINT64_MAX || (all != 0 && all - 1 > ~rows.first))
     refuse("--offset plus -n", repeats > 1 ? " times --trials" : "", " must be at most 2^64");
   return rows;
-}
-
-flag_list placement_flags() {
-  return {{"--backend", "B", "auto (default: CUDA if there is a GPU), cpu or cuda"},
-          {"--devices", "LIST", "CUDA devices, such as 0,1 or all (default 0)"},
-          threads_flag};
-}
-
-placement placement_from(const arguments& given, const cluster* ranks) {
-  enum class backend : int { automatic, cpu, cuda };
-  const backend asked = given.choice("--backend", std::array{"auto", "cpu", "cuda"}, backend::automatic);
-  placement where;
-  // Ranks that the launcher did not bind to cores share the machine's.
-  const int fair_share = ranks == nullptr ? available_threads()
-                                          : static_cast<int>(std::thread::hardware_concurrency()) / ranks->local_size();
-  where.threads = static_cast<int>(
-      given.count("--threads", static_cast<u64>(std::clamp(fair_share, 1, available_threads())), 1, 4096));
-  chosen_instruction_set();
-  if (asked == backend::cpu) {
-    given.forbid({"--devices", "--fast"}, "with --backend cpu");
-    return where;
-  }
-  const cuda::survey& found = cuda::find_devices();
-  const auto present = static_cast<int>(found.devices.size());
-  if (present == 0) {
-    const char* const asker = asked == backend::cuda   ? "--backend cuda"
-                              : given.has("--devices") ? "--devices"
-                              : given.has("--fast")    ? "--fast"
-                                                       : nullptr;
-    if (asker != nullptr) refuse(asker, " needs a GPU, and there is none to use: ", found.why_none);
-    return where;
-  }
-  where.devices = devices_from(given.word("--devices", ranks == nullptr ? "0" : "all"), present);
-  if (ranks != nullptr)
-    where.devices = {where.devices[static_cast<std::size_t>(ranks->local_rank()) % where.devices.size()]};
-  return where;
 }
 
 double alpha_from(const arguments& given) {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/cli/command.hpp"
+#include "host/io/metadata.hpp"
 #include "host/mpi/cluster.hpp"
 #include "host/sampling/generator.hpp"
 
@@ -30,8 +31,15 @@ row_range rows_from(const arguments& given, u64 repeats = 1, std::optional<u64> 
 bool draws_seed(const arguments& given);
 void tell_drawn_seed(const arguments& given, const recipe& of);
 
+// Joins the ranks, if there are any. They must agree on the command, the rows and these flags.
+cluster* join_ranks(const char* command_name, const arguments& given, const metadata& about, const named_values& more,
+                    const std::vector<std::string>& flags);
+
 flag_list placement_flags();
-placement placement_from(const arguments& given, const cluster* ranks = nullptr);
+// With a recipe, `auto` takes the CPU if that has too little work for a GPU's threads.
+placement placement_from(const arguments& given, const cluster* ranks = nullptr, const recipe* work = nullptr);
+// Those of the devices that can run now. It warns of each that cannot, and with `just_one` stops at the first that can.
+std::vector<int> working_devices(const std::vector<int>& devices, bool just_one);
 
 inline const flag decimal_flag{"--decimal", "MARK", "point or comma, if a file's decimal mark is ambiguous"};
 inline const flag threads_flag{"--threads", "T", "CPU threads (default: all that the process may use)"};

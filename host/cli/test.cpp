@@ -2,6 +2,7 @@
 #include "host/cli/options.hpp"
 #include "host/io/json_report.hpp"
 #include "host/plot/fit_plot.hpp"
+#include "host/sampling/device_check.hpp"
 #include "host/stats/goodness.hpp"
 
 namespace qgauss::detail {
@@ -88,8 +89,13 @@ tested test_generator(const arguments& given, test_request request) {
   request.rows = rows_from(given, request.trials);
   if (request.rows.count == 0) refuse("-n must be at least 1 for a test");
   request.column = given.count("--column", 1, 1, source.width()) - 1;
-  cluster* const ranks = join_cluster();
-  request.where = placement_from(given, ranks);
+  cluster* const ranks = join_ranks("test", given, {source, file_format::raw, request.rows, {}},
+                                    {{"--trials", text(request.trials)},
+                                     {"--column", text(request.column + 1)},
+                                     {"--alpha", text(alpha_from(given))},
+                                     {"--plot", json_string(given.word("--plot"))}},
+                                    {"--histogram", "--json"});
+  request.where = placement_from(given, ranks, &source);
   const std::vector<state> starts = starts_from(given, source);
   const bool is_first = ranks == nullptr || ranks->rank() == 0;
   if (ranks != nullptr) {
@@ -99,6 +105,7 @@ tested test_generator(const arguments& given, test_request request) {
     // What one machine can sort, rank 0 does alone, so the result never depends on the number of ranks.
     if (request.by_histogram || request.rows.count > most_sorted) request.ranks = ranks;
   }
+  check_devices(source, starts, request.rows, request.where);
   tested run{text(name_of(source.engine, method_names), " engine"), source.law, std::nullopt, std::nullopt};
   if (source.points.empty()) run.seed = source.seed;
   if (is_first) tell_drawn_seed(given, source);
@@ -133,6 +140,7 @@ tested test_file(const arguments& given, test_request request) {
   law.law = law_from(given, about ? std::optional(law.law) : std::nullopt);
   truncation_from(given, law);
   request.where = placement_from(given);
+  check_devices({{{1.5}}}, {}, {0, tile_rows}, request.where);
   const std::unique_ptr<sample_reader> reader = open_input(given, about);
   request.rows.count = reader->size();
   return {path, law.law, std::nullopt,

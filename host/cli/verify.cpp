@@ -2,6 +2,7 @@
 
 #include "host/cli/options.hpp"
 #include "host/io/file.hpp"
+#include "host/sampling/device_check.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {
@@ -10,10 +11,13 @@ namespace {
 int verify(const arguments& given) {
   if (given.operands.empty()) refuse("verify needs a FILE");
   const std::string path = resolved(given.operands.front());
-  const placement where = placement_from(given);
   if (!exists(path)) fail_on("open", path);
   const metadata about = read_metadata(path + ".json");
   if (!about.is_complete) refuse(in_quotes(path), " is an unfinished run; generate --resume carries it on");
+  const placement where = placement_from(given, nullptr, &about.source);
+  // Or a wrong GPU would call a good file damaged.
+  if (can_regenerate(about) && !where.devices.empty())
+    check_devices(about.source, exact_starts(about.source), about.rows, where);
   const std::string damage = find_damage(path, about, where, !given.has("--quiet"));
   if (!damage.empty()) {
     print(text(in_quotes(path), " is damaged: ", damage, "\n"));

@@ -147,6 +147,13 @@ bool is_metadata(const std::string& path) {
   }
 }
 
+std::vector<std::pair<std::string, std::string>> settings_in_words(const metadata& about) {
+  const json settings = settings_of(about);
+  std::vector<std::pair<std::string, std::string>> listed;
+  for (const auto& [key, value] : settings.items()) listed.emplace_back(key, value.dump());
+  return listed;
+}
+
 std::string difference(const metadata& stored, const metadata& wanted) {
   const json before = settings_of(stored), now = settings_of(wanted);
   for (const auto& [key, value] : before.items()) {

@@ -2,9 +2,9 @@
 
 #include <dlfcn.h>
 
-#include <cstdlib>
 #include <filesystem>
 
+#include "host/mpi/launcher.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {
@@ -12,34 +12,42 @@ namespace {
 
 cluster* joined = nullptr;
 
-// What Open MPI's, MPICH's and Slurm's launchers set.
-long launched_ranks() {
-  for (const char* const name : {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"}) {
-    if (const char* const value = std::getenv(name)) return std::strtol(value, nullptr, 10);
+void check_agreement(cluster& ranks, const named_values& settings) {
+  for (const auto& [name, value] : settings) {
+    std::string first = value;
+    ranks.broadcast(first);
+    if (first == value) continue;
+    const auto brief = [](const std::string& words) {
+      return words.size() > 200 ? words.substr(0, 200) + "..." : words;
+    };
+    refuse(name, " is ", brief(value), " here and ", brief(first), " on rank 0, but ranks share one result; ",
+           how_to_run_alone);
   }
-  return 1;
+  // No rank may go on before all have compared.
+  std::vector<std::uint64_t> nothing(1);
+  ranks.sum(nothing);
 }
 
 }  // namespace
 
 cluster* joined_cluster() { return joined; }
 
-cluster* join_cluster() {
-  const char* const setting = std::getenv("QGAUSS_MPI");
-  if (joined != nullptr || launched_ranks() < 2 || (setting != nullptr && std::string_view(setting) == "off"))
-    return joined;
+cluster* join_cluster(const std::function<named_values()>& settings) {
+  const long launched = launched_ranks();
+  if (launched < 2) return nullptr;
   const auto module_path = std::filesystem::read_symlink("/proc/self/exe").parent_path() / QGAUSS_MPI_MODULE;
   // Global, because Open MPI's own plug-ins look for its symbols there.
   void* const module = dlopen(module_path.c_str(), RTLD_NOW | RTLD_GLOBAL);
   void* const entry = module == nullptr ? nullptr : dlsym(module, "qgauss_join_cluster");
   if (entry == nullptr)
-    refuse("started as ", launched_ranks(), " ranks, but MPI support did not load (", dlerror(),
-           "); use --shard K/N, or set QGAUSS_MPI=off");
-  joined = reinterpret_cast<cluster* (*)()>(entry)();
-  if (joined->size() != launched_ranks()) {
-    refuse("started as ", launched_ranks(), " ranks, but MPI sees ", joined->size(),
-           "; with Slurm, try srun --mpi=pmix");
+    refuse("started as ", launched, " ranks, but MPI support did not load (", dlerror(), "); use --shard K/N, or ",
+           how_to_run_alone);
+  with_last_words([entry] { joined = reinterpret_cast<cluster* (*)()>(entry)(); });
+  if (joined->size() != launched) {
+    refuse("started as ", launched, " ranks, but MPI sees ", joined->size(),
+           "; use the launcher of the MPI that built qgauss, or srun --mpi=pmix, or ", how_to_run_alone);
   }
+  check_agreement(*joined, settings());
   return joined;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -33,8 +34,11 @@ class cluster {
   virtual void abort(int status) = 0;
 };
 
-// Null unless a launcher started this process as one of several, and QGAUSS_MPI is not "off".
-cluster* join_cluster();
+using named_values = std::vector<std::pair<std::string, std::string>>;
+
+// Null unless a launcher started this process as one of several, and QGAUSS_MPI is not "off". The ranks then share one
+// result, so each gives all that decides it, and none returns if they differ.
+cluster* join_cluster(const std::function<named_values()>& settings);
 // Null until join_cluster() has joined one.
 cluster* joined_cluster();
 

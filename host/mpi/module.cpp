@@ -1,9 +1,12 @@
 // The only file that needs MPI.
+#include <fcntl.h>
 #include <mpi.h>
 #include <qgauss/export.h>
+#include <unistd.h>
 
 #include <array>
 #include <stdexcept>
+#include <system_error>
 
 #include "host/mpi/cluster.hpp"
 
@@ -16,6 +19,10 @@ void check(int status, const char* call) {
   int length = 0;
   MPI_Error_string(status, reason.data(), &length);
   throw std::runtime_error(std::string(call) + " failed: " + reason.data());
+}
+
+void check_system(ssize_t result, const char* call) {
+  if (result < 0) throw std::system_error(errno, std::generic_category(), std::string(call) + " failed");
 }
 
 class mpi_cluster final : public cluster {
@@ -55,10 +62,20 @@ class mpi_cluster final : public cluster {
   }
 
   void open(const std::string& path) override {
+    // ROMIO reads all before a colon as the name of a file system, and no MPI has a way to quote one.
+    if (path.find(':') != std::string::npos)
+      return check_system(descriptor_ = ::open(path.c_str(), O_WRONLY | O_CLOEXEC), "open");
     check(MPI_File_open(MPI_COMM_WORLD, path.c_str(), MPI_MODE_WRONLY, MPI_INFO_NULL, &file_), "MPI_File_open");
   }
 
   void write_at(std::uint64_t position, std::string_view bytes) override {
+    while (descriptor_ >= 0 && !bytes.empty()) {
+      const ssize_t written = pwrite(descriptor_, bytes.data(), bytes.size(), static_cast<off_t>(position));
+      check_system(written, "pwrite");
+      position += static_cast<std::uint64_t>(written);
+      bytes.remove_prefix(static_cast<std::size_t>(written));
+    }
+    if (bytes.empty()) return;
     MPI_Status status{};
     const int wanted = static_cast<int>(bytes.size());
     int written = 0;
@@ -69,8 +86,12 @@ class mpi_cluster final : public cluster {
     if (written != wanted) throw std::runtime_error("MPI_File_write_at wrote too little; is the disk full?");
   }
 
-  void sync() override { check(MPI_File_sync(file_), "MPI_File_sync"); }
-  void close() override { check(MPI_File_close(&file_), "MPI_File_close"); }
+  void sync() override {
+    descriptor_ >= 0 ? check_system(fdatasync(descriptor_), "fdatasync") : check(MPI_File_sync(file_), "MPI_File_sync");
+  }
+  void close() override {
+    descriptor_ >= 0 ? check_system(::close(descriptor_), "close") : check(MPI_File_close(&file_), "MPI_File_close");
+  }
   void leave() override { check(MPI_Finalize(), "MPI_Finalize"); }
   void abort(int status) override { MPI_Abort(MPI_COMM_WORLD, status); }
 
@@ -80,6 +101,7 @@ class mpi_cluster final : public cluster {
   int local_rank_ = 0;
   int local_size_ = 1;
   MPI_File file_ = MPI_FILE_NULL;
+  int descriptor_ = -1;  // in its place
 };
 
 }  // namespace

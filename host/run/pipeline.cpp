@@ -67,16 +67,41 @@ class turnstile {
   std::exception_ptr failure_;
 };
 
+// Ranges, cut at multiples of `size` in the sequence.
+class chunk_list {
+ public:
+  chunk_list(const std::vector<row_range>& ranges, u64 size) : ranges_(ranges), size_(size) {
+    for (const row_range rows : ranges)
+      before_.push_back(count() +
+                        (rows.count == 0 ? 0 : (rows.first + (rows.count - 1)) / size - rows.first / size + 1));
+  }
+
+  [[nodiscard]] u64 count() const { return before_.back(); }
+
+  [[nodiscard]] row_range operator[](u64 index) const {
+    const auto range = static_cast<u64>(std::upper_bound(before_.begin(), before_.end(), index) - before_.begin()) - 1;
+    const row_range rows = ranges_[range];
+    const u64 place = index - before_[range], skipped = rows.first % size_,
+              begin = place == 0 ? 0 : place * size_ - skipped;
+    return {rows.first + begin, std::min(rows.count - begin, place == 0 ? size_ - skipped : size_)};
+  }
+
+ private:
+  const std::vector<row_range>& ranges_;
+  u64 size_;
+  std::vector<u64> before_{0};  // how many chunks each range has before it
+};
+
 }  // namespace
 
-void pipeline::run(row_range rows, const std::function<void(const chunk&)>& consume) const {
-  if (rows.count == 0) return;
+void pipeline::run_all(const std::vector<row_range>& ranges, const std::function<void(const chunk&)>& consume) const {
   const bool on_gpu = !where.devices.empty();
   const u64 block = block_rows(source), threads = static_cast<u64>(where.threads);
   const u64 wanted_bytes = !is_binary(format) ? text_chunk_bytes : on_gpu ? device_chunk_bytes : host_chunk_bytes;
   const u64 chunk_rows = block * std::max<u64>(1, wanted_bytes / (block * source.row_bytes()));
-  const u64 skipped = rows.first % chunk_rows;
-  const u64 chunks = (rows.first + (rows.count - 1)) / chunk_rows - rows.first / chunk_rows + 1;
+  const chunk_list parts(ranges, chunk_rows);
+  const u64 chunks = parts.count();
+  if (chunks == 0) return;
 
   const u64 bytes_a_worker = chunk_rows * (source.row_bytes() + (is_binary(format) ? 0 : 25 * source.width()));
   // No more workers than cores, or the one whose turn it is would wait for a core.
@@ -91,12 +116,12 @@ void pipeline::run(row_range rows, const std::function<void(const chunk&)>& cons
     u64 index = 0;
     try {
       while (order.take(index)) {
-        if (!maker)
+        if (!maker) {
           maker.emplace(source, starts, on_gpu ? where.devices[worker % where.devices.size()] : on_cpu,
                         workers == 1 ? where.threads : 1);
-        const u64 begin = index == 0 ? 0 : index * chunk_rows - skipped;
-        const row_range part{rows.first + begin,
-                             std::min(rows.count - begin, index == 0 ? chunk_rows - skipped : chunk_rows)};
+          maker->reserve(chunks == 1 ? parts[0].count : chunk_rows);
+        }
+        const row_range part = parts[index];
         const void* const values = maker->produce(part);
         const chunk made{part, encode(source, format, values, part.count, scratch),
                          wants_checksum ? checksum(source, part, values) : 0};

@@ -103,22 +103,30 @@ void write_together(const run_request& request, sample_file* out, cluster& ranks
   const u64 header = file_header(source, about.format, about.rows.count).size();
   const u64 round_rows = block_rows(source) * (round_bytes / (block_rows(source) * source.row_bytes())) * parts;
   progress bar(about.rows.count, about.rows_written, out != nullptr && !request.is_quiet);
-  ranks.open(path);
-  while (about.rows_written < about.rows.count) {
-    row_range round = rows_left(about);
-    round.count = lesser(round.count, round_rows - round.first % round_rows);
-    std::vector<u64> sum(1);
-    pipeline{source, request.starts, about.format, request.where, true}.run(
-        share_of(round, static_cast<u64>(ranks.rank()), parts, block_rows(source)), [&](const chunk& made) {
-          ranks.write_at(header + (made.rows.first - about.rows.first) * source.row_bytes(), made.bytes);
-          sum[0] += made.checksum;
-        });
+  std::vector<row_range> rounds, shares;
+  for (row_range left = rows_left(about); left.count != 0;) {
+    const row_range round{left.first, lesser(left.count, round_rows - left.first % round_rows)};
+    rounds.push_back(round);
+    shares.push_back(share_of(round, static_cast<u64>(ranks.rank()), parts, block_rows(source)));
+    left = {left.first + round.count, left.count - round.count};
+  }
+  auto round = rounds.begin();
+  std::vector<u64> sum(1);
+  // Every rank ends every round, even one in which it has no share.
+  const auto end_round = [&] {
     ranks.sync();
     ranks.sum(sum);
-    about.rows_written += round.count;
-    if (out != nullptr) out->record(round.count, round.count * source.row_bytes(), sum[0]);
-    bar.advance(round.count);
-  }
+    if (out != nullptr) out->record(round->count, round->count * source.row_bytes(), sum[0]);
+    bar.advance((round++)->count);
+    sum[0] = 0;
+  };
+  ranks.open(path);
+  pipeline{source, request.starts, about.format, request.where, true}.run_all(shares, [&](const chunk& made) {
+    while (!round->contains(made.rows.first)) end_round();
+    ranks.write_at(header + (made.rows.first - about.rows.first) * source.row_bytes(), made.bytes);
+    sum[0] += made.checksum;
+  });
+  while (round != rounds.end()) end_round();
   ranks.close();
 }
 

@@ -15,8 +15,9 @@ std::vector<state> exact_starts(const recipe& of) {
   return starts;
 }
 
-generator::generator(const recipe& from, const std::vector<state>& starts, int device, int threads)
-    : recipe_(from), device_(device), threads_(threads) {
+generator::generator(const recipe& from, const std::vector<state>& starts, int device, int threads,
+                     const instruction_set* isa)
+    : recipe_(from), device_(device), threads_(threads), isa_(isa) {
   if (device != on_cpu) {
     cuda::use_device(device);
     stream_ = cuda::make_stream();
@@ -54,7 +55,7 @@ void generator::fill(row_range rows, void* out) {
   } else {
     request.exact_orbits = {static_cast<const state*>(starts_.get()), recipe_.points.size()};
   }
-  const backend on = device_ == on_cpu ? backend::cpu(threads_) : backend::device(stream());
+  const backend on = device_ == on_cpu ? backend::cpu(threads_, isa_) : backend::device(stream());
   with_dtype(recipe_.type, [&](auto value) { sample_rows(request, static_cast<decltype(value)*>(out), on); });
 }
 

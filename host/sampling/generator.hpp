@@ -5,6 +5,7 @@
 #include <stdexcept>
 
 #include "host/sampling/recipe.hpp"
+#include "kernels/cpu/isa.hpp"
 #include "kernels/cuda/runtime.hpp"
 
 namespace qgauss::detail {
@@ -29,13 +30,17 @@ std::vector<state> exact_starts(const recipe& of);
 // Not for several threads at once. On a GPU it makes `device` current for the thread that uses it.
 class generator {
  public:
-  generator(const recipe& from, const std::vector<state>& starts, int device, int threads);
+  generator(const recipe& from, const std::vector<state>& starts, int device, int threads,
+            const instruction_set* isa = nullptr);
 
   // Into the back end's own memory. On a GPU this only puts work on stream().
   void fill(row_range rows, void* out);
 
   // Into a host buffer that is good until the next call. Throws dead_orbit rather than return one's rows.
   const void* produce(row_range rows);
+
+  // Makes the buffers for produce() once, where its calls will differ in size.
+  void reserve(u64 rows);
 
   // Explains the NaN at that place of fill()'s output.
   [[noreturn]] void report_dead_orbit(u64 row, u64 column) const;
@@ -46,11 +51,11 @@ class generator {
   template <class T> void check_alive(row_range rows, const T* values) const;
   [[nodiscard]] paper_point paper_start(u64 orbit) const;
   void keep_starts(const void* starts, std::size_t bytes);
-  void reserve(u64 rows);
 
   const recipe& recipe_;
   int device_;
   int threads_;
+  const instruction_set* isa_;
   std::shared_ptr<CUstream_st> stream_;
   std::shared_ptr<void> starts_;
   std::shared_ptr<void> host_buffer_;

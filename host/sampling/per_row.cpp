@@ -56,6 +56,7 @@ template void check_each_row<double>(const parameters&, const row_parameters&, u
 
 device_parameters::device_parameters(const row_parameters& given, u64 rows, cuda::stream_handle stream)
     : each_(given), stream_(stream) {
+  if (varies(given)) cuda::refuse_capture(stream);
   for (const auto& field : law_fields) {
     const double*& values = each_.*field.first;
     if (values != nullptr && !cuda::is_reachable(values)) values = copies_.emplace_back(values, rows, stream).get();

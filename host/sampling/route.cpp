@@ -29,11 +29,13 @@ template <class T> plan<T> plan_for(const row_request& request) {
   return job;
 }
 
-template <class T> void run_on_cpu(const plan<T>& job, const row_request& request, T* out, int threads) {
-  if (request.exact_orbits.count != 0) return cpu::fill(job, request.exact_orbits, request.rows, out, threads);
+template <class T> void run_on_cpu(const plan<T>& job, const row_request& request, T* out, const backend& on) {
+  const int threads = on.threads;
+  const instruction_set& isa = on.isa != nullptr ? *on.isa : chosen_instruction_set();
+  if (request.exact_orbits.count != 0) return cpu::fill(job, request.exact_orbits, request.rows, out, threads, isa);
   if (request.paper_orbits.count != 0) return cpu::fill(job, request.paper_orbits, request.rows, out, threads);
   if (varies(job.per_row)) check_each_row<T>(job.law, job.per_row, job.dim, request.rows.count, threads);
-  cpu::fill(job, request.rows, out, threads);
+  cpu::fill(job, request.rows, out, threads, isa);
 }
 
 template <class T> void run_per_row_on_device(plan<T> job, row_range rows, T* out, cuda::stream_handle stream) {
@@ -66,7 +68,7 @@ template <class T> void sample_rows(const row_request& request, T* out, const ba
   require(request.rows.count <= PTRDIFF_MAX / (sizeof(T) * job.dim), "rows must fit in memory");
   if (request.rows.count == 0) return;
   const std::shared_ptr<const void> table = attach_table(job, request.from, on);
-  on.is_cuda ? run_on_device(job, request, out, on.stream) : run_on_cpu(job, request, out, on.threads);
+  on.is_cuda ? run_on_device(job, request, out, on.stream) : run_on_cpu(job, request, out, on);
 }
 
 template void sample_rows(const row_request&, float*, const backend&);

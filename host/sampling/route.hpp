@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/sampling/recipe.hpp"
+#include "kernels/cpu/isa.hpp"
 #include "kernels/cuda/runtime.hpp"
 
 namespace qgauss::detail {
@@ -11,8 +12,9 @@ struct backend {
   bool is_cuda;
   int threads;
   cuda::stream_handle stream;
+  const instruction_set* isa = nullptr;  // if not the chosen one
 
-  static backend cpu(int threads) { return {false, threads, nullptr}; }
+  static backend cpu(int threads, const instruction_set* isa = nullptr) { return {false, threads, nullptr, isa}; }
   static backend device(cuda::stream_handle stream) { return {true, 0, stream}; }
 };
 

@@ -1,5 +1,7 @@
 #include "host/sampling/tables.hpp"
 
+#include <pthread.h>
+
 #include <algorithm>
 #include <list>
 #include <map>
@@ -26,6 +28,10 @@ auto key_of(const density_profile& of, u64 context) {
 
 class table_cache {
  public:
+  explicit table_cache(std::size_t most) : most_(most) {}
+
+  std::mutex& guard() { return guard_; }
+
   // `make` runs outside the lock, so that a new law holds up no other thread. Two may then make the same table.
   template <class Make> kept_table find(int device, const density_profile& profile, u64 context, const Make& make) {
     const auto matches = [&](const kept_table& one) {
@@ -43,39 +49,59 @@ class table_cache {
       if (found == recent.end()) found = recent.insert(recent.end(), made);
     }
     recent.splice(recent.begin(), recent, found);
-    if (recent.size() > tables_kept) dropped.splice(dropped.begin(), recent, std::prev(recent.end()));
+    if (recent.size() > most_) dropped.splice(dropped.begin(), recent, std::prev(recent.end()));
     return recent.front();
   }
 
  private:
+  std::size_t most_;
   std::mutex guard_;
   std::map<int, std::list<kept_table>> by_device_;  // the latest first
 };
 
-table_cache& cache() {
-  // Never destroyed: at exit the CUDA runtime may be gone, and other threads still drawing.
-  static auto& tables = *new table_cache;
-  return tables;
-}
+// Never destroyed: at exit the CUDA runtime may be gone, and other threads still drawing.
+struct table_caches {
+  table_cache recent{tables_kept};
+  table_cache in_graphs{SIZE_MAX};  // which may be launched at any later time
+
+  static table_caches& all() {
+    static auto& caches = *new table_caches;
+    return caches;
+  }
+};
+
+// Or a child would inherit the lock from a thread that it does not have. This also makes the caches before any fork.
+[[maybe_unused]] const int fork_handler = [] {
+  table_caches::all();
+  const auto unlock = [] { table_caches::all().recent.guard().unlock(); };
+  return pthread_atfork([] { table_caches::all().recent.guard().lock(); }, unlock, unlock);
+}();
 
 kept_table host_table(const density_profile& profile) {
-  return cache().find(on_host, profile, 0, [&] {
+  return table_caches::all().recent.find(on_host, profile, 0, [&] {
     const auto table = std::make_shared<ziggurat_table>();
     build_ziggurat(profile, *table);
     return kept_table{profile, 0, table->rectangles, table};
   });
 }
 
-kept_table device_table(const density_profile& profile, cuda::stream_handle stream) {
+kept_table uploaded_table(table_cache& cache, const density_profile& profile) {
   const u64 context = cuda::context_number();
-  return cache().find(cuda::current_device(), profile, context, [&] {
+  return cache.find(cuda::current_device(), profile, context, [&] {
     const kept_table built = host_table(profile);
     const std::shared_ptr<void> memory = cuda::allocate_lasting(sizeof(ziggurat_table));
-    cuda::copy(memory.get(), built.memory.get(), sizeof(ziggurat_table), stream);
-    // Other streams will read it too.
-    cuda::wait(stream);
+    const auto stream = cuda::make_stream();
+    cuda::copy(memory.get(), built.memory.get(), sizeof(ziggurat_table), stream.get());
+    cuda::wait(stream.get());
     return kept_table{profile, context, built.rectangles, memory};
   });
+}
+
+kept_table device_table(const density_profile& profile, cuda::stream_handle stream) {
+  if (!cuda::is_capturing(stream)) return uploaded_table(table_caches::all().recent, profile);
+  kept_table found{};
+  cuda::aside_from_capture([&] { found = uploaded_table(table_caches::all().in_graphs, profile); });
+  return found;
 }
 
 }  // namespace

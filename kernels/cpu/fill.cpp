@@ -50,12 +50,9 @@ template <class T> void fill_by_lanes(const plan<T>& job, const typed_kernels<T>
   if (first_draw != 0 || job.engine == method::gbmm) {
     const state ahead = multipliers_for(job, first_draw);
     for (u64 lane = 0; lane < tile_lanes; ++lane) {
-      state& at = starts[lane] = stream_start(job, first_stream + lane);
-      if (job.engine == method::gbmm) {
-        at.radius.high += first_draw * ((job.dim + 1) / 2);
-      } else {
-        at = times(at, ahead);
-      }
+      const state start = stream_start(job, first_stream + lane);
+      starts[lane] =
+          job.engine == method::gbmm ? steps_on(job, start, first_draw * ((job.dim + 1) / 2)) : times(start, ahead);
     }
     task.starts = starts.data();
   }
@@ -132,7 +129,7 @@ void fill(const plan<T>& job, orbit_set<const state> orbits, row_range rows, T* 
   if (isa.tiles != nullptr && job.has_lane_rows())
     return fill_orbits_by_lanes<T>(job, *isa.tiles, orbits, rows, out, threads);
   with_word_rows(job, [&](auto kind) {
-    parallel_slices(piece_count(orbits, rows), 16, threads, [&](u64 begin, u64 end) {
+    parallel_slices(piece_count(job.dim, orbits, rows), 64, threads, [&](u64 begin, u64 end) {
       for (u64 piece = begin; piece < end; ++piece)
         with_best_fma([&] { walk_piece<decltype(kind)>(job, orbits, piece, rows, out); });
     });

@@ -1,9 +1,24 @@
 #include "kernels/cpu/isa.hpp"
 
+#include <atomic>
 #include <cstdlib>
+#include <memory>
 #include <stdexcept>
 
 namespace qgauss::detail {
+namespace {
+
+instruction_set forced_or_best() {
+  const char* const forced = std::getenv("QGAUSS_ISA");
+  std::string names;
+  for (const instruction_set& candidate : usable_instruction_sets()) {
+    if (forced == nullptr || *forced == 0 || candidate.name == forced) return candidate;
+    names += (names.empty() ? "" : ", ") + candidate.name;
+  }
+  throw std::invalid_argument("QGAUSS_ISA is '" + std::string(forced) + "'; this machine can run " + names);
+}
+
+}  // namespace
 
 std::vector<instruction_set> usable_instruction_sets() {
   std::vector<instruction_set> usable;
@@ -23,16 +38,14 @@ std::vector<instruction_set> usable_instruction_sets() {
 }
 
 const instruction_set& chosen_instruction_set() {
-  static const instruction_set chosen = [] {
-    const char* const forced = std::getenv("QGAUSS_ISA");
-    std::string names;
-    for (const instruction_set& candidate : usable_instruction_sets()) {
-      if (forced == nullptr || *forced == 0 || candidate.name == forced) return candidate;
-      names += (names.empty() ? "" : ", ") + candidate.name;
-    }
-    throw std::invalid_argument("QGAUSS_ISA is '" + std::string(forced) + "'; this machine can run " + names);
-  }();
-  return chosen;
+  // No guarded static, whose lock a fork could carry into the child.
+  static std::atomic<const instruction_set*> chosen{nullptr};
+  if (chosen == nullptr) {
+    auto made = std::make_unique<instruction_set>(forced_or_best());
+    const instruction_set* none = nullptr;
+    if (chosen.compare_exchange_strong(none, made.get())) return *made.release();
+  }
+  return *chosen;
 }
 
 }  // namespace qgauss::detail

@@ -9,6 +9,10 @@ namespace qgauss::detail {
 // The cores that affinity, OMP_NUM_THREADS and a container's CPU quota leave to this process.
 int available_threads();
 
+// With OMP_PROC_BIND, OpenMP pins the first thread to one core, and every thread that it starts inherits that. This
+// gives the caller all of OpenMP's cores again.
+void unbind_this_thread();
+
 // Calls work(0) to work(count - 1) in any order, on at most `threads` threads (0: all). Rethrows the first exception.
 void parallel_for(u64 count, int threads, const std::function<void(u64)>& work);
 

@@ -19,6 +19,13 @@ const survey& find_devices() {
 
 // NOLINTBEGIN(readability-named-parameter)
 void use_device(int) { absent(); }
+void try_device(int) { absent(); }
+void with_device(int, const std::function<void()>&) { absent(); }
+int device_holding(const void*) { absent(); }
+bool is_capturing(stream_handle) { absent(); }
+void aside_from_capture(const std::function<void()>&) { absent(); }
+bool has_graphs() { absent(); }
+std::function<void()> captured(const std::function<void()>&, stream_handle) { absent(); }
 int current_device() { absent(); }
 std::uint64_t context_number() { absent(); }
 std::shared_ptr<void> allocate_lasting(std::size_t) { absent(); }

@@ -26,7 +26,7 @@ template <class T> class device_bin_counter final : public bin_counter<T> {
   }
 
   void add(const T* values, u64 count) override {
-    launch_each("launch of the binning kernel", count_in_bin<T>{index_, values, counts_.get()}, count, stream_);
+    launch_each("launch of the binning kernel", count_in_bin<T>{index_, values, counts_.get()}, count, 1, stream_);
   }
 
   std::vector<u64> counts_in_bins() override { return counts_.to_host(stream_); }

@@ -12,7 +12,7 @@ u64 first_invalid_argument(const law_job& job, u64 count, stream_handle stream) 
 }
 
 void evaluate(const law_job& job, u64 count, stream_handle stream) {
-  launch_each("launch of the law's function", job, count, stream);
+  launch_each("launch of the law's function", job, count, 32, stream);
 }
 
 }  // namespace qgauss::detail::cuda

@@ -33,6 +33,9 @@ template <class T> u64 first_invalid_row(const plan<T>& job, u64 count, stream_h
 u64 first_invalid_argument(const law_job& job, u64 count, stream_handle stream);
 void evaluate(const law_job& job, u64 count, stream_handle stream);
 
+// Makes it current, and throws unless it is free and can run our kernels.
+void try_device(int index);
+
 void fill(const lyapunov_job& work, u64 streams, stream_handle stream);
 
 }  // namespace qgauss::detail::cuda

@@ -1,14 +1,10 @@
-#include <map>
-#include <mutex>
-
 #include "kernels/cuda/check.hpp"
 
 namespace qgauss::detail::cuda {
 namespace {
 
-// A destructor cannot throw, and a release fails only after an earlier error that was reported. So clear it.
-void released(cudaError_t status) {
-  if (status != cudaSuccess) static_cast<void>(cudaGetLastError());
+std::string version_from(int number) {
+  return std::to_string(number / 1000) + "." + std::to_string(number % 1000 / 10);
 }
 
 survey look_for_devices() {
@@ -22,11 +18,18 @@ survey look_for_devices() {
   survey found{{}, count == 0 ? "no CUDA device" : ""};
   for (int index = 0; index < count; ++index) {
     cudaDeviceProp device{};
-    check(cudaGetDeviceProperties(&device, index), "cudaGetDeviceProperties");
+    // One that has failed keeps its number, and says so to whoever tries it.
+    released(cudaGetDeviceProperties(&device, index));
     found.devices.push_back(
         {index, device.name, 10 * device.major + device.minor, device.multiProcessorCount, device.totalGlobalMem});
   }
   return found;
+}
+
+cudaPointerAttributes attributes_of(const void* pointer) {
+  cudaPointerAttributes where{};
+  check(cudaPointerGetAttributes(&where, pointer), "cudaPointerGetAttributes");
+  return where;
 }
 
 std::shared_ptr<CUevent_st> recorded_event(stream_handle stream) {
@@ -36,35 +39,6 @@ std::shared_ptr<CUevent_st> recorded_event(stream_handle stream) {
   check(cudaEventRecord(event, stream), "cudaEventRecord");
   return owned;
 }
-
-// The runtime does not tell of a reset. But one ends the registration of host memory, and nobody else registers ours.
-struct context_marker {
-  struct alignas(65536) page {
-    char byte;
-  };
-  std::unique_ptr<page> memory = std::make_unique<page>();
-  std::uint64_t number = 0;
-  bool is_registered = false;
-
-  [[nodiscard]] bool has_ended() const {
-    cudaPointerAttributes where{};
-    const cudaError_t status = cudaPointerGetAttributes(&where, memory.get());
-    released(status);
-    return is_registered && (status != cudaSuccess || where.type != cudaMemoryTypeHost);
-  }
-};
-
-// Never destroyed, since memory may be released as late as the program's exit.
-struct context_markers {
-  std::mutex guard;
-  std::map<int, context_marker> by_device;
-  std::uint64_t count = 0;
-
-  static context_markers& all() {
-    static auto& markers = *new context_markers;
-    return markers;
-  }
-};
 
 }  // namespace
 
@@ -76,7 +50,14 @@ void fail(const std::string& call, const std::string& reason) {
 }
 
 const survey& find_devices() {
-  static const survey found = look_for_devices();
+  static const survey found = [] {
+    survey made = look_for_devices();
+    int driver = 0;
+    released(cudaDriverGetVersion(&driver));
+    if (driver != 0) made.driver = version_from(driver);
+    made.toolkit = version_from(CUDART_VERSION);
+    return made;
+  }();
   return found;
 }
 
@@ -94,25 +75,16 @@ int current_device() {
   return index;
 }
 
-std::uint64_t context_number() {
-  context_markers& markers = context_markers::all();
-  const std::lock_guard lock(markers.guard);
-  context_marker& own = markers.by_device[current_device()];
-  if (own.number == 0 || own.has_ended()) {
-    const cudaError_t status = cudaHostRegister(own.memory.get(), sizeof *own.memory, cudaHostRegisterDefault);
-    // Some embedded GPUs cannot register memory, and there a reset goes unseen.
-    if (status != cudaErrorNotSupported) check(status, "cudaHostRegister");
-    released(status);
-    own.number = ++markers.count;
-    own.is_registered = status == cudaSuccess;
-  }
-  return own.number;
-}
-
 std::size_t free_memory() {
   std::size_t available = 0, total = 0;
   check(cudaMemGetInfo(&available, &total), "cudaMemGetInfo");
   return available;
+}
+
+std::uint64_t multiprocessors() {
+  int count = 0;
+  check(cudaDeviceGetAttribute(&count, cudaDevAttrMultiProcessorCount, current_device()), "cudaDeviceGetAttribute");
+  return static_cast<std::uint64_t>(count);
 }
 
 std::shared_ptr<void> try_allocate(std::size_t bytes) {
@@ -132,20 +104,6 @@ std::shared_ptr<void> allocate(std::size_t bytes) {
   return memory;
 }
 
-std::shared_ptr<void> allocate_lasting(std::size_t bytes) {
-  const std::uint64_t context = context_number();
-  const int device = current_device();
-  void* memory = nullptr;
-  check(cudaMalloc(&memory, bytes), "cudaMalloc");
-  return {memory, [context, device](void* old) {
-            context_markers& markers = context_markers::all();
-            const std::lock_guard lock(markers.guard);
-            const context_marker& own = markers.by_device[device];
-            // cudaFree waits for the kernels that still read it.
-            if (own.number == context && !own.has_ended()) released(cudaFree(old));
-          }};
-}
-
 std::shared_ptr<void> allocate_pinned(std::size_t bytes) {
   void* memory = nullptr;
   check(cudaMallocHost(&memory, bytes), "cudaMallocHost");
@@ -158,10 +116,16 @@ std::shared_ptr<CUstream_st> make_stream() {
   return {stream, [](cudaStream_t old) { released(cudaStreamDestroy(old)); }};
 }
 
+int device_holding(const void* pointer) {
+  const cudaPointerAttributes where = attributes_of(pointer);
+  return where.type == cudaMemoryTypeDevice ? where.device : -1;
+}
+
 bool is_reachable(const void* pointer) {
-  cudaPointerAttributes where{};
-  check(cudaPointerGetAttributes(&where, pointer), "cudaPointerGetAttributes");
-  return where.devicePointer != nullptr;
+  const cudaPointerAttributes where = attributes_of(pointer);
+  if (where.type == cudaMemoryTypeUnregistered) return false;
+  // A thread that has no context yet may be told of no devicePointer, even for its own device's memory.
+  return where.devicePointer != nullptr || where.type == cudaMemoryTypeManaged || where.device == current_device();
 }
 
 void copy(void* to, const void* from, std::size_t bytes, stream_handle stream) {

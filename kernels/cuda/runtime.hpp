@@ -31,6 +31,8 @@ struct device_info {
 struct survey {
   std::vector<device_info> devices;
   std::string why_none;
+  std::string driver = "none";  // the CUDA releases that the driver supports, and that built this
+  std::string toolkit = "none";
 };
 
 const survey& find_devices();
@@ -39,6 +41,9 @@ const survey& find_devices();
 void use_device(int index);
 int current_device();
 std::size_t free_memory();
+std::uint64_t multiprocessors();
+// Calls `work` with that device current. It then puts back what was, and so makes no context on any other device.
+void with_device(int index, const std::function<void()>& work);
 
 // On the current device; null if there is no room.
 std::shared_ptr<void> try_allocate(std::size_t bytes);
@@ -48,7 +53,11 @@ std::shared_ptr<void> allocate_lasting(std::size_t bytes);
 std::shared_ptr<void> allocate_pinned(std::size_t bytes);
 std::shared_ptr<CUstream_st> make_stream();
 
-// Whether a kernel on the current device can use this address.
+// The device that holds this address, or -1 if it is not device memory.
+int device_holding(const void* pointer);
+
+// Whether a kernel on the current device can use this address. Plain host memory never counts, even on a system that
+// would page it in: a mistake there would be slow and silent, and fail on the next machine.
 bool is_reachable(const void* pointer);
 
 inline void check_reachable(const void* pointer, const char* name) {
@@ -63,6 +72,19 @@ std::uint64_t context_number();
 void copy(void* to, const void* from, std::size_t bytes, stream_handle stream);
 void zero(void* to, std::size_t bytes, stream_handle stream);
 void wait(stream_handle stream);
+
+// Whether work on the stream goes into a graph.
+bool is_capturing(stream_handle stream);
+// For calls that must wait for the stream.
+inline void refuse_capture(stream_handle stream) {
+  if (is_capturing(stream)) throw std::invalid_argument("stream must not be capturing: this call waits for a check");
+}
+// Lets `work` allocate, and wait for other streams, while this thread captures.
+void aside_from_capture(const std::function<void()>& work);
+// Graphs are the driver's, so an emulated runtime has none.
+bool has_graphs();
+// Captures what `enqueue` puts on the stream, and returns what launches it there.
+std::function<void()> captured(const std::function<void()>& enqueue, stream_handle stream);
 
 // The time on the device, between two events, of what `enqueue` puts on the stream.
 double seconds_of(const std::function<void()>& enqueue, stream_handle stream);

@@ -45,10 +45,10 @@ template <class T> struct count_at_edge {
   segments layout;
   const T* edges;
   u64* counts;
-  __device__ void operator()(u64 edge) const {
-    u64 count = counts[edge];
-    for (u64 i = 0; i < layout.count; ++i) count += count_up_to(sorted + i * layout.length, layout.length, edges[edge]);
-    counts[edge] = count;
+  __device__ void operator()(u64 item) const {
+    const u64 edge = item / layout.count,
+              count = count_up_to(sorted + item % layout.count * layout.length, layout.length, edges[edge]);
+    atomicAdd(reinterpret_cast<unsigned long long*>(counts + edge), static_cast<unsigned long long>(count));
   }
 };
 
@@ -82,7 +82,7 @@ template <class T> class device_sort_buffer final : public sort_buffer<T> {
     if (stride == 1) {
       copy(data() + at, from, count * sizeof(T), stream_);
     } else {
-      launch_each("launch of the column kernel", copy_strided<T>{from, stride, data() + at}, count, stream_);
+      launch_each("launch of the column kernel", copy_strided<T>{from, stride, data() + at}, count, 1, stream_);
     }
     wait(stream_);
   }
@@ -92,8 +92,11 @@ template <class T> class device_sort_buffer final : public sort_buffer<T> {
   }
 
   void sort(segments layout) override {
-    if (layout.count > 1) return sort_segments(static_cast<int>(layout.length), static_cast<int>(layout.count));
-    with_thrust("thrust::sort", [&] { thrust::sort(thrust::cuda::par.on(stream_), data(), data() + layout.length); });
+    // The segmented sort gives a segment one block, and a long one would leave the rest of the device idle.
+    if (layout.count > 1 && layout.length < (u64{1} << 16))
+      return sort_segments(static_cast<int>(layout.length), static_cast<int>(layout.count));
+    for (T* at = data(); at != data() + layout.count * layout.length; at += layout.length)
+      with_thrust("thrust::sort", [&] { thrust::sort(thrust::cuda::par.on(stream_), at, at + layout.length); });
   }
 
   std::vector<fit_sums> measure(const hypothesis<T>& law, const tail_table& table, segments layout) override {
@@ -104,7 +107,7 @@ template <class T> class device_sort_buffer final : public sort_buffer<T> {
         "launch of the statistics kernel",
         sum_terms<T>{
             law, {coefficients.get(), table.first_cell, table.cells}, data(), layout.length, lanes, parts.get()},
-        items, stream_);
+        items, 64 * 8, stream_);
     const auto keys =
         thrust::make_transform_iterator(thrust::counting_iterator<int>(0), quotient_by{static_cast<int>(lanes)});
     with_thrust("thrust::reduce_by_key", [&] {
@@ -122,7 +125,7 @@ template <class T> class device_sort_buffer final : public sort_buffer<T> {
 
   void add_counts(segments layout) override {
     launch_each("launch of the counting kernel", count_at_edge<T>{data(), layout, edges_.get(), counts_.get()},
-                edges_.size(), stream_);
+                edges_.size() * layout.count, 4, stream_);
   }
 
   std::vector<u64> counts() override { return counts_.to_host(stream_); }

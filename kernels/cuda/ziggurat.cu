@@ -59,7 +59,7 @@ template <class T> __device__ __noinline__ void redo_row(const ziggurat_job<T>& 
 
 template <extent Kind, class T>
 __global__ void __launch_bounds__(block_warps* tile_lanes, blocks_a_multiprocessor)
-    fill_ziggurat(const __grid_constant__ ziggurat_job<T> job) {
+    fill_ziggurat(const QGAUSS_GRID_CONSTANT ziggurat_job<T> job) {
   __shared__ float widths[ziggurat_slots];
   __shared__ u64 queues[block_warps][2 * tile_lanes];
 #pragma unroll 4
@@ -92,20 +92,20 @@ __global__ void __launch_bounds__(block_warps* tile_lanes, blocks_a_multiprocess
 
 template <class T>
 void fill(const ziggurat_shape<T>& form, u64 seed, row_range rows, T* out, stream_handle stream, unsigned most_blocks) {
-  if (rows.count == 0) return;
-  int multiprocessors = 0;
-  check(cudaDeviceGetAttribute(&multiprocessors, cudaDevAttrMultiProcessorCount, current_device()),
-        "cudaDeviceGetAttribute");
-  // No more blocks than run at once, so that each copies the table once and its queues have time to fill.
-  const auto blocks = static_cast<unsigned>(std::min<u64>(
-      {(rows.tiles() + block_warps - 1) / block_warps, u64{blocks_a_multiprocessor} * multiprocessors, most_blocks}));
   const auto kernel = form.kind == extent::unbounded ? fill_ziggurat<extent::unbounded, T>
                       : form.kind == extent::bounded ? fill_ziggurat<extent::bounded, T>
                                                      : fill_ziggurat<extent::truncated, T>;
-  ziggurat_job<T> job{form, seed, rows, out};
-  void* arguments[] = {&job};
-  check(cudaLaunchKernel(reinterpret_cast<const void*>(kernel), blocks, block_warps * tile_lanes, arguments, 0, stream),
+  const u64 processors = multiprocessors(), most_rows = 8 * most_work_a_multiprocessor * processors;
+  for (u64 done = 0; done < rows.count; done += most_rows) {
+    ziggurat_job<T> job{form, seed, {rows.first + done, std::min(most_rows, rows.count - done)}, out + done};
+    // No more blocks than run at once, so that each copies the table once and its queues have time to fill.
+    const auto blocks = static_cast<unsigned>(std::min<u64>(
+        {(job.rows.tiles() + block_warps - 1) / block_warps, blocks_a_multiprocessor * processors, most_blocks}));
+    void* arguments[] = {&job};
+    check(
+        cudaLaunchKernel(reinterpret_cast<const void*>(kernel), blocks, block_warps * tile_lanes, arguments, 0, stream),
         "launch of the ziggurat kernel");
+  }
 }
 
 template void fill(const ziggurat_shape<float>&, u64, row_range, float*, stream_handle, unsigned);

@@ -29,6 +29,12 @@ template <class T> QGAUSS_INLINE state multipliers_for(const plan<T>& job, u64 r
   return jumped(unit, jumped(unit, job.stepper.factors, (job.dim + 1) / 2), rows);
 }
 
+template <class T> QGAUSS_INLINE state steps_on(const plan<T>& job, state at, u64 steps) {
+  if (job.engine != method::gbmm) return jumped(at, job.stepper.factors, steps);
+  at.radius.high += steps;
+  return at;
+}
+
 // Kinds of row. Each is its own kernel, so that none pays for another's registers. `index` counts the call's rows.
 struct word_rows {
   template <class T> QGAUSS_INLINE static state start(const plan<T>& job, u64 stream) {
@@ -128,18 +134,36 @@ template <class Rows, class T> QGAUSS_INLINE void walk_stream(const plan<T>& job
 }
 
 // Exact orbits are cut into pieces of this many rows, each reached by a jump, so that even one orbit fills a machine.
-inline constexpr u64 piece_rows = 4096;
+QGAUSS_INLINE u64 piece_rows(u32 dim) { return 511 / dim + 1; }
 
-QGAUSS_INLINE u64 piece_count(orbit_set<const state> orbits, row_range rows) {
-  return (rows.count + piece_rows - 1) / piece_rows * orbits.count;
+QGAUSS_INLINE u64 piece_count(u32 dim, orbit_set<const state> orbits, row_range rows) {
+  return (rows.count + piece_rows(dim) - 1) / piece_rows(dim) * orbits.count;
 }
 
 template <class Rows, class T>
 QGAUSS_INLINE void walk_piece(const plan<T>& job, orbit_set<const state> orbits, u64 piece, row_range rows, T* out) {
-  const u64 column = piece % orbits.count, begin = piece / orbits.count * piece_rows;
+  const u64 column = piece % orbits.count, begin = piece / orbits.count * piece_rows(job.dim);
   state at = times(orbits.starts[column], multipliers_for(job, rows.first + begin));
-  const u64 end = lesser(begin + piece_rows, rows.count);
+  const u64 end = lesser(begin + piece_rows(job.dim), rows.count);
   for (u64 row = begin; row < end; ++row) Rows::write(job, at, row, out + (row * orbits.count + column) * job.dim);
+}
+
+// Some coordinates of one vector: that of a row, or with orbits that of a row's column. The next coordinate's place
+// holds what the part after this one needs, until that part writes over it.
+template <class T>
+QGAUSS_INLINE void walk_vector_part(const plan<T>& job, orbit_set<const state> orbits, u64 first_row, u64 index,
+                                    u32 begin, u32 end, T* out) {
+  const u64 row = first_row + index / greater<u64>(orbits.count, 1);
+  state at = orbits.count != 0 ? times(orbits.starts[index % orbits.count], multipliers_for(job, row))
+                               : stream_start(job, stream_of_row(row));
+  at = steps_on(job, at, (orbits.count != 0 ? 0 : u64{draw_of_row(row)} * ((job.dim + 1) / 2)) + begin / 2);
+  const vector_shape<T> form =
+      varies(job.per_row) ? make_vector_shape<T>(law_of_row(job.law, job.per_row, index), job.dim) : job.vector;
+  T* const vector = out + index * job.dim;
+  const T grown = draw_coordinates(
+      form, begin, end, begin == 0 ? 0 : vector[begin], [&] { return advance(job, at); },
+      [vector](u32 j, T x) { vector[j] = x; });
+  if (end < job.dim) vector[end] = grown;
 }
 
 // A floating-point orbit cannot jump: it goes on from where the last call left it, which must not be past `rows`.

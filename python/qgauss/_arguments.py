@@ -1,5 +1,6 @@
 """Users' numbers and arrays, checked and put as the native calls take them."""
 
+import contextlib
 import math
 import operator
 from typing import Any, Protocol
@@ -9,7 +10,8 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _native
 
-_DLPACK_CPU = 1
+_HOST_KINDS, _CUDA_KINDS = (1, 3), (2, 13)  # DLPack's CPU and CUDAHost; its CUDA and CUDAManaged
+_IMMUTABLE_LIBRARIES = ("jax", "jaxlib", "tensorflow")
 _DEFAULT_STREAM = 1  # DLPack's name for it
 Shape = tuple[int, ...]
 
@@ -57,12 +59,43 @@ def float_type(name: str, dtype: DTypeLike) -> np.dtype[Any]:
     raise TypeError(f"{name} must be float32 or float64, not {dtype}")
 
 
-def _is_on_gpu(array: Any) -> bool:
-    return (
-        not isinstance(array, np.ndarray)
-        and hasattr(array, "__dlpack_device__")
-        and array.__dlpack_device__()[0] != _DLPACK_CPU
-    )
+def _gpu_holding(name: str, array: Any) -> int | None:
+    """None for host memory, pinned or not."""
+    if isinstance(array, np.ndarray) or not hasattr(array, "__dlpack_device__"):
+        return None
+    kind, index = array.__dlpack_device__()
+    if kind not in _HOST_KINDS + _CUDA_KINDS:
+        raise ValueError(f"{name} must be on the CPU or a CUDA device, not DLPack's device type {int(kind)}")
+    return int(index) if kind in _CUDA_KINDS else None
+
+
+def _export(name: str, array: Any, gpu: int | None) -> object:
+    """A DLPack capsule. A GPU's array is asked while its device is current, so that it waits for the right stream."""
+
+    def capsule() -> object:
+        stream = {} if gpu is None else {"stream": _DEFAULT_STREAM}
+        try:
+            # Only version 1 can say that an array is read-only.
+            return array.__dlpack__(**stream, max_version=(1, 0), copy=False)
+        except TypeError:
+            return array.__dlpack__(**stream)
+
+    try:
+        return capsule() if gpu is None else _native.call_on_device(gpu, capsule)
+    except BufferError as problem:
+        raise ValueError(f"{name} cannot share its memory: {problem}") from None
+
+
+def _is_read_only(array: Any) -> bool:
+    """By each sign that an array may give besides DLPack's flag, which JAX and older producers never set."""
+    if any(kind.__module__.partition(".")[0] in _IMMUTABLE_LIBRARIES for kind in type(array).__mro__):
+        return True
+    for interface in ("__cuda_array_interface__", "__array_interface__"):
+        with contextlib.suppress(AttributeError, KeyError, RuntimeError, TypeError):
+            return bool(getattr(array, interface)["data"][1])
+    with contextlib.suppress(BufferError, TypeError, ValueError), memoryview(array) as view:
+        return view.readonly
+    return False
 
 
 class Buffer:
@@ -71,11 +104,11 @@ class Buffer:
     def __init__(self, out: Any) -> None:
         if not hasattr(out, "__dlpack_device__"):
             raise TypeError(f"out must be a NumPy, CuPy or PyTorch array, not {type(out).__name__}")
-        self._out = out
-        self.is_on_host = not _is_on_gpu(out)
-        self.device = None if self.is_on_host else out.__dlpack_device__()[1]
+        self._out, self.gpu = out, _gpu_holding("out", out)
         if isinstance(out, np.ndarray):
             float_type("out", out.dtype)
+        elif _is_read_only(out):
+            raise ValueError(f"out must be writable, and this {type(out).__name__} is read-only")
         try:
             self.shape, dtype = _native.describe(self.handle())
         except TypeError:
@@ -83,34 +116,35 @@ class Buffer:
         self.dtype = float_type("out", dtype)
 
     def handle(self) -> object:
-        return self._out if self.is_on_host else self._out.__dlpack__(stream=_DEFAULT_STREAM)
+        return self._out if isinstance(self._out, np.ndarray) else _export("out", self._out, self.gpu)
 
 
 class DeviceParameter:
     """q, loc or scale in a GPU's memory, where the kernel reads it."""
 
-    def __init__(self, name: str, values: SupportsDLPack) -> None:
-        self._name, self._values = name, values
+    def __init__(self, name: str, values: SupportsDLPack, gpu: int) -> None:
+        self._name, self._values, self._gpu = name, values, gpu
         try:
-            self.shape, dtype = _native.describe_input(values.__dlpack__(stream=_DEFAULT_STREAM))
+            self.shape, dtype = _native.describe_input(_export(name, values, gpu))
         except TypeError:
             raise ValueError(f"{name} must be C-contiguous on a GPU") from None
         if dtype != "float64":
             raise TypeError(f"{name} must hold float64 on a GPU")
 
     def handle(self, out: Buffer, rows: Shape) -> object:
-        if out.is_on_host or out.device != self._values.__dlpack_device__()[1]:
+        if out.gpu != self._gpu:
             raise ValueError(f"{self._name} is on a GPU, so out must be on the same one")
         if math.prod(self.shape) != math.prod(rows):
             raise ValueError(f"{self._name} does not broadcast on a GPU: its shape is {self.shape}, not {rows}")
-        return self._values.__dlpack__(stream=_DEFAULT_STREAM)
+        return _export(self._name, self._values, self._gpu)
 
 
 Parameter = NDArray[np.float64] | DeviceParameter
 
 
 def parameter(name: str, value: Any) -> Parameter:
-    return DeviceParameter(name, value) if _is_on_gpu(value) else reals(name, value)
+    gpu = _gpu_holding(name, value)
+    return reals(name, value) if gpu is None else DeviceParameter(name, value, gpu)
 
 
 def row_shape(size: Any, law: list[Parameter], of_out: Shape | None) -> Shape:

@@ -1,9 +1,11 @@
 """Samples, with NumPy's habits."""
 
 import math
+import os
 import secrets
 import threading
 import warnings
+import weakref
 from collections.abc import Sequence
 from typing import Any, SupportsIndex
 
@@ -55,6 +57,7 @@ class Generator:
         self._spawned = 0
         self._small_calls = _native.SmallCalls(self._seed, engine == "ziggurat")
         self._lock = threading.RLock()
+        _generators[id(self)] = self
 
     @property
     def seed(self) -> int:
@@ -168,6 +171,17 @@ class Generator:
         engine = "" if self._engine == "exact" else f", engine={self._engine!r}"
         return f"Generator({self._seed}, offset={self._offset}{engine})"
 
+
+_generators: weakref.WeakValueDictionary[int, Generator] = weakref.WeakValueDictionary()
+
+
+def _free_locks() -> None:
+    """A forked child lacks the threads that held them. Their calls had not moved the offsets."""
+    for generator in list(_generators.values()):
+        generator._lock = threading.RLock()
+
+
+os.register_at_fork(after_in_child=_free_locks)
 
 # Pickles then name the public path, which will last.
 Generator.__module__ = "qgauss"

@@ -1,19 +1,14 @@
 """The command on the CUDA back end. Several devices and injected faults need the cuda-on-cpu emulator."""
 
+import math
 import os
+import re
 from pathlib import Path
 
 import pytest
 
 pytestmark = pytest.mark.cuda
 RUN = "--q 1.5 --seed 42 "
-
-
-@pytest.fixture
-def emulated(gpu):
-    if "QGAUSS_EMULATED" not in os.environ:
-        pytest.skip("needs the cuda-on-cpu emulator")
-    return gpu
 
 
 @pytest.mark.parametrize(
@@ -64,7 +59,7 @@ def test_bench_does_the_same_work_on_both_back_ends(gpu):
 
 
 def launches():
-    return [line.split() for line in Path("launches").read_text().splitlines()]
+    return [line.split("\t") for line in Path("launches").read_text().splitlines()]
 
 
 def test_every_device_works_and_nothing_is_left_to_fuse(emulated):
@@ -81,16 +76,16 @@ def test_every_device_works_and_nothing_is_left_to_fuse(emulated):
 def test_chunks_shrink_to_fit_a_small_gpu(emulated):
     line = RUN + "-n 300000 --backend "
     assert emulated.raw(line + "cuda", env={"CUDA_ON_CPU_MEMORY": "1M"}) == emulated.raw(line + "cpu")
-    assert emulated.raw(line + "cuda", env={"CUDA_ON_CPU_FAIL": "cudaMalloc:1"}) == emulated.raw(line + "cpu")
+    assert emulated.raw(line + "cuda", env={"CUDA_ON_CPU_FAIL": "cudaMalloc:2"}) == emulated.raw(line + "cpu")
 
 
 @pytest.mark.parametrize(
     ("fault", "call"),
     [
-        ("launch:5", "launch"),
-        ("kernel:5", "cuda"),
+        ("launch:7", "launch"),
+        ("kernel:7", "cuda"),
         ("cudaMemcpyAsync:5", "cudaMemcpyAsync"),
-        ("cudaMalloc:1+", "cudaMalloc"),
+        ("cudaMalloc:2+", "cudaMalloc"),
     ],
 )
 def test_a_cuda_error_is_named_and_the_run_resumes(emulated, fault, call):
@@ -101,3 +96,44 @@ def test_a_cuda_error_is_named_and_the_run_resumes(emulated, fault, call):
     assert not os.path.exists("a.csv")
     emulated(line + " --resume")
     emulated("verify a.csv --backend cpu")
+
+
+@pytest.mark.parametrize(
+    "fault", ["cudaSetDevice:1{}:cudaErrorDevicesUnavailable", "launch:1{}:cudaErrorUnsupportedPtxVersion"]
+)
+def test_auto_tries_each_gpu_and_then_the_cpu(emulated, fault):
+    line, env = f"generate {RUN} -n 100", {"CUDA_ON_CPU_DEVICES": "2", "CUDA_ON_CPU_STATS": "launches"}
+    wanted = emulated(line + " --backend cpu").stdout
+    none_works = env | {"CUDA_ON_CPU_FAIL": fault.format("+")}
+    done = emulated(line, env=none_works)
+    assert (done.stdout, done.stderr.count("warning"), "running on the CPU" in done.stderr) == (wanted, 2, True)
+    assert len(emulated.json("bench -n 100 --repeats 1 --engine exact", env=none_works)["results"]) == 2
+    for flag in ["--backend cuda", "--devices 1"]:
+        assert "CUDA device" in emulated.error(f"{line} {flag}", env=none_works)
+    done = emulated(line, env=env | {"CUDA_ON_CPU_FAIL": fault.format("")})
+    assert (done.stdout, "leaving that GPU out" in done.stderr) == (wanted, True)
+    assert {word for launch in launches() for word in launch if word.startswith("device=")} == {"device=1"}
+
+
+def threads_by_launch(emulated, line, kernel, env=None):
+    Path("launches").write_text("")
+    found = emulated(line + " --backend cuda", env={"CUDA_ON_CPU_STATS": "launches", **(env or {})}).stdout
+    assert line.startswith("test") or found == emulated(line + " --backend cpu").stdout
+    sizes = [dict(word.split("=", 1) for word in launch) for launch in launches() if kernel in launch[-1]]
+    return [math.prod(map(int, re.findall(r"\d+", one["grid"] + " " + one["block"]))) for one in sizes]
+
+
+def test_long_work_has_enough_threads_or_short_launches(emulated):
+    generate = "generate --q 1.5 --format raw "
+    assert max(threads_by_launch(emulated, generate + "--seed 1 --dim 1000 -n 512", "vector_part")) == 512
+    paper = generate + "--engine paper --v0 0.1 --z0 1 --offset 20000 -n 20000"
+    assert min(len(threads_by_launch(emulated, paper, kernel)) for kernel in ["paper_skip", "paper_orbit"]) >= 5
+    truncated = generate + "--seed 1 --lower 1 -n 300000"
+    assert max(threads_by_launch(emulated, truncated, "truncated_rows", {"CUDA_ON_CPU_SMS": "1"})) == 2048
+    trials = f"test {RUN} --dtype f32 --trials 2 -n "
+    assert [bool(threads_by_launch(emulated, trials + n, "Segmented")) for n in ["500", "65536"]] == [True, False]
+
+
+@pytest.mark.parametrize("flags", ["--engine paper --v0 0.1 --z0 1", "--seed 1 --dim 5000"])
+def test_auto_takes_the_cpu_for_work_that_a_few_threads_would_do(gpu, flags):
+    assert "on cpu" in gpu(f"generate --q 1.5 -n 9 {flags} -o a.npy").stderr

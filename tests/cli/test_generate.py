@@ -159,3 +159,12 @@ def test_bench_checksums_are_those_of_the_files(qg):
     for row in results[:2] + results[3:5]:
         qg(f"generate --q 1.5 --seed 0 -n 1e5 --dtype {row['dtype']} --engine {row['engine']} -o a.raw --force")
         assert row["checksum"] in Path("a.raw.json").read_text()
+
+
+def test_workers_are_not_bound_to_one_core_by_openmp(qg, monkeypatch):
+    monkeypatch.setenv("OMP_PROC_BIND", "true")
+    with qg.start("generate --q 1.5 -n 1e9 --seed 1 --threads 2 --backend cpu") as run:
+        run.stdout.read(100)
+        cores = [os.sched_getaffinity(int(task)) for task in os.listdir(f"/proc/{run.pid}/task")]
+        run.kill()
+    assert cores == [os.sched_getaffinity(0)] * 2

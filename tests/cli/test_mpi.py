@@ -10,6 +10,9 @@ RUN = "--q 1.5 --seed 42 --backend cpu "
 
 
 def ranks(count):
+    # .ci/run also runs these tests on a copy of the command that has MPICH's module.
+    if "QGAUSS_MPIEXEC" in os.environ:
+        return [os.environ["QGAUSS_MPIEXEC"], "-np", str(count)]
     # Shared memory only: these ranks are all on this machine.
     transport = ["--mca", "pml", "ob1", "--mca", "btl", "self,vader"]
     return ["mpirun", "--allow-run-as-root", "--oversubscribe", *transport, "-np", str(count)]
@@ -48,6 +51,83 @@ def test_a_failing_rank_ends_the_job(qg):
     assert "rank 1: QGAUSS_ISA" in done.stderr
     assert not os.path.exists("a.npy")
     assert "npy or raw" in qg(f"generate {RUN} -n 10", before=ranks(2), status=2).stderr
+
+
+def each_rank(qg, script, count=2, **options):
+    """Runs a shell script on each rank, with $R as the rank, and qgauss as the command."""
+    start = f'R=${{OMPI_COMM_WORLD_RANK:-$PMI_RANK}}; qgauss() {{ {qg.path} "$@"; }}; '
+    return subprocess.run(
+        [*ranks(count), "sh", "-c", start + script], capture_output=True, text=True, timeout=100, **options
+    )
+
+
+@pytest.mark.parametrize(
+    ("script", "named"),
+    [
+        ("qgauss generate --q $R -n 1e6 --seed 1 -o sweep$R.npy", "q is 1.0 here and 0.0 on rank 0"),
+        ("qgauss generate --q 1 -n 1e6 --seed $R -o a.npy", "seed is 1 here"),
+        ("qgauss generate --q 1 -n 1e6 -o a$R.npy", "-o is"),
+        ("mkdir d$R; cd d$R; qgauss generate --q 1 -n 1e6 -o a.npy", "-o is"),
+        ("echo 0.1 1.$R | qgauss generate --q 1 -n 9 --points /dev/stdin -o a.npy", "points is"),
+        ("qgauss test --q 1 -n 1e3 --trials $((R + 1))", "--trials is 2 here"),
+        ("qgauss test --q 1 -n 1e$((R + 7))", "n is 100000000 here"),
+        ("[ $R = 0 ] && qgauss generate --q 1 -n 9 -o a.npy || qgauss test --q 1 -n 9", "the command is test here"),
+    ],
+)
+def test_ranks_that_differ_are_refused_before_anything_is_written(qg, script, named):
+    done = each_rank(qg, script)
+    assert (done.returncode != 0, named in done.stderr, "QGAUSS_MPI=off" in done.stderr) == (True,) * 3, done.stderr
+    assert [path for path in Path().rglob("*") if path.is_file()] == []
+
+
+def test_the_switch_allows_a_sweep(qg):
+    assert (
+        each_rank(
+            qg, "export QGAUSS_MPI=off; qgauss generate --q $R -n 9 -o sweep$R.npy; qgauss verify sweep$R.npy"
+        ).returncode
+        == 0
+    )
+    assert Path("sweep1.npy").exists()
+
+
+def test_a_second_call_in_one_script_names_the_switch(qg):
+    done = each_rank(
+        qg, "qgauss generate --q 1 -n 9 -o a.npy; sleep 0.2; qgauss generate --q 1 -n 9 -o b.npy; echo status $?"
+    )
+    assert done.stdout.count("status 2") == done.stderr.count("has used MPI already") == 2, done.stderr
+    assert sorted(os.listdir()) == ["a.npy", "a.npy.json"]
+
+
+@pytest.mark.parametrize("more", [{}, {"SLURM_PTY_PORT": "1", "PMIX_RANK": "0", "SLURM_PROCID": "0"}])
+def test_slurms_variables_alone_start_no_mpi(qg, more):
+    assert len(qg("generate --q 1 -n 3", env={"SLURM_STEP_NUM_TASKS": "8", **more}).stdout.split()) == 3
+
+
+def test_a_task_that_srun_started_without_mpi_says_so(qg):
+    shutil.copy(shutil.which("timeout"), "slurmstepd")
+    assert "--mpi=pmix" in qg.error(
+        "generate --q 1 -n 3 -o a.npy", before=["./slurmstepd", "9"], env={"SLURM_STEP_NUM_TASKS": "8"}
+    )
+
+
+def test_an_mpi_that_cannot_start_is_followed_by_the_switch(qg):
+    done = each_rank(qg, "OMPI_MCA_pml=none_such UCX_TLS=none_such qgauss generate --q 1 -n 9 -o a.npy; sleep 0.2")
+    assert "QGAUSS_MPI=off" in done.stderr
+
+
+def test_a_colon_is_part_of_the_name(qg):
+    os.mkdir("12:30")
+    qg(f"generate {RUN} -n 300000 -o 12:30/x.npy", before=ranks(2), env={"OMPI_MCA_io": "^ompio"})
+    qg("verify 12:30/x.npy")
+
+
+@pytest.mark.cuda
+def test_a_run_of_several_rounds_has_one_pipeline(emulated, stand_in):
+    line = "generate --q 1.5 --seed 1 --engine ziggurat --dtype f32 --offset 120000000 -n 30000000 -o a.raw"
+    emulated(line, before=ranks(2), env=stand_in | {"STAND_IN_LOG": os.path.abspath("made")})
+    emulated("verify a.raw --backend cpu")
+    # On each rank, one for the first comparison and three for the run.
+    assert Path("made").read_text().count("pinned") <= 8
 
 
 def test_a_plain_run_needs_no_mpi_library(qg):

@@ -28,6 +28,15 @@ TEST(Pipeline, HandsOverTheSameBytesInOrderWithAnyThreads) {
   }
 }
 
+TEST(Pipeline, TakesSeveralRangesInOneRun) {
+  const recipe source{{{1.5}, 1}};
+  std::vector<std::pair<u64, u64>> found;
+  pipeline{source, no_starts, file_format::raw, {{}, 3}, false}.run_all(
+      {{9, 0}, {262140, 10}, {500000, 0}, {600000, 5}, {~0ULL, 1}, {0, 0}},
+      [&](const chunk& made) { found.emplace_back(made.rows.first, made.rows.count); });
+  EXPECT_EQ(found, (decltype(found){{262140, 4}, {262144, 6}, {600000, 5}, {~0ULL, 1}}));
+}
+
 TEST(Pipeline, StopsAtAFailureWithAllBeforeItConsumed) {
   const recipe source{{{1.5}, 1}};
   for (const u64 failing : {0, 1, 4}) {

@@ -64,18 +64,28 @@ TYPED_TEST(CudaFill, GivesTheCpusBitsForEveryKindOfRow) {
   expect_same_as_cpu(make_plan<TypeParam>({{1}, 3, 1, 35}), {2000, 500});
 }
 
+TYPED_TEST(CudaFill, MakesLongVectorsInParts) {
+  sequence from{{1.5}, 3, 33};
+  expect_same_as_cpu(make_plan<TypeParam>(from), {2000, 100});
+  from.dim = 16385;
+  for (const method engine : {method::exact, method::gbmm}) {
+    from.engine = engine;
+    expect_same_as_cpu(make_plan<TypeParam>(from), {2046, 3});
+  }
+}
+
 TYPED_TEST(CudaFill, ReadsEachRowsLawFromDeviceOrHostMemory) {
   std::vector<double> q(2500), loc(q.size());
-  for (std::size_t i = 0; i < q.size(); ++i) q[i] = 0.75 + 0.0008 * (loc[i] = static_cast<double>(i));
+  for (std::size_t i = 0; i < q.size(); ++i) q[i] = 0.95 + 0.0008 * (loc[i] = static_cast<double>(i));
   const cuda::device_array<double> q_on_device(q.data(), q.size(), nullptr);
-  for (const unsigned dim : {1U, 3U}) {
+  for (const unsigned dim : {1U, 3U, 34U}) {
     std::vector<TypeParam> wanted(q.size() * dim);
     const cuda::device_array<TypeParam> out(wanted.size());
     generate_per_row({{}, 4, dim}, {q.data(), loc.data()}, 70, q.size(), wanted.data());
     generate_per_row_on_device({{}, 4, dim}, {q_on_device.get(), loc.data()}, 70, q.size(), out.get());
     EXPECT_TRUE(same_bits(out.to_host(nullptr), wanted));
     EXPECT_REFUSED(generate_per_row_on_device({}, {loc.data(), nullptr, q_on_device.get()}, 0, q.size(), out.get()),
-                   "q must be a finite number below 3; at index 3, q = 3, loc = 0 and scale = 0.752");
+                   "q must be a finite number below 3; at index 3, q = 3, loc = 0 and scale = 0.952");
   }
 }
 
@@ -178,7 +188,7 @@ template <class Work> struct store_result {
 
 template <class Work> std::vector<double> on_device(const Work& work, u64 count) {
   const cuda::device_array<double> out(count);
-  cuda::launch_each("test kernel", store_result<Work>{work, out.get()}, count, nullptr);
+  cuda::launch_each("test kernel", store_result<Work>{work, out.get()}, count, 1, nullptr);
   return out.to_host(nullptr);
 }
 

@@ -4,6 +4,7 @@ import ctypes
 import json
 import shutil
 import sys
+import sysconfig
 from pathlib import Path
 
 import numpy as np
@@ -90,12 +91,18 @@ extern "C" __global__ void draw(double q, qgauss::ziggurat_view<double> table, d
 """
 
 
-@needs_nvcc
-def test_nvrtc_compiles_the_headers():
-    nvrtc, program = ctypes.CDLL("libnvrtc.so"), ctypes.c_void_p()
+@pytest.mark.parametrize(
+    "library", ["libnvrtc.so.11.2", "libnvrtc.so.12", pytest.param("libnvrtc.so", marks=needs_nvcc)]
+)
+def test_nvrtc_compiles_the_headers(library):
+    """CUDA 11.8's and 12's come from PyPI."""
+    folder = Path(sysconfig.get_path("purelib")) / "nvidia/cuda_nvrtc/lib"
+    for builtins in folder.glob("libnvrtc-builtins.so.*"):
+        ctypes.CDLL(builtins)
+    nvrtc, program = ctypes.CDLL(library if library.endswith(".so") else folder / library), ctypes.c_void_p()
     assert nvrtc.nvrtcCreateProgram(ctypes.byref(program), KERNEL.encode(), b"draw.cu", 0, None, None) == 0
-    options = (ctypes.c_char_p * 2)(b"--std=c++17", f"-I{ROOT}/kernels/include".encode())
-    status, log = nvrtc.nvrtcCompileProgram(program, 2, options), ctypes.create_string_buffer(1 << 20)
+    options = (ctypes.c_char_p * 3)(b"--std=c++17", b"-arch=sm_80", f"-I{ROOT}/kernels/include".encode())
+    status, log = nvrtc.nvrtcCompileProgram(program, 3, options), ctypes.create_string_buffer(1 << 20)
     nvrtc.nvrtcGetProgramLog(program, log)
     assert (status, log.value) == (0, b"")
 

@@ -1,8 +1,9 @@
 import copy
-import ctypes
-import ctypes.util
 import multiprocessing
+import os
 import pickle
+import subprocess
+import sys
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -144,6 +145,37 @@ def test_a_forked_child_does_not_hang_on_the_parents_threads():
         assert pool.apply_async(total, [qgauss.Generator(4, threads=2)]).get(60) == wanted
 
 
+FORKS = {
+    "after OpenMP, before the import": """
+import ctypes
+openmp = ctypes.CDLL("libgomp.so.1")
+openmp.GOMP_parallel(ctypes.CDLL(None).getpid, None, 2, 0)
+if os.fork() == 0:
+    signal.alarm(20)
+    import qgauss
+    os._exit(qgauss.Generator(1, threads=2).sample(1.5, 10**6).size != 10**6)
+""",
+    "inside sample on another thread": """
+import threading, warnings, qgauss
+source, inside, forked = qgauss.Generator(1), threading.Event(), threading.Event()
+warnings.showwarning = lambda *_: (inside.set(), forked.wait())
+threading.Thread(target=lambda: source.sample(2.99, 10**4, dtype="f4")).start()
+inside.wait()
+warnings.simplefilter("ignore")
+if os.fork() == 0:
+    signal.alarm(20)
+    os._exit(source.sample(1.5) != qgauss.Generator(1).sample(1.5))
+forked.set()
+""",
+}
+
+
+@pytest.mark.parametrize("when", FORKS)
+def test_a_forked_child_works(when):
+    script = "import os, signal" + FORKS[when] + "assert os.wait()[1] == 0"
+    subprocess.run([sys.executable, "-c", script], env=os.environ | {"PYTHONPATH": ":".join(sys.path)}, check=True)
+
+
 def test_the_gil_is_released_while_sampling():
     out, saw_it_half_done = np.zeros(2_000_000), False
     worker = threading.Thread(target=lambda: qgauss.Generator(5, threads=1).sample(1, out=out, lower=1))
@@ -188,66 +220,6 @@ def test_qgaussian_is_a_scipy_distribution(q, theirs):
     assert stats.kstest(values, theirs.cdf).pvalue > 1e-4
     assert qgauss.qgaussian.fit(values)[0] == pytest.approx(q, abs=0.4)
     assert np.isnan(qgauss.qgaussian.pdf(0, [3, np.nan])).all()
-
-
-class DeviceArray:
-    """Exports device memory as CuPy and PyTorch do: NumPy's own capsule, with the pointer and the device changed."""
-
-    def __init__(self, like):
-        self.like, self.pointer, self.streams = like, ctypes.c_void_p(), []
-        self.runtime = ctypes.CDLL(ctypes.util.find_library("cudart") or "libcudart.so.13")
-        assert self.runtime.cudaMalloc(ctypes.byref(self.pointer), ctypes.c_size_t(like.nbytes)) == 0
-
-    def __dlpack_device__(self):
-        return 2, 0
-
-    def __dlpack__(self, *, stream=None):
-        self.streams.append(stream)
-        capsule = self.like.__dlpack__()
-        contents = ctypes.PYFUNCTYPE(ctypes.c_void_p, ctypes.py_object, ctypes.c_char_p)(
-            ("PyCapsule_GetPointer", ctypes.pythonapi)
-        )
-        tensor = contents(capsule, b"dltensor")
-        ctypes.c_void_p.from_address(tensor).value = self.pointer.value
-        ctypes.c_int.from_address(tensor + 8).value = 2
-        return capsule
-
-    def get(self):
-        host = np.empty_like(self.like)
-        assert (
-            self.runtime.cudaMemcpy(ctypes.c_void_p(host.ctypes.data), self.pointer, ctypes.c_size_t(host.nbytes), 2)
-            == 0
-        )
-        return host
-
-
-@pytest.mark.cuda
-@pytest.mark.parametrize("q", [1.5, [0.5, 2.0]])
-def test_out_takes_a_gpu_array_through_dlpack(gpu, q):
-    out = DeviceArray(np.zeros((1500, 2), np.float32))
-    assert qgauss.Generator(6).sample(q, out=out) is out
-    assert np.array_equal(out.get(), qgauss.Generator(6).sample(q, (1500, 2), dtype=np.float32))
-    assert set(out.streams) == {1}
-
-
-@pytest.mark.cuda
-def test_parameters_may_be_on_the_gpu_too(gpu):
-    scale = np.linspace(1, 2, 50)
-    out, on_gpu = DeviceArray(np.empty((50, 3), np.float32)), DeviceArray(scale)
-    assert (
-        on_gpu.runtime.cudaMemcpy(on_gpu.pointer, ctypes.c_void_p(scale.ctypes.data), ctypes.c_size_t(scale.nbytes), 1)
-        == 0
-    )
-    wanted = qgauss.Generator(1).sample(1.5, scale=scale, dim=3, dtype=np.float32)
-    scale[:] = -1
-    qgauss.Generator(1).sample(1.5, scale=on_gpu, dim=3, out=out)
-    assert np.array_equal(out.get(), wanted)
-    for keywords, said in [
-        ({}, "out must be on the same one"),
-        ({"out": DeviceArray(np.empty((2, 50)))}, "does not broadcast"),
-    ]:
-        with pytest.raises(ValueError, match=said):
-            qgauss.Generator(1).sample(1.5, scale=on_gpu, **keywords)
 
 
 @pytest.mark.parametrize("keywords", [{}, {"dim": 3}, {"dtype": np.float32}, {"lower": 1, "loc": np.float64(2)}])

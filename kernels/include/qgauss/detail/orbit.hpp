@@ -26,9 +26,10 @@ template <u32 A, u32 Index> struct orbit {
 #ifdef __CUDA_ARCH__
     // One carry chain is three instructions; the compiler makes six of the portable form.
     u32 word1 = 0, word2 = 0, word3 = 0;
-    asm("{ .reg .u32 low; mul.lo.u32 low, %4, %6; mad.lo.cc.u32 %0, %3, %6, %5; madc.hi.cc.u32 low, %3, %6, low;"
-        "madc.hi.u32 %2, %4, %6, 0; mov.u32 %1, low; }"
-        : "=&r"(word1), "=r"(word2), "=r"(word3)
+    // The outputs are written last, since CUDA 11 has no "=&r" to keep them apart from the inputs.
+    asm("{ .reg .u32 low, middle; mul.lo.u32 middle, %4, %6; mad.lo.cc.u32 low, %3, %6, %5;"
+        "madc.hi.cc.u32 middle, %3, %6, middle; madc.hi.u32 %2, %4, %6, 0; mov.u32 %0, low; mov.u32 %1, middle; }"
+        : "=r"(word1), "=r"(word2), "=r"(word3)
         : "r"(low_half(s.low)), "r"(high_half(s.low)), "r"(high_half(s.high)), "n"(A));
     return {joined(word1, low_half(s.high)), joined(word3, word2)};
 #elif defined(QGAUSS_NATIVE_UINT128)

@@ -48,21 +48,32 @@ QGAUSS_INLINE radius<Ops> later_radius(const shape_constants<real_of<Ops>>& late
   return {product(base, product(half, half)), power_of_two<Ops>(rounded)};
 }
 
-// Calls put(j, x) for each coordinate, and next() for each step's words.
+// Calls put(j, x) for the coordinates from `begin`, which is even, up to `end`, and next() for each step's words.
+// `grown` is what the coordinates before them returned, if there are any.
+QGAUSS_EITHER_SIDE
+template <class T, class Next, class Put>
+QGAUSS_INLINE T draw_coordinates(const vector_shape<T>& form, u32 begin, u32 end, T grown, const Next& next,
+                                 const Put& put) {
+  if (begin == 0) {
+    const words h = next();
+    const T minus_log2_u = minus_log2_u_of<T>(h.radius);
+    put(0U, sample_at(form.first, minus_log2_u, cosine_of<T>(h.angle)));
+    if (end > 1) put(1U, sample_at(form.first, minus_log2_u, sine_of<T>(h.angle)));
+    grown = product(minus_log2_u, form.later.rate);
+  }
+  for (u32 j = greater(begin, 2U); j < end; j += 2) {
+    const words h = next();
+    const auto z = later_radius<scalar_ops<T>>(form.later, form.k, j, minus_log2_u_of<T>(h.radius), grown);
+    put(j, project<regime::wide>(form.later, z, cosine_of<T>(h.angle)));
+    if (j + 1 < end) put(j + 1, project<regime::wide>(form.later, z, sine_of<T>(h.angle)));
+  }
+  return grown;
+}
+
 QGAUSS_EITHER_SIDE
 template <class T, class Next, class Put>
 QGAUSS_INLINE void draw_vector(const vector_shape<T>& form, u32 dim, const Next& next, const Put& put) {
-  words h = next();
-  const T minus_log2_u = minus_log2_u_of<T>(h.radius);
-  put(0U, sample_at(form.first, minus_log2_u, cosine_of<T>(h.angle)));
-  if (dim > 1) put(1U, sample_at(form.first, minus_log2_u, sine_of<T>(h.angle)));
-  T grown = product(minus_log2_u, form.later.rate);
-  for (u32 j = 2; j < dim; j += 2) {
-    h = next();
-    const auto z = later_radius<scalar_ops<T>>(form.later, form.k, j, minus_log2_u_of<T>(h.radius), grown);
-    put(j, project<regime::wide>(form.later, z, cosine_of<T>(h.angle)));
-    if (j + 1 < dim) put(j + 1, project<regime::wide>(form.later, z, sine_of<T>(h.angle)));
-  }
+  draw_coordinates(form, 0, dim, T{0}, next, put);
 }
 
 }  // namespace qgauss::detail

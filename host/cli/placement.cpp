@@ -1,0 +1,106 @@
+// Where a command runs.
+#include <algorithm>
+#include <thread>
+
+#include "host/cli/options.hpp"
+#include "host/io/file.hpp"
+#include "host/support/text.hpp"
+#include "kernels/cpu/parallel.hpp"
+#include "kernels/cuda/fill.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+std::vector<int> devices_from(const std::string& listed, int present) {
+  std::vector<int> devices;
+  for (int index = 0; listed == "all" && index < present; ++index) devices.push_back(index);
+  for (std::size_t begin = 0; listed != "all" && begin <= listed.size();) {
+    const std::size_t end = std::min(listed.find(',', begin), listed.size());
+    const u64 index = parse_count(listed.substr(begin, end - begin)).value_or(UINT64_MAX);
+    if (index >= static_cast<u64>(present) ||
+        std::count(devices.begin(), devices.end(), static_cast<int>(index)) != 0) {
+      refuse("--devices must be all, or distinct numbers from 0 to ", present - 1, "; got ", in_quotes(listed));
+    }
+    devices.push_back(static_cast<int>(index));
+    begin = end + 1;
+  }
+  return devices;
+}
+
+// One thread follows each floating-point orbit, and one makes each vector, of which a chunk holds few if they are long.
+bool suits_a_gpu(const recipe& work) { return work.is_sequential() ? work.points.size() >= 1024 : work.dim <= 4096; }
+
+}  // namespace
+
+std::vector<int> working_devices(const std::vector<int>& devices, bool just_one) {
+  std::vector<int> working;
+  for (const int device : devices) {
+    try {
+      cuda::try_device(device);
+      working.push_back(device);
+      if (just_one) break;
+    } catch (const cuda::error& problem) {
+      const bool is_last_hope = working.empty() && device == devices.back();
+      tell(text("warning: ", problem.what(), is_last_hope ? "; running on the CPU" : "; leaving that GPU out"));
+    }
+  }
+  return working;
+}
+
+cluster* join_ranks(const char* command_name, const arguments& given, const metadata& about, const named_values& more,
+                    const std::vector<std::string>& flags) {
+  return join_cluster([&] {
+    named_values all{{"the release", QGAUSS_VERSION}, {"the command", command_name}};
+    for (auto& [name, value] : settings_in_words(about))
+      all.emplace_back(name, name == "seed" && draws_seed(given) ? "drawn" : value);
+    all.insert(all.end(), more.begin(), more.end());
+    for (const std::string& name : flags) all.emplace_back(name, given.has(name) ? "given" : "not given");
+    return all;
+  });
+}
+
+flag_list placement_flags() {
+  return {{"--backend", "B", "auto (default: a GPU, if one works and suits the job), cpu or cuda"},
+          {"--devices", "LIST", "CUDA devices, such as 0,1 or all (default 0)"},
+          threads_flag};
+}
+
+placement placement_from(const arguments& given, const cluster* ranks, const recipe* work) {
+  enum class backend : int { automatic, cpu, cuda };
+  const backend asked = given.choice("--backend", std::array{"auto", "cpu", "cuda"}, backend::automatic);
+  placement where;
+  // Ranks that the launcher did not bind to cores share the machine's.
+  const int fair_share = ranks == nullptr ? available_threads()
+                                          : static_cast<int>(std::thread::hardware_concurrency()) / ranks->local_size();
+  where.threads = static_cast<int>(
+      given.count("--threads", static_cast<u64>(std::clamp(fair_share, 1, available_threads())), 1, 4096));
+  chosen_instruction_set();
+  if (asked == backend::cpu) {
+    given.forbid({"--devices", "--fast"}, "with --backend cpu");
+    return where;
+  }
+  const char* const asker = asked == backend::cuda   ? "--backend cuda"
+                            : given.has("--devices") ? "--devices"
+                            : given.has("--fast")    ? "--fast"
+                                                     : nullptr;
+  if (asker == nullptr && work != nullptr && !suits_a_gpu(*work)) return where;
+  const cuda::survey& found = cuda::find_devices();
+  if (found.devices.empty()) {
+    if (asker != nullptr) refuse(asker, " needs a GPU, and there is none to use: ", found.why_none);
+    return where;
+  }
+  std::vector<int>& devices = where.devices =
+      devices_from(given.word("--devices", "all"), static_cast<int>(found.devices.size()));
+  if (ranks != nullptr)
+    std::rotate(devices.begin(), devices.begin() + ranks->local_rank() % static_cast<int>(devices.size()),
+                devices.end());
+  if (asker == nullptr) {
+    devices = working_devices(devices, true);
+    return where;
+  }
+  if (ranks != nullptr || !given.has("--devices")) devices.resize(1);
+  for (const int device : devices) cuda::try_device(device);
+  return where;
+}
+
+}  // namespace qgauss::detail

@@ -1,0 +1,216 @@
+#include "host/cli/selftest_checks.hpp"
+
+#include <future>
+#include <sstream>
+
+#include "host/cli/known_answers.hpp"
+#include "host/cli/options.hpp"
+#include "host/sampling/device_check.hpp"
+#include "host/sampling/route.hpp"
+#include "host/stats/goodness.hpp"
+#include "host/stats/lyapunov.hpp"
+#include "host/support/text.hpp"
+#include "kernels/cpu/arrays.hpp"
+#include "kernels/cuda/fill.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+// Every flag here has a value.
+arguments flags_in(const std::string& line) {
+  arguments given;
+  std::istringstream words(line);
+  for (std::string name; words >> name;) words >> given.flags[name];
+  return given;
+}
+
+std::string compared(u64 found, u64 known) {
+  return found == known ? "" : text("checksum ", hexadecimal(found), ", not ", hexadecimal(known));
+}
+
+std::string compared(const char* name, double found, double known) {
+  return magnitude(found - known) <= 1e-9 * known ? "" : text(name, " ", found, ", not ", known, "; ");
+}
+
+class checker {
+ public:
+  checker(int device, const instruction_set* isa) : device_(device), isa_(isa) {}
+
+  void check_rows() {
+    for (const known_rows& known : rows_known) {
+      for (const dtype type : {dtype::f32, dtype::f64}) {
+        const std::string line = text(known.flags, " --dtype ", name_of(type, dtype_names));
+        check(line, [&] {
+          const arguments given = flags_in(line);
+          const recipe source = recipe_from(given);
+          const row_range rows = rows_from(given);
+          const std::vector<state> starts = exact_starts(source);
+          generator maker(source, starts, device_, 0, isa_);
+          const std::string problem =
+              compared(checksum(source, rows, maker.produce(rows)), known.checksums.at(static_cast<std::size_t>(type)));
+          return problem.empty() || device_ == on_cpu
+                     ? problem
+                     : problem + "; " + difference_from_cpu(source, starts, rows, device_);
+        });
+      }
+    }
+  }
+
+  void check_arrays() {
+    constexpr u64 count = 2 * tile_rows + 77;
+    std::vector<double> q(count), scale(count), chance(count);
+    for (u64 i = 0; i < count; ++i) {
+      q[i] = static_cast<double>(i % 47) / 16;
+      scale[i] = static_cast<double>(i + 1);
+      chance[i] = scale[i] / 8192;
+    }
+    const std::array<std::pair<row_parameters, unsigned>, 3> varied{
+        {{{nullptr, q.data(), scale.data()}, 1}, {{q.data()}, 1}, {{nullptr, nullptr, scale.data()}, 3}}};
+    for (std::size_t i = 0; i < varied.size(); ++i) {
+      const auto rows_of = [&](auto value) {
+        const sequence from{{1.5}, 42, varied[i].second};
+        return checksum_of<decltype(value)>(
+            count * from.dim, [&](auto* out) { sample_rows({from, {0, count}, varied[i].first}, out, on()); });
+      };
+      check(per_row_known.at(i).name,
+            [&] { return compared(rows_of(float{}) + rows_of(double{}), per_row_known.at(i).checksum); });
+    }
+    check(functions_known.name, [&] {
+      const auto on_device =
+          device_ == on_cpu ? cuda::device_array<double>() : cuda::device_array<double>(chance.data(), count, nullptr);
+      u64 sum = 0;
+      for (int index = 0; index < 16; ++index) {
+        const auto function = static_cast<law_function>(index / 2);
+        const parameters law{1.5, 0.25, 0.03125};
+        const row_parameters each{index % 2 == 0 ? nullptr : q.data()};
+        sum += checksum_of<double>(count, [&](double* out) {
+          device_ == on_cpu ? cpu::evaluate({function, make_law_shape(law), each, chance.data(), out}, count, 0, *isa_)
+                            : evaluate_on_device(function, law, on_device.get(), count, out, each);
+        });
+      }
+      return compared(sum, functions_known.checksum);
+    });
+  }
+
+  void check_statistics() {
+    const placement where{device_ == on_cpu ? std::vector<int>{} : std::vector<int>{device_}, 2};
+    for (const known_test& known : tests_known) {
+      check(text("test ", known.flags, known.by_histogram ? " --histogram" : ""), [&] {
+        const arguments given = flags_in(known.flags);
+        test_request request;
+        request.rows = rows_from(given);
+        request.trials = given.count("--trials", 1);
+        request.by_histogram = known.by_histogram;
+        request.where = where;
+        const test_result found = test_generated(recipe_from(given), {}, request);
+        return compared("D", found.ks.statistic, known.ks) + compared("A^2", found.ad.statistic, known.ad) +
+               compared("tails' p", found.tails_p_value, known.tails_p_value);
+      });
+    }
+    for (const std::string engine : {"exact", "paper"}) {
+      check("lyapunov --engine " + engine, [&] {
+        const exponents found =
+            measure_exponents(recipe_from(flags_in("--q 1.5 --seed 42 --engine " + engine)), where, 64);
+        return found.holds() ? "" : text("exponents ", found.radius.measured, " and ", found.angle.measured);
+      });
+    }
+  }
+
+  void check_fast() {
+    for (const char* const q : {"-1", "1", "1.05", "1.5", "2.9"}) {
+      const std::string line = text("--q ", q, " --dtype f32 --seed 42");
+      check(line + " --fast", [&] {
+        recipe source = recipe_from(flags_in(line));
+        source.fast = true;
+        return difference_from_cpu(source, {}, {2000, 20000}, device_);
+      });
+    }
+  }
+
+  // Two things that CUDA's documents leave open.
+  void check_runtime() {
+    check("cudaPointerGetAttributes as a thread's first CUDA call", [&] {
+      const cuda::device_array<float> buffer(1);
+      const int holder = std::async(std::launch::async, [&] { return cuda::device_holding(buffer.get()); }).get();
+      // A new thread's current device is 0.
+      const bool is_usable =
+          device_ != 0 || std::async(std::launch::async, [&] { return cuda::is_reachable(buffer.get()); }).get();
+      return holder != device_ ? text("it names device ", holder) : is_usable ? "" : "device memory was refused";
+    });
+    for (const method engine : {method::exact, method::ziggurat}) {
+      const std::string name = text("generate_on_device under stream capture, ", name_of(engine, method_names));
+      cuda::has_graphs() ? check(name, [&] { return problem_under_capture(engine); })
+                         : results.push_back({name, "this CUDA runtime has no graphs", false});
+    }
+  }
+
+  template <class Work> void check(const std::string& name, const Work& work) {
+    try {
+      results.push_back({name, work()});
+    } catch (const std::exception& problem) {
+      results.push_back({name, problem.what()});
+    }
+  }
+
+  std::vector<check_result> results;
+
+ private:
+  [[nodiscard]] backend on() const { return device_ == on_cpu ? backend::cpu(0, isa_) : backend::device(nullptr); }
+
+  // Of what `fill` writes to this back end's memory.
+  template <class T, class Fill> u64 checksum_of(u64 count, const Fill& fill) const {
+    std::vector<T> values(count);
+    if (device_ == on_cpu) {
+      fill(values.data());
+    } else {
+      const cuda::device_array<T> buffer(count);
+      fill(buffer.get());
+      values = buffer.to_host(nullptr);
+    }
+    return checksum({{}, is_same<T, float> ? dtype::f32 : dtype::f64}, {0, count}, values.data());
+  }
+
+  static std::string problem_under_capture(method engine) {
+    sequence from{{1.25}, 42};
+    from.engine = engine;
+    std::vector<float> wanted(std::size_t{2} * tile_rows);
+    generate(from, 5, wanted.size(), wanted.data());
+    const auto stream = cuda::make_stream();
+    const cuda::device_array<float> buffer(wanted.size());
+    const auto launch =
+        cuda::captured([&] { generate_on_device(from, 5, wanted.size(), buffer.get(), stream.get()); }, stream.get());
+    cuda::zero(buffer.get(), wanted.size() * sizeof(float), stream.get());
+    launch();
+    return buffer.to_host(stream.get()) == wanted ? "" : "the graph made other rows";
+  }
+
+  int device_;
+  const instruction_set* isa_;
+};
+
+}  // namespace
+
+std::vector<check_result> check_cpu(const instruction_set& isa) {
+  checker all(on_cpu, &isa);
+  all.check_rows();
+  all.check_arrays();
+  if (isa.name == chosen_instruction_set().name) all.check_statistics();
+  return all.results;
+}
+
+std::vector<check_result> check_gpu(int device) {
+  checker all(device, nullptr);
+  all.check("a first launch", [device] {
+    cuda::try_device(device);
+    return "";
+  });
+  if (!all.results.front().problem.empty()) return all.results;
+  all.check_rows();
+  all.check_arrays();
+  all.check_fast();
+  all.check_statistics();
+  all.check_runtime();
+  return all.results;
+}
+
+}  // namespace qgauss::detail

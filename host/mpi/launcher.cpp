@@ -1,0 +1,95 @@
+#include "host/mpi/launcher.hpp"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include <array>
+#include <csignal>
+#include <cstdlib>
+#include <fstream>
+
+#include "host/support/text.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+bool is_set(const char* name) { return std::getenv(name) != nullptr; }
+
+long number_in(const char* name) {
+  const char* const value = std::getenv(name);
+  return value == nullptr ? 0 : std::strtol(value, nullptr, 10);
+}
+
+bool is_slurm_task() {
+  std::string parent;
+  std::ifstream(text("/proc/", getppid(), "/comm")) >> parent;
+  return parent == "slurmstepd";
+}
+
+// A launcher lets each rank start MPI once. PMI then closes the rank's socket; PMIx leaves no sign, so we leave one in
+// the directory that it removes after the job.
+bool has_started_mpi_before() {
+  if (is_set("PMI_FD")) {
+    pollfd socket{static_cast<int>(number_in("PMI_FD")), POLLRDHUP, 0};
+    return poll(&socket, 1, 0) > 0;
+  }
+  const char *const directory = std::getenv("PMIX_SERVER_TMPDIR"), *const job = std::getenv("PMIX_NAMESPACE");
+  if (directory == nullptr || job == nullptr) return false;
+  const std::string sign = text(directory, "/qgauss.", std::hash<std::string>{}(job), ".", number_in("PMIX_RANK"));
+  const int made = open(sign.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0600);
+  if (made < 0) return errno == EEXIST;
+  close(made);
+  return false;
+}
+
+}  // namespace
+
+long launched_ranks() {
+  const char* const setting = std::getenv("QGAUSS_MPI");
+  if (setting != nullptr && std::string_view(setting) == "off") return 1;
+  // A shell from `srun --pty` has a whole step's variables, and no other rank runs what is typed there.
+  const bool is_under_mpirun = is_set("OMPI_COMM_WORLD_SIZE") || is_set("MPI_LOCALNRANKS");
+  if (is_set("SLURM_PTY_PORT") && !is_under_mpirun) return 1;
+  const long ranks = number_in(is_set("OMPI_COMM_WORLD_SIZE") ? "OMPI_COMM_WORLD_SIZE"
+                               : is_set("PMI_SIZE")           ? "PMI_SIZE"
+                                                              : "SLURM_STEP_NUM_TASKS");
+  if (ranks < 2) return 1;
+  if (!is_set("PMIX_RANK") && !is_set("PMI_FD") && !is_set("PMI_PORT") && !is_set("PMI_RANK") &&
+      !is_set("OMPI_COMM_WORLD_RANK")) {
+    if (is_slurm_task())
+      refuse("srun started ", ranks, " tasks without MPI; give it --mpi=pmix, use --shard K/N, or ", how_to_run_alone);
+    return 1;
+  }
+  if (has_started_mpi_before())
+    refuse("this rank has used MPI already, and can only once; give each command its own launcher, or ",
+           how_to_run_alone);
+  return ranks;
+}
+
+void with_last_words(const std::function<void()>& start) {
+  const std::string words = text("qgauss: error: MPI did not start; ", how_to_run_alone, "\n");
+  std::array<int, 2> ends{};
+  if (pipe2(ends.data(), O_CLOEXEC) != 0) return start();
+  const pid_t watcher = fork();
+  if (watcher == 0) {
+    close(ends[1]);
+    static_cast<void>(std::signal(SIGTERM, SIG_IGN));
+    char unused = 0;
+    _exit(read(ends[0], &unused, 1) == 0 && write(STDERR_FILENO, words.data(), words.size()) > 0 ? 1 : 0);
+  }
+  const auto dismiss = [&] {
+    if (watcher > 0 && kill(watcher, SIGKILL) == 0) waitpid(watcher, nullptr, 0);
+    for (const int end : ends) close(end);
+  };
+  try {
+    start();
+  } catch (const std::exception& problem) {
+    dismiss();
+    refuse(problem.what(), "; ", how_to_run_alone);
+  }
+  dismiss();
+}
+
+}  // namespace qgauss::detail
