@@ -85,6 +85,8 @@ def path_cases(command: str) -> list[Case]:
                 partial(repeated, theirs.standard_t, 3.0, size),
             )
         )
+    data = theirs.standard_t(3, 10**6)
+    pairs.append(("fit of 1e6", data.size, "SciPy", partial(qgauss.fit, data), partial(stats.t.fit, data)))
     cases: list[Case] = []
     for variant, samples, peer, our_work, their_work in pairs:
         cases += [

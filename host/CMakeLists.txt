@@ -1,9 +1,9 @@
 add_library(qgauss_driver OBJECT
-  api/bulk.cpp api/c_api.cpp api/evaluate.cpp api/testing.cpp
-  sampling/device_check.cpp sampling/generator.cpp sampling/per_row.cpp sampling/point.cpp sampling/read_ahead.cpp sampling/recipe.cpp
+  api/bulk.cpp api/c_api.cpp api/evaluate.cpp api/fit.cpp api/testing.cpp
+  sampling/coarseness.cpp sampling/device_check.cpp sampling/generator.cpp sampling/per_row.cpp sampling/point.cpp sampling/read_ahead.cpp sampling/recipe.cpp
   sampling/route.cpp sampling/tables.cpp
   stats/bins.cpp stats/boundary_crossing.cpp stats/cdf_grid.cpp stats/goodness.cpp stats/histogram.cpp stats/p_values.cpp
-  stats/tail_table.cpp stats/verdict.cpp support/progress.cpp support/text.cpp)
+  stats/estimate.cpp stats/likelihood.cpp stats/tail_table.cpp stats/verdict.cpp support/progress.cpp support/text.cpp)
 target_link_libraries(qgauss_driver PUBLIC qgauss_kernels Threads::Threads PRIVATE qgauss_boost)
 
 # Users get a shared library that exports the public API alone. The command and the tests link the same objects.
@@ -22,10 +22,11 @@ if(NOT QGAUSS_COMMAND)
 endif()
 
 add_library(qgauss_tools STATIC
+  io/cells.cpp io/dialect.cpp io/heading.cpp io/npy.cpp io/totals.cpp
   io/metadata.cpp io/encoding.cpp io/file.cpp io/number_text.cpp io/sample_reader.cpp io/table.cpp io/text_lines.cpp
   mpi/cluster.cpp mpi/launcher.cpp paper/figures.cpp paper/tables.cpp plot/svg.cpp
   run/pipeline.cpp run/sample_file.cpp run/verify.cpp run/write_run.cpp
-  stats/autocorrelation.cpp stats/estimate.cpp stats/lyapunov.cpp)
+  stats/autocorrelation.cpp stats/lyapunov.cpp)
 target_link_libraries(qgauss_tools PUBLIC qgauss_driver PRIVATE qgauss_boost qgauss_json ${CMAKE_DL_LIBS})
 target_compile_definitions(qgauss_tools PUBLIC QGAUSS_VERSION="${PROJECT_VERSION}")
 file(RELATIVE_PATH module_directory ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})

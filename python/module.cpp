@@ -1,6 +1,7 @@
 // The native half of the Python package. qgauss/_generator.py checks shapes and types before it calls in.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/string.h>
 
 #include <map>
@@ -9,7 +10,7 @@
 #include <qgauss/law.hpp>
 #include <stdexcept>
 
-#include "python/small_calls.hpp"
+#include "python/bindings.hpp"
 
 namespace {
 
@@ -38,9 +39,10 @@ template <class Array> const double* shared_or_each(const Array& values, std::si
   return nullptr;
 }
 
-// Returns the chance that a value overflows, if all have one law.
-double fill(const any_array& out, bool is_ziggurat, std::uint64_t seed, std::uint64_t offset, const any_reals& q,
-            const any_reals& loc, const any_reals& scale, unsigned dim, double lower, double upper, int threads) {
+// If all rows have one law, returns the chance that a value overflows, and any warning about rounding.
+std::pair<double, std::string> fill(const any_array& out, bool is_ziggurat, std::uint64_t seed, std::uint64_t offset,
+                                    const any_reals& q, const any_reals& loc, const any_reals& scale, unsigned dim,
+                                    double lower, double upper, int threads) {
   const std::size_t rows = out.size() / dim;
   qgauss::sequence from{{}, seed, dim, lower, upper};
   from.engine = is_ziggurat ? qgauss::method::ziggurat : qgauss::method::exact;
@@ -48,8 +50,10 @@ double fill(const any_array& out, bool is_ziggurat, std::uint64_t seed, std::uin
                                     shared_or_each(scale, rows, from.law.scale)};
   const bool has_one_law = each.q == nullptr && each.loc == nullptr && each.scale == nullptr;
   double chance = 0;
+  std::string warning;
   const nb::gil_scoped_release unlocked;
   with_elements(out, [&](auto* values) {
+    using T = std::remove_pointer_t<decltype(values)>;
     if (out.device_type() == nb::device::cpu::value || out.device_type() == nb::device::cuda_host::value) {
       qgauss::generate_per_row(from, each, offset, rows, values, threads);
     } else {
@@ -59,10 +63,10 @@ double fill(const any_array& out, bool is_ziggurat, std::uint64_t seed, std::uin
       qgauss::run_with_device(out.device_id(),
                               [&] { qgauss::generate_per_row_on_device(from, each, offset, rows, values); });
     }
-    if (has_one_law && (from.law.q > 2 || from.law.scale > 1e20))
-      chance = qgauss::overflow_probability<std::remove_pointer_t<decltype(values)>>(from);
+    if (has_one_law && (from.law.q > 2 || from.law.scale > 1e20)) chance = qgauss::overflow_probability<T>(from);
+    if (has_one_law && may_be_coarse(from)) warning = qgauss::rounding_warning<T>(from);
   });
-  return chance;
+  return {chance, warning};
 }
 
 template <class Array> nb::tuple describe(const Array& of) {
@@ -119,6 +123,7 @@ NB_MODULE(_native, module) {  // NOLINT(performance-unnecessary-value-param)
   module.def("describe_input", describe<nb::ndarray<nb::ro, nb::c_contig>>, out);
   module.def("call_on_device", call_on_device);
   bind_small_calls(module);
+  bind_fitting(module);
   module.def("evaluate", evaluate);
   module.def("moments", moments);
   module.def("tsallis", named<qgauss::tsallis>);

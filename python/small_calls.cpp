@@ -1,11 +1,11 @@
 // The short way for a few values of one law: plain numbers in, the GIL kept, and the C API's reading ahead.
 // Whatever is unusual or wrong is declined, and goes the long way, which names the fault.
-#include "python/small_calls.hpp"
-
 #include <qgauss/qgauss.h>
 
 #include <memory>
 #include <qgauss/bulk.hpp>
+
+#include "python/bindings.hpp"
 
 namespace {
 
@@ -65,7 +65,8 @@ class small_calls {
     const qgauss::parameters& law = from.law;
     if (generator_of(T{})(source_.get(), out, count / from.dim, law.q, law.loc, law.scale) != QGAUSS_SUCCESS)
       return false;
-    // The long way warns of overflow. Within these bounds a small call expects too little of it.
+    if (may_be_coarse(from) && !qgauss::rounding_warning<T>(from).empty()) return false;
+    // The long way warns of that, and of overflow. Within these bounds a small call expects too little of it.
     if (law.scale <= 1e20 && law.q <= (sizeof(T) == sizeof(float) ? 2.5 : 2.9)) return true;
     return qgauss::overflow_probability<T>(from) * static_cast<double>(count) < 0.01;
   }

@@ -1,5 +1,6 @@
 #include <qgauss/bulk.hpp>
 
+#include "host/sampling/coarseness.hpp"
 #include "host/sampling/route.hpp"
 #include "kernels/checks/hypothesis.hpp"
 
@@ -70,6 +71,13 @@ template <class T> double overflow_probability(const sequence& of) {
 
 template double overflow_probability<float>(const sequence&);
 template double overflow_probability<double>(const sequence&);
+
+template <class T> std::string rounding_warning(const sequence& of) {
+  return coarseness_warning(of, is_same<T, float> ? dtype::f32 : dtype::f64);
+}
+
+template std::string rounding_warning<float>(const sequence&);
+template std::string rounding_warning<double>(const sequence&);
 
 int device_count() { return static_cast<int>(cuda::find_devices().devices.size()); }
 

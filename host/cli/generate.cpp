@@ -6,6 +6,7 @@
 #include "host/io/json_report.hpp"
 #include "host/mpi/launcher.hpp"
 #include "host/run/write_run.hpp"
+#include "host/sampling/coarseness.hpp"
 #include "host/sampling/device_check.hpp"
 #include "host/stats/goodness.hpp"
 #include "host/stats/lyapunov.hpp"
@@ -108,6 +109,8 @@ int generate(const arguments& given) {
   if (ranks == nullptr || ranks->rank() == 0) {
     warn_of_dependence(about.source);
     warn_of_overflow(about.source, about.rows.count);
+    if (const std::string words = coarseness_warning(about.source, about.source.type); !words.empty())
+      tell("warning: " + words);
     if (given.has("--check") && !passes_checks(request)) failed_checks[0] = 1;
   }
   if (ranks != nullptr) ranks->sum(failed_checks);

@@ -1,7 +1,7 @@
 // The FILE of `test` and `fit`.
 #pragma once
 
-#include "host/cli/command.hpp"
+#include "host/cli/options.hpp"
 #include "host/io/file.hpp"
 #include "host/io/metadata.hpp"
 #include "host/io/sample_reader.hpp"
@@ -9,9 +9,10 @@
 
 namespace qgauss::detail {
 
-inline const flag column_flag{"--column", "C", "The column, by its heading or its number from 1"};
-inline const flag input_format_flag{"--format", "F",
-                                    "text, csv, raw or npy (default: by the contents and the extension)"};
+inline flag_list input_flags() {
+  return {{"--column", "C", "The column, by its heading or its number from 1"},
+          {"--format", "F", "text, csv, raw or npy (default: by the contents and the extension)"}};
+}
 inline const flag input_operand{"FILE", nullptr, "npy, raw, text or CSV; - is standard input"};
 
 // FILE.json, if generate left one.
@@ -26,14 +27,15 @@ inline std::unique_ptr<sample_reader> open_input(const arguments& given, const s
   read_options options;
   // If the size differs, another program has written the file since.
   if (about && file::to_read(path).size() == about->bytes) {
-    options = {about->format, about->source.type, about->source.width(), "1", decimal_mark::point};
+    options = {
+        about->format, about->source.type, about->source.width(), "1", {decimal_mark::point, false, 0, false, true}};
   } else if (about) {
     tell(text("note: ", in_quotes(path), " has changed since its .json was written"));
   }
   if (given.has("--format")) options.format = given.choice("--format", format_names, file_format::text);
   if (given.has("--dtype")) options.type = given.choice("--dtype", dtype_names, dtype::f64);
   options.column = given.word("--column", options.column);
-  options.mark = given.choice("--decimal", decimal_names, options.mark);
+  options.table = table_options_from(given, options.table);
   return open_samples(path, options);
 }
 

@@ -14,8 +14,11 @@ int print_values(const arguments& given, law_function function, bool takes_chanc
     values.push_back(x);
   };
   if (given.operands.empty() || given.operands == std::vector<std::string>{"-"}) {
-    table_reader table(file::to_read("-"), {}, given.choice("--decimal", decimal_names, decimal_mark::unknown));
-    if (table.width() > 1) refuse("standard input must have one value a line, and it has ", table.width());
+    table_options options = table_options_from(given);
+    options.is_bare_list = options.keeps_totals = true;
+    table_reader table(file::to_read("-"), {}, options);
+    if (table.columns().width() > 1)
+      refuse("standard input must have one value a line, and it has ", table.columns().width());
     while (table.next_row()) add(table.number(0), [&] { return table.where() + ": "; });
   } else {
     for (const std::string& word : given.operands) {

@@ -21,14 +21,18 @@ template <class Work> auto naming_flags(const Work& work) {
 }
 
 std::vector<point> read_points(const std::string& path, double q, const arguments& given) {
-  table_reader table(file::to_read(path), {}, given.choice("--decimal", decimal_names, decimal_mark::unknown));
-  const std::size_t v0 = table.column_named("v0").value_or(0), z0 = table.column_named("z0").value_or(1);
-  if (v0 == z0 || (table.width() != 2 && !(table.column_named("v0") && table.column_named("z0")))) {
-    refuse("--points needs two columns, v0 and z0; ", in_quotes(path), " has ", table.width());
+  table_reader table(file::to_read(path), {}, table_options_from(given));
+  const std::size_t first = table.columns().has_row_names() ? 1 : 0;
+  const std::size_t v0 = table.columns().column_named("v0").value_or(first),
+                    z0 = table.columns().column_named("z0").value_or(first + 1);
+  if (v0 == z0 || (table.columns().width() != first + 2 &&
+                   !(table.columns().column_named("v0") && table.columns().column_named("z0")))) {
+    refuse("--points needs two columns, v0 and z0; ", in_quotes(path), " has ", table.columns().width());
   }
   std::vector<point> points;
   while (table.next_row()) {
     if (points.size() == widest_row) refuse("--points takes at most ", widest_row, " points");
+    if (table.skips_row_for({v0, z0})) continue;
     points.push_back({table.number(v0), table.number(z0)});
     try {
       check_point(q, points.back());
@@ -36,6 +40,7 @@ std::vector<point> read_points(const std::string& path, double q, const argument
       refuse(table.where(), ": ", problem.what());
     }
   }
+  if (points.empty()) refuse(in_quotes(path), " holds no points");
   return points;
 }
 
@@ -141,8 +146,8 @@ flag_list recipe_flags() {
          flag_list{{"--v0", "V", "With --z0: one orbit from this point, in place of a seed; 0 < V < 1"},
                    {"--z0", "Z", "Above 0, and inside the standard support"},
                    {"--points", "FILE", "Lines of v0 and z0: an orbit and a column for each"},
-                   decimal_flag,
-                   {"--fast", nullptr, "f32 on a GPU's special-function units, with a looser error bound"}};
+                   {"--fast", nullptr, "f32 on a GPU's special-function units, with a looser error bound"}} +
+         table_flags();
 }
 
 recipe recipe_from(const arguments& given) {
@@ -187,6 +192,32 @@ row_range rows_from(const arguments& given, u64 repeats, std::optional<u64> othe
   if (all > UINT64_MAX || (all != 0 && all - 1 > ~rows.first))
     refuse("--offset plus -n", repeats > 1 ? " times --trials" : "", " must be at most 2^64");
   return rows;
+}
+
+flag_list table_flags() {
+  return {decimal_flag,
+          {"--header", nullptr, "The table's first line names its columns"},
+          {"--no-header", nullptr, "Its first line is data"},
+          {"--skip-rows", "N", "Ignore its first N lines"},
+          {"--skip-missing", nullptr, "Leave out empty cells, NA, NaN and the like"},
+          {"--keep-totals", nullptr, "Rows such as Total and Mean are data"}};
+}
+
+table_options table_options_from(const arguments& given, table_options otherwise) {
+  given.allow_one_of({"--header", "--no-header"});
+  otherwise.mark = given.choice("--decimal", decimal_names, otherwise.mark);
+  if (given.has("--header") || given.has("--no-header")) otherwise.has_header = given.has("--header");
+  otherwise.skipped_lines = given.count("--skip-rows", 0);
+  otherwise.skips_missing = given.has("--skip-missing");
+  otherwise.keeps_totals = otherwise.keeps_totals || given.has("--keep-totals");
+  return otherwise;
+}
+
+std::string plot_from(const arguments& given) {
+  std::string plot = given.word("--plot");
+  if (!plot.empty() && extension_of(plot) != ".svg") refuse("--plot must name an .svg file; got ", in_quotes(plot));
+  if (!plot.empty() && !exists(directory_of(plot))) fail_on("create", plot);
+  return plot;
 }
 
 double alpha_from(const arguments& given) {

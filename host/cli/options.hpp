@@ -3,6 +3,7 @@
 
 #include "host/cli/command.hpp"
 #include "host/io/metadata.hpp"
+#include "host/io/table.hpp"
 #include "host/mpi/cluster.hpp"
 #include "host/sampling/generator.hpp"
 
@@ -42,6 +43,14 @@ placement placement_from(const arguments& given, const cluster* ranks = nullptr,
 std::vector<int> working_devices(const std::vector<int>& devices, bool just_one);
 
 inline const flag decimal_flag{"--decimal", "MARK", "point or comma, if a file's decimal mark is ambiguous"};
+// How to read a table, and what the flags make of `otherwise`.
+flag_list table_flags();
+table_options table_options_from(const arguments& given, table_options otherwise = {});
+
+inline const flag plot_flag{"--plot", "FILE.svg", "Draw the histogram and the tails against the law"};
+// Empty if there is to be none.
+std::string plot_from(const arguments& given);
+
 inline const flag threads_flag{"--threads", "T", "CPU threads (default: all that the process may use)"};
 inline const flag json_flag{"--json", nullptr, "Print the result as JSON"};
 inline const flag quiet_flag{"--quiet", nullptr, "No progress bar and no summary"};

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "host/cli/input.hpp"
 #include "host/cli/options.hpp"
 #include "host/io/json_report.hpp"
@@ -15,6 +17,7 @@ struct tested {
   parameters law;
   std::optional<u64> seed;
   std::optional<test_result> result;  // none on the other ranks
+  double tied_share = 0;              // of a file's first values
 };
 
 json_report to_json(const statistic_result& of) {
@@ -115,13 +118,21 @@ tested test_generator(const arguments& given, test_request request) {
   return run;
 }
 
-template <class T> test_result test_read(const sequence& law, sample_reader& reader, const test_request& request) {
+double share_of_ties(std::vector<double> values) {
+  const auto count = static_cast<double>(values.size());
+  std::sort(values.begin(), values.end());
+  return 1 - static_cast<double>(std::unique(values.begin(), values.end()) - values.begin()) / count;
+}
+
+template <class T>
+test_result test_read(const sequence& law, sample_reader& reader, const test_request& request, double& tied_share) {
   std::vector<double> read;
   std::vector<T> values;
   return test_values<T>(
       law,
       [&](u64 most) {
         reader.read(read, lesser<u64>(most, 1 << 18));
+        if (values.empty() && !read.empty()) tied_share = share_of_ties(read);
         values.assign(read.begin(), read.end());
         return std::pair<const T*, u64>{values.data(), values.size()};
       },
@@ -143,15 +154,15 @@ tested test_file(const arguments& given, test_request request) {
   check_devices({{{1.5}}}, {}, {0, tile_rows}, request.where);
   const std::unique_ptr<sample_reader> reader = open_input(given, about);
   request.rows.count = reader->size();
-  return {path, law.law, std::nullopt,
-          with_dtype(reader->type(), [&](auto value) { return test_read<decltype(value)>(law, *reader, request); })};
+  tested run{path, law.law, std::nullopt, std::nullopt};
+  run.result = with_dtype(
+      reader->type(), [&](auto value) { return test_read<decltype(value)>(law, *reader, request, run.tied_share); });
+  return run;
 }
 
 int test(const arguments& given) {
   const double alpha = alpha_from(given);
-  const std::string plot = given.word("--plot");
-  if (!plot.empty() && extension_of(plot) != ".svg") refuse("--plot must name an .svg file; got ", in_quotes(plot));
-  if (!plot.empty() && !exists(directory_of(plot))) fail_on("create", plot);
+  const std::string plot = plot_from(given);
   test_request request;
   request.by_histogram = given.has("--histogram");
   request.for_plot = !plot.empty();
@@ -159,6 +170,9 @@ int test(const arguments& given) {
   const tested run = given.operands.empty() ? test_generator(given, request) : test_file(given, request);
   if (!run.result) return 0;
   const test_result& found = *run.result;
+  if (found.p_value < alpha && run.tied_share > 0.1)
+    tell(text("note: ", fixed(100 * run.tied_share, 0),
+              "% of the values repeat others. Rounding may be why the test fails: it expects every digit"));
   if (!plot.empty()) write_whole(plot, fit_plot(heading_of(run, found), found, run.law.loc));
   print(given.has("--json") ? as_json(run, found, alpha) : as_table(run, found, alpha));
   return found.p_value >= alpha ? 0 : exit_check_failed;
@@ -168,13 +182,11 @@ int test(const arguments& given) {
 
 command test_command() {
   return {"test", "Test the fit of generated samples, or of a file; exit 1 if it fails",
-          recipe_flags() + placement_flags() +
+          recipe_flags() + placement_flags() + input_flags() +
               flag_list{{"--trials", "T", "Test T runs of N rows, and whether their p-values are uniform"},
                         alpha_flag,
                         {"--histogram", nullptr, "Bound the statistics from counts, as is done past 5e7 samples"},
-                        column_flag,
-                        input_format_flag,
-                        {"--plot", "FILE.svg", "Draw the histogram and the tails"},
+                        plot_flag,
                         json_flag,
                         quiet_flag},
           test, input_operand};

@@ -14,6 +14,8 @@ using json = nlohmann::ordered_json;
 
 constexpr const char* kind = "qgauss-samples";
 constexpr std::size_t largest_file = std::size_t{128} << 20;
+constexpr int deepest = 8;
+constexpr u64 most_values = 5000000;
 
 json limit_to_json(double limit) { return is_finite(limit) ? json(limit) : json(nullptr); }
 
@@ -42,11 +44,33 @@ json settings_of(const metadata& about) {
 }
 
 std::string contents_of(const std::string& path) {
-  text_lines lines(file::to_read(path));
+  file source = file::to_read(path);
+  if (source.size() > largest_file) refuse("it is larger than ", shown_bytes(largest_file));
+  text_lines lines(std::move(source));
   std::string contents;
   for (std::string_view line; lines.next(line);) {
     contents.append(line).push_back('\n');
     if (contents.size() > largest_file) refuse("it is larger than ", shown_bytes(largest_file));
+  }
+  return contents;
+}
+
+// A parser would build all of it first, at many times its size.
+const std::string& within_limits(const std::string& contents) {
+  int depth = 0;
+  u64 values = 0;
+  bool is_in_string = false;
+  for (const char *at = contents.data(), *const end = at + contents.size(); at < end; ++at) {
+    is_in_string = is_in_string != (*at == '"');
+    if (is_in_string) {
+      at += *at == '\\' ? 1 : 0;
+    } else if (*at == '[' || *at == '{') {
+      if (++depth > deepest) refuse("it is nested more than ", deepest, " deep");
+    } else if (*at == ']' || *at == '}') {
+      depth = std::max(depth - 1, 0);
+    } else if (*at == ',' && ++values > most_values) {
+      refuse("it has more than ", most_values, " values");
+    }
   }
   return contents;
 }
@@ -131,7 +155,7 @@ std::string to_json(const metadata& about) {
 
 metadata read_metadata(const std::string& path) {
   try {
-    return from_json(json::parse(contents_of(path)));
+    return from_json(json::parse(within_limits(contents_of(path))));
   } catch (const json::exception& problem) {
     refuse("cannot use ", in_quotes(path), ": ", problem.what());
   } catch (const std::invalid_argument& problem) {

@@ -34,6 +34,20 @@ bool take_last_space(std::string_view& from) {
   return false;
 }
 
+// (2.5) or 2.5-.
+bool take_accounts_minus(std::string_view& from) {
+  if (from.size() > 2 && from.front() == '(' && from.back() == ')') {
+    from = trimmed(from.substr(1, from.size() - 2));
+    return true;
+  }
+  for (const std::string_view minus : {"-"sv, "\u2212"sv}) {
+    if (from.size() <= minus.size() || from.substr(from.size() - minus.size()) != minus) continue;
+    from.remove_suffix(minus.size());
+    return true;
+  }
+  return false;
+}
+
 bool is_plain(char letter) { return letter > ' '; }
 
 std::size_t leading_digits(std::string_view of) { return std::min(of.find_first_not_of("0123456789"), of.size()); }
@@ -58,7 +72,11 @@ std::optional<double> read_number(std::string_view field, decimal_mark mark) {
     if (const auto value = plain_number(field)) return value;
   }
   std::string plain;
-  if (take_prefix(field, "-") || take_prefix(field, "\u2212") || take_prefix(field, "\u2013")) {
+  if (take_accounts_minus(field)) {
+    if (field.empty() || (leading_digits(field) == 0 && field.front() != '.' && field.front() != ','))
+      return std::nullopt;
+    plain = "-";
+  } else if (take_prefix(field, "-") || take_prefix(field, "\u2212") || take_prefix(field, "\u2013")) {
     plain = "-";
   } else if (take_prefix(field, "+") && field.substr(0, 1) == "-") {
     return std::nullopt;

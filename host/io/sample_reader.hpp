@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "host/io/encoding.hpp"
-#include "host/io/number_text.hpp"
+#include "host/io/table.hpp"
 
 namespace qgauss::detail {
 
@@ -13,18 +13,19 @@ struct read_options {
   std::optional<dtype> type;          // of raw values, or that text was rounded to
   u64 raw_width = 1;
   std::string column;  // a number from 1, or a heading; empty if there is only one
-  decimal_mark mark = decimal_mark::unknown;
+  table_options table = {};
 };
 
 class sample_reader {
  public:
   virtual ~sample_reader() = default;
 
-  // Replaces `values` with the next ones, at most `most`; none at the end. Throws at a NaN, with its place.
+  // Replaces `values` with the next ones, at most `most`; none at the end. Throws at a missing value, with its place,
+  // unless those are to be skipped.
   virtual void read(std::vector<double>& values, u64 most) = 0;
 
   [[nodiscard]] virtual dtype type() const = 0;
-  // 0 if it is not known.
+  // At most this many; 0 if it is not known.
   [[nodiscard]] virtual u64 size() const = 0;
 };
 

@@ -1,57 +1,58 @@
 #include "host/io/table.hpp"
 
-#include <strings.h>
-
 #include <algorithm>
 #include <cmath>
-#include <tuple>
 
+#include "host/io/totals.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {
 
 constexpr std::size_t lines_examined = 1000;
-constexpr std::size_t most_heading_lines = 30;
+constexpr std::size_t most_summary_rows = 20;
 constexpr auto none = std::string_view::npos;
-
-bool is_number(std::string_view field) {
-  return read_number(field, decimal_mark::point) || read_number(field, decimal_mark::comma);
-}
-
-// A damaged or missing first value must not pass for a title.
-bool is_failed_number(std::string_view field) {
-  for (const char* const missing : {"NA", "N/A", "#N/A", "#NUM!", "#DIV/0!", "#VALUE!", "#REF!", "null", "None"}) {
-    if (strcasecmp(std::string(field).c_str(), missing) == 0) return true;
-  }
-  const std::size_t digit = field.find_first_not_of("+-.");
-  return digit != none && std::isdigit(static_cast<unsigned char>(field[digit])) != 0 && field.find(' ') == none;
-}
 
 bool has_open_quote(std::string_view line) {
   return !line.empty() && line.find('"') != none && std::count(line.begin(), line.end(), '"') % 2 == 1;
 }
 
+bool has_digit(std::string_view cell) { return cell.find_first_of("0123456789") != none; }
+
 }  // namespace
 
-table_reader::table_reader(file source, std::string head, decimal_mark mark)
-    : lines_(std::move(source), std::move(head)), mark_(mark) {
-  for (numbered_line line; ahead_.size() < lines_examined && next_line(line);) ahead_.push_back(line);
+void tell_missing(std::uint64_t count) {
+  tell(text("note: left out ", count, " missing value", count == 1 ? "" : "s"));
+}
+
+table_reader::table_reader(file source, std::string head, const table_options& options)
+    : lines_(std::move(source), std::move(head)), options_(options) {
+  for (std::string_view skipped; lines_.number() < options.skipped_lines && lines_.next(skipped);) continue;
+  has_lines_ahead(lines_examined);
   if (!ahead_.empty() && ahead_.front().text.rfind("sep=", 0) == 0 && ahead_.front().text.size() == 5) {
     delimiter_ = ahead_.front().text.back();
     ahead_.pop_front();
   } else {
-    delimiter_ = find_delimiter();
+    // "Total 10" must not pass for a sign that one column is two.
+    line_queue plain = ahead_;
+    while (plain.size() > 2 && plain.back().text.find_first_of("\t;|") == none &&
+           summary_label_of({plain.back().text, '\n'}).kind != summary_kind::none)
+      plain.pop_back();
+    delimiter_ = find_delimiter(plain, options.mark, lines_.name());
   }
-  skip_heading();
-  if (mark_ == decimal_mark::unknown) find_decimal_mark();
+  heading_ = heading(ahead_, delimiter_, options.has_header, !options.is_bare_list, lines_.name());
+  if (options.mark == decimal_mark::unknown)
+    options_.mark = find_decimal_mark(ahead_, delimiter_, heading_.numeric_columns(), lines_.name());
+  first_row_ = ahead_.front();
+  rows_examined_ = ahead_.size();
+  for (const numbered_line& line : ahead_) ++label_counts_[summary_label_of({line.text, delimiter_}).word];
 }
 
 bool table_reader::next_line(numbered_line& into) {
   for (std::string_view line; lines_.next(line);) {
     const std::string_view bare = trimmed(line);
     const bool is_comment =
-        !bare.empty() && bare.front() == '#' && !is_failed_number(bare.substr(0, bare.find_first_of(",;\t")));
+        !bare.empty() && bare.front() == '#' && !is_meant_as_number(bare.substr(0, bare.find_first_of(",;\t")));
     if (is_comment || bare.find_first_not_of(",;|\t \"") == none) continue;
     into.number = lines_.number();
     into.text = line;
@@ -68,185 +69,98 @@ bool table_reader::next_line(numbered_line& into) {
   return false;
 }
 
-void table_reader::split(std::string_view line, char delimiter) {
-  fields_.clear();
-  const std::string_view ends = delimiter == ' ' ? " \t" : std::string_view(&delimiter, 1);
-  for (std::size_t begin = 0; begin <= line.size();) {
-    const std::size_t start = line.find_first_not_of(' ', begin);
-    const bool is_quoted = start != none && line[start] == '"';
-    std::size_t close = is_quoted ? line.find('"', start + 1) : begin;
-    while (is_quoted && close != none && line.substr(close, 2) == "\"\"") close = line.find('"', close + 2);
-    const std::size_t end =
-        std::min(ends.size() == 1 ? line.find(delimiter, close) : line.find_first_of(ends, close), line.size());
-    std::string_view field = trimmed(line.substr(begin, end - begin));
-    if (field.size() >= 2 && field.front() == '"' && field.back() == '"')
-      field = trimmed(field.substr(1, field.size() - 2));
-    if (delimiter != ' ' || !field.empty()) fields_.push_back(field);
-    begin = end + 1;
-  }
-  while (!fields_.empty() && fields_.back().empty()) fields_.pop_back();
-}
-
-bool table_reader::has_number() const { return std::any_of(fields_.begin(), fields_.end(), is_number); }
-
-char table_reader::find_delimiter() {
-  // The one that sets a number apart on most lines.
-  char best = '\n';
-  std::size_t most = 0;
-  for (const char candidate : {'\t', ';', '|', ' ', ','}) {
-    std::size_t lines = 0;
-    for (const numbered_line& line : ahead_) {
-      if (line.text.find(candidate) == none) continue;
-      split(line.text, candidate);
-      const bool is_split = fields_.size() > 1 || (candidate != ' ' && trimmed(line.text).back() == candidate);
-      const bool is_fair =
-          candidate != ' ' || std::none_of(fields_.begin(), fields_.end(), [](auto field) {
-            return field.back() == ',' || field.front() == ',' || (field.find(',') != none && !is_number(field));
-          });
-      lines += is_split && is_fair && has_number() ? 1 : 0;
-    }
-    // Commas may be decimal, so they lose to any other that most lines have.
-    if (lines > most && !(candidate == ',' && 2 * most > lines)) std::tie(best, most) = std::pair(candidate, lines);
-  }
-  const auto bare =
-      static_cast<std::size_t>(std::count_if(ahead_.begin(), ahead_.end(), [this](const numbered_line& line) {
-        split(line.text, '\n');
-        return has_number();
-      }));
-  if (best == ',') return commas_are_decimal() ? '\n' : ',';
-  return best == ' ' && bare > most ? '\n' : best;
-}
-
-// Is 1,5 one number or two?
-bool table_reader::commas_are_decimal() {
-  std::size_t heading_width = 0, numbers = 0;
-  bool is_telling = false;
-  const numbered_line* example = nullptr;
-  for (const numbered_line& line : ahead_) {
-    split(line.text, ',');
-    if (!has_number()) {
-      if (numbers == 0) heading_width = fields_.size();
-      continue;
-    }
-    if (!is_number(trimmed(line.text))) {
-      if (numbers == 0 && !std::all_of(fields_.begin(), fields_.end(), is_number) && &line != &ahead_.back()) continue;
-      return false;
-    }
-    ++numbers;
-    if (fields_.size() > 1 && example == nullptr) example = &line;
-    // No program writes these as a row of whole numbers.
-    is_telling = is_telling || fields_.size() == 1 || fields_[0] == "-0" ||
-                 (fields_[1].size() > 1 && fields_[1][0] == '0' && fields_[1][1] != '.');
-  }
-  if (example == nullptr) return false;
-  if (mark_ != decimal_mark::unknown) return mark_ == decimal_mark::comma;
-  if (is_telling || heading_width > 0) return is_telling || heading_width == 1;
-  if (!read_number(trimmed(example->text), decimal_mark::comma) || example->text.find('.') != none) return false;
-  refuse(in_quotes(lines_.name()), " line ", example->number, ": ", in_quotes(example->text),
-         " may be one number with a decimal comma, or two; give --decimal comma or --decimal point");
-}
-
-void table_reader::skip_heading() {
-  // Rows are known by the columns in which most lines have a number.
-  std::vector<std::size_t> numbers_in_column;
-  for (const numbered_line& line : ahead_) {
-    split(line.text, delimiter_);
-    numbers_in_column.resize(std::max(numbers_in_column.size(), fields_.size()));
-    for (std::size_t i = 0; i < fields_.size(); ++i) numbers_in_column[i] += is_number(fields_[i]) ? 1 : 0;
-  }
-  const std::size_t most =
-      numbers_in_column.empty() ? 0 : *std::max_element(numbers_in_column.begin(), numbers_in_column.end());
-  if (most == 0) {
-    refuse(in_quotes(lines_.name()), ahead_.empty() ? " holds no numbers"
-                                                    : text(" line ", ahead_.back().number, ": ",
-                                                           in_quotes(ahead_.back().text), " is not a number"));
-  }
-  for (std::size_t i = 0; i < numbers_in_column.size(); ++i) {
-    if (2 * numbers_in_column[i] > most) numeric_.push_back(i);
-  }
-  std::string last_heading;
-  for (; headings_.size() < most_heading_lines && ahead_.size() > 1; ahead_.pop_front()) {
-    split(ahead_.front().text, delimiter_);
-    const auto is_row = [&](std::size_t i) {
-      return i < fields_.size() && (is_number(fields_[i]) || is_failed_number(fields_[i]));
-    };
-    const auto is_word = [&](std::size_t i) { return i < fields_.size() && !fields_[i].empty() && !is_row(i); };
-    // pandas heads unnamed columns ",0,1".
-    const bool is_pandas =
-        headings_.empty() && fields_.size() > 1 && fields_[0].empty() && fields_[1] == "0" && numeric_.front() == 0;
-    // A title may hold a number, as in "Run 7, 2024", but not once the columns have been named.
-    const bool is_named = !headings_.empty() && headings_.back().size() > numeric_.back();
-    if (!is_pandas && std::any_of(numeric_.begin(), numeric_.end(), is_row) && (is_named || !is_word(numeric_.front())))
-      break;
-    last_heading = ahead_.front().text;
-    headings_.emplace_back(fields_.begin(), fields_.end());
-  }
-  if (!headings_.empty()) {
-    tell(text("note: took ", headings_.size() == 1 ? "" : text(headings_.size(), " lines up to "),
-              in_quotes(last_heading), " as a heading"));
-  }
-  split(ahead_.front().text, delimiter_);
-  width_ = std::max(
-      {fields_.size(), numeric_.back() + 1, delimiter_ == ' ' || headings_.empty() ? 0 : headings_.back().size()});
-}
-
-void table_reader::find_decimal_mark() {
-  std::string doubtful;
-  for (const numbered_line& line : ahead_) {
-    split(line.text, delimiter_);
-    for (const std::size_t column : numeric_) {
-      if (column >= fields_.size()) break;
-      const std::string_view field = fields_[column];
-      const bool by_point = read_number(field, decimal_mark::point).has_value(),
-                 by_comma = read_number(field, decimal_mark::comma).has_value();
-      if (by_point != by_comma) {
-        mark_ = by_point ? decimal_mark::point : decimal_mark::comma;
-        return;
-      }
-      const bool is_doubtful = field.find(',') != none || (delimiter_ == ';' && field.find('.') != none);
-      if (by_point && is_doubtful && doubtful.empty()) doubtful = text(" line ", line.number, ": ", in_quotes(field));
-    }
-  }
-  if (!doubtful.empty())
-    refuse(in_quotes(lines_.name()), doubtful,
-           " may hold decimals or thousands; give --decimal comma or --decimal point");
-  mark_ = decimal_mark::point;
-}
-
-std::optional<std::size_t> table_reader::column_named(const std::string& name) const {
-  for (const bool any_case : {false, true}) {
-    const auto matches = [&](const std::string& one) {
-      return any_case ? strcasecmp(one.c_str(), name.c_str()) == 0 : one == name;
-    };
-    // From the last, since a title comes before the names, and only a row of units after them.
-    for (auto row = headings_.rbegin(); row != headings_.rend(); ++row) {
-      const auto count = std::count_if(row->begin(), row->end(), matches);
-      if (count > 1) refuse(in_quotes(lines_.name()), " has more than one column named ", in_quotes(name));
-      if (count == 1) return static_cast<std::size_t>(std::find_if(row->begin(), row->end(), matches) - row->begin());
-    }
-  }
-  return std::nullopt;
+bool table_reader::has_lines_ahead(std::size_t count) {
+  for (numbered_line line; ahead_.size() < count && next_line(line);) ahead_.push_back(line);
+  return ahead_.size() >= count;
 }
 
 bool table_reader::next_row() {
-  if (!ahead_.empty()) {
-    current_ = std::move(ahead_.front());
-    ahead_.pop_front();
-  } else if (!next_line(current_)) {
-    return false;
+  for (;;) {
+    if (!ahead_.empty()) {
+      current_ = std::move(ahead_.front());
+      ahead_.pop_front();
+    } else if (!next_line(current_)) {
+      tell_what_was_left_out();
+      return false;
+    }
+    fields_.split(current_.text, delimiter_);
+    if (options_.keeps_totals || !is_summary()) break;
+    if (summaries_++ == 0) first_summary_ = current_.text;
   }
-  split(current_.text, delimiter_);
-  if (fields_.size() > width_)
-    refuse(where(), ": ", in_quotes(current_.text), " has ", fields_.size(), " fields, and the first row ", width_);
+  check_width();
   return true;
 }
 
+bool table_reader::is_summary() {
+  const summary_label label = summary_label_of(fields_);
+  // A label that most rows have is a name, and so are those of a table of nothing but statistics.
+  if (label.kind == summary_kind::none || 2 * label_counts_[label.word] > rows_examined_ || label_counts_[""] == 0)
+    return false;
+  if (label.kind == summary_kind::total) return true;
+  return !has_lines_ahead(most_summary_rows) &&
+         std::all_of(ahead_.begin(), ahead_.end(), [&](const numbered_line& line) {
+           return summary_label_of({line.text, delimiter_}).kind != summary_kind::none;
+         });
+}
+
+void table_reader::check_width() {
+  const std::size_t width = heading_.width();
+  if (fields_.size() > width)
+    refuse(where(), ": ", in_quotes(current_.text), " has ", fields_.size(), " fields, and the first row ", width);
+  if (has_noted_short_row_ || fields_.written > heading_.numeric_columns().back()) return;
+  has_noted_short_row_ = true;
+  tell(text("note: ", where(), " has only ", fields_.written, " of ", width,
+            " fields, which were taken for the first ones"));
+}
+
+bool table_reader::is_unnamed_total(double value, double sum, std::uint64_t count) {
+  const auto matches = [&](double wanted) {
+    return wanted != 0 && std::abs(value - wanted) <= 1e-3 * std::abs(wanted);
+  };
+  const bool is_sum = matches(sum);
+  if (options_.keeps_totals || count < 3 || !(is_sum || matches(sum / static_cast<double>(count))) ||
+      has_lines_ahead(1))
+    return false;
+  // Its first cell must be of another kind than the others': empty, or a word among dates or numbers.
+  const std::string_view label = fields_.at_or_empty(0), usual = cells(first_row_.text, delimiter_).at_or_empty(0);
+  if (!usual.empty() && (label.empty() || (has_digit(usual) && !has_digit(label)))) {
+    if (summaries_++ == 0) first_summary_ = current_.text;
+    return true;
+  }
+  if (is_sum)
+    tell(text("note: took ", in_quotes(current_.text), " as data, though it is the sum of the rows before it"));
+  return false;
+}
+
+bool table_reader::skips_row_for(std::initializer_list<std::size_t> columns) {
+  const auto lacks = [&](std::size_t column) {
+    return is_missing(fields_.at_or_empty(column)) ||
+           std::isnan(read_number(fields_[column], options_.mark).value_or(0));
+  };
+  const bool skips = options_.skips_missing && std::any_of(columns.begin(), columns.end(), lacks);
+  missing_ += skips ? 1 : 0;
+  return skips;
+}
+
+void table_reader::tell_what_was_left_out() {
+  if (summaries_ != 0) {
+    tell(text("note: left out ", summaries_ == 1 ? "a summary row, " : text(summaries_, " summary rows, from "),
+              in_quotes(first_summary_), "; --keep-totals makes ", summaries_ == 1 ? "it" : "them", " data"));
+  }
+  if (missing_ != 0) tell_missing(missing_);
+  summaries_ = missing_ = 0;
+}
+
 double table_reader::number(std::size_t column) const {
-  if (column >= fields_.size() || fields_[column].empty()) refuse(where(), ": column ", column + 1, " is empty");
-  const std::optional<double> value = read_number(fields_[column], mark_);
+  const std::string_view cell = fields_.at_or_empty(column);
+  const std::optional<double> value = read_number(cell, options_.mark);
   if (value && !std::isnan(*value)) return *value;
-  refuse(where(), ": ", in_quotes(fields_[column]), " is not a number",
-         !value && is_number(fields_[column]) ? " with the decimal mark of the other rows" : "");
+  const char* const advice = (value || is_missing(cell)) && !options_.is_bare_list
+                                 ? "; --skip-missing leaves out missing values"
+                             : !value && is_number(cell) ? " with the decimal mark of the other rows"
+                                                         : "";
+  refuse(where(), ": ", cell.empty() ? text("column ", column + 1, " is empty") : in_quotes(cell) + " is not a number",
+         advice);
 }
 
 std::string table_reader::where() const { return text(in_quotes(lines_.name()), " line ", current_.number); }

@@ -1,53 +1,63 @@
 // Columns of numbers in text or CSV, as programs and spreadsheets save them. The first rows decide the dialect.
 #pragma once
 
-#include <deque>
-#include <vector>
+#include <map>
 
-#include "host/io/number_text.hpp"
+#include "host/io/heading.hpp"
 #include "host/io/text_lines.hpp"
 
 namespace qgauss::detail {
 
+struct table_options {
+  decimal_mark mark = decimal_mark::unknown;
+  std::optional<bool> has_header = {};
+  std::uint64_t skipped_lines = 0;
+  bool skips_missing = false;
+  bool keeps_totals = false;
+  bool is_bare_list = false;  // each number gets an answer, so none may be left out or taken for a heading
+};
+
+void tell_missing(std::uint64_t count);
+
+// It notes on stderr what it takes for a heading, and what it leaves out.
 class table_reader {
  public:
-  // Notes on stderr what it takes for a heading. Throws if there are no numbers, or if the decimal mark is ambiguous
-  // and not given.
-  table_reader(file source, std::string head, decimal_mark mark);
+  // Throws if there are no numbers, or if the decimal mark is ambiguous and not given.
+  table_reader(file source, std::string head, const table_options& options);
 
-  [[nodiscard]] std::size_t width() const { return width_; }
-  [[nodiscard]] std::optional<std::size_t> column_named(const std::string& name) const;
-  // Those that hold a number in the first row.
-  [[nodiscard]] const std::vector<std::size_t>& numeric_columns() const { return numeric_; }
+  [[nodiscard]] const heading& columns() const { return heading_; }
 
   bool next_row();
+  // Whether the row is to be left out, for a value that is missing in one of these columns.
+  bool skips_row_for(std::initializer_list<std::size_t> columns);
   // Never NaN: anything but a number is reported with its line.
   [[nodiscard]] double number(std::size_t column) const;
   [[nodiscard]] std::string where() const;
 
- private:
-  struct numbered_line {
-    std::uint64_t number;
-    std::string text;
-  };
+  // Whether this row, with that value in a column whose `count` others have that sum, is a last row that sums them up.
+  bool is_unnamed_total(double value, double sum, std::uint64_t count);
 
+ private:
   bool next_line(numbered_line& into);
-  void split(std::string_view line, char delimiter);
-  [[nodiscard]] bool has_number() const;
-  char find_delimiter();
-  bool commas_are_decimal();
-  void skip_heading();
-  void find_decimal_mark();
+  bool has_lines_ahead(std::size_t count);
+  bool is_summary();
+  void check_width();
+  void tell_what_was_left_out();
 
   text_lines lines_;
-  std::deque<numbered_line> ahead_;
+  table_options options_;
+  line_queue ahead_;
+  char delimiter_ = 0;
+  heading heading_;
+  numbered_line first_row_{};
   numbered_line current_{};
-  std::vector<std::string_view> fields_;
-  char delimiter_ = 0;  // ' ' is any run of blanks, and '\n' a single column
-  decimal_mark mark_;
-  std::size_t width_ = 0;
-  std::vector<std::vector<std::string>> headings_;  // the fields of each line before the first row
-  std::vector<std::size_t> numeric_;
+  cells fields_;
+  std::map<std::string, std::size_t> label_counts_;  // among the first rows
+  std::size_t rows_examined_ = 0;
+  std::string first_summary_;
+  std::uint64_t summaries_ = 0;
+  std::uint64_t missing_ = 0;
+  bool has_noted_short_row_ = false;
 };
 
 }  // namespace qgauss::detail

@@ -1,25 +1,12 @@
-// Maximum-likelihood q, loc and scale.
+// Maximum-likelihood q, loc and scale: the one estimator behind the command, C++ and Python.
 #pragma once
 
-#include <optional>
-#include <qgauss/parameters.hpp>
+#include <qgauss/fit.hpp>
 #include <vector>
 
 namespace qgauss::detail {
 
-struct held_fixed {
-  std::optional<double> q;
-  std::optional<double> loc;
-  std::optional<double> scale;
-};
-
-struct estimate {
-  parameters value;
-  parameters standard_error;  // from the observed information; 0 where held fixed
-  double log_likelihood;
-};
-
-// The values are finite. Throws std::invalid_argument, saying why, if the likelihood has no maximum.
-estimate estimate_parameters(const std::vector<double>& values, const held_fixed& held, int threads);
+// Throws std::invalid_argument, saying why, if the likelihood has no peak.
+fit_result estimate_parameters(std::vector<double> values, const fit_options& options);
 
 }  // namespace qgauss::detail

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from ._fitting import fit, test_fit
 from ._generator import Generator
 from ._named import annealing, kappa, student_t, tsallis, with_std
 from ._native import version as __version__
@@ -10,7 +11,18 @@ from ._native import version as __version__
 if TYPE_CHECKING:
     from ._scipy import qgaussian as qgaussian
 
-__all__ = ["Generator", "__version__", "annealing", "get_include", "kappa", "student_t", "tsallis", "with_std"]
+__all__ = [
+    "Generator",
+    "__version__",
+    "annealing",
+    "fit",
+    "get_include",
+    "kappa",
+    "student_t",
+    "test_fit",
+    "tsallis",
+    "with_std",
+]
 
 
 def get_include() -> str:

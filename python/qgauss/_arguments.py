@@ -160,3 +160,20 @@ def row_shape(size: Any, law: list[Parameter], of_out: Shape | None) -> Shape:
     if len(of_law) > len(shape) or any(n not in (1, m) for n, m in zip(of_law[::-1], shape[::-1], strict=False)):
         raise ValueError(f"size {shape} cannot hold q, loc and scale, whose shape is {of_law}")
     return shape
+
+
+def data(name: str, values: Any) -> object:
+    """Samples to look at, in their own type if they are floats."""
+    if (gpu := _gpu_holding(name, values)) is not None:
+        try:
+            shape, _ = _native.describe_input(_export(name, values, gpu))
+        except TypeError:
+            raise ValueError(f"{name} must be C-contiguous on a GPU") from None
+        array = _export(name, values, gpu)
+    else:
+        array = np.asarray(values.compressed() if isinstance(values, np.ma.MaskedArray) else values)
+        array = np.require(array if array.dtype == np.float32 else reals(name, array), requirements=["C", "A"])
+        shape = array.shape
+    if sum(length > 1 for length in shape) > 1:
+        raise ValueError(f"{name} must be one column, not of shape {shape}; pick one, or flatten it")
+    return array

@@ -138,9 +138,11 @@ class Generator:
             values.handle(buffer, rows) if isinstance(values, DeviceParameter) else flat_or_single(values, rows)
             for values in law
         )
-        chance = _native.fill(
+        chance, rounding = _native.fill(
             buffer.handle(), self._engine == "ziggurat", seed, offset, q, loc, scale, dim, *limits, threads
         )
+        if rounding:
+            warnings.warn(rounding, RuntimeWarning, stacklevel=3)
         if (due := chance * math.prod(buffer.shape)) >= 0.01:
             warnings.warn(f"about {due:.2g} samples overflow {buffer.dtype} to +-inf", RuntimeWarning, stacklevel=3)
 

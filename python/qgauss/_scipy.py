@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -10,10 +11,13 @@ from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arguments import flat_or_single
+from ._fitting import fit
 from ._generator import Generator
 
 try:
-    from scipy import stats
+    from scipy import special, stats
+
+    from ._expectation import expectation
 except ImportError as missing:
     raise ImportError("qgauss.qgaussian needs SciPy: pip install scipy") from missing
 
@@ -28,15 +32,23 @@ def _evaluate(name: str, x: ArrayLike, q: ArrayLike, loc: float = 0, scale: floa
     return out
 
 
+def _is_valid(q: ArrayLike) -> Any:
+    return np.isfinite(q) & np.less(q, 3)
+
+
 def _moment(order: int, q: ArrayLike) -> Reals:
     out = np.empty(np.shape(q))
-    _native.moments(order, np.asarray(q, np.float64).flatten(), out.reshape(-1))
-    return out
+    _native.moments(order, np.where(_is_valid(q), q, 1.0).flatten(), out.reshape(-1))
+    return np.where(_is_valid(q), out, np.nan)
 
 
 def _method(name: str) -> Callable[[object, ArrayLike, ArrayLike], Reals]:
     def method(self: object, x: ArrayLike, q: ArrayLike) -> Reals:
-        return _evaluate(name, x, q)
+        # SciPy's newer distributions put NaN in place of each bad value, and pass it on.
+        is_valid = _is_valid(q) & ~np.isnan(x)
+        if is_valid.all():
+            return _evaluate(name, x, q)
+        return np.where(is_valid, _evaluate(name, np.where(is_valid, x, 0.5), np.where(is_valid, q, 1)), np.nan)
 
     return method
 
@@ -74,7 +86,7 @@ class QGaussian(stats.rv_continuous):  # type: ignore[misc]
         return _moment(int(n), q)
 
     def _argcheck(self, q: Reals) -> Any:
-        return np.isfinite(q) & (q < 3)
+        return _is_valid(q)
 
     def _shape_info(self) -> list[Any]:
         return [stats._distn_infrastructure._ShapeInfo("q", False, (-np.inf, 3), (False, False))]
@@ -89,7 +101,74 @@ class QGaussian(stats.rv_continuous):  # type: ignore[misc]
             return mean, variance, third, fourth / variance**2 - 3
 
     def _rvs(self, q: Reals, size: tuple[int, ...], random_state: np.random.Generator | np.random.RandomState) -> Any:
-        return Generator(int.from_bytes(random_state.bytes(8), "little")).sample(q, size)
+        source = Generator(int.from_bytes(random_state.bytes(8), "little"))
+        return np.where(_is_valid(q), source.sample(np.where(_is_valid(q), q, 1), size), np.nan)[()]
+
+    def _entropy(self, q: Reals) -> Any:
+        """From the mean of -ln w, where w is the beta variate behind the law, with the shapes a and 1/2."""
+        k = (np.asarray(q, np.float64) - 1) / (3 - np.asarray(q, np.float64))
+        decay = 1 - np.minimum(k, 0)
+        inverse = 2 * np.abs(k) / decay
+        a = 1 / np.maximum(inverse, 0.01)
+        # The difference cancels as a grows, which it does without bound at q = 1.
+        series = 0.5 + inverse / 8 - inverse**3 / 64 + inverse**5 / 128
+        mean = np.where(inverse < 0.01, series, a * (special.digamma(a + 0.5) - special.digamma(a)))
+        return (2 / (3 - np.asarray(q, np.float64)) * mean / decay - self._logpdf(0.0, q))[()]
+
+    @functools.wraps(stats.rv_continuous.expect)
+    def expect(
+        self,
+        func: Any = None,
+        args: tuple[Any, ...] = (),
+        loc: float = 0,
+        scale: float = 1,
+        lb: float | None = None,
+        ub: float | None = None,
+        conditional: bool = False,
+        **keywords: Any,
+    ) -> Any:
+        (q,) = args
+        if not (_is_valid(q) and scale > 0):
+            return np.float64(np.nan)
+        if "points" in keywords or "weight" in keywords:
+            return super().expect(func, args, loc, scale, lb, ub, conditional, **keywords)
+        if func is None and lb is None and ub is None:
+            return self.mean(q, loc, scale)
+        limits = -np.inf if lb is None else lb, np.inf if ub is None else ub
+        return np.float64(
+            expectation(
+                func or (lambda x: x), functools.partial(_evaluate, q=q), loc, scale, limits, conditional, keywords
+            )
+        )
+
+    @functools.wraps(stats.rv_continuous.fit)
+    def fit(self, data: Any, *args: Any, **keywords: Any) -> Any:
+        names = {"f0": "q", "fq": "q", "fix_q": "q", "floc": "loc", "fscale": "scale"}
+        held = {names[name]: value for name, value in keywords.items() if name in names and value is not None}
+        others = keywords.keys() - names.keys() - {"loc", "scale", "method"}
+        is_plain = not others and len(args) <= 1 and keywords.get("method", "mle").lower() == "mle"
+        if (
+            not is_plain
+            or len(held) == 3
+            or len(keywords.keys() & {"f0", "fq", "fix_q"}) > 1
+            or hasattr(data, "_uncensor")
+            or np.size(data) < 4
+        ):
+            return super().fit(data, *args, **keywords)
+        values = np.asarray_chkfinite(data, np.float64).ravel()
+        try:
+            try:
+                found = fit(values, **held)
+            except ValueError as problem:
+                if "uniform" not in str(problem):
+                    raise
+                warnings.warn(
+                    "the data are as flat as a uniform law, so q was stopped at -100", RuntimeWarning, stacklevel=2
+                )
+                found = fit(values, q_min=-100, **held)
+        except ValueError as problem:
+            raise (stats.FitError if "no fit" in str(problem) else ValueError)(str(problem)) from None
+        return found.q, found.loc, found.scale
 
     def _fitstart(self, data: Any) -> tuple[float, float, float]:
         lower, median, upper = np.quantile(data._uncensor() if hasattr(data, "_uncensor") else data, [0.25, 0.5, 0.75])

@@ -1,5 +1,7 @@
 """A file as people save it reads like a clean one, or gets a message that names the trouble."""
 
+import json
+import os
 from pathlib import Path
 
 import numpy as np
@@ -114,7 +116,7 @@ def test_decimal_settles_an_ambiguous_file(qg):
 def test_bad_binary_files_are_named(qg):
     for array, message in [
         ([1.0, np.nan], "row 1"),
-        ([1, 2], "float32 and float64"),
+        ([1j, 2], "only integers and floats"),
         (np.ones((2, 2, 2)), "3 dimensions"),
     ]:
         np.save("a.npy", array)
@@ -123,3 +125,128 @@ def test_bad_binary_files_are_named(qg):
     assert "cut short" in qg.error("test - --q 1", stdin=Path("a.npy").read_bytes()[:-9])
     assert "whole number" in qg.error("test - --q 1 --format raw", stdin=bytes(12))
     assert "No such file" in qg.error("test missing.csv --q 1")
+
+
+def read(qg, text, flags=""):
+    """How many values, their mean, and the notes."""
+    done = qg(f"fit - --q 1 --json {flags}", stdin=text.replace("⏎", "\n").encode())
+    found = json.loads(done.stdout)
+    return found["n"], pytest.approx(found["loc"], rel=1e-9), done.stderr
+
+
+R_TABLE = '"a" "b"⏎"r1" 1 101⏎"r2" 4 104⏎"r3" 6 106⏎"r4" 9 109'
+WEEK = "day,change⏎Mon,1.5⏎Tue,2.5⏎Wed,0.5⏎Thu,3.5⏎Fri,2.0⏎"
+FRAME = "⏎1001.5,7.25⏎999.25,8.5⏎1000.75,6.5⏎998.5,7.75"
+
+
+@pytest.mark.parametrize(
+    ("text", "flags", "n", "mean", "note"),
+    [
+        (R_TABLE, "--column b", 4, 105, "row names"),
+        (R_TABLE.replace(" ", "\t").replace('"', ""), "--column a", 4, 5, "row names"),
+        (R_TABLE.replace(" ", ",").replace("r", ""), "--column b", 4, 105, "row names"),
+        ('"x"⏎"1" 1.5⏎"2" 2.5⏎"3" 3.5⏎"4" 4.5', "", 4, 3, ""),
+        ('"" ' + R_TABLE, "--column b", 4, 105, ""),
+        (WEEK + "Total,10.0", "", 5, 2, "left out a summary row"),
+        (WEEK + "TOTAL (EUR):,10.0⏎Mean,2⏎Max,3.5", "", 5, 2, "3 summary rows"),
+        (WEEK + "Subtotal,10⏎Sat,9⏎Grand Total,19", "", 6, 19 / 6, "2 summary rows"),
+        (WEEK + ",10.0", "", 5, 2, "summary row"),
+        (WEEK + "Total,10.0", "--keep-totals", 6, 20 / 6, ""),
+        (WEEK + "Yhteensä,10.0", "", 6, 20 / 6, "is the sum of the rows before it"),
+        ("1.5⏎2.5⏎3⏎5⏎Total: 12", "", 4, 3, "summary row"),
+        ("t;x⏎2020-01;1,5⏎2020-02;2,5⏎2020-03;3⏎2020-04;5⏎Yhteensä;12", "", 4, 3, "summary row"),
+        ("name,x⏎Ann,1⏎Max,2⏎Min,3⏎Bob,10", "", 4, 4, ""),
+        ("kind,x⏎Total,1⏎Total,2⏎Total,3⏎Total,10", "", 4, 4, ""),
+        ("0,1" + FRAME, "--column 1", 4, 1000, "--no-header makes it data"),
+        ("0,1" + FRAME, "--column 1 --no-header", 5, 800, ""),
+        ("2019,2020" + FRAME, "--column 1", 4, 1000, "as a heading"),
+        ("5,9" + FRAME, "--column 1", 5, 801, "--header makes it a heading"),
+        ("5,9" + FRAME, "--column 1 --header", 4, 1000, ""),
+        ("5,9⏎⏎7,7" + FRAME, "--column 1 --skip-rows 3", 4, 1000, ""),
+        ("0⏎1001.5⏎999.25⏎1000.75⏎998.5", "", 4, 1000, "as a heading"),
+        ("0⏎1.5⏎-2.5⏎3.5⏎2.5", "", 5, 1, "as data"),
+        ("0,1⏎1,5⏎2,7⏎3,3", "--column 2 --decimal point", 4, 4, "as data"),
+        (
+            "4,2,low,high⏎10.5,1.5,2.5,3.5,0⏎11.5,1.0,2.0,3.0,1⏎9.5,1.2,2.2,3.2,0⏎10.5,1.1,2.1,3.1,1",
+            "--column 1",
+            4,
+            10.5,
+            "as a heading",
+        ),
+        ("4" + FRAME.replace(",", " "), "--column 1", 4, 1000, "as a heading"),
+        ("0,price" + FRAME, "--column 1", 4, 1000, "as a heading"),
+        (
+            "d,x⏎a,.⏎b,1⏎c,NA⏎d,n/a⏎e,2⏎f,#N/A⏎g,NaN⏎h,⏎i,3⏎j,-⏎k,10",
+            "--skip-missing",
+            4,
+            4,
+            "left out 7 missing values",
+        ),
+        (".⏎1⏎2⏎3⏎10", "--skip-missing", 4, 4, "left out 1 missing value"),
+        ("(2.5)⏎2.5-⏎(1,000.5)⏎7", "", 4, -998.5 / 4, ""),
+        ("a;(2,5)⏎b;2,5-⏎c;( 1 )⏎d;7", "", 4, 0.25, ""),
+        ("1\t2.5⏎2 3.5⏎3 \t 4.5⏎4\t5.5", "--column 2", 4, 4, ""),
+        ("1 7\t2.5⏎2 8\t3.5⏎3 9\t4.5⏎4 8\t5.5", "--column 2", 4, 8, ""),
+        ("my name\tx⏎a b\t1 234⏎c 5\t2⏎d\t3⏎e f\t1", "--column x", 4, 310, ""),
+    ],
+    ids=range(34),
+)
+def test_rows_and_columns_are_taken_for_what_they_are(qg, text, flags, n, mean, note):
+    found = read(qg, text, flags)
+    assert found[:2] == (n, mean)
+    assert note in found[2]
+
+
+@pytest.mark.parametrize("cell", [".", "NA", "n/a", "#N/A", "NaN", "", "-"])
+def test_a_missing_value_names_the_way_on(qg, cell):
+    for rows in [f"a,{cell}\nb,1\nc,2", f"a,1\nb,{cell}\nc,2"]:
+        assert "--skip-missing" in qg.error("fit -", stdin=f"day,x\n{rows}".encode())
+
+
+def test_a_column_of_gaps_is_still_a_column(qg):
+    assert "--column" in qg.error("fit - --skip-missing", stdin=b"1,NA\n2,NA\n3,NA\n4,1.5\n5,2.5\n6,NA")
+
+
+@pytest.mark.parametrize("text", ["time (s) x⏎1.5 2.5⏎2.5 3.5", "x y⏎1.5 2.5 3.5⏎2.5 3.5 4.5"])
+def test_names_that_do_not_match_the_columns_are_not_guessed_at(qg, text):
+    assert "give its number" in qg.error("fit - --column x", stdin=text.replace("⏎", "\n").encode())
+
+
+def test_the_laws_functions_answer_every_line(qg):
+    assert len(qg("cdf --q 1", stdin=b"0\n101.5\n102.5\n103.5\n307.5\n").stdout.split()) == 5
+
+
+def test_points_share_the_reader(qg):
+    Path("plain").write_text("0.1 1.5\n0.3 0.7\n")
+    Path("from_r").write_text('"z0" "v0"\n"1" 1.5 0.1\n"2" NA 0.2\n"3" 0.7 0.3\n')
+    assert qg.raw("--q 1 -n 9 --points from_r --skip-missing") == qg.raw("--q 1 -n 9 --points plain")
+
+
+@pytest.mark.parametrize("dtype", ["i1", ">i2", "<i4", ">i8", "u1", "<u2", ">u4", "u8", "<f2", ">f2"])
+def test_npy_of_integers_and_float16(qg, dtype):
+    values = np.array(
+        {"i": [-128, -3, 0, 127], "u": [0, 3, 200, 255], "f": [-2.5, 6e-8, 1e-5, 65504]}[dtype[-2]], dtype
+    )
+    np.save("a.npy", values)
+    np.save("b.npy", values.astype(float))
+    assert qg.json("fit a.npy --q 1") == qg.json("fit b.npy --q 1")
+
+
+def test_nan_in_an_npy_can_be_skipped(qg):
+    np.save("a.npy", [np.nan, 1, 2, np.nan, 3, 10])
+    assert "--skip-missing" in qg.error("fit a.npy --q 1")
+    assert "left out 2 missing values" in qg("test a.npy --q 2 --skip-missing").stderr
+    assert qg.json("fit a.npy --q 1 --skip-missing")["loc"] == pytest.approx(4)
+
+
+def test_metadata_past_a_limit_is_refused(qg):
+    Path("a.raw").touch()
+    for text, said in [
+        ("[" * 2_000_000, "nested more than 8"),
+        ('{"a":' * 9, "nested"),
+        ("[" + "0," * 5_000_001, "more than 5000000 values"),
+    ]:
+        Path("a.raw.json").write_text(text)
+        assert said in qg.error("verify a.raw")
+    os.truncate("a.raw.json", 2**30)
+    assert "larger than" in qg.error("verify a.raw")

@@ -1,6 +1,7 @@
 #include <qgauss/qgauss.h>
 
 #include <future>
+#include <qgauss/fit.hpp>
 #include <qgauss/testing.hpp>
 #include <random>
 
@@ -190,6 +191,15 @@ TEST(CApi, ReturnsErrorsThatNameTheArgument) {
   expect_invalid(qgauss_set_dim(source, 0), "dim");
   expect_invalid(qgauss_set_stream(source, nullptr), "stream");
   qgauss_destroy(source);
+}
+
+TEST(Fit, OfTheNormalLawIsTheMeanAndTheDeviation) {
+  const std::vector<float> x{1, 2, 3, 10};
+  const fit_result found = fit(x.data(), x.size(), {1});
+  EXPECT_NEAR(found.law.loc, 4, 1e-9);
+  EXPECT_NEAR(found.law.scale, std::sqrt(12.5), 1e-9);
+  EXPECT_NEAR(found.standard_error.loc, std::sqrt(12.5) / 2, 1e-4);
+  EXPECT_REFUSED(fit(x.data(), 3), "the data have no fit");
 }
 
 }  // namespace

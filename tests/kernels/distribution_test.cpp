@@ -192,6 +192,22 @@ TEST(Multivariate, RefusesWhatHasNoLaw) {
   EXPECT_REFUSED(plane::with_covariance(2, {0, 0}, {{1, 0}, {0, 1}}), "a covariance");
 }
 
+TEST(Multivariate, TakesASingularMatrix) {
+  engine source(1);
+  for (const double v : {1., 2., 3., 0.1, 1e-30}) {
+    const auto x = multivariate<double, 4>::with_covariance(
+        1.5, {0, 0, 0, 7}, {{v, v, -v, 0}, {v, v, -v, 0}, {-v, -v, v, 0}, {0, 0, 0, 0}})(source);
+    EXPECT_NE(x[0], 0);
+    EXPECT_EQ(std::tuple(x[1], x[2], x[3]), std::tuple(x[0], -x[0], 7.));
+  }
+  using space = multivariate<double, 3>;
+  const auto x = space::with_scale_matrix(2, {0, 0, 0}, {{0.3, 0.1, 0.4}, {0.1, 0.7, 0.8}, {0.4, 0.8, 1.2}})(source);
+  EXPECT_NEAR(x[2], x[0] + x[1], 1e-13);
+  EXPECT_REFUSED(space::with_scale_matrix(2, {0, 0, 0}, {{1, 1, 0}, {1, 1, 0.001}, {0, 0.001, 1}}), "matrix");
+  EXPECT_REFUSED(space::with_scale_matrix(2, {0, 0, 0}, {{1, -0.6, -0.6}, {-0.6, 1, -0.6}, {-0.6, -0.6, 1}}), "matrix");
+  EXPECT_REFUSED(space::with_covariance(kappa(1.5).q, {0, 0, 0}, {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}), "a covariance");
+}
+
 TEST(Maps, AreTheClosedForms) {
   for (const int degree : {1, 2, 3, 4, 5, 6, 7, 8, 9, 16, 101, 1000}) {
     for (const double t : {0.3, 2., 4.}) {

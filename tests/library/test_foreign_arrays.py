@@ -171,3 +171,10 @@ def test_real_jax():
         qgauss.Generator(1).sample(1.5, out=out)
     assert not out.any()
     assert np.array_equal(qgauss.Generator(1).sample(out + 1.5), qgauss.Generator(1).sample(1.5, 9))
+
+
+@pytest.mark.cuda
+def test_a_gpu_array_can_be_fitted_and_tested(gpu):
+    on_gpu = qgauss.Generator(1).sample(1.5, out=DeviceArray(np.empty(3000, np.float32)))
+    assert qgauss.fit(on_gpu) == qgauss.fit(on_gpu.get())
+    assert qgauss.test_fit(on_gpu, 1.5).ks == qgauss.test_fit(on_gpu.get(), 1.5).ks

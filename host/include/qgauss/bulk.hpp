@@ -10,6 +10,7 @@
 #include <limits>
 #include <qgauss/engine.hpp>
 #include <qgauss/law.hpp>
+#include <string>
 
 namespace qgauss {
 
@@ -60,6 +61,9 @@ QGAUSS_API void generate_orbits_on_device(const sequence& from, const state* sta
 
 // The chance that one value is beyond the range of T, and so comes out as +-inf. T is float or double.
 template <class T> [[nodiscard]] QGAUSS_API double overflow_probability(const sequence& of);
+
+// If rounding to T leaves so few distinct values that many samples will be equal, says so and what to do. Else empty.
+template <class T> [[nodiscard]] QGAUSS_API std::string rounding_warning(const sequence& of);
 
 // That function of <qgauss/law.hpp> at each of n values in host memory. `out` may be `x`.
 QGAUSS_API void evaluate(law_function function, const parameters& shared, const double* x, std::size_t n, double* out,

@@ -117,13 +117,12 @@ QGAUSS_INLINE bool is_chance(double p) { return p >= 0 && p <= 1; }
 
 // E (X - loc)^order. Where the integral diverges: infinity for an even order, NaN for an odd one.
 [[nodiscard]] QGAUSS_HD inline double moment(const law& of, unsigned order) noexcept {
-  // 1 - n k, times (3-q)/2^32, which cannot overflow.
-  const auto room = [&of](double n) { return detail::fused(-(n + 1) * 0x1p-32, of.q(), (n + 3) * 0x1p-32); };
-  if (order != 0 && room(order) <= 0) return order % 2 == 0 ? detail::infinity() : detail::not_a_number();
+  if (order != 0 && !detail::has_moment(of.q(), order))
+    return order % 2 == 0 ? detail::infinity() : detail::not_a_number();
   if (order % 2 != 0) return 0;
   double value = 1;
   for (unsigned n = order; n != 0; n -= 2)
-    value *= (n - 1) * ((3 - of.q()) * 0x1p-32 / room(n)) * of.scale() * of.scale();
+    value *= (n - 1) * ((3 - of.q()) * 0x1p-32 / detail::moment_room(of.q(), n)) * of.scale() * of.scale();
   return value;
 }
 

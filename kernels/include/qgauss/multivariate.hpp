@@ -2,6 +2,7 @@
 #pragma once
 
 #include <qgauss/detail/any_engine.hpp>
+#include <qgauss/detail/cholesky.hpp>
 #include <qgauss/detail/vector.hpp>
 
 namespace qgauss {
@@ -24,7 +25,7 @@ template <class T, unsigned N> class multivariate {
   // Isotropic: every coordinate has this law.
   QGAUSS_HD explicit multivariate(const parameters& each) : form_(detail::make_vector_shape<T>(each, N)) {}
 
-  // loc + L x, where x is standard and L L' is the matrix.
+  // loc + L x, where x is standard and L L' is the matrix, which may be singular.
   [[nodiscard]] QGAUSS_HD static multivariate with_scale_matrix(double q, const double (&loc)[N],
                                                                 const double (&matrix)[N][N]) {
     return multivariate({q, 0, 1}, loc, matrix);
@@ -33,7 +34,7 @@ template <class T, unsigned N> class multivariate {
   // Needs q < 5/3.
   [[nodiscard]] QGAUSS_HD static multivariate with_covariance(double q, const double (&mean)[N],
                                                               const double (&matrix)[N][N]) {
-    detail::require(q < 5. / 3, "a covariance needs q below 5/3: give a scale matrix instead");
+    detail::require(detail::has_moment(q, 2), "a covariance needs q below 5/3: give a scale matrix instead");
     return multivariate(with_std(q, 1), mean, matrix);
   }
 
@@ -43,7 +44,7 @@ template <class T, unsigned N> class multivariate {
       detail::draw_vector(
           form_, N, [&] { return detail::words_from(source); }, [&](unsigned j, T value) { x[j] = value; });
       if (mixed_) {
-        for (unsigned row = N; row-- != 0;) x[row] = mix(x, row);
+        for (unsigned row = N; row-- != 0;) x[row] = detail::mixed(factor_, N, row, loc_[row], x);
       }
       return x;
     });
@@ -53,34 +54,21 @@ template <class T, unsigned N> class multivariate {
   QGAUSS_HD multivariate(const parameters& standard, const double (&loc)[N], const double (&matrix)[N][N])
       : multivariate(standard) {
     mixed_ = true;
-    double factor[N][N] = {};  // Cholesky's
+    using detail::matrix_fault;
+    double factor[N * (N + 1) / 2] = {};
+    const matrix_fault fault =
+        detail::factorize([&](unsigned row, unsigned column) { return matrix[row][column]; }, N, factor).fault;
+    detail::require(fault != matrix_fault::not_symmetric, "matrix must be finite and symmetric");
+    detail::require(fault == matrix_fault::none, "matrix must be finite and positive semidefinite");
     for (unsigned row = 0; row < N; ++row) {
       detail::check_parameters<T>(standard.q, loc[row], 1);
       loc_[row] = static_cast<T>(loc[row]);
-      for (unsigned column = 0; column <= row; ++column) {
-        double rest = matrix[row][column];
-        const double size = detail::root(matrix[row][row]) * detail::root(matrix[column][column]);
-        detail::require(detail::is_positive(size), "matrix must be finite and positive definite");
-        detail::require(detail::magnitude(rest - matrix[column][row]) <= 1e-9 * size,
-                        "matrix must be finite and symmetric");
-        for (unsigned i = 0; i < column; ++i) rest = detail::fused(-factor[row][i], factor[column][i], rest);
-        detail::require(column < row || rest > 0, "matrix must be finite and positive definite");
-        factor[row][column] = column < row ? rest / factor[column][column] : detail::root(rest);
-        detail::require(detail::magnitude(factor[row][column]) <= detail::format<T>::largest,
-                        "matrix is too large for the sample type");
-        factor_[row * (row + 1) / 2 + column] = static_cast<T>(factor[row][column]);
-      }
     }
-  }
-
-  [[nodiscard]] QGAUSS_INLINE T mix(const result_type& x, unsigned row) const {
-    T sum = loc_[row];
-    for (unsigned column = 0; column <= row; ++column) {
-      // After an overflow, 0 * inf and inf - inf would be NaN.
-      const T next = detail::fused(factor_[row * (row + 1) / 2 + column], x[column], sum);
-      if (!detail::is_nan(next)) sum = next;
+    for (unsigned i = 0; i < N * (N + 1) / 2; ++i) {
+      detail::require(detail::magnitude(factor[i]) <= detail::format<T>::largest,
+                      "matrix is too large for the sample type");
+      factor_[i] = static_cast<T>(factor[i]);
     }
-    return sum;
   }
 
   detail::vector_shape<T> form_;

@@ -32,6 +32,12 @@ template <class T> QGAUSS_INLINE bool are_valid(const parameters& given) {
   return is_valid_q(given.q) && is_valid_loc<T>(given.loc) && is_valid_scale<T>(given.scale);
 }
 
+// (n + 3) - (n + 1) q, which is 1 - n k times (3 - q), over 2^32 so that it cannot overflow.
+QGAUSS_INLINE double moment_room(double q, double n) { return fused(-(n + 1) * 0x1p-32, q, (n + 3) * 0x1p-32); }
+
+// A q within rounding of the threshold, as that of kappa(1.5) is of 5/3, counts as on it.
+QGAUSS_INLINE bool has_moment(double q, double n) { return moment_room(q, n) > (n + 1) * 0x1.8p-84; }
+
 QGAUSS_INLINE bool varies(const row_parameters& each) {
   return each.q != nullptr || each.loc != nullptr || each.scale != nullptr;
 }
@@ -59,7 +65,7 @@ QGAUSS_INLINE parameters law_of_row(const parameters& shared, const row_paramete
 // By standard deviation.
 [[nodiscard]] QGAUSS_HD inline parameters with_std(double q, double std, double loc = 0) {
   detail::check_q(q);
-  detail::require(q < 5. / 3, "std needs q below 5/3: from there up the variance is not finite");
+  detail::require(detail::has_moment(q, 2), "std needs q below 5/3: from there up the variance is not finite");
   detail::require(detail::is_positive(std), "std must be finite and above 0");
   return {q, loc, std * detail::root(detail::fused(-0.75, q, 1.25) / (3 - q) * 4)};
 }

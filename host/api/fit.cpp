@@ -1,0 +1,43 @@
+#include <qgauss/fit.hpp>
+
+#include "host/stats/estimate.hpp"
+#include "kernels/cuda/runtime.hpp"
+
+namespace qgauss {
+namespace {
+
+using namespace detail;
+
+template <class T> fit_result fit_array(const T* samples, std::size_t n, const fit_options& options) {
+  require(samples != nullptr || n == 0, "samples must not be null");
+  return estimate_parameters({samples, samples + n}, options);
+}
+
+template <class T>
+fit_result fit_copy(const T* samples, std::size_t n, const fit_options& options, CUstream_st* stream) {
+  std::vector<T> copied(n);
+  if (n != 0) {
+    cuda::check_reachable(samples, "samples");
+    cuda::copy(copied.data(), samples, n * sizeof(T), stream);
+    cuda::wait(stream);
+  }
+  return fit_array(copied.data(), n, options);
+}
+
+}  // namespace
+
+fit_result fit(const float* samples, std::size_t n, const fit_options& options) {
+  return fit_array(samples, n, options);
+}
+fit_result fit(const double* samples, std::size_t n, const fit_options& options) {
+  return fit_array(samples, n, options);
+}
+
+fit_result fit_on_device(const float* samples, std::size_t n, const fit_options& options, CUstream_st* stream) {
+  return fit_copy(samples, n, options, stream);
+}
+fit_result fit_on_device(const double* samples, std::size_t n, const fit_options& options, CUstream_st* stream) {
+  return fit_copy(samples, n, options, stream);
+}
+
+}  // namespace qgauss

@@ -1,0 +1,45 @@
+// Which of a table's first lines are not data, and what they call its columns.
+#pragma once
+
+#include <optional>
+
+#include "host/io/dialect.hpp"
+
+namespace qgauss::detail {
+
+class heading {
+ public:
+  heading() = default;
+  // Takes its lines off the front, and notes on stderr what it took them for. With `has_header` that is one line or
+  // none. A line of numbers can be one only if `may_be_numbers`. Throws if there are no numbers at all.
+  heading(line_queue& lines, char delimiter, std::optional<bool> has_header, bool may_be_numbers, std::string name);
+
+  [[nodiscard]] std::size_t width() const { return width_; }
+  // Those in which most rows have a number.
+  [[nodiscard]] const std::vector<std::size_t>& numeric_columns() const { return numeric_; }
+  // As R writes them: a first column with no name over it.
+  [[nodiscard]] bool has_row_names() const { return has_row_names_; }
+  [[nodiscard]] std::optional<std::size_t> column_named(const std::string& name) const;
+
+ private:
+  enum class verdict : int { data, doubtful_data, not_data };
+
+  struct line_of_names {
+    std::vector<std::string> names;
+    std::size_t written;
+  };
+
+  void find_numeric_columns(const line_queue& lines);
+  [[nodiscard]] verdict judge_first(const line_queue& lines, bool may_be_numbers) const;
+  [[nodiscard]] verdict judge_numbers(const cells& first, const std::vector<cells>& others) const;
+  void find_row_names(const line_queue& rows);
+
+  std::string file_name_;
+  char delimiter_ = 0;
+  std::size_t width_ = 0;
+  std::vector<std::size_t> numeric_;
+  std::vector<line_of_names> lines_;
+  bool has_row_names_ = false;
+};
+
+}  // namespace qgauss::detail

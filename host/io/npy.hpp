@@ -1,0 +1,30 @@
+// Reading NumPy's .npy format.
+#pragma once
+
+#include "host/io/file.hpp"
+#include "host/sampling/recipe.hpp"
+
+namespace qgauss::detail {
+
+inline constexpr std::string_view npy_magic = "\x93NUMPY";
+
+struct element_type {
+  char kind;  // 'f', 'i' or 'u'
+  std::size_t bytes;
+  bool is_big_endian;
+
+  [[nodiscard]] dtype sample_type() const { return kind == 'f' && bytes < 8 ? dtype::f32 : dtype::f64; }
+  [[nodiscard]] double value_at(const char* from) const;
+};
+
+struct npy_header {
+  element_type element;
+  u64 rows;
+  u64 columns;
+  bool is_by_columns;
+};
+
+// The magic has been read. Throws unless it is one or two dimensions of real numbers, which the file can hold.
+npy_header read_npy_header(const file& source);
+
+}  // namespace qgauss::detail

@@ -1,0 +1,22 @@
+// Rows that sum up the others, as a spreadsheet's do.
+#pragma once
+
+#include "host/io/cells.hpp"
+
+namespace qgauss::detail {
+
+enum class summary_kind : int {
+  none,
+  statistic,  // "Mean" or "Max", which may be a name too, and so counts only at the table's end
+  total,
+};
+
+struct summary_label {
+  summary_kind kind = summary_kind::none;
+  std::string word = {};
+};
+
+// From the first of a row's cells that is such a label.
+summary_label summary_label_of(const cells& row);
+
+}  // namespace qgauss::detail

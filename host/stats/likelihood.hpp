@@ -1,0 +1,65 @@
+// The likelihood of some data, and its maxima over loc and scale at one q.
+#pragma once
+
+#include <qgauss/fit.hpp>
+#include <vector>
+
+namespace qgauss::detail {
+
+// The log-likelihood, and its derivatives in (shift, dilation), where t becomes (1 + dilation) t - shift. In those it
+// is concave for q <= 1, and free of the data's units.
+struct likelihood {
+  double value = 0;
+  double by_shift = 0, by_dilation = 0;
+  double shift_shift = 0, shift_dilation = 0, dilation_dilation = 0;  // less the second derivatives
+  double weight = 0;
+
+  void operator+=(const likelihood& more) {
+    value += more.value;
+    by_shift += more.by_shift;
+    by_dilation += more.by_dilation;
+    shift_shift += more.shift_shift;
+    shift_dilation += more.shift_dilation;
+    dilation_dilation += more.dilation_dilation;
+    weight += more.weight;
+  }
+  [[nodiscard]] double determinant() const { return shift_shift * dilation_dilation - shift_dilation * shift_dilation; }
+};
+
+struct optimum {
+  parameters law;
+  likelihood at;               // its value is -inf if no loc and scale put all the data inside the support
+  bool has_collapsed = false;  // onto one value, where the likelihood grows without bound as the scale shrinks
+
+  [[nodiscard]] bool exists() const { return !has_collapsed && is_finite(at.value); }
+};
+
+class likelihood_surface {
+ public:
+  // The values ascend, are not all equal, and outlive this. It keeps to the loc and scale that `options` holds fixed.
+  likelihood_surface(const std::vector<double>& sorted, const fit_options& options)
+      : values_(sorted), options_(options) {}
+
+  // A start from the median; and up to q = 1, where there is one maximum, no other. Above it a heavy-tailed law may
+  // settle on any cluster, so there is also one from each of the densest.
+  [[nodiscard]] std::vector<parameters> starts(double q) const;
+
+  // The maximum that is uphill of the start, at its q.
+  [[nodiscard]] optimum climb_from(parameters start) const;
+
+  // The limit as q goes to -inf.
+  [[nodiscard]] double uniform_value() const;
+
+ private:
+  [[nodiscard]] parameters start_about(double q, double centre, double quartile) const;
+  [[nodiscard]] likelihood evaluate(const parameters& law) const;
+  [[nodiscard]] bool is_collapsing(const parameters& law) const;
+  bool improve(optimum& best) const;
+  [[nodiscard]] double reach_from(double loc) const { return greater(values_.back() - loc, loc - values_.front()); }
+  [[nodiscard]] double size() const { return static_cast<double>(values_.size()); }
+
+  const std::vector<double>& values_;
+  const fit_options& options_;
+};
+
+}  // namespace qgauss::detail

@@ -1,0 +1,108 @@
+// A lower triangle L with L L' equal to a positive semidefinite matrix, and its product with a vector.
+// Released: this arithmetic decides the bits of correlated samples.
+#pragma once
+
+#include <qgauss/detail/elementary.hpp>
+
+namespace qgauss::detail {
+
+// How far a matrix may be from symmetric, or from semidefinite, as a share of its diagonal.
+inline constexpr double matrix_tolerance = 1e-9;
+
+enum class matrix_fault : int { none, not_finite, negative_diagonal, not_symmetric, indefinite };
+
+// The entry at which a matrix shows its fault.
+struct matrix_verdict {
+  matrix_fault fault;
+  u32 row;
+  u32 column;
+};
+
+// The triangle is kept by columns: entry (row, column) is at column_start + row.
+QGAUSS_INLINE u64 column_start(u32 n, u32 column) { return u64{column} * (2 * u64{n} - column - 1) / 2; }
+QGAUSS_INLINE u64 triangle_size(u32 n) { return u64{n} * (n + 1) / 2; }
+
+// `matrix(row, column)` gives an entry.
+template <class Matrix> QGAUSS_HD double size_at(const Matrix& matrix, u32 row, u32 column) {
+  return root(matrix(row, row)) * root(matrix(column, column));
+}
+
+template <class Matrix> QGAUSS_HD matrix_verdict check_entries(const Matrix& matrix, u32 n) {
+  for (u32 row = 0; row < n; ++row) {
+    for (u32 column = row + 1; column-- != 0;) {
+      const double entry = matrix(row, column), mirrored = matrix(column, row);
+      if (!is_finite(entry)) return {matrix_fault::not_finite, row, column};
+      if (!is_finite(mirrored)) return {matrix_fault::not_finite, column, row};
+      if (row == column && entry < 0) return {matrix_fault::negative_diagonal, row, row};
+      const double size = size_at(matrix, row, column);
+      if (magnitude(entry - mirrored) > matrix_tolerance * size) return {matrix_fault::not_symmetric, row, column};
+      if (magnitude(entry) > (1 + matrix_tolerance) * size) return {matrix_fault::indefinite, row, column};
+    }
+  }
+  return {};
+}
+
+// Cholesky's method. The diagonal is raised by the share `lift`. A pivot within the share `negligible` of 0 makes a
+// column of zeros, and any other must be above the share `least`.
+template <class Matrix>
+QGAUSS_HD matrix_verdict try_cholesky(const Matrix& matrix, u32 n, double lift, double negligible, double least,
+                                      double* factor) {
+  for (u32 column = 0; column < n; ++column) {
+    double* const rest = factor + column_start(n, column);
+    const double diagonal = matrix(column, column);
+    for (u32 row = column; row < n; ++row) rest[row] = matrix(row, column);
+    rest[column] = fused(lift, diagonal, diagonal);
+    for (u32 earlier = 0; earlier < column; ++earlier) {
+      const double* const done = factor + column_start(n, earlier);
+      const double weight = done[column];
+      for (u32 row = column; row < n; ++row) rest[row] = fused(-done[row], weight, rest[row]);
+    }
+    const bool is_zero = diagonal == 0 || magnitude(rest[column]) < negligible * diagonal;
+    if (!is_zero && !(rest[column] > least * diagonal)) return {matrix_fault::indefinite, column, column};
+    const double pivot = is_zero ? 0 : root(rest[column]);
+    for (u32 row = column + 1; row < n; ++row) {
+      if (is_zero && magnitude(rest[row]) > matrix_tolerance * size_at(matrix, row, column))
+        return {matrix_fault::indefinite, row, column};
+      rest[row] = is_zero ? 0 : rest[row] / pivot;
+    }
+    rest[column] = pivot;
+  }
+  return {};
+}
+
+// A coordinate that is another, or minus another, is made so to the last bit.
+template <class Matrix> QGAUSS_HD void copy_repeated_rows(const Matrix& matrix, u32 n, double* factor) {
+  for (u32 row = 1; row < n; ++row) {
+    u32 twin = 0;
+    while (twin < row && !(matrix(twin, twin) == matrix(row, row) && magnitude(matrix(row, twin)) == matrix(row, row)))
+      ++twin;
+    for (u32 column = 0; twin < row && column <= row; ++column) {
+      double* const entries = factor + column_start(n, column);
+      entries[row] = column > twin ? 0 : matrix(row, twin) < 0 ? -entries[twin] : entries[twin];
+    }
+  }
+}
+
+template <class Matrix> QGAUSS_HD matrix_verdict factorize(const Matrix& matrix, u32 n, double* factor) {
+  matrix_verdict found = check_entries(matrix, n);
+  if (found.fault != matrix_fault::none) return found;
+  // As a definite matrix; as a singular one; and, where small pivots have magnified the rounding, a little raised.
+  found = try_cholesky(matrix, n, 0, 0, n * 0x1p-51, factor);
+  if (found.fault != matrix_fault::none) found = try_cholesky(matrix, n, 0, matrix_tolerance / 8, 0, factor);
+  if (found.fault != matrix_fault::none) found = try_cholesky(matrix, n, matrix_tolerance, 0, 0, factor);
+  if (found.fault == matrix_fault::none) copy_repeated_rows(matrix, n, factor);
+  return found;
+}
+
+// Coordinate `row` of loc + L x, from that of loc.
+template <class T, class Vector> QGAUSS_INLINE T mixed(const T* factor, u32 n, u32 row, T loc, const Vector& x) {
+  T sum = loc;
+  for (u32 column = 0; column <= row; ++column) {
+    // After an overflow, 0 * inf and inf - inf would be NaN.
+    const T next = fused(factor[column_start(n, column) + row], x[column], sum);
+    if (!is_nan(next)) sum = next;
+  }
+  return sum;
+}
+
+}  // namespace qgauss::detail
