@@ -85,6 +85,18 @@ def path_cases(command: str) -> list[Case]:
                 partial(repeated, theirs.standard_t, 3.0, size),
             )
         )
+    for size, rows in [(10, 100_000), (500, 10_000)]:
+        shape = np.cov(theirs.standard_normal((size, 2 * size)))
+        frozen = stats.multivariate_t(shape=shape, df=3, seed=theirs)
+        pairs.append(
+            (
+                f"scale matrix of {size}",
+                size * rows,
+                "SciPy",
+                partial(ours.sample, 1.5, rows, scale_matrix=shape),
+                partial(frozen.rvs, rows),
+            )
+        )
     data = theirs.standard_t(3, 10**6)
     pairs.append(("fit of 1e6", data.size, "SciPy", partial(qgauss.fit, data), partial(stats.t.fit, data)))
     cases: list[Case] = []
@@ -122,8 +134,10 @@ def main() -> None:
         cases = (
             numpy_cases() + mkl_random_cases(context) + path_cases(sys.argv[1]) + file_cases(sys.argv[1], Path(scratch))
         )
-        for _ in range(5):
+        for turn in range(5):
             for name, samples, work in cases:
+                if turn >= 2 and name.endswith(("of 1e6", "of 1e9")):
+                    continue
                 calls = 50 if samples == IN_CACHE else 1
                 began = time.perf_counter()
                 for _ in range(calls):

@@ -16,6 +16,12 @@ program first
   call check(qgauss_generate_double_per_row(generator, y, 3_c_size_t, 1.5d0, 0d0, 1d0, each_scale=[1d0, 2d0, 4d0]))
   if (any(abs(y - x*[1, 2, 4]) > 1d-14)) error stop "not scaled"
 
+  ! One vector with a covariance matrix, here one that makes its two coordinates move together.
+  call check(qgauss_set_covariance(generator, 2, [0d0, 10d0], reshape([4d0, 4d0, 4d0, 4d0], [2, 2])))
+  call check(qgauss_generate_double(generator, y, 1_c_size_t, 1.5d0, 0d0, 1d0))
+  if (abs(y(2) - y(1) - 10) > 1d-12) error stop "not correlated"
+  call check(qgauss_set_dim(generator, 1))
+
   ! The fastest engine, here on [35, 36].
   call check(qgauss_set_engine(generator, QGAUSS_ZIGGURAT))
   call check(qgauss_set_limits(generator, 35d0, 36d0))

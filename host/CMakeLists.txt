@@ -1,6 +1,7 @@
 add_library(qgauss_driver OBJECT
   api/bulk.cpp api/c_api.cpp api/evaluate.cpp api/fit.cpp api/testing.cpp
-  sampling/coarseness.cpp sampling/device_check.cpp sampling/generator.cpp sampling/per_row.cpp sampling/point.cpp sampling/read_ahead.cpp sampling/recipe.cpp
+  sampling/coarseness.cpp sampling/device_check.cpp sampling/generator.cpp sampling/geometry.cpp
+  sampling/per_row.cpp sampling/point.cpp sampling/read_ahead.cpp sampling/recipe.cpp
   sampling/route.cpp sampling/tables.cpp
   stats/bins.cpp stats/boundary_crossing.cpp stats/cdf_grid.cpp stats/goodness.cpp stats/histogram.cpp stats/p_values.cpp
   stats/estimate.cpp stats/likelihood.cpp stats/tail_table.cpp stats/verdict.cpp support/progress.cpp support/text.cpp)
@@ -22,11 +23,11 @@ if(NOT QGAUSS_COMMAND)
 endif()
 
 add_library(qgauss_tools STATIC
-  io/cells.cpp io/dialect.cpp io/heading.cpp io/npy.cpp io/totals.cpp
+  io/cells.cpp io/dialect.cpp io/heading.cpp io/matrix.cpp io/npy.cpp io/totals.cpp
   io/metadata.cpp io/encoding.cpp io/file.cpp io/number_text.cpp io/sample_reader.cpp io/table.cpp io/text_lines.cpp
   mpi/cluster.cpp mpi/launcher.cpp paper/figures.cpp paper/tables.cpp plot/svg.cpp
   run/pipeline.cpp run/sample_file.cpp run/verify.cpp run/write_run.cpp
-  stats/autocorrelation.cpp stats/lyapunov.cpp)
+  stats/autocorrelation.cpp stats/vector_fit.cpp stats/lyapunov.cpp)
 target_link_libraries(qgauss_tools PUBLIC qgauss_driver PRIVATE qgauss_boost qgauss_json ${CMAKE_DL_LIBS})
 target_compile_definitions(qgauss_tools PUBLIC QGAUSS_VERSION="${PROJECT_VERSION}")
 file(RELATIVE_PATH module_directory ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
@@ -47,14 +48,23 @@ endif()
 
 add_executable(qgauss_command
   cli/parser.cpp cli/autocorr.cpp cli/bench.cpp cli/bits.cpp cli/command.cpp cli/fit.cpp cli/generate.cpp cli/info.cpp
-  cli/law.cpp cli/lyapunov.cpp cli/main.cpp cli/options.cpp cli/paper.cpp cli/placement.cpp cli/selftest.cpp
+  cli/law.cpp cli/lyapunov.cpp cli/main.cpp cli/options.cpp cli/paper.cpp cli/manual.cpp cli/placement.cpp cli/test_vectors.cpp cli/vectors.cpp
+  cli/selftest.cpp
   cli/selftest_checks.cpp cli/test.cpp cli/verify.cpp)
 target_link_libraries(qgauss_command PRIVATE qgauss_tools qgauss_driver qgauss_cli11)
 set_target_properties(qgauss_command PROPERTIES OUTPUT_NAME qgauss)
+if(NOT CMAKE_CROSSCOMPILING AND NOT QGAUSS_SANITIZE)
+  set(share ${PROJECT_BINARY_DIR}/share)
+  add_custom_command(TARGET qgauss_command POST_BUILD
+    COMMAND ${CMAKE_COMMAND} -E make_directory ${share}/man/man1 ${share}/bash-completion/completions ${share}/zsh/vendor-completions
+    COMMAND qgauss_command manual > ${share}/man/man1/qgauss.1
+    COMMAND qgauss_command completion bash > ${share}/bash-completion/completions/qgauss
+    COMMAND qgauss_command completion zsh > ${share}/zsh/vendor-completions/_qgauss)
+endif()
 list(JOIN QGAUSS_ARCHITECTURES " " architectures)
 set_source_files_properties(cli/selftest.cpp PROPERTIES COMPILE_DEFINITIONS "QGAUSS_ARCHITECTURES=\"${architectures}\"")
 # Nothing hot is in these, and optimising them is most of their compile time.
-set_source_files_properties(cli/parser.cpp cli/selftest.cpp cli/selftest_checks.cpp io/metadata.cpp
+set_source_files_properties(cli/manual.cpp cli/parser.cpp cli/selftest.cpp cli/selftest_checks.cpp io/metadata.cpp
                             PROPERTIES COMPILE_OPTIONS -O0)
 
 if(QGAUSS_MPI)

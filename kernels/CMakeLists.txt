@@ -2,7 +2,7 @@ add_library(qgauss_kernels STATIC cpu/arrays.cpp cpu/bin_counter.cpp cpu/fill.cp
                                   cpu/parallel.cpp cpu/sort_buffer.cpp)
 target_link_libraries(qgauss_kernels PUBLIC qgauss_settings PRIVATE ${QGAUSS_HIGHWAY} OpenMP::OpenMP_CXX Threads::Threads)
 
-set(for_each_instruction_set cpu/lane_rows.cpp cpu/law_lanes.cpp cpu/tiles.cpp)
+set(for_each_instruction_set cpu/lane_rows.cpp cpu/law_lanes.cpp cpu/mix_lanes.cpp cpu/tiles.cpp)
 function(qgauss_add_tiles isa)
   add_library(qgauss_${isa} OBJECT ${for_each_instruction_set})
   target_compile_definitions(qgauss_${isa} PRIVATE QGAUSS_TILES=${isa}_tiles HWY_COMPILE_ONLY_STATIC HWY_DISABLE_PCLMUL_AES)
@@ -28,7 +28,7 @@ endif()
 if(QGAUSS_HAS_CUDA)
   # Their own library, so that a consumer's link step need not know the CUDA language.
   add_library(qgauss_cuda OBJECT cuda/sort_buffer.cu cuda/fill.cu cuda/evaluate.cu cuda/bin_counter.cu
-                                 cuda/ziggurat.cu cuda/contexts.cpp cuda/runtime.cpp)
+                                 cuda/mix.cu cuda/ziggurat.cu cuda/contexts.cpp cuda/runtime.cpp)
   target_link_libraries(qgauss_cuda PRIVATE qgauss_settings ${QGAUSS_CUDART})
   target_sources(qgauss_kernels PRIVATE $<TARGET_OBJECTS:qgauss_cuda>)
   target_link_libraries(qgauss_kernels PRIVATE ${QGAUSS_CUDART} ${CMAKE_DL_LIBS})

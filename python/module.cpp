@@ -42,10 +42,11 @@ template <class Array> const double* shared_or_each(const Array& values, std::si
 // If all rows have one law, returns the chance that a value overflows, and any warning about rounding.
 std::pair<double, std::string> fill(const any_array& out, bool is_ziggurat, std::uint64_t seed, std::uint64_t offset,
                                     const any_reals& q, const any_reals& loc, const any_reals& scale, unsigned dim,
-                                    double lower, double upper, int threads) {
+                                    double lower, double upper, int threads, const qgauss::vector_geometry* geometry) {
   const std::size_t rows = out.size() / dim;
   qgauss::sequence from{{}, seed, dim, lower, upper};
   from.engine = is_ziggurat ? qgauss::method::ziggurat : qgauss::method::exact;
+  from.geometry = geometry;
   const qgauss::row_parameters each{shared_or_each(q, rows, from.law.q), shared_or_each(loc, rows, from.law.loc),
                                     shared_or_each(scale, rows, from.law.scale)};
   const bool has_one_law = each.q == nullptr && each.loc == nullptr && each.scale == nullptr;
@@ -63,8 +64,9 @@ std::pair<double, std::string> fill(const any_array& out, bool is_ziggurat, std:
       qgauss::run_with_device(out.device_id(),
                               [&] { qgauss::generate_per_row_on_device(from, each, offset, rows, values); });
     }
-    if (has_one_law && (from.law.q > 2 || from.law.scale > 1e20)) chance = qgauss::overflow_probability<T>(from);
-    if (has_one_law && may_be_coarse(from)) warning = qgauss::rounding_warning<T>(from);
+    if (has_one_law && (from.law.q > 2 || from.law.scale > 1e20 || (geometry != nullptr && rows > 9999)))
+      chance = qgauss::overflow_probability<T>(from);
+    if (has_one_law && (geometry != nullptr || may_be_coarse(from))) warning = qgauss::rounding_warning<T>(from);
   });
   return {chance, warning};
 }
@@ -102,6 +104,14 @@ nb::object call_on_device(int device, const nb::callable& work) {
   return result;
 }
 
+void make_geometry(qgauss::vector_geometry* place, bool is_covariance, const reals& loc, const reals& values) {
+  using made = qgauss::vector_geometry;
+  require(values.size() == loc.size() * loc.size(), "loc must have an entry for each row of the matrix");
+  const auto make = is_covariance ? made::with_covariance : made::with_scale_matrix;
+  const nb::gil_scoped_release unlocked;
+  new (place) made(make(static_cast<unsigned>(loc.size()), loc.data(), values.data()));
+}
+
 void moments(unsigned order, const reals& q, const results& out) {
   require(q.size() == out.size(), "q must be as many as the results");
   for (std::size_t i = 0; i < q.size(); ++i) out(i) = qgauss::moment(qgauss::law(q(i)), order);
@@ -118,7 +128,8 @@ NB_MODULE(_native, module) {  // NOLINT(performance-unnecessary-value-param)
   const auto out = nb::arg().noconvert();
   const nb::arg other;
   module.attr("version") = QGAUSS_VERSION;
-  module.def("fill", fill, out, other, other, other, other, other, other, other, other, other, other);
+  module.def("fill", fill, out, other, other, other, other, other, other, other, other, other, other, nb::arg().none());
+  nb::class_<qgauss::vector_geometry>(module, "Geometry").def("__init__", make_geometry);
   module.def("describe", describe<any_array>, out);
   module.def("describe_input", describe<nb::ndarray<nb::ro, nb::c_contig>>, out);
   module.def("call_on_device", call_on_device);

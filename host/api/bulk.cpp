@@ -1,6 +1,7 @@
 #include <qgauss/bulk.hpp>
 
 #include "host/sampling/coarseness.hpp"
+#include "host/sampling/geometry.hpp"
 #include "host/sampling/route.hpp"
 #include "kernels/checks/hypothesis.hpp"
 
@@ -65,6 +66,14 @@ void generate_orbits_on_device(const sequence& from, const state* starts, std::s
 }
 
 template <class T> double overflow_probability(const sequence& of) {
+  if (of.geometry != nullptr) {
+    // The isotropic vector may overflow before L is applied, and so may the widest coordinate after it.
+    const geometry_data& geometry = geometry_data::of(*of.geometry);
+    parameters widest = geometry.isotropic_law<T>(of);
+    for (u32 j = 0; j < of.dim; ++j)
+      widest.scale = greater(widest.scale, lesser(geometry.marginal_law(of, j).scale, format<T>::largest));
+    return overflow_probability<T>({widest});
+  }
   const hypothesis<T> law = make_hypothesis<T>(of.law, of.lower, of.upper);
   return tails_at(law, -format<T>::largest).below + tails_at(law, format<T>::largest).above;
 }

@@ -1,6 +1,7 @@
 #include <qgauss/qgauss.h>
 
 #include <cstdio>
+#include <optional>
 #include <tuple>
 
 #include "host/sampling/read_ahead.hpp"
@@ -12,6 +13,7 @@ struct qgauss_generator_data {
   std::uint64_t offset = 0;
   CUstream_st* stream = nullptr;
   int threads = 0;
+  std::optional<qgauss::vector_geometry> geometry;
   std::tuple<qgauss::detail::read_ahead<float>, qgauss::detail::read_ahead<double>> ahead;
 };
 
@@ -61,6 +63,18 @@ qgauss_status generate(qgauss_generator generator, T* out, size_t rows, const qg
           .generate(generator->sequence, {generator->offset, rows}, out, generator->threads);
     }
     generator->offset += rows;
+  });
+}
+
+template <class Make>
+qgauss_status set_geometry(qgauss_generator generator, const Make& make, int dim, const double* loc,
+                           const double* values) {
+  return with(generator, [&] {
+    require(dim >= 1, "dim must be at least 1");
+    generator->geometry = make(static_cast<unsigned>(dim), loc, values);
+    generator->sequence.geometry = &*generator->geometry;
+    generator->sequence.dim = static_cast<unsigned>(dim);
+    generator->ahead = {};
   });
 }
 
@@ -127,7 +141,20 @@ qgauss_status qgauss_set_dim(qgauss_generator generator, int dim) {
   return with(generator, [&] {
     require(dim >= 1 && static_cast<std::uint64_t>(dim) <= qgauss::detail::widest_row, "dim must be from 1 to 2^20");
     generator->sequence.dim = static_cast<unsigned>(dim);
+    generator->sequence.geometry = nullptr;
   });
+}
+
+qgauss_status qgauss_set_scales(qgauss_generator generator, int dim, const double* loc, const double* scales) {
+  return set_geometry(generator, qgauss::vector_geometry::with_scales, dim, loc, scales);
+}
+
+qgauss_status qgauss_set_scale_matrix(qgauss_generator generator, int dim, const double* loc, const double* matrix) {
+  return set_geometry(generator, qgauss::vector_geometry::with_scale_matrix, dim, loc, matrix);
+}
+
+qgauss_status qgauss_set_covariance(qgauss_generator generator, int dim, const double* loc, const double* matrix) {
+  return set_geometry(generator, qgauss::vector_geometry::with_covariance, dim, loc, matrix);
 }
 
 qgauss_status qgauss_set_limits(qgauss_generator generator, double lower, double upper) {

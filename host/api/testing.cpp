@@ -17,13 +17,7 @@ fit_report test_array(const parameters& law, const T* samples, std::size_t n, bo
     cuda::check_reachable(samples, "samples");
     request.where.devices = {cuda::current_device()};
   }
-  u64 given = 0;
-  const value_feed<T> feed = [&](u64 most) {
-    const u64 count = lesser<u64>(most, n - given);
-    given += count;
-    return std::pair{samples + (given - count), count};
-  };
-  const test_result found = test_values<T>({law}, feed, request, stream);
+  const test_result found = test_values<T>({law}, feed_of(samples, n), request, stream);
   const auto outcome = [](const statistic_result& of) { return test_outcome{of.statistic, of.p_value}; };
   return {outcome(found.ks), outcome(found.ad), outcome(found.ad_sup), found.tails_p_value, found.p_value};
 }

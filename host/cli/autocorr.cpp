@@ -24,7 +24,8 @@ std::string as_table(const autocorrelation& result, u64 lags) {
 int autocorr(arguments given) {
   if (!names_q(given)) given.flags["--q"] = "1.5";
   const recipe source = recipe_from(given);
-  if (source.width() > 1) refuse("autocorr takes one value a row: leave out --pairs, --dim and --points");
+  if (source.width() > 1 || source.geometry != nullptr)
+    refuse("autocorr takes one value a row: leave out --pairs, --dim, lists, matrices and --points");
   const row_range rows = rows_from(given, 1, u64{1} << 20);
   if (rows.count < tile_rows || rows.count > 20000000) refuse("-n must be from ", tile_rows, " to 2e7 for autocorr");
   const u64 lags = given.count("--lags", 8, 1, tile_lanes - 1);
@@ -63,8 +64,8 @@ int autocorr(arguments given) {
 
 command autocorr_command() {
   return {"autocorr", "Look for dependence along and across streams (default: 2^20 rows at q = 1.5); exit 1 if found",
-          recipe_flags() + placement_flags() +
-              flag_list{{"--lags", "L", "From 1 to 31 (default 8)"}, alpha_flag, json_flag},
+          recipe_flags(in_group("The test", {{"--lags", "L", "From 1 to 31 (default 8)"}, alpha_flag, json_flag}) +
+                       placement_flags()),
           autocorr};
 }
 

@@ -182,8 +182,8 @@ int bench(arguments given) {
 
 command bench_command() {
   return {"bench", "Measure this machine: the CPU and every GPU, for each type and engine",
-          flag_list{{"--q", "Q", "The index (default 1.5)"},
-                    {"--engine", "E", "One of ziggurat, exact, gbmm and paper (default: all)"},
+          flag_list{{"--q,-q", "Q", "The index (default 1.5)"},
+                    {"--engine", "exact|ziggurat|paper|gbmm", "Just this one (default: all)"},
                     {"-n", "N", "Samples in the buffer (default: 2^25 on a CPU, 2^28 on a GPU)"},
                     {"--repeats", "R", "Timed runs after the warm-up (default 7)"}} +
               placement_flags() + flag_list{json_flag},

@@ -43,7 +43,12 @@ std::optional<std::uint64_t> parse_decimal(const std::string& word) {
 }  // namespace
 
 std::optional<double> parse_real(std::string_view word) {
-  const auto value = whole_word<double>(word);
+  const std::size_t slash = word.find('/');
+  auto value = whole_word<double>(word.substr(0, slash));
+  if (value && slash != std::string_view::npos) {
+    const double divisor = whole_word<double>(word.substr(slash + 1)).value_or(0);
+    value = divisor != 0 ? *value / divisor : std::nan("");
+  }
   return value && !std::isnan(*value) ? value : std::nullopt;
 }
 
@@ -54,12 +59,24 @@ std::optional<std::uint64_t> parse_count(std::string_view word) {
     if (word[i] != '_' || !is_digit(i - 1) || !is_digit(i + 1)) plain += word[i];
   }
   if (plain.rfind("0x", 0) == 0) return whole_word<std::uint64_t>(plain.substr(2), 16);
+  if (const std::size_t suffix = std::string_view("kKMGT").find(plain.empty() ? '0' : plain.back());
+      suffix != std::string_view::npos)
+    return parse_decimal(text(plain.substr(0, plain.size() - 1), "e", 3 * std::max<std::size_t>(suffix, 1)));
   const std::size_t caret = plain.find('^');
   if (caret == std::string::npos) return parse_decimal(plain);
   const auto base = whole_word<std::uint64_t>(plain.substr(0, caret)),
              exponent = whole_word<std::uint64_t>(plain.substr(caret + 1));
   return base && exponent ? times_power(1, *base, *exponent) : std::nullopt;
 }
+
+std::vector<std::string> split_at(char separator, const std::string& words) {
+  std::vector<std::string> parts(1);
+  for (const char letter : words)
+    letter == separator ? static_cast<void>(parts.emplace_back()) : parts.back().push_back(letter);
+  return parts;
+}
+
+std::vector<std::string> flag::spellings() const { return split_at(',', names); }
 
 std::string arguments::word(const std::string& flag, const std::string& otherwise) const {
   if (!has(flag)) return otherwise;

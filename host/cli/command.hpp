@@ -26,7 +26,7 @@ class arguments {
   [[nodiscard]] double finite(const std::string& flag, double otherwise) const;
   [[nodiscard]] double positive(const std::string& flag, double otherwise) const;
 
-  // Written 1000000, 1e6, 1_000_000, 2^20 or 0xF4240.
+  // Written 1000000, 1e6, 1M, 1_000_000, 2^20 or 0xF4240.
   [[nodiscard]] std::uint64_t count(const std::string& flag, std::uint64_t otherwise, std::uint64_t least = 0,
                                     std::uint64_t most = UINT64_MAX) const;
 
@@ -43,13 +43,18 @@ class arguments {
   [[nodiscard]] std::size_t index_among(const std::string& flag, const std::vector<std::string>& names) const;
 };
 
+// A fraction such as 5/3 counts too.
 std::optional<double> parse_real(std::string_view word);
 std::optional<std::uint64_t> parse_count(std::string_view word);
+std::vector<std::string> split_at(char separator, const std::string& words);
 
 struct flag {
   const char* names;  // "-o,--output": arguments knows it by the first
-  const char* value;  // null for a switch
+  const char* value;  // null for a switch; "a|b" lists its choices, and a name with FILE or DIR in it is a path
   const char* help;
+  const char* group = "Options";
+
+  [[nodiscard]] std::vector<std::string> spellings() const;
 };
 
 using flag_list = std::vector<flag>;
@@ -59,6 +64,12 @@ inline flag_list operator+(flag_list first, const flag_list& second) {
   return first;
 }
 
+inline flag_list in_group(const char* group, flag_list flags) {
+  for (flag& one : flags) one.group = group;
+  return flags;
+}
+
+inline constexpr const char* what_it_is = "q-Gaussian random numbers by Umeno and Sato's chaotic method";
 inline constexpr int exit_check_failed = 1;
 inline constexpr int exit_error = 2;
 
@@ -69,6 +80,7 @@ struct command {
   std::function<int(const arguments&)> run;
   flag operand{nullptr, nullptr, nullptr};
   bool takes_many = false;
+  std::vector<std::string> examples = {};
 };
 
 command generate_command();
@@ -83,5 +95,7 @@ command bits_command();
 command paper_command();
 command bench_command();
 std::vector<command> law_commands();
+// These describe `all`, which by the time they run holds them too.
+std::vector<command> describing_commands(const std::vector<command>& all);
 
 }  // namespace qgauss::detail

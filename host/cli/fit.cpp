@@ -127,16 +127,20 @@ int fit(const arguments& given) {
 }  // namespace
 
 command fit_command() {
-  return {"fit", "Estimate q, loc and scale from a file, by maximum likelihood",
-          flag_list{{"--q", "Q", "Hold q fixed"},
+  return {"fit",
+          "Estimate q, loc and scale from a file, by maximum likelihood",
+          flag_list{{"--q,-q", "Q", "Hold q fixed"},
                     {"--nu", "NU", "Hold q fixed, as Student's degrees of freedom"},
                     {"--loc", "M", "Hold loc fixed"},
                     {"--scale", "S", "Hold scale fixed"},
                     {"--q-min", "Q", "The least q to try; 1 keeps to the normal law and Student's t"},
                     {"--q-max", "Q", "The greatest"}} +
               input_flags() + table_flags() +
-              flag_list{{"--dtype", "TYPE", "Of a raw file: f32 or f64 (default)"}, plot_flag, threads_flag, json_flag},
-          fit, input_operand};
+              flag_list{{"--dtype", "f32|f64", "Of a raw file (default f64)"}, plot_flag, threads_flag, json_flag},
+          fit,
+          input_operand,
+          false,
+          {"qgauss fit samples.npy", "qgauss fit prices.csv --column change --skip-missing --q-min 1"}};
 }
 
 }  // namespace qgauss::detail

@@ -77,7 +77,10 @@ bool passes_checks(const run_request& request) {
   test_request test;
   test.rows = {lesser(request.about.rows.first, 0 - rows), rows};
   test.where = request.where;
-  const double p_value = test_generated(source, request.starts, test).p_value;
+  // The engine is checked on the isotropic vectors, which any geometry then only moves.
+  recipe isotropic = source;
+  isotropic.geometry = nullptr;
+  const double p_value = test_generated(isotropic, request.starts, test).p_value;
   holds = holds && p_value >= 1e-4;
   if (!holds || !request.is_quiet)
     tell(text("check ", holds ? "passed" : "failed", ": ", found, "fit p = ", shown(p_value, 3)));
@@ -122,16 +125,23 @@ int generate(const arguments& given) {
 }  // namespace
 
 command generate_command() {
-  return {"generate", "Draw samples",
-          recipe_flags() + placement_flags() +
-              flag_list{{"-o,--output", "FILE", "Where to write (default: stdout); FILE.json describes it"},
-                        {"--format", "F", "text, csv, raw or npy (default: by the extension, else text)"},
-                        {"--force", nullptr, "Replace FILE, once the new one is whole"},
-                        {"--resume", nullptr, "Carry on a run that was stopped"},
-                        {"--shard", "K/N", "Only part K of N, counted from 0"},
-                        {"--check", nullptr, "First check the Lyapunov exponents and the fit"},
-                        quiet_flag},
-          generate};
+  return {"generate",
+          "Draw samples",
+          recipe_flags(
+              in_group("Output", {{"-o,--output", "FILE", "Where to write (default: stdout); FILE.json describes it"},
+                                  {"--format", "text|csv|raw|npy", "The format (default: by the extension, else text)"},
+                                  {"--force", nullptr, "Replace FILE, once the new one is whole"},
+                                  {"--resume", nullptr, "Carry on a run that was stopped"},
+                                  {"--shard", "K/N", "Only part K of N, counted from 0"},
+                                  {"--check", nullptr, "First check the Lyapunov exponents and the fit"},
+                                  quiet_flag}) +
+              placement_flags()),
+          generate,
+          {},
+          false,
+          {"qgauss generate --q 1.5 -n 1M --seed 42 -o samples.npy",
+           "qgauss generate --kappa 3 --thermal-speed 2e5,2e5,4e5 -n 1000 -o ions.csv",
+           "qgauss generate --q 1.2 --std 1 --lower -3 --upper 3 --engine ziggurat -n 5"}};
 }
 
 }  // namespace qgauss::detail

@@ -10,8 +10,9 @@
 namespace qgauss::detail {
 
 inline flag_list input_flags() {
-  return {{"--column", "C", "The column, by its heading or its number from 1"},
-          {"--format", "F", "text, csv, raw or npy (default: by the contents and the extension)"}};
+  return in_group("Reading a file",
+                  {{"--column", "C", "The column, by its heading or its number from 1"},
+                   {"--format", "text|csv|raw|npy", "The file's format (default: by the contents and the extension)"}});
 }
 inline const flag input_operand{"FILE", nullptr, "npy, raw, text or CSV; - is standard input"};
 
@@ -22,7 +23,7 @@ inline std::optional<metadata> metadata_beside(const std::string& path) {
   return exists(beside) && is_metadata(beside) ? std::optional(read_metadata(beside)) : std::nullopt;
 }
 
-inline std::unique_ptr<sample_reader> open_input(const arguments& given, const std::optional<metadata>& about) {
+inline read_options read_options_from(const arguments& given, const std::optional<metadata>& about) {
   const std::string& path = given.operands.front();
   read_options options;
   // If the size differs, another program has written the file since.
@@ -36,7 +37,16 @@ inline std::unique_ptr<sample_reader> open_input(const arguments& given, const s
   if (given.has("--dtype")) options.type = given.choice("--dtype", dtype_names, dtype::f64);
   options.column = given.word("--column", options.column);
   options.table = table_options_from(given, options.table);
-  return open_samples(path, options);
+  return options;
+}
+
+inline std::unique_ptr<sample_reader> open_input(const arguments& given, const std::optional<metadata>& about) {
+  return open_samples(given.operands.front(), read_options_from(given, about));
+}
+
+inline std::string verdict_line(double p_value, double alpha) {
+  return text(p_value >= alpha ? "PASS" : "FAIL", " at alpha = ", alpha,
+              " (all checks together: p = ", shown(p_value, 4), ")\n");
 }
 
 }  // namespace qgauss::detail

@@ -21,6 +21,7 @@ inline constexpr known_rows rows_known[] = {
     {"--q 0.5 --dim 3 --seed 42 --offset 2000 -n 2200", {0x5B6F378142A0560C, 0x805C63877E47B15F}},
     {"--q 2.5 --dim 41 --seed 42 --offset 2000 -n 100", {0x78A46320A10A2290, 0x524CD4EC763ACD3F}},
     {"--q 1.5 --dim 8195 --seed 42 --offset 2000 -n 6", {0x299182BA3F9FE6B2, 0xEBDB76A715FA97F8}},
+    {"--q 1.5 --loc 0,0,1e5 --scale 2e5,2e5,4e5 --seed 42 -n 100", {0x7DDB66A4A63D5D55, 0x4DF90AB90B10EE00}},
     {"--q 1.5 --degree 8 --order 2 --seed 42 --offset 2000 -n 2200", {0x359A651878F66FF0, 0x51C1095B5FC99EA1}},
     {"--q 1.5 --v0 0.1 --z0 1 --offset 1e15 -n 4500", {0x17C6E4B483877624, 0xF28624447B073CA6}},
     {"--q 1 --v0 0.1 --z0 1 --dim 600 -n 8", {0xAA2EE889E47F1DCE, 0xBC1F5542CEE744EF}},
@@ -44,6 +45,13 @@ inline constexpr std::array<known_sum, 3> per_row_known{{{"a loc and scale for e
                                                          {"a q for each row", 0x39C08EC011C11C77},
                                                          {"a scale for each vector", 0xE5F413C09BCAA272}}};
 inline constexpr known_sum functions_known{"the law's functions", 0xB19D3463579E39DC};
+
+struct known_matrix {
+  std::uint32_t size;
+  std::uint64_t checksum;
+};
+
+inline constexpr known_matrix matrices_known[] = {{6, 0xFBDA717EFE586AF7}, {41, 0x21FB5BF6895ACBC6}};
 
 // What `test` finds with these flags.
 struct known_test {

@@ -46,7 +46,7 @@ int lyapunov(const arguments& given) {
 
 command lyapunov_command() {
   return {"lyapunov", "Measure both Lyapunov exponents; exit 1 unless within 0.5% of theory",
-          flag_list{{"--q", "Q", "The index (default 1.5)"},
+          flag_list{{"--q,-q", "Q", "The index (default 1.5)"},
                     {"--nu", "NU", "In place of --q"},
                     {"--orbits", "N", "Streams to follow (default 1024)"}} +
               engine_flags() + placement_flags() + flag_list{json_flag},

@@ -15,6 +15,7 @@ int run(const std::vector<std::string>& words) {
   for (const command& law : law_commands()) commands.push_back(law);
   commands.insert(commands.end(), {lyapunov_command(), autocorr_command(), bits_command(), paper_command(),
                                    bench_command(), selftest_command(), info_command()});
+  for (const command& describing : describing_commands(commands)) commands.push_back(describing);
   const invocation asked = parse_command_line(commands, words);
   const int status = asked.chosen == nullptr ? 0 : asked.chosen->run(asked.given);
   if (joined_cluster() != nullptr) joined_cluster()->leave();

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <random>
 
+#include "host/cli/vectors.hpp"
 #include "host/io/table.hpp"
 #include "host/support/text.hpp"
 
@@ -47,15 +48,15 @@ std::vector<point> read_points(const std::string& path, double q, const argument
 }  // namespace
 
 flag_list law_flags() {
-  return {{"--q", "Q", "The index, below 3: under 1 is bounded, 1 is normal, 2 is Cauchy"},
-          {"--nu", "NU", "Student's degrees of freedom, in place of --q; inf is the normal law"},
-          {"--kappa", "K", "The plasma kappa, above 1/2, in place of --q"},
-          {"--loc", "M", "The centre (default 0)"},
-          {"--scale", "S", "The width (default 1)"},
-          {"--beta", "B", "The width as in Tsallis's e_q(-beta x^2)"},
-          {"--std", "SIGMA", "The width as a standard deviation, for q below 5/3"},
-          {"--thermal-speed", "THETA", "The width with --kappa (default 1)"},
-          {"--temperature", "T", "The width of generalized annealing's visiting law"}};
+  return in_group("The law", {{"--q,-q", "Q", "The index, below 3: under 1 is bounded, 1 is normal, 2 is Cauchy"},
+                              {"--nu", "NU", "Student's degrees of freedom, in place of --q; inf is the normal law"},
+                              {"--kappa", "K", "The plasma kappa, above 1/2, in place of --q"},
+                              {"--loc", "M", "The centre (default 0)"},
+                              {"--scale", "S", "The width (default 1)"},
+                              {"--beta", "B", "The width as in Tsallis's e_q(-beta x^2)"},
+                              {"--std", "SIGMA", "The width as a standard deviation, for q below 5/3"},
+                              {"--thermal-speed", "THETA", "The width with --kappa (default 1)"},
+                              {"--temperature", "T", "The width of generalized annealing's visiting law"}});
 }
 
 bool names_q(const arguments& given) { return given.has("--q") || given.has("--nu") || given.has("--kappa"); }
@@ -91,7 +92,9 @@ parameters law_from(const arguments& given, const std::optional<parameters>& oth
   });
 }
 
-flag_list truncation_flags() { return {{"--lower", "A", "Truncate below A"}, {"--upper", "B", "Truncate above B"}}; }
+flag_list truncation_flags() {
+  return in_group("The law", {{"--lower", "A", "Truncate below A"}, {"--upper", "B", "Truncate above B"}});
+}
 
 void truncation_from(const arguments& given, sequence& into) {
   into.lower = given.real("--lower", into.lower, "a number", [](double) { return true; });
@@ -100,11 +103,12 @@ void truncation_from(const arguments& given, sequence& into) {
 }
 
 flag_list engine_flags() {
-  return {{"--seed", "S", "From 0 to 2^64 - 1 (default: drawn, and printed)"},
-          {"--engine", "E", "exact (default); ziggurat, the fastest for single values; paper or gbmm"},
-          {"--degree", "D", "The Chebyshev map's d, from 2"},
-          {"--order", "L", "The tent map's l, from 2"},
-          {"--iterations", "C", "Tent maps a step, c, from 1"}};
+  return in_group("The engine", {{"--seed", "S", "From 0 to 2^64 - 1 (default: drawn, and printed)"},
+                                 {"--engine", "exact|ziggurat|paper|gbmm",
+                                  "The default is exact; ziggurat is the fastest for single values"},
+                                 {"--degree", "D", "The Chebyshev map's d, from 2"},
+                                 {"--order", "L", "The tent map's l, from 2"},
+                                 {"--iterations", "C", "Tent maps a step, c, from 1"}});
 }
 
 bool draws_seed(const arguments& given) { return !given.has("--seed") && !given.has("--v0") && !given.has("--points"); }
@@ -135,19 +139,24 @@ void engine_from(const arguments& given, recipe& into) {
   }
 }
 
-flag_list recipe_flags() {
-  return law_flags() +
-         flag_list{{"-n", "N", "Rows: 1000000, 1e6, 1_000_000 or 2^20"},
-                   {"--offset", "I", "The first row's place in the sequence (default 0)"},
-                   {"--dtype", "TYPE", "f32 or f64 (default)"},
-                   {"--pairs", nullptr, "Rows are (xi, eta), which are dependent unless q = 1"},
-                   {"--dim", "N", "Rows are vectors of N coordinates"}} +
-         truncation_flags() + engine_flags() +
-         flag_list{{"--v0", "V", "With --z0: one orbit from this point, in place of a seed; 0 < V < 1"},
+flag_list recipe_flags(const flag_list& own) {
+  return law_flags() + truncation_flags() +
+         in_group("Rows",
+                  {{"-n", "N", "How many: 1000000, 1e6, 1M or 2^20"},
+                   {"--dtype", "f32|f64", "The type of a value (default f64)"},
+                   {"--dim", "N",
+                    "Rows are vectors of N coordinates. So they are if --loc or a width is a list, such as 0,0,1.5"},
+                   {"--cov", "FILE", "Rows are vectors with this covariance matrix, for q below 5/3"},
+                   {"--scale-matrix", "FILE", "Or with this scale matrix, for any q"},
+                   {"--pairs", nullptr, "Rows are the paper's (xi, eta), as with --dim 2"},
+                   {"--offset", "I", "The first row's place in the sequence (default 0)"}}) +
+         engine_flags() +
+         in_group("The engine",
+                  {{"--v0", "V", "With --z0: one orbit from this point, in place of a seed; 0 < V < 1"},
                    {"--z0", "Z", "Above 0, and inside the standard support"},
                    {"--points", "FILE", "Lines of v0 and z0: an orbit and a column for each"},
-                   {"--fast", nullptr, "f32 on a GPU's special-function units, with a looser error bound"}} +
-         table_flags();
+                   {"--fast", nullptr, "f32 on a GPU's special-function units, with a looser error bound"}}) +
+         own + table_flags();
 }
 
 recipe recipe_from(const arguments& given) {
@@ -155,9 +164,9 @@ recipe recipe_from(const arguments& given) {
   given.allow_one_of({"--pairs", "--dim"});
   if (given.has("--v0") != given.has("--z0")) refuse("--v0 and --z0 must be given together");
   recipe made;
-  made.law = law_from(given);
-  made.type = given.choice("--dtype", dtype_names, dtype::f64);
   made.dim = static_cast<unsigned>(given.count("--dim", given.has("--pairs") ? 2 : 1, 1, widest_row));
+  names_geometry(given) ? geometry_from(given, made) : static_cast<void>(made.law = law_from(given));
+  made.type = given.choice("--dtype", dtype_names, dtype::f64);
   if (made.dim > 1) given.forbid({"--lower", "--upper"}, "with --pairs or --dim");
   truncation_from(given, made);
   engine_from(given, made);
@@ -195,12 +204,12 @@ row_range rows_from(const arguments& given, u64 repeats, std::optional<u64> othe
 }
 
 flag_list table_flags() {
-  return {decimal_flag,
-          {"--header", nullptr, "The table's first line names its columns"},
-          {"--no-header", nullptr, "Its first line is data"},
-          {"--skip-rows", "N", "Ignore its first N lines"},
-          {"--skip-missing", nullptr, "Leave out empty cells, NA, NaN and the like"},
-          {"--keep-totals", nullptr, "Rows such as Total and Mean are data"}};
+  return in_group("Reading a file", {decimal_flag,
+                                     {"--header", nullptr, "The table's first line names its columns"},
+                                     {"--no-header", nullptr, "Its first line is data"},
+                                     {"--skip-rows", "N", "Ignore its first N lines"},
+                                     {"--skip-missing", nullptr, "Leave out empty cells, NA, NaN and the like"},
+                                     {"--keep-totals", nullptr, "Rows such as Total and Mean are data"}});
 }
 
 table_options table_options_from(const arguments& given, table_options otherwise) {

@@ -23,7 +23,8 @@ flag_list engine_flags();
 void engine_from(const arguments& given, recipe& into);
 
 // The law, the engine, and all else that decides a run's values.
-flag_list recipe_flags();
+// The command's own flags go after the common ones, and before the rare.
+flag_list recipe_flags(const flag_list& own);
 recipe recipe_from(const arguments& given);
 std::vector<state> starts_from(const arguments& given, const recipe& of);
 // From -n, which is required unless there is a default, and --offset. There are `repeats` times n rows in all.
@@ -42,7 +43,7 @@ placement placement_from(const arguments& given, const cluster* ranks = nullptr,
 // Those of the devices that can run now. It warns of each that cannot, and with `just_one` stops at the first that can.
 std::vector<int> working_devices(const std::vector<int>& devices, bool just_one);
 
-inline const flag decimal_flag{"--decimal", "MARK", "point or comma, if a file's decimal mark is ambiguous"};
+inline const flag decimal_flag{"--decimal", "point|comma", "A file's decimal mark, if that is ambiguous"};
 // How to read a table, and what the flags make of `otherwise`.
 flag_list table_flags();
 table_options table_options_from(const arguments& given, table_options otherwise = {});

@@ -3,16 +3,30 @@
 #include "host/cli/options.hpp"
 #include "host/io/file.hpp"
 #include "host/paper/figures.hpp"
+#include "host/plot/fit_plot.hpp"
+#include "host/stats/goodness.hpp"
 #include "host/support/progress.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {
 
+std::string draw_samples(u64 seed, const placement& where) {
+  test_request request;
+  request.rows.count = 200000;
+  request.where = where;
+  request.for_plot = true;
+  std::vector<panel> panels;
+  for (const auto& [q, name] : {std::pair{0., "q = 0: bounded"}, {1., "q = 1: normal"}, {2., "q = 2: heavy tails"}})
+    panels.push_back(density_panel(name, test_generated({{{q}, seed}}, {}, request)));
+  return to_svg("200,000 samples against the density", panels, panels.size());
+}
+
 int paper(const arguments& given) {
   given.need("-o");
+  const placement where = placement_from(given);
   const experiment setup{given.count("--seed", 0), given.count("-n", 10000, 1, 100000),
-                         given.count("--trials", 100, 2, 500), placement_from(given)};
+                         given.count("--trials", 100, 2, 500), where};
   const std::filesystem::path directory = given.word("-o");
   std::error_code problem;
   std::filesystem::create_directories(directory, problem);
@@ -21,6 +35,7 @@ int paper(const arguments& given) {
   const stopwatch clock;
   const std::vector<paper_table> tables = compute_tables(setup, !given.has("--quiet"));
   auto files = draw_figures(tables, setup);
+  files.emplace_back("samples.svg", draw_samples(given.count("--seed", 0), where));
   for (const paper_table& table : tables) {
     files.emplace_back(table.name + ".csv", to_csv(table));
     files.emplace_back(table.name + ".md", to_markdown(table, setup));

@@ -8,14 +8,60 @@
 namespace qgauss::detail {
 namespace {
 
-std::string key_of(const flag& described) {
-  const std::string names = described.names;
-  return names.substr(0, names.find(','));
+std::string key_of(const flag& described) { return described.spellings().front(); }
+
+// CLI11 would take -inf and -.5,1 for flags. A leading space hides them, and is taken off again.
+bool looks_like_flag(const std::string& word) {
+  return word.size() > 1 && word[0] == '-' && parse_real(word.substr(0, word.find(','))).has_value();
 }
 
-// CLI11 would take -inf and -.5 for flags. A leading space hides them, and is taken off again.
-bool looks_like_flag(const std::string& word) {
-  return word.size() > 1 && word[0] == '-' && parse_real(word).has_value();
+// Damerau and Levenshtein's: how many letters to add, drop, change or swap.
+std::size_t edits_between(const std::string& a, const std::string& b) {
+  std::vector<std::vector<std::size_t>> edits(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
+  for (std::size_t i = 0; i <= a.size(); ++i) {
+    for (std::size_t j = 0; j <= b.size(); ++j) {
+      std::size_t& here = edits[i][j] = i + j;
+      if (i > 0 && j > 0)
+        here =
+            std::min({edits[i - 1][j] + 1, edits[i][j - 1] + 1, edits[i - 1][j - 1] + (a[i - 1] == b[j - 1] ? 0 : 1)});
+      if (i > 1 && j > 1 && a[i - 1] == b[j - 2] && a[i - 2] == b[j - 1])
+        here = std::min(here, edits[i - 2][j - 2] + 1);
+    }
+  }
+  return edits.back().back();
+}
+
+// The nearest of the names, if it is near or starts with what was typed.
+std::string suggestion(const std::string& typed, const std::vector<std::string>& names) {
+  const auto bare = [](const std::string& name) {
+    return name.substr(std::min(name.find_first_not_of('-'), name.size()), 40);
+  };
+  std::string best;
+  std::size_t fewest = 1 + (bare(typed).size() + 1) / 3;
+  for (const std::string& name : names) {
+    const bool is_start = bare(typed).size() > 2 && bare(name).rfind(bare(typed), 0) == 0;
+    const std::size_t edits = std::min<std::size_t>(edits_between(bare(typed), bare(name)), is_start ? 1 : 99);
+    if (edits < fewest) std::tie(best, fewest) = std::pair(name, edits);
+  }
+  return best.empty() ? " (see --help)" : "; did you mean " + best + "?";
+}
+
+[[noreturn]] void refuse_extras(const CLI::App& app, const std::vector<command>& commands) {
+  std::vector<std::string> names;
+  if (const std::vector<std::string> before = app.remaining(); !before.empty()) {
+    for (const command& one : commands) names.emplace_back(one.name);
+    if (before.front()[0] == '-') refuse(in_quotes(before.front()), " must come after a command (see --help)");
+    refuse("there is no command ", in_quotes(before.front()), suggestion(before.front(), names));
+  }
+  const CLI::App& sub = *app.get_subcommands().front();
+  const std::string word = sub.remaining().front(), typed = word.substr(0, word.find('='));
+  if (word[0] != '-') refuse(sub.get_name(), " did not expect ", in_quotes(word), " (see --help)");
+  for (const command& one : commands) {
+    for (const flag& known : one.name == sub.get_name() ? one.flags : flag_list{}) {
+      for (const std::string& spelling : known.spellings()) names.push_back(spelling);
+    }
+  }
+  refuse(sub.get_name(), " has no flag ", in_quotes(typed), suggestion(typed, names));
 }
 
 std::string unhidden(const std::string& word) {
@@ -26,11 +72,14 @@ void describe(CLI::App& app, const command& described) {
   CLI::App* const sub = app.add_subcommand(described.name, described.help);
   for (const flag& one : described.flags) {
     if (one.value == nullptr) {
-      sub->add_flag(one.names)->description(one.help)->disable_flag_override();
+      sub->add_flag(one.names)->description(one.help)->group(one.group)->disable_flag_override();
     } else {
-      sub->add_option(one.names)->description(one.help)->type_name(one.value);
+      sub->add_option(one.names)->description(one.help)->group(one.group)->type_name(one.value);
     }
   }
+  std::string footer = "Examples:";
+  for (const std::string& example : described.examples) footer += "\n  " + example;
+  if (!described.examples.empty()) sub->footer(footer);
   if (described.operand.names == nullptr) return;
   CLI::Option* const operand = sub->add_option(described.operand.names)->description(described.operand.help);
   if (described.takes_many) operand->expected(1, -1)->allow_extra_args();
@@ -39,7 +88,7 @@ void describe(CLI::App& app, const command& described) {
 }  // namespace
 
 invocation parse_command_line(const std::vector<command>& commands, std::vector<std::string> words) {
-  CLI::App app("q-Gaussian random numbers by Umeno and Sato's chaotic method", "qgauss");
+  CLI::App app(what_it_is, "qgauss");
   app.set_version_flag("--version", "qgauss " QGAUSS_VERSION);
   app.require_subcommand(0, 1);
   for (const command& described : commands) describe(app, described);
@@ -50,6 +99,8 @@ invocation parse_command_line(const std::vector<command>& commands, std::vector<
   } catch (const CLI::Success& request) {
     app.exit(request);
     return {};
+  } catch (const CLI::ExtrasError&) {
+    refuse_extras(app, commands);
   } catch (const CLI::ParseError& problem) {
     refuse(problem.what(), " (see --help)");
   }

@@ -60,9 +60,10 @@ cluster* join_ranks(const char* command_name, const arguments& given, const meta
 }
 
 flag_list placement_flags() {
-  return {{"--backend", "B", "auto (default: a GPU, if one works and suits the job), cpu or cuda"},
-          {"--devices", "LIST", "CUDA devices, such as 0,1 or all (default 0)"},
-          threads_flag};
+  return in_group("Where it runs",
+                  {{"--backend", "auto|cpu|cuda", "The default, auto, takes a GPU if one works and suits the job"},
+                   {"--devices", "LIST", "CUDA devices, such as 0,1 or all (default 0)"},
+                   threads_flag});
 }
 
 placement placement_from(const arguments& given, const cluster* ranks, const recipe* work) {

@@ -67,13 +67,10 @@ class checker {
     const std::array<std::pair<row_parameters, unsigned>, 3> varied{
         {{{nullptr, q.data(), scale.data()}, 1}, {{q.data()}, 1}, {{nullptr, nullptr, scale.data()}, 3}}};
     for (std::size_t i = 0; i < varied.size(); ++i) {
-      const auto rows_of = [&](auto value) {
-        const sequence from{{1.5}, 42, varied[i].second};
-        return checksum_of<decltype(value)>(
-            count * from.dim, [&](auto* out) { sample_rows({from, {0, count}, varied[i].first}, out, on()); });
-      };
-      check(per_row_known.at(i).name,
-            [&] { return compared(rows_of(float{}) + rows_of(double{}), per_row_known.at(i).checksum); });
+      const sequence from{{1.5}, 42, varied[i].second};
+      check(per_row_known.at(i).name, [&] {
+        return compared(checksum_of_rows({from, {0, count}, varied[i].first}), per_row_known.at(i).checksum);
+      });
     }
     check(functions_known.name, [&] {
       const auto on_device =
@@ -90,6 +87,20 @@ class checker {
       }
       return compared(sum, functions_known.checksum);
     });
+  }
+
+  void check_matrices() {
+    for (const known_matrix& known : matrices_known) {
+      check(text("a covariance of ", known.size, " coordinates"), [&] {
+        const u32 n = known.size;
+        std::vector<double> matrix(u64{n} * n);
+        for (u32 i = 0; i < matrix.size(); ++i) matrix[i] = 1 + lesser(i / n, i % n) / 3.;
+        const vector_geometry geometry = vector_geometry::with_covariance(n, matrix.data(), matrix.data());
+        sequence from{{1.25}, 42, n};
+        from.geometry = &geometry;
+        return compared(checksum_of_rows({from, {0, 101}}), known.checksum);
+      });
+    }
   }
 
   void check_statistics() {
@@ -157,6 +168,13 @@ class checker {
  private:
   [[nodiscard]] backend on() const { return device_ == on_cpu ? backend::cpu(0, isa_) : backend::device(nullptr); }
 
+  // In floats and in doubles.
+  [[nodiscard]] u64 checksum_of_rows(const row_request& request) const {
+    const auto fill = [&](auto* out) { sample_rows(request, out, on()); };
+    const u64 count = request.rows.count * request.from.dim;
+    return checksum_of<float>(count, fill) + checksum_of<double>(count, fill);
+  }
+
   // Of what `fill` writes to this back end's memory.
   template <class T, class Fill> u64 checksum_of(u64 count, const Fill& fill) const {
     std::vector<T> values(count);
@@ -194,6 +212,7 @@ std::vector<check_result> check_cpu(const instruction_set& isa) {
   checker all(on_cpu, &isa);
   all.check_rows();
   all.check_arrays();
+  all.check_matrices();
   if (isa.name == chosen_instruction_set().name) all.check_statistics();
   return all.results;
 }
@@ -207,6 +226,7 @@ std::vector<check_result> check_gpu(int device) {
   if (!all.results.front().problem.empty()) return all.results;
   all.check_rows();
   all.check_arrays();
+  all.check_matrices();
   all.check_fast();
   all.check_statistics();
   all.check_runtime();

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "host/cli/input.hpp"
-#include "host/cli/options.hpp"
+#include "host/cli/vectors.hpp"
 #include "host/io/json_report.hpp"
 #include "host/plot/fit_plot.hpp"
 #include "host/sampling/device_check.hpp"
@@ -81,8 +81,7 @@ std::string as_table(const tested& run, const test_result& found, double alpha) 
                 shown(one.expected, 5), " due\n");
   }
   if (found.overflowed > 0) out += text(found.overflowed, " samples are infinite, and count as censored\n");
-  return out + text(found.p_value >= alpha ? "PASS" : "FAIL", " at alpha = ", alpha,
-                    " (all checks together: p = ", shown(found.p_value, 4), ")\n");
+  return out + verdict_line(found.p_value, alpha);
 }
 
 tested test_generator(const arguments& given, test_request request) {
@@ -139,13 +138,8 @@ test_result test_read(const sequence& law, sample_reader& reader, const test_req
       request);
 }
 
-tested test_file(const arguments& given, test_request request) {
-  given.forbid({"-n", "--offset", "--trials", "--seed", "--engine", "--degree", "--order", "--iterations", "--v0",
-                "--z0", "--points", "--pairs", "--dim", "--fast"},
-               "with a FILE");
+tested test_file(const arguments& given, const std::optional<metadata>& about, test_request request) {
   const std::string& path = given.operands.front();
-  if (path != "-" && !exists(path)) fail_on("open", path);
-  const std::optional<metadata> about = metadata_beside(path);
   sequence law = about ? sequence(about->source) : sequence{};
   request.is_ours = about && about->source.engine != method::paper;
   law.law = law_from(given, about ? std::optional(law.law) : std::nullopt);
@@ -167,7 +161,18 @@ int test(const arguments& given) {
   request.by_histogram = given.has("--histogram");
   request.for_plot = !plot.empty();
   request.shows_progress = !given.has("--quiet");
-  const tested run = given.operands.empty() ? test_generator(given, request) : test_file(given, request);
+  std::optional<metadata> about;
+  for (const std::string& path : given.operands) {
+    given.forbid({"-n", "--offset", "--trials", "--seed", "--engine", "--degree", "--order", "--iterations", "--v0",
+                  "--z0", "--points", "--pairs", "--fast"},
+                 "with a FILE");
+    if (!names_geometry(given)) given.forbid({"--dim"}, "with a FILE");
+    if (path != "-" && !exists(path)) fail_on("open", path);
+    about = metadata_beside(path);
+  }
+  if (names_geometry(given) || (about && about->source.geometry != nullptr))
+    return test_with_geometry(given, about, request);
+  const tested run = given.operands.empty() ? test_generator(given, request) : test_file(given, about, request);
   if (!run.result) return 0;
   const test_result& found = *run.result;
   if (found.p_value < alpha && run.tied_share > 0.1)
@@ -181,15 +186,19 @@ int test(const arguments& given) {
 }  // namespace
 
 command test_command() {
-  return {"test", "Test the fit of generated samples, or of a file; exit 1 if it fails",
-          recipe_flags() + placement_flags() + input_flags() +
-              flag_list{{"--trials", "T", "Test T runs of N rows, and whether their p-values are uniform"},
+  return {"test",
+          "Test the fit of generated samples, or of a file; exit 1 if it fails",
+          recipe_flags(
+              in_group("The test",
+                       {{"--trials", "T", "Test T runs of N rows, and whether their p-values are uniform"},
                         alpha_flag,
-                        {"--histogram", nullptr, "Bound the statistics from counts, as is done past 5e7 samples"},
-                        plot_flag,
-                        json_flag,
-                        quiet_flag},
-          test, input_operand};
+                        {"--histogram", nullptr, "Bound the statistics from counts, as is done past 5e7 samples"}}) +
+              in_group("Output", {plot_flag, json_flag, quiet_flag}) + placement_flags() + input_flags()),
+          test,
+          input_operand,
+          false,
+          {"qgauss test --q 1.5 -n 1M --seed 42", "qgauss test samples.npy --plot fit.svg",
+           "qgauss test prices.csv --column change --nu 4 --std 0.02"}};
 }
 
 }  // namespace qgauss::detail

@@ -17,6 +17,7 @@ class heading {
   [[nodiscard]] std::size_t width() const { return width_; }
   // Those in which most rows have a number.
   [[nodiscard]] const std::vector<std::size_t>& numeric_columns() const { return numeric_; }
+  [[nodiscard]] bool has_names() const { return !lines_.empty(); }
   // As R writes them: a first column with no name over it.
   [[nodiscard]] bool has_row_names() const { return has_row_names_; }
   [[nodiscard]] std::optional<std::size_t> column_named(const std::string& name) const;

@@ -5,6 +5,7 @@
 #include "host/io/file.hpp"
 #include "host/io/json_report.hpp"
 #include "host/io/text_lines.hpp"
+#include "host/sampling/geometry.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {
@@ -19,28 +20,61 @@ constexpr u64 most_values = 5000000;
 
 json limit_to_json(double limit) { return is_finite(limit) ? json(limit) : json(nullptr); }
 
+std::string checksum_of(const geometry_data& geometry) {
+  return hexadecimal(checksum({}, {0, geometry.n}, geometry.loc.data()) +
+                     checksum({}, {geometry.n, geometry.given.size()}, geometry.given.data()));
+}
+
 json settings_of(const metadata& about) {
   const recipe& from = about.source;
   json points = json::array();
   for (const point start : from.points) points.push_back({start.v0, start.z0});
-  return {{"arithmetic", about.unknown_arithmetic.value_or(arithmetic_of(from))},
-          {"engine", name_of(from.engine, method_names)},
-          {"q", from.law.q},
-          {"loc", from.law.loc},
-          {"scale", from.law.scale},
-          {"lower", limit_to_json(from.lower)},
-          {"upper", limit_to_json(from.upper)},
-          {"dim", from.dim},
-          {"degree", from.maps.degree},
-          {"order", from.maps.order},
-          {"iterations", from.maps.iterations},
-          {"seed", from.seed},
-          {"points", points},
-          {"fast", from.fast},
-          {"dtype", name_of(from.type, dtype_names)},
-          {"format", name_of(about.format, format_names)},
-          {"offset", about.rows.first},
-          {"n", about.rows.count}};
+  json all{{"arithmetic", about.unknown_arithmetic.value_or(arithmetic_of(from))},
+           {"engine", name_of(from.engine, method_names)},
+           {"q", from.law.q},
+           {"loc", from.law.loc},
+           {"scale", from.law.scale},
+           {"lower", limit_to_json(from.lower)},
+           {"upper", limit_to_json(from.upper)},
+           {"dim", from.dim},
+           {"degree", from.maps.degree},
+           {"order", from.maps.order},
+           {"iterations", from.maps.iterations},
+           {"seed", from.seed},
+           {"points", points},
+           {"fast", from.fast},
+           {"dtype", name_of(from.type, dtype_names)},
+           {"format", name_of(about.format, format_names)},
+           {"offset", about.rows.first},
+           {"n", about.rows.count}};
+  if (from.geometry == nullptr) return all;
+  const geometry_data& geometry = geometry_data::of(*from.geometry);
+  all["geometry"] = name_of(geometry.kind, geometry_names);
+  all["geometry_checksum"] = checksum_of(geometry);
+  return all;
+}
+
+// Laid out here, a row to a line, since there may be millions of numbers.
+std::string geometry_fields(const geometry_data& geometry) {
+  const auto list = [](const double* values, u64 count) {
+    std::string listed = "[";
+    // With a point or an exponent, or a reader would take a large one for an integer.
+    for (u64 i = 0; i < count; ++i) {
+      const std::string number = shown(values[i]);
+      listed.append(i == 0          ? ""
+                    : i % 4096 == 0 ? ",\n    "
+                                    : ", ")
+          .append(number)
+          .append(number.find_first_of(".e") == std::string::npos ? ".0" : "");
+    }
+    return listed + "]";
+  };
+  std::string fields =
+      text(",\n  \"geometry_loc\": ", list(geometry.loc.data(), geometry.n), ",\n  \"geometry_values\": ");
+  if (geometry.kind == geometry_kind::scales) return fields + list(geometry.given.data(), geometry.n);
+  for (u32 row = 0; row < geometry.n; ++row)
+    fields += (row == 0 ? "[\n    " : ",\n    ") + list(&geometry.given[triangle_size(row)], row + 1);
+  return fields + "\n  ]";
 }
 
 std::string contents_of(const std::string& path) {
@@ -93,12 +127,29 @@ Enum choice_in(const json& in, const char* key, const std::array<const char*, N>
   refuse("\"", key, "\" has the unknown value ", in[key].dump());
 }
 
+vector_geometry geometry_in(const json& in, u32 n) {
+  const auto chosen = choice_in<geometry_kind>(in, "geometry", geometry_names);
+  const std::vector<double> loc = field(in, "geometry_loc", &json::is_array, "a list");
+  const json& given = field(in, "geometry_values", &json::is_array, "a list");
+  if (loc.size() != n || given.size() != n || (chosen != geometry_kind::scales && n > largest_matrix))
+    refuse("\"geometry_loc\" and \"geometry_values\" must have \"dim\" entries");
+  std::vector<double> values =
+      chosen == geometry_kind::scales ? given.get<std::vector<double>>() : std::vector<double>(u64{n} * n);
+  for (u64 row = 0; row < n && chosen != geometry_kind::scales; ++row) {
+    for (u64 column = 0; column <= row; ++column)
+      values[row * n + column] = values[column * n + row] = given[row].at(column);
+  }
+  vector_geometry made = geometry_data::make(chosen, n, loc.data(), values.data());
+  if (in.at("geometry_checksum") != checksum_of(geometry_data::of(made)))
+    refuse("its geometry does not match \"geometry_checksum\"");
+  return made;
+}
+
 metadata from_json(const json& in) {
   if (!in.is_object() || !in.contains("kind") || in["kind"] != kind) refuse("it is not qgauss metadata");
-  if (count_in(in, "format_version") != metadata_version) {
-    refuse("its format version is ", in["format_version"].dump(), ", and this release reads version ",
-           metadata_version);
-  }
+  const u64 version = count_in(in, "format_version");
+  if (version < 1 || version > newest_metadata_version)
+    refuse("its format version is ", version, ", and this release reads versions 1 to ", newest_metadata_version);
   metadata about;
   recipe& from = about.source;
   from.engine = choice_in<method>(in, "engine", method_names);
@@ -109,6 +160,7 @@ metadata from_json(const json& in) {
   from.is_first_inversion = arithmetic == 1 && is_truncated(from) && from.engine != method::ziggurat;
   if (arithmetic != arithmetic_of(from)) about.unknown_arithmetic = arithmetic;
   from.dim = static_cast<unsigned>(lesser<u64>(count_in(in, "dim"), UINT32_MAX));
+  if (version == 2) from.set_geometry(geometry_in(in, from.dim));
   from.maps = {count_in(in, "degree"), count_in(in, "order"), count_in(in, "iterations")};
   from.seed = count_in(in, "seed");
   for (const json& start : field(in, "points", &json::is_array, "a list"))
@@ -144,13 +196,18 @@ std::string hexadecimal(u64 value) {
 }
 
 std::string to_json(const metadata& about) {
-  json out{{"kind", kind}, {"format_version", metadata_version}, {"written_by", "qgauss " QGAUSS_VERSION}};
+  json out{{"kind", kind},
+           {"format_version", about.source.geometry == nullptr ? 1 : 2},
+           {"written_by", "qgauss " QGAUSS_VERSION}};
   out.update(settings_of(about));
   out.update(json{{"complete", about.is_complete},
                   {"rows_written", about.rows_written},
                   {"bytes", about.bytes},
                   {"checksum", hexadecimal(about.checksum)}});
-  return out.dump(2) + "\n";
+  std::string written = out.dump(2);
+  if (about.source.geometry != nullptr)
+    written.insert(written.size() - 2, geometry_fields(geometry_data::of(*about.source.geometry)));
+  return written + "\n";
 }
 
 metadata read_metadata(const std::string& path) {
@@ -175,11 +232,17 @@ std::vector<std::pair<std::string, std::string>> settings_in_words(const metadat
   const json settings = settings_of(about);
   std::vector<std::pair<std::string, std::string>> listed;
   for (const auto& [key, value] : settings.items()) listed.emplace_back(key, value.dump());
+  if (about.source.geometry == nullptr)
+    listed.insert(listed.end(), {{"geometry", "none"}, {"geometry_checksum", "none"}});
   return listed;
 }
 
 std::string difference(const metadata& stored, const metadata& wanted) {
   const json before = settings_of(stored), now = settings_of(wanted);
+  for (const char* const key : {"geometry", "geometry_checksum"}) {
+    if (before.value(key, "") != now.value(key, ""))
+      return "other locs or scales for its coordinates, or another matrix";
+  }
   for (const auto& [key, value] : before.items()) {
     if (value != now[key])
       return key == "points" ? "other points" : text(key, " = ", value.dump(), ", not ", now[key].dump());

@@ -7,7 +7,8 @@
 
 namespace qgauss::detail {
 
-inline constexpr int metadata_version = 1;
+// Version 2 adds the vectors' geometry. A file with none stays version 1, which older releases read.
+inline constexpr u64 newest_metadata_version = 2;
 
 // The `arithmetic` of a recipe's rows. It goes up for those whose last bits a release moves, and only for those.
 inline u64 arithmetic_of(const recipe& source) { return is_truncated(source) && !source.is_first_inversion ? 2 : 1; }

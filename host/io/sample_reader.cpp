@@ -130,29 +130,84 @@ binary_layout npy_layout(const file& source, const read_options& options) {
           header.is_by_columns ? 1 : header.columns, header.rows};
 }
 
+struct opened_file {
+  file source;
+  std::string head;  // what has been read of it, but for npy's magic
+  file_format format;
+};
+
+opened_file open_by_format(const std::string& path, const read_options& options) {
+  file source = file::to_read(path);
+  const std::string head = source.next_bytes(npy_magic.size());
+  const file_format format = head == npy_magic
+                                 ? file_format::npy
+                                 : options.format.value_or(format_by_extension(path).value_or(file_format::text));
+  if (format == file_format::npy && head != npy_magic)
+    refuse(in_quotes(source.name()), " does not start as an npy file does");
+  if (is_binary(format) && (options.table.skipped_lines != 0 || options.table.has_header == true))
+    refuse("--skip-rows and --header are for text, and ", in_quotes(source.name()), " is binary");
+  return {std::move(source), format == file_format::npy ? "" : head, format};
+}
+
+element_type raw_element(const std::string& path, const read_options& options) {
+  return {'f', size_of(options.type.value_or(extension_of(path) == ".f32" ? dtype::f32 : dtype::f64)), false};
+}
+
+sample_table read_text_columns(opened_file in, const read_options& options, u64 most_values) {
+  table_options several = options.table;
+  several.has_columns = true;
+  table_reader table(std::move(in.source), std::move(in.head), several);
+  const std::vector<std::size_t>& columns = table.columns().numeric_columns();
+  sample_table found{{}, columns.size(), options.type.value_or(dtype::f64)};
+  while (found.is_whole && table.next_row()) {
+    found.is_whole = found.values.size() + found.columns <= most_values;
+    if (!found.is_whole ||
+        std::any_of(columns.begin(), columns.end(), [&](std::size_t j) { return table.skips_row_for({j}); }))
+      continue;
+    for (const std::size_t column : columns) found.values.push_back(table.number(column));
+  }
+  return found;
+}
+
 }  // namespace
 
-std::unique_ptr<sample_reader> open_samples(const std::string& path, const read_options& options) {
-  file source = file::to_read(path);
-  const std::string name = source.name();
-  std::string head = source.next_bytes(npy_magic.size());
-  const file_format format = options.format.value_or(format_by_extension(path).value_or(file_format::text));
-  if ((head == npy_magic || format == file_format::raw) &&
-      (options.table.skipped_lines != 0 || options.table.has_header == true))
-    refuse("--skip-rows and --header are for text, and ", in_quotes(name), " is binary");
-  if (head == npy_magic) {
-    const binary_layout layout = npy_layout(source, options);
-    return std::make_unique<binary_reader>(std::move(source), "", layout, options.table.skips_missing);
+sample_table read_all_columns(const std::string& path, const read_options& options, u64 most_values) {
+  opened_file in = open_by_format(path, options);
+  if (!is_binary(in.format)) return read_text_columns(std::move(in), options, most_values);
+  const bool is_npy = in.format == file_format::npy;
+  const npy_header header =
+      is_npy ? read_npy_header(in.source) : npy_header{raw_element(path, options), 0, options.raw_width, false};
+  const u64 count = header.rows * header.columns;
+  if (header.is_by_columns && count > most_values)
+    refuse(in_quotes(path), " is in Fortran's order, in which at most ", most_values, " values can be read");
+  binary_reader reader(std::move(in.source), std::move(in.head),
+                       {header.element, 0, 1, is_npy ? std::optional(count) : std::nullopt}, false);
+  sample_table found{{}, header.columns, header.element.sample_type()};
+  if (found.columns == 0) return found;
+  std::vector<double> rest;
+  reader.read(found.values, most_values / found.columns * found.columns);
+  reader.read(rest, 1);
+  found.is_whole = rest.empty();
+  if (found.values.size() % found.columns != 0)
+    refuse(in_quotes(path), " is not a whole number of rows of ", found.columns, " values");
+  if (header.is_by_columns) {
+    rest = found.values;
+    for (u64 i = 0; i < count; ++i) found.values[i % header.rows * header.columns + i / header.rows] = rest[i];
   }
-  if (format == file_format::npy) refuse(in_quotes(name), " does not start as an npy file does");
-  if (format != file_format::raw)
-    return std::make_unique<text_reader>(std::move(source), std::move(head), options, name);
-  const dtype type = options.type.value_or(extension_of(path) == ".f32" ? dtype::f32 : dtype::f64);
-  const binary_layout layout{{'f', size_of(type), false},
-                             column_by_number(options.column, options.raw_width, name),
-                             options.raw_width,
-                             std::nullopt};
-  return std::make_unique<binary_reader>(std::move(source), std::move(head), layout, options.table.skips_missing);
+  return found;
+}
+
+std::unique_ptr<sample_reader> open_samples(const std::string& path, const read_options& options) {
+  opened_file in = open_by_format(path, options);
+  const std::string name = in.source.name();
+  if (!is_binary(in.format))
+    return std::make_unique<text_reader>(std::move(in.source), std::move(in.head), options, name);
+  const binary_layout layout =
+      in.format == file_format::npy
+          ? npy_layout(in.source, options)
+          : binary_layout{raw_element(path, options), column_by_number(options.column, options.raw_width, name),
+                          options.raw_width, std::nullopt};
+  return std::make_unique<binary_reader>(std::move(in.source), std::move(in.head), layout, options.table.skips_missing);
 }
 
 }  // namespace qgauss::detail

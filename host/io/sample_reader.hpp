@@ -29,6 +29,15 @@ class sample_reader {
   [[nodiscard]] virtual u64 size() const = 0;
 };
 
+// Every column at once, by rows: the first that hold at most `most_values`.
+struct sample_table {
+  std::vector<double> values;
+  u64 columns = 0;
+  dtype type = dtype::f64;
+  bool is_whole = true;
+};
+sample_table read_all_columns(const std::string& path, const read_options& options, u64 most_values);
+
 std::unique_ptr<sample_reader> open_samples(const std::string& path, const read_options& options);
 
 }  // namespace qgauss::detail

@@ -38,7 +38,7 @@ table_reader::table_reader(file source, std::string head, const table_options& o
     while (plain.size() > 2 && plain.back().text.find_first_of("\t;|") == none &&
            summary_label_of({plain.back().text, '\n'}).kind != summary_kind::none)
       plain.pop_back();
-    delimiter_ = find_delimiter(plain, options.mark, lines_.name());
+    delimiter_ = find_delimiter(plain, options.has_columns ? decimal_mark::point : options.mark, lines_.name());
   }
   heading_ = heading(ahead_, delimiter_, options.has_header, !options.is_bare_list, lines_.name());
   if (options.mark == decimal_mark::unknown)

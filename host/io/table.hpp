@@ -14,6 +14,7 @@ struct table_options {
   std::uint64_t skipped_lines = 0;
   bool skips_missing = false;
   bool keeps_totals = false;
+  bool has_columns = false;   // so commas between numbers part them, unless something else does
   bool is_bare_list = false;  // each number gets an answer, so none may be left out or taken for a heading
 };
 
@@ -30,6 +31,7 @@ class table_reader {
   bool next_row();
   // Whether the row is to be left out, for a value that is missing in one of these columns.
   bool skips_row_for(std::initializer_list<std::size_t> columns);
+  [[nodiscard]] std::string_view cell(std::size_t column) const { return fields_.at_or_empty(column); }
   // Never NaN: anything but a number is reported with its line.
   [[nodiscard]] double number(std::size_t column) const;
   [[nodiscard]] std::string where() const;

@@ -1,10 +1,17 @@
 #include "host/sampling/coarseness.hpp"
 
+#include "host/sampling/geometry.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {
 
 std::string coarseness_warning(const sequence& of, dtype type) {
+  for (u32 j = 0; of.geometry != nullptr && j < of.dim; ++j) {
+    const parameters own = geometry_data::of(*of.geometry).marginal_law(of, j);
+    if (own.scale == 0 || magnitude(own.loc) < 1000 * own.scale) continue;
+    if (const std::string found = coarseness_warning({own}, type); !found.empty())
+      return text("in coordinate ", j + 1, ", ", found);
+  }
   const truncation in = make_truncation(of.law, of.lower, of.upper);
   const double first = truncated_quantile(in, in.law, 0.25, 0.75), third = truncated_quantile(in, in.law, 0.75, 0.25);
   const double nearest = first > 0 ? first : third < 0 ? -third : 0;

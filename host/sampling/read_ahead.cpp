@@ -12,8 +12,8 @@ bool is_same_sequence(const sequence& a, const sequence& b) {
   const auto same = [](double x, double y) { return bit_cast<u64>(x) == bit_cast<u64>(y); };
   return same(a.law.q, b.law.q) && same(a.law.loc, b.law.loc) && same(a.law.scale, b.law.scale) &&
          same(a.lower, b.lower) && same(a.upper, b.upper) && a.seed == b.seed && a.dim == b.dim &&
-         a.engine == b.engine && a.maps.degree == b.maps.degree && a.maps.order == b.maps.order &&
-         a.maps.iterations == b.maps.iterations;
+         a.engine == b.engine && a.geometry == b.geometry && a.maps.degree == b.maps.degree &&
+         a.maps.order == b.maps.order && a.maps.iterations == b.maps.iterations;
 }
 
 }  // namespace

@@ -2,11 +2,14 @@
 
 #include <qgauss/detail/ziggurat_frame.hpp>
 
+#include "host/sampling/geometry.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {
 
-template <class T> plan<T> make_plan(const sequence& from) {
+template <class T> plan<T> make_plan(const sequence& given) {
+  sequence from = given;
+  if (from.geometry != nullptr) from.law = geometry_data::of(*from.geometry).isotropic_law<T>(given);
   plan<T> job{};
   require(static_cast<std::size_t>(from.engine) < method_names.size(), "engine must be one of qgauss::method");
   job.engine = from.engine;

@@ -39,6 +39,12 @@ struct recipe : sequence {
   dtype type = dtype::f64;
   std::vector<point> points = {};   // if any, one orbit each in place of the seed's streams
   bool is_first_inversion = false;  // truncated with arithmetic 1, to verify or resume an old file
+  std::shared_ptr<const vector_geometry> kept_geometry = {};
+
+  void set_geometry(const vector_geometry& given) {
+    kept_geometry = std::make_shared<vector_geometry>(given);
+    geometry = kept_geometry.get();
+  }
 
   [[nodiscard]] u64 width() const { return u64{dim} * (points.empty() ? 1 : points.size()); }
   [[nodiscard]] u64 row_bytes() const { return width() * size_of(type); }
@@ -49,7 +55,7 @@ struct recipe : sequence {
 inline bool is_truncated(const sequence& of) { return of.lower != -infinity() || of.upper != infinity(); }
 
 // These throw std::invalid_argument, naming the field.
-template <class T> plan<T> make_plan(const sequence& from);
+template <class T> plan<T> make_plan(const sequence& given);
 void check_point(double q, point start);
 void check_rows(row_range rows);
 void check_threads(int threads);

@@ -1,7 +1,9 @@
 #include "host/sampling/route.hpp"
 
+#include "host/sampling/geometry.hpp"
 #include "host/sampling/per_row.hpp"
 #include "host/sampling/tables.hpp"
+#include "kernels/cpu/arrays.hpp"
 #include "kernels/cpu/fill.hpp"
 #include "kernels/cuda/fill.hpp"
 #include "kernels/rows/first_inversion.hpp"
@@ -22,6 +24,11 @@ template <class T> plan<T> plan_for(const row_request& request) {
   require(!is_truncated(request.from), "lower and upper need one q, loc and scale for all rows");
   require(request.from.engine != method::ziggurat || request.per_row.q == nullptr,
           "q must be the same for all rows with the ziggurat engine, whose table is made for one");
+  if (request.from.geometry != nullptr) {
+    require(request.per_row.loc == nullptr, "loc cannot differ by row where the vectors' geometry has its own");
+    require(geometry_data::of(*request.from.geometry).kind != geometry_kind::covariance,
+            "q and scale cannot differ by row with a covariance; give a scale matrix");
+  }
   sequence shared = request.from;
   shared.law = unreplaced(shared.law, request.per_row);
   plan<T> job = make_plan<T>(shared);
@@ -31,7 +38,7 @@ template <class T> plan<T> plan_for(const row_request& request) {
 
 template <class T> void run_on_cpu(const plan<T>& job, const row_request& request, T* out, const backend& on) {
   const int threads = on.threads;
-  const instruction_set& isa = on.isa != nullptr ? *on.isa : chosen_instruction_set();
+  const instruction_set& isa = on.chosen_isa();
   if (request.exact_orbits.count != 0) return cpu::fill(job, request.exact_orbits, request.rows, out, threads, isa);
   if (request.paper_orbits.count != 0) return cpu::fill(job, request.paper_orbits, request.rows, out, threads);
   if (varies(job.per_row)) check_each_row<T>(job.law, job.per_row, job.dim, request.rows.count, threads);
@@ -69,6 +76,11 @@ template <class T> void sample_rows(const row_request& request, T* out, const ba
   if (request.rows.count == 0) return;
   const std::shared_ptr<const void> table = attach_table(job, request.from, on);
   on.is_cuda ? run_on_device(job, request, out, on.stream) : run_on_cpu(job, request, out, on);
+  if (request.from.geometry == nullptr) return;
+  const geometry_data& geometry = geometry_data::of(*request.from.geometry);
+  const u64 vectors = request.rows.count * greater<u64>(request.exact_orbits.count, 1);
+  on.is_cuda ? cuda::mix(geometry.on_device<T>(on.stream), out, vectors, on.stream)
+             : cpu::mix(geometry.on_host<T>(), out, vectors, on.threads, on.chosen_isa());
 }
 
 template void sample_rows(const row_request&, float*, const backend&);

@@ -14,6 +14,8 @@ struct backend {
   cuda::stream_handle stream;
   const instruction_set* isa = nullptr;  // if not the chosen one
 
+  [[nodiscard]] const instruction_set& chosen_isa() const { return isa != nullptr ? *isa : chosen_instruction_set(); }
+
   static backend cpu(int threads, const instruction_set* isa = nullptr) { return {false, threads, nullptr, isa}; }
   static backend device(cuda::stream_handle stream) { return {true, 0, stream}; }
 };

@@ -89,11 +89,8 @@ kept_table uploaded_table(table_cache& cache, const density_profile& profile) {
   const u64 context = cuda::context_number();
   return cache.find(cuda::current_device(), profile, context, [&] {
     const kept_table built = host_table(profile);
-    const std::shared_ptr<void> memory = cuda::allocate_lasting(sizeof(ziggurat_table));
-    const auto stream = cuda::make_stream();
-    cuda::copy(memory.get(), built.memory.get(), sizeof(ziggurat_table), stream.get());
-    cuda::wait(stream.get());
-    return kept_table{profile, context, built.rectangles, memory};
+    return kept_table{profile, context, built.rectangles,
+                      cuda::upload_lasting(built.memory.get(), sizeof(ziggurat_table))};
   });
 }
 

@@ -29,6 +29,14 @@ test_result test_generated(const recipe& source, const std::vector<state>& start
 // Gives the next values, at most that many, until it gives none. They may be in host or device memory.
 template <class T> using value_feed = std::function<std::pair<const T*, u64>(u64)>;
 
+template <class T> value_feed<T> feed_of(const T* values, u64 count) {
+  return [values, count](u64 most) mutable {
+    const u64 given = lesser(most, count);
+    count -= given;
+    return std::pair{(values += given) - given, given};
+  };
+}
+
 // request.rows.count is at least the number of values, or 0 if that is not known.
 template <class T>
 test_result test_values(const sequence& law, const value_feed<T>& feed, const test_request& request,

@@ -27,6 +27,22 @@ interval extremes(const double* values, u64 count, int threads, const instructio
   return all;
 }
 
+template <class T> void mix(const mixing<T>& by, T* vectors, u64 count, int threads, const instruction_set& isa) {
+  const typed_kernels<T>* const kernels = isa.tiles;
+  parallel_slices(count, most_panel_lanes * (1 + 1000 / by.n), threads, [&](u64 begin, u64 end) {
+    if (kernels != nullptr && !by.is_diagonal && end - begin > 2) {
+      std::vector<T> panel(most_panel_lanes * by.n);
+      return kernels->mix(by, vectors + begin * by.n, end - begin, panel.data());
+    }
+    with_best_fma([&] {
+      for (u64 i = begin; i < end; ++i) by.apply(vectors + i * by.n);
+    });
+  });
+}
+
+template void mix(const mixing<float>&, float*, u64, int, const instruction_set&);
+template void mix(const mixing<double>&, double*, u64, int, const instruction_set&);
+
 void evaluate(const law_job& job, u64 count, int threads, const instruction_set& isa) {
   parallel_slices(count, 1 << 12, threads, [&](u64 begin, u64 end) {
     if (isa.tiles != nullptr && end - begin > 2) return isa.tiles->evaluate(job, begin, end);

@@ -10,6 +10,9 @@ namespace qgauss::detail::HWY_NAMESPACE {
 template <class T> void fill_lanes(const plan<T>& job, const lane_task& task, T* out);
 interval extremes(const double* values, u64 count);
 
+// mix_lanes.cpp
+template <class T> void mix_lanes(const mixing<T>& by, T* vectors, u64 count, T* panel);
+
 // law_lanes.cpp
 void evaluate_lanes(const law_job& job, u64 begin, u64 end);
 // Both arrays have room for `count` rounded up to eight vectors, and the words are aligned.

@@ -134,8 +134,8 @@ template <class T> bool fill_placed_tile(const plan<T>& job, u64 tile, T* out) {
 }  // namespace
 
 const tile_kernels QGAUSS_TILES = {
-    {fill_tile<float>, fill_placed_tile<float>, ziggurat_tile<float>, fill_lanes<float>},
-    {fill_tile<double>, fill_placed_tile<double>, ziggurat_tile<double>, fill_lanes<double>},
+    {fill_tile<float>, fill_placed_tile<float>, ziggurat_tile<float>, fill_lanes<float>, mix_lanes<float>},
+    {fill_tile<double>, fill_placed_tile<double>, ziggurat_tile<double>, fill_lanes<double>, mix_lanes<double>},
     evaluate_lanes,
     extremes};
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kernels/rows/law_job.hpp"
+#include "kernels/rows/mixing.hpp"
 #include "kernels/rows/plan.hpp"
 
 namespace qgauss::detail {
@@ -37,11 +38,16 @@ struct lane_task {
 // Writes the rows of any plan that has_lane_rows(). `out` is the call's first row.
 template <class T> using lane_kernel = void (*)(const plan<T>& job, const lane_task& task, T* out);
 
+// For a full matrix. `panel` is room for this many vectors.
+inline constexpr u64 most_panel_lanes = 48;
+template <class T> using mix_kernel = void (*)(const mixing<T>& by, T* vectors, u64 count, T* panel);
+
 template <class T> struct typed_kernels {
   tile_kernel<T> exact;
   placed_kernel<T> placed;
   ziggurat_kernel<T> ziggurat;
   lane_kernel<T> lanes;
+  mix_kernel<T> mix;
 };
 
 struct tile_kernels : typed_kernels<float>, typed_kernels<double> {

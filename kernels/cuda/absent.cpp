@@ -47,6 +47,7 @@ template <class T> void fill(const plan<T>&, orbit_set<const state>, row_range, 
 template <class T> void fill(const plan<T>&, orbit_set<paper_point>, row_range, T*, stream_handle) { absent(); }
 template <class T> std::unique_ptr<sort_buffer<T>> make_sort_buffer(u64, stream_handle) { absent(); }
 template <class T> std::unique_ptr<bin_counter<T>> make_bin_counter(const bin_index<T>&, stream_handle) { absent(); }
+template <class T> void mix(const mixing<T>&, T*, u64, stream_handle) { absent(); }
 template <class T> u64 first_invalid_row(const plan<T>&, u64, stream_handle) { absent(); }
 // NOLINTEND(readability-named-parameter)
 
@@ -54,6 +55,8 @@ template std::unique_ptr<sort_buffer<float>> make_sort_buffer(u64, stream_handle
 template std::unique_ptr<sort_buffer<double>> make_sort_buffer(u64, stream_handle);
 template std::unique_ptr<bin_counter<float>> make_bin_counter(const bin_index<float>&, stream_handle);
 template std::unique_ptr<bin_counter<double>> make_bin_counter(const bin_index<double>&, stream_handle);
+template void mix(const mixing<float>&, float*, u64, stream_handle);
+template void mix(const mixing<double>&, double*, u64, stream_handle);
 template u64 first_invalid_row(const plan<float>&, u64, stream_handle);
 template u64 first_invalid_row(const plan<double>&, u64, stream_handle);
 template void fill(const plan<float>&, row_range, float*, stream_handle, launch_shape);

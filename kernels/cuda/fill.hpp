@@ -4,6 +4,7 @@
 #include "kernels/checks/lyapunov_sums.hpp"
 #include "kernels/cuda/runtime.hpp"
 #include "kernels/rows/law_job.hpp"
+#include "kernels/rows/mixing.hpp"
 
 namespace qgauss::detail::cuda {
 
@@ -32,6 +33,8 @@ template <class T> u64 first_invalid_row(const plan<T>& job, u64 count, stream_h
 // The same for a function's arguments, and the function itself.
 u64 first_invalid_argument(const law_job& job, u64 count, stream_handle stream);
 void evaluate(const law_job& job, u64 count, stream_handle stream);
+
+template <class T> void mix(const mixing<T>& given, T* vectors, u64 count, stream_handle stream);
 
 // Makes it current, and throws unless it is free and can run our kernels.
 void try_device(int index);

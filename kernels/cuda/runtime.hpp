@@ -89,6 +89,15 @@ std::function<void()> captured(const std::function<void()>& enqueue, stream_hand
 // The time on the device, between two events, of what `enqueue` puts on the stream.
 double seconds_of(const std::function<void()>& enqueue, stream_handle stream);
 
+// A lasting copy that every stream may read.
+inline std::shared_ptr<void> upload_lasting(const void* from, std::size_t bytes) {
+  std::shared_ptr<void> memory = allocate_lasting(bytes);
+  const auto stream = make_stream();
+  copy(memory.get(), from, bytes, stream.get());
+  wait(stream.get());
+  return memory;
+}
+
 template <class T> class device_array {
  public:
   device_array() = default;

@@ -177,3 +177,29 @@ def data(name: str, values: Any) -> object:
     if sum(length > 1 for length in shape) > 1:
         raise ValueError(f"{name} must be one column, not of shape {shape}; pick one, or flatten it")
     return array
+
+
+def geometry(
+    cov: ArrayLike | None, scale_matrix: ArrayLike | None, loc: Any, dim: int | None
+) -> tuple[_native.Geometry, int]:
+    """And its dimension. As in SciPy, one row of numbers is a diagonal."""
+    if cov is not None and scale_matrix is not None:
+        raise ValueError("cov cannot be used with scale_matrix")
+    name = "scale_matrix" if cov is None else "cov"
+    matrix = reals(name, scale_matrix if cov is None else cov)  # type: ignore[arg-type]
+    if matrix.ndim not in (1, 2) or matrix.shape[0] != matrix.shape[-1] or not 1 <= len(matrix) <= 2048:
+        raise ValueError(
+            f"{name} must be a square matrix of 1 to 2048 rows, or its diagonal, not of shape {matrix.shape}"
+        )
+    size, centre = len(matrix), reals("loc", loc)
+    if dim not in (None, size):
+        raise ValueError(f"dim is {dim}, but {name} has {size} rows")
+    if centre.shape not in ((), (size,)):
+        raise ValueError(
+            f"loc must be one number, or one for each of {name}'s {size} rows, not of shape {centre.shape}"
+        )
+    entries = (np.diag(matrix) if matrix.ndim == 1 else matrix).flatten()
+    try:
+        return _native.Geometry(cov is not None, np.broadcast_to(centre, size).flatten(), entries), size
+    except ValueError as problem:
+        raise ValueError(str(problem).replace("matrix", name, 1)) from None

@@ -21,6 +21,7 @@ from ._arguments import (
     SupportsDLPack,
     flat_or_single,
     float_type,
+    geometry,
     limit,
     parameter,
     row_shape,
@@ -84,17 +85,20 @@ class Generator:
         dim: int | None = None,
         lower: float = -math.inf,
         upper: float = math.inf,
+        cov: ArrayLike | None = None,
+        scale_matrix: ArrayLike | None = None,
     ) -> Any:
         """loc + scale * x, with x standard q-Gaussian: a float, an array of shape `size`, or `out`.
 
         q, loc and scale broadcast. `dtype` is float32 or float64 (the default, unless `out` says otherwise). `out` may
         be on a GPU, and so may q, loc and scale then. `dim` adds a last axis of vector coordinates, and `lower` and
-        `upper` truncate, which needs scalar parameters.
+        `upper` truncate, which needs scalar parameters. With `cov` or `scale_matrix`, rows are correlated vectors, and
+        loc has an entry for each coordinate.
         """
         rows, width = 1 if size is None else size, 1 if dim is None else dim
         has_plain_type = dtype is None or dtype is np.float64 or (dtype is np.float32 and size is not None)
         if (
-            out is None
+            out is cov is scale_matrix is None
             and has_plain_type
             and type(rows) is int
             and type(width) is int
@@ -108,6 +112,9 @@ class Generator:
                     self._offset += rows
                     return drawn
 
+        matrix = None
+        if cov is not None or scale_matrix is not None:
+            (matrix, dim), loc = geometry(cov, scale_matrix, loc, dim), 0.0
         law = [parameter("q", q), parameter("loc", loc), parameter("scale", scale)]
         limits = limit("lower", lower), limit("upper", upper)
         last_axis = () if dim is None else (whole_number("dim", dim, 1, 2**20),)
@@ -128,18 +135,26 @@ class Generator:
         with self._lock:
             if self._offset + math.prod(shape) > 2**64:
                 raise ValueError("size runs past the sequence's last row, 2^64 - 1")
-            self._fill(buffer, shape, law, limits, dim or 1)
+            self._fill(buffer, shape, law, limits, dim or 1, matrix)
             self._offset += math.prod(shape)
         return float(result) if out is None and size is None and result.ndim == 0 else result
 
-    def _fill(self, buffer: Buffer, rows: Shape, law: list[Parameter], limits: tuple[float, float], dim: int) -> None:
+    def _fill(
+        self,
+        buffer: Buffer,
+        rows: Shape,
+        law: list[Parameter],
+        limits: tuple[float, float],
+        dim: int,
+        matrix: _native.Geometry | None,
+    ) -> None:
         seed, offset, threads = self._seed, self._offset % 2**64, self._threads or 0
         q, loc, scale = (
             values.handle(buffer, rows) if isinstance(values, DeviceParameter) else flat_or_single(values, rows)
             for values in law
         )
         chance, rounding = _native.fill(
-            buffer.handle(), self._engine == "ziggurat", seed, offset, q, loc, scale, dim, *limits, threads
+            buffer.handle(), self._engine == "ziggurat", seed, offset, q, loc, scale, dim, *limits, threads, matrix
         )
         if rounding:
             warnings.warn(rounding, RuntimeWarning, stacklevel=3)

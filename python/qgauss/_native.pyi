@@ -9,6 +9,9 @@ _Triple = tuple[float, float, float]
 
 version: str
 
+class Geometry:
+    def __init__(self, is_covariance: bool, loc: _Reals, matrix: _Reals, /) -> None: ...
+
 class SmallCalls:
     def __init__(self, seed: int, is_ziggurat: bool, /) -> None: ...
     def draw(
@@ -27,6 +30,7 @@ def fill(
     lower: float,
     upper: float,
     threads: int,
+    geometry: Geometry | None,
     /,
 ) -> tuple[float, str]: ...
 def describe(array: object, /) -> tuple[tuple[int, ...], str]: ...

@@ -36,6 +36,14 @@ def test_ranks_give_one_processs_ziggurat(qg):
     assert Path("many.npy").read_bytes() == Path("one.npy").read_bytes()
 
 
+def test_ranks_give_one_processs_correlated_vectors(qg):
+    Path("m.csv").write_text("2,1\n1,2")
+    line = f"generate {RUN} --cov m.csv -n 300001 -o "
+    qg(line + "one.npy")
+    qg(line + "many.npy", before=ranks(2))
+    assert Path("many.npy").read_bytes() == Path("one.npy").read_bytes()
+
+
 def test_ranks_share_a_drawn_seed_and_resume_a_single_processs_run(qg):
     line = "generate --q 1.5 -n 1e6 --backend cpu -o a.raw"
     qg(line, before=["prlimit", "--fsize=3000000"], status=2)
@@ -69,6 +77,7 @@ def each_rank(qg, script, count=2, **options):
         ("qgauss generate --q 1 -n 1e6 -o a$R.npy", "-o is"),
         ("mkdir d$R; cd d$R; qgauss generate --q 1 -n 1e6 -o a.npy", "-o is"),
         ("echo 0.1 1.$R | qgauss generate --q 1 -n 9 --points /dev/stdin -o a.npy", "points is"),
+        ("qgauss generate --q 1 -n 9 --loc 0,0,$R -o a.npy", "geometry_checksum is"),
         ("qgauss test --q 1 -n 1e3 --trials $((R + 1))", "--trials is 2 here"),
         ("qgauss test --q 1 -n 1e$((R + 7))", "n is 100000000 here"),
         ("[ $R = 0 ] && qgauss generate --q 1 -n 9 -o a.npy || qgauss test --q 1 -n 9", "the command is test here"),

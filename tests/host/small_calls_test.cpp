@@ -1,5 +1,6 @@
 #include <qgauss/qgauss.h>
 
+#include <qgauss/multivariate.hpp>
 #include <random>
 
 #include "tests/support.hpp"
@@ -62,6 +63,28 @@ TEST_F(SmallCalls, StillRefuseBadArgumentsAndReachTheLastRow) {
     expect_next_rows<double>({{1.5}}, 1, qgauss_generate_double);
   }
   EXPECT_EQ(qgauss_generate_double(source, &x, 1, 1.5, 0, 1), QGAUSS_INVALID_ARGUMENT);
+}
+
+TEST_F(SmallCalls, GiveTheHeadersCorrelatedVectors) {
+  const double centre[3] = {1, -2, 0};
+  for (const double variance : {4., 5.}) {
+    const double matrix[3][3] = {{variance, 1, -1}, {1, 1, 0}, {-1, 0, 2}};
+    ASSERT_EQ(qgauss_set_covariance(source, 3, centre, matrix[0]), QGAUSS_SUCCESS);
+    for (int call = 0; call < 15; ++call) {
+      std::uint64_t row = 0;
+      sample_vector<float, 3> found{};
+      qgauss_get_offset(source, &row);
+      ASSERT_EQ(qgauss_generate_float(source, found.values, 1, 1.2, 0, 1), QGAUSS_SUCCESS);
+      const auto wanted = multivariate<float, 3>::with_covariance(1.2, centre, matrix)(engine(0, row));
+      for (unsigned j = 0; j < 3; ++j) EXPECT_EQ(found[j], wanted[j]);
+    }
+  }
+  double x[3];
+  EXPECT_EQ(qgauss_generate_double(source, x, 1, 2, 0, 1), QGAUSS_INVALID_ARGUMENT);
+  EXPECT_EQ(qgauss_set_scales(source, 3, nullptr, centre), QGAUSS_INVALID_ARGUMENT);
+  EXPECT_STREQ(qgauss_last_error(), "scale must be finite and above 0; at index 1 it is -2");
+  qgauss_set_dim(source, 2);
+  expect_next_rows<double>({{2}, 0, 2}, 9, qgauss_generate_double);
 }
 
 TEST_F(SmallCalls, TakeALawForEachRow) {

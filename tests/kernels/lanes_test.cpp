@@ -1,6 +1,7 @@
 // Whatever runs on SIMD lanes gives the bits of the scalar code, which the other tests hold to the oracle.
 #include <random>
 
+#include "host/sampling/geometry.hpp"
 #include "host/sampling/recipe.hpp"
 #include "kernels/cpu/arrays.hpp"
 #include "kernels/cpu/fill.hpp"
@@ -104,6 +105,23 @@ TYPED_TEST(Lanes, FollowGivenOrbits) {
         cpu::fill(make_plan<TypeParam>(from), {starts.data(), count}, rows, out, 2, isa);
       });
     }
+  }
+}
+
+TYPED_TEST(Lanes, ApplyAMatrixEvenAfterAnOverflow) {
+  dice roll;
+  for (const u32 n : {1, 3, 4, 10, 37}) {
+    std::vector<double> matrix(u64{n} * n);
+    for (u32 i = 0; i < matrix.size(); ++i) matrix[i] = i / n == i % n ? n : (i / n + i % n) % 3 - 1.;
+    const auto geometry = vector_geometry::with_scale_matrix(n, matrix.data(), matrix.data());
+    const u64 count = 101;
+    const auto given = roll.many(
+        count * n, [&] { return roll.below(200) == 0 ? roll.one_of({HUGE_VAL, -HUGE_VAL}) : roll.between(-9, 9); });
+    expect_portable_bits<TypeParam>(count * n, [&](TypeParam* out, const instruction_set& isa) {
+      std::copy(given.begin(), given.end(), out);
+      cpu::mix(geometry_data::of(geometry).on_host<TypeParam>(), out, count, 2, isa);
+      EXPECT_TRUE(std::none_of(out, out + count * n, [](TypeParam x) { return std::isnan(x); }));
+    });
   }
 }
 

@@ -1,4 +1,7 @@
-"""Runs each page's snippets in order, in one directory. Blocks marked `text` or `cmake` are only for reading."""
+"""Runs each page's snippets in order, in one directory. Blocks marked `text` or `cmake` are only for reading.
+
+test_packages.py compiles the kernel of the one marked `cupy`.
+"""
 
 import os
 import re
@@ -27,8 +30,8 @@ RUNNERS = {
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_pages_snippets_run_and_its_links_lead_somewhere(sh, tmp_path, page):
     text = page.read_text()
-    for language, code in re.findall(r"^```(\w+)\n(.*?)^```", text, re.M | re.S):
-        if language in ("text", "cmake") or (language == "cuda" and not shutil.which("nvcc")):
+    for language, code in re.findall(r"^```([\w ]+)\n(.*?)^```", text, re.M | re.S):
+        if language in ("text", "cmake", "python cupy") or (language == "cuda" and not shutil.which("nvcc")):
             continue
         (tmp_path / f"snippet.{language}").write_text(code)
         sh(RUNNERS[language], PATH=f"{ROOT}/build/bin:{os.environ['PATH']}")

@@ -27,6 +27,7 @@ def test_cpacks_packages_install_into_an_empty_prefix(sh, tmp_path):
     sh('cpack --config "$ROOT/build/CPackConfig.cmake" -B packages; mkdir prefix')
     sh("tar xf packages/*.tar.gz --strip-components 1 -C prefix; dpkg-deb -x packages/*.deb deb")
     assert sh("cd prefix; find . ! -type d | sort") == sh("cd deb/usr; find . ! -type d | sort")
+    sh("ls prefix/share/{man/man1/qgauss.1,bash-completion/completions/qgauss,zsh/vendor-completions/_qgauss}")
     assert sh("prefix/bin/qgauss generate --q 1.5 --seed 42 -n 1").startswith("-4.36504080434964")
     sh(CONSUMER.format("-DCMAKE_PREFIX_PATH=$PWD/prefix"))
     assert consumer_flags(tmp_path) == []
@@ -94,13 +95,16 @@ extern "C" __global__ void draw(double q, qgauss::ziggurat_view<double> table, d
 @pytest.mark.parametrize(
     "library", ["libnvrtc.so.11.2", "libnvrtc.so.12", pytest.param("libnvrtc.so", marks=needs_nvcc)]
 )
-def test_nvrtc_compiles_the_headers(library):
+@pytest.mark.parametrize(
+    "source", [KERNEL, (ROOT / "docs/recipes.md").read_text().split('"""')[1]], ids=["all", "recipe"]
+)
+def test_nvrtc_compiles_the_headers(library, source):
     """CUDA 11.8's and 12's come from PyPI."""
     folder = Path(sysconfig.get_path("purelib")) / "nvidia/cuda_nvrtc/lib"
     for builtins in folder.glob("libnvrtc-builtins.so.*"):
         ctypes.CDLL(builtins)
     nvrtc, program = ctypes.CDLL(library if library.endswith(".so") else folder / library), ctypes.c_void_p()
-    assert nvrtc.nvrtcCreateProgram(ctypes.byref(program), KERNEL.encode(), b"draw.cu", 0, None, None) == 0
+    assert nvrtc.nvrtcCreateProgram(ctypes.byref(program), source.encode(), b"draw.cu", 0, None, None) == 0
     options = (ctypes.c_char_p * 3)(b"--std=c++17", b"-arch=sm_80", f"-I{ROOT}/kernels/include".encode())
     status, log = nvrtc.nvrtcCompileProgram(program, 3, options), ctypes.create_string_buffer(1 << 20)
     nvrtc.nvrtcGetProgramLog(program, log)
@@ -124,5 +128,5 @@ def test_a_wheel_works_outside_the_checkout(sh):
     assert sh(f"{sys.executable} -c 'import qgauss; print(qgauss.get_include())'", PYTHONPATH="site").endswith(
         "site/qgauss/include\n"
     )
-    sh("ls site/qgauss/{py.typed,_native.pyi,include/qgauss/qgauss.hpp}")
+    sh("ls site/share/man/man1/qgauss.1 site/qgauss/{py.typed,_native.pyi,include/qgauss/qgauss.hpp}")
     assert "/site/" in sh("ldd site/qgauss/bin/qgauss | grep 'libhwy\\.'")

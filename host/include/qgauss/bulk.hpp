@@ -8,11 +8,33 @@
 #include <cstdint>
 #include <functional>
 #include <limits>
+#include <memory>
 #include <qgauss/engine.hpp>
 #include <qgauss/law.hpp>
 #include <string>
 
 namespace qgauss {
+
+namespace detail {
+struct geometry_data;
+}  // namespace detail
+
+// Where vectors lie, and how they are stretched and turned: an isotropic x becomes loc + L x. Copies share their data.
+// `loc` has n entries, or is null for 0. A matrix is n by n, symmetric and positive semidefinite, with n at most 2,048.
+class QGAUSS_API vector_geometry {
+ public:
+  // L is diagonal: a scale for each coordinate.
+  [[nodiscard]] static vector_geometry with_scales(unsigned n, const double* loc, const double* scales);
+  // L L' is the matrix.
+  [[nodiscard]] static vector_geometry with_scale_matrix(unsigned n, const double* loc, const double* matrix);
+  // The vectors have this covariance, which needs q below 5/3.
+  [[nodiscard]] static vector_geometry with_covariance(unsigned n, const double* mean, const double* matrix);
+
+ private:
+  friend detail::geometry_data;
+  vector_geometry() = default;
+  std::shared_ptr<const detail::geometry_data> data_;
+};
 
 // Row i of a sequence depends on these fields and i alone, and is the same on every back end.
 struct sequence {
@@ -24,6 +46,8 @@ struct sequence {
   qgauss::maps maps = {};
   bool fast = false;  // allows the `fast` policy, which applies to ordinary floats on a GPU
   method engine = method::exact;
+  // If any, it has `dim` coordinates and outlives the work. The law's loc is then 0, and its scale multiplies L.
+  const vector_geometry* geometry = nullptr;
 };
 
 // Writes rows [offset, offset + rows) to host memory. `threads` = 0 takes all cores.

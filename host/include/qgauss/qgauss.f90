@@ -12,6 +12,7 @@ module qgauss
 
   public :: qgauss_create, qgauss_destroy, qgauss_set_seed, qgauss_set_offset, qgauss_get_offset, qgauss_set_stream, &
             qgauss_set_threads, qgauss_set_dim, qgauss_set_limits, qgauss_generate_float, qgauss_generate_double, &
+            qgauss_set_scales, qgauss_set_scale_matrix, qgauss_set_covariance, &
             qgauss_set_engine, qgauss_generate_float_per_row, qgauss_generate_double_per_row, qgauss_last_error
 
   interface
@@ -65,6 +66,27 @@ module qgauss
       import
       type(c_ptr), value :: generator
       integer(c_int), value :: dim
+    end function
+
+    integer(c_int) function qgauss_set_scales(generator, dim, loc, scales) bind(c)
+      import
+      type(c_ptr), value :: generator
+      integer(c_int), value :: dim
+      real(c_double), intent(in) :: loc(*), scales(*)
+    end function
+
+    integer(c_int) function qgauss_set_scale_matrix(generator, dim, loc, matrix) bind(c)
+      import
+      type(c_ptr), value :: generator
+      integer(c_int), value :: dim
+      real(c_double), intent(in) :: loc(*), matrix(*)
+    end function
+
+    integer(c_int) function qgauss_set_covariance(generator, dim, loc, matrix) bind(c)
+      import
+      type(c_ptr), value :: generator
+      integer(c_int), value :: dim
+      real(c_double), intent(in) :: loc(*), matrix(*)
     end function
 
     integer(c_int) function qgauss_set_limits(generator, lower, upper) bind(c)

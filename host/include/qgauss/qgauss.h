@@ -42,6 +42,15 @@ QGAUSS_API qgauss_status qgauss_set_engine(qgauss_generator generator, int engin
 QGAUSS_API qgauss_status qgauss_set_dim(qgauss_generator generator, int dim);
 QGAUSS_API qgauss_status qgauss_set_limits(qgauss_generator generator, double lower, double upper);
 
+/* Vectors about `loc` (NULL for 0), with a scale for each coordinate or a dim by dim matrix. These are in host memory,
+   and are copied. Then generate with loc 0 and scale 1. qgauss_set_dim goes back to isotropic vectors. */
+QGAUSS_API qgauss_status qgauss_set_scales(qgauss_generator generator, int dim, const double* loc,
+                                           const double* scales);
+QGAUSS_API qgauss_status qgauss_set_scale_matrix(qgauss_generator generator, int dim, const double* loc,
+                                                 const double* matrix);
+QGAUSS_API qgauss_status qgauss_set_covariance(qgauss_generator generator, int dim, const double* loc,
+                                               const double* matrix);
+
 /* Writes the next `rows` rows of `dim` values, and moves the offset past them. On CUDA it is asynchronous. */
 QGAUSS_API qgauss_status qgauss_generate_float(qgauss_generator generator, float* out, size_t rows, double q,
                                                double loc, double scale);

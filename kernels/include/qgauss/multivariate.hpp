@@ -44,7 +44,10 @@ template <class T, unsigned N> class multivariate {
       detail::draw_vector(
           form_, N, [&] { return detail::words_from(source); }, [&](unsigned j, T value) { x[j] = value; });
       if (mixed_) {
-        for (unsigned row = N; row-- != 0;) x[row] = detail::mixed(factor_, N, row, loc_[row], x);
+        for (unsigned row = N; row-- != 0;) {
+          const auto weight = [&](unsigned column) { return factor_[detail::column_start(N, column) + row]; };
+          x[row] = detail::mixed(row, loc_[row], weight, [&](unsigned column) { return x[column]; });
+        }
       }
       return x;
     });

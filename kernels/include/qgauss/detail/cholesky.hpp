@@ -94,12 +94,14 @@ template <class Matrix> QGAUSS_HD matrix_verdict factorize(const Matrix& matrix,
   return found;
 }
 
-// Coordinate `row` of loc + L x, from that of loc.
-template <class T, class Vector> QGAUSS_INLINE T mixed(const T* factor, u32 n, u32 row, T loc, const Vector& x) {
+// Coordinate `row` of loc + L x, from that of loc. `weight(column)` and `x(column)` give entries.
+QGAUSS_EITHER_SIDE
+template <class T, class Weight, class Vector>
+QGAUSS_INLINE T mixed(u32 row, T loc, const Weight& weight, const Vector& x) {
   T sum = loc;
   for (u32 column = 0; column <= row; ++column) {
     // After an overflow, 0 * inf and inf - inf would be NaN.
-    const T next = fused(factor[column_start(n, column) + row], x[column], sum);
+    const T next = fused(weight(column), x(column), sum);
     if (!is_nan(next)) sum = next;
   }
   return sum;

@@ -1,0 +1,124 @@
+#include <algorithm>
+
+#include "host/cli/input.hpp"
+#include "host/cli/vectors.hpp"
+#include "host/io/json_report.hpp"
+#include "host/plot/fit_plot.hpp"
+#include "host/sampling/device_check.hpp"
+#include "host/stats/vector_fit.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+sample_table rows_of_file(const arguments& given, const std::optional<metadata>& about, recipe& law,
+                          test_request& request) {
+  if (about) law = about->source;
+  if (names_geometry(given)) {
+    geometry_from(given, law, about ? std::optional(parameters{law.law.q}) : std::nullopt);
+  } else {
+    given.forbid({"--loc", "--scale", "--beta", "--std", "--thermal-speed", "--temperature", "--lower", "--upper"},
+                 "as one number for a file whose coordinates have their own");
+    law.law.q = law_from(given, law.law).q;
+  }
+  read_options options = read_options_from(given, about);
+  options.raw_width = law.dim;
+  sample_table rows = read_all_columns(given.operands.front(), options, most_sorted);
+  if (rows.columns != law.dim)
+    refuse(in_quotes(given.operands.front()), " has ", rows.columns, " columns of numbers, and the law ", law.dim,
+           " coordinates");
+  if (!rows.is_whole)
+    tell(text("note: vectors are tested in memory, so only the first ", rows.values.size() / rows.columns,
+              " rows were"));
+  request.is_ours = about.has_value();
+  request.where = placement_from(given);
+  return rows;
+}
+
+// None on the ranks of an MPI job but the first.
+sample_table generated_rows(const arguments& given, recipe& source, test_request& request) {
+  given.forbid({"--format"}, "without a FILE");
+  source = recipe_from(given);
+  const row_range rows = rows_from(given);
+  if (rows.count == 0 || rows.count > most_sorted / source.width())
+    refuse("-n must be from 1 to ", most_sorted / source.width(), " to test these vectors, which is done in memory");
+  const cluster* const ranks =
+      join_ranks("test", given, {source, file_format::raw, rows, {}},
+                 {{"--column", given.word("--column")}, {"--alpha", text(alpha_from(given))}}, {"--json"});
+  if (ranks != nullptr && ranks->rank() != 0) return {};
+  request.where = placement_from(given, ranks, &source);
+  request.is_ours = true;
+  const std::vector<state> starts = starts_from(given, source);
+  check_devices(source, starts, rows, request.where);
+  tell_drawn_seed(given, source);
+  generator maker(source, starts, request.where.first_device(), request.where.threads);
+  const void* const made = maker.produce(rows);
+  return with_dtype(source.type, [&](auto value) {
+    const auto* const values = static_cast<const decltype(value)*>(made);
+    return sample_table{{values, values + rows.count * source.width()}, source.dim, source.type};
+  });
+}
+
+json_report as_json(const vector_check& check) {
+  const auto outcome = [](const statistic_result& of) {
+    return json_report().add("statistic", of.statistic).add("p_value", of.p_value);
+  };
+  const test_result& found = check.result;
+  return json_report()
+      .add("name", check.name)
+      .add("ks", outcome(found.ks))
+      .add("ad", outcome(found.ad))
+      .add("ad_sup", outcome(found.ad_sup))
+      .add("tails_p_value", found.tails_p_value)
+      .add("p_value", found.p_value);
+}
+
+}  // namespace
+
+int test_with_geometry(const arguments& given, const std::optional<metadata>& about, test_request request) {
+  given.forbid({"--trials", "--histogram"}, "for vectors with a list or a matrix");
+  const double alpha = alpha_from(given);
+  recipe law;
+  const sample_table rows =
+      given.operands.empty() ? generated_rows(given, law, request) : rows_of_file(given, about, law, request);
+  if (rows.columns == 0) return 0;
+  if (rows.values.empty()) refuse("samples must not be empty");
+  const auto column = static_cast<u32>(given.count("--column", 0, 1, law.dim));
+  request.shows_progress = false;
+  const std::vector<vector_check> checks =
+      test_vectors(law, rows.type, rows.values, column == 0 ? std::nullopt : std::optional(column - 1), request);
+  const vector_check& worst = *std::min_element(
+      checks.begin(), checks.end(),
+      [](const vector_check& a, const vector_check& b) { return a.result.p_value < b.result.p_value; });
+  const double p_value = std::min(1., worst.result.p_value * static_cast<double>(checks.size()));
+  const u64 n = rows.values.size() / law.dim;
+  const std::string source =
+      given.operands.empty() ? text(name_of(law.engine, method_names), " engine") : given.operands.front();
+  const std::string heading =
+      text(source, ": ", n, " vectors of ", law.dim, " coordinates against q = ", shown(law.law.q, 13));
+  if (request.for_plot) write_whole(plot_from(given), fit_plot(heading + ", " + worst.name, worst.result, worst.loc));
+
+  if (given.has("--json")) {
+    std::vector<json_report> listed(checks.size());
+    std::transform(checks.begin(), checks.end(), listed.begin(), as_json);
+    json_report out;
+    out.add("source", source).add("q", law.law.q).add("n", n).add("dim", law.dim).add("checks", listed);
+    if (given.operands.empty() && law.points.empty()) out.add("seed", law.seed);
+    print(out.add("p_value", p_value).add("alpha", alpha).add("passed", p_value >= alpha).line());
+  } else {
+    std::string out = text(heading, "\n", padded("KS p", 28), padded("AD p", 12), padded("all four", 12), "\n");
+    for (const vector_check& one : checks) {
+      // Of many, only those that matter.
+      if (checks.size() > 21 && &one != &worst && &one != &checks.back() &&
+          one.result.p_value >= alpha / static_cast<double>(checks.size()))
+        continue;
+      out += padded(one.name, -16);
+      for (const double p : {one.result.ks.p_value, one.result.ad.p_value, one.result.p_value})
+        out += padded(shown(p, 4), 12);
+      out += "\n";
+    }
+    print(out + verdict_line(p_value, alpha));
+  }
+  return p_value >= alpha ? 0 : exit_check_failed;
+}
+
+}  // namespace qgauss::detail

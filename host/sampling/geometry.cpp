@@ -1,0 +1,123 @@
+#include "host/sampling/geometry.hpp"
+
+#include <algorithm>
+
+#include "host/sampling/recipe.hpp"
+#include "host/support/text.hpp"
+
+namespace qgauss {
+namespace detail {
+
+vector_geometry geometry_data::make(geometry_kind kind, u32 n, const double* loc, const double* values,
+                                    u32 first_index) {
+  const bool is_diagonal = kind == geometry_kind::scales;
+  if (n < 1 || n > (is_diagonal ? widest_row : largest_matrix))
+    refuse(is_diagonal ? "dim" : "the matrix's size", " must be from 1 to ", is_diagonal ? widest_row : largest_matrix,
+           "; it is ", n);
+  if (values == nullptr) refuse(is_diagonal ? "scales" : "matrix", " must not be null");
+  const auto data = std::make_shared<geometry_data>();
+  data->kind = kind;
+  data->n = n;
+  auto& packed = std::get<std::vector<double>>(data->packed_);
+  for (u32 j = 0; j < n; ++j) {
+    // Adding 0 takes the sign off a zero, which a band's padding would not keep.
+    data->loc.push_back(loc == nullptr ? 0 : loc[j] + 0);
+    if (!is_finite(data->loc[j])) refuse("loc must be finite; at index ", j + first_index, " it is ", data->loc[j]);
+    if (is_diagonal && !is_valid_scale<double>(values[j]))
+      refuse("scale must be finite and above 0; at index ", j + first_index, " it is ", values[j]);
+  }
+  packed = data->loc;
+  packed.resize(whole_bands(n));
+  if (is_diagonal) {
+    data->given.assign(values, values + n);
+    packed.insert(packed.end(), values, values + n);
+  } else {
+    data->pack_matrix(values, first_index);
+  }
+  data->fits_floats_ = std::all_of(packed.begin(), packed.end(), [](double x) { return is_valid_loc<float>(x); });
+  for (u32 j = 0; j < n; ++j) {
+    const double scale = is_diagonal ? values[j] : root(values[u64{j} * (n + 1)]);
+    data->fits_floats_ = data->fits_floats_ && (scale == 0 || is_valid_scale<float>(scale));
+  }
+  if (data->fits_floats_) std::get<std::vector<float>>(data->packed_).assign(packed.begin(), packed.end());
+  vector_geometry made;
+  made.data_ = data;
+  return made;
+}
+
+void geometry_data::pack_matrix(const double* matrix, u32 first_index) {
+  const auto entry = [&](u32 row, u32 column) { return matrix[u64{row} * n + column]; };
+  std::vector<double> factor(triangle_size(n));
+  const matrix_verdict found = with_best_fma([&] { return factorize(entry, n, factor.data()); });
+  const auto named = [&](u32 row, u32 column) {
+    return text("row ", row + first_index, ", column ", column + first_index, " is ", entry(row, column));
+  };
+  const std::string at = found.fault == matrix_fault::none ? "" : named(found.row, found.column);
+  if (found.fault == matrix_fault::not_finite) refuse("matrix must be finite: ", at);
+  if (found.fault == matrix_fault::not_symmetric)
+    refuse("matrix must be symmetric: ", at, ", but ", named(found.column, found.row));
+  if (found.fault != matrix_fault::none) {
+    refuse("matrix must be positive semidefinite: ", at,
+           found.fault == matrix_fault::negative_diagonal ? ", which is negative"
+           : found.row == found.column                    ? ", too small for the rows before it"
+                                                          : ", too large for the diagonal's entries");
+  }
+  auto& packed = std::get<std::vector<double>>(packed_);
+  packed.resize(whole_bands(n) + banded_place(whole_bands(n), 0));
+  for (u32 row = 0; row < n; ++row) {
+    for (u32 column = 0; column <= row; ++column) {
+      given.push_back(entry(row, column));
+      packed[whole_bands(n) + banded_place(row, column)] = factor[column_start(n, column) + row];
+    }
+  }
+}
+
+template <class T> parameters geometry_data::isotropic_law(const sequence& from) const {
+  if (from.dim != n) refuse("dim must be ", n, ", as the vectors' geometry has; it is ", from.dim);
+  require(from.law.loc == 0, "loc must be 0 where the vectors' geometry has its own");
+  require(!is_truncated(from), "lower and upper need one loc and scale");
+  require(from.engine != method::paper, "engine must not be paper for vectors with a geometry");
+  require(is_same<T, double> || fits_floats_, "loc and scale must be within the range of the sample type");
+  check_q(from.law.q);
+  if (kind != geometry_kind::covariance) return from.law;
+  require(has_moment(from.law.q, 2),
+          "q must be below 5/3 with a covariance, which is not finite from there up; give a scale matrix");
+  return {from.law.q, 0, from.law.scale * with_std(from.law.q, 1).scale};
+}
+
+parameters geometry_data::marginal_law(const sequence& from, u32 j) const {
+  const double own = kind == geometry_kind::scales ? given[j] : root(given[triangle_size(j + 1) - 1]);
+  return {from.law.q, loc[j], own * isotropic_law<double>(from).scale};
+}
+
+template <class T> mixing<T> geometry_data::on_device(cuda::stream_handle stream) const {
+  const void* found = nullptr;
+  const auto find = [&] {
+    const std::lock_guard lock(guard_);
+    std::shared_ptr<void>& kept = uploads_[{cuda::context_number(), sizeof(T)}];
+    const auto& packed = std::get<std::vector<T>>(packed_);
+    if (!kept) kept = cuda::upload_lasting(packed.data(), packed.size() * sizeof(T));
+    found = kept.get();
+  };
+  cuda::is_capturing(stream) ? cuda::aside_from_capture(find) : find();
+  return view(static_cast<const T*>(found));
+}
+
+template parameters geometry_data::isotropic_law<float>(const sequence&) const;
+template parameters geometry_data::isotropic_law<double>(const sequence&) const;
+template mixing<float> geometry_data::on_device(cuda::stream_handle) const;
+template mixing<double> geometry_data::on_device(cuda::stream_handle) const;
+
+}  // namespace detail
+
+vector_geometry vector_geometry::with_scales(unsigned n, const double* loc, const double* scales) {
+  return detail::geometry_data::make(detail::geometry_kind::scales, n, loc, scales);
+}
+vector_geometry vector_geometry::with_scale_matrix(unsigned n, const double* loc, const double* matrix) {
+  return detail::geometry_data::make(detail::geometry_kind::scale_matrix, n, loc, matrix);
+}
+vector_geometry vector_geometry::with_covariance(unsigned n, const double* mean, const double* matrix) {
+  return detail::geometry_data::make(detail::geometry_kind::covariance, n, mean, matrix);
+}
+
+}  // namespace qgauss

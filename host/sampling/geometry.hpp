@@ -1,0 +1,50 @@
+// What a vector_geometry holds, and its way to each back end.
+#pragma once
+
+#include <array>
+#include <map>
+#include <mutex>
+#include <qgauss/bulk.hpp>
+#include <tuple>
+#include <vector>
+
+#include "kernels/cuda/runtime.hpp"
+#include "kernels/rows/mixing.hpp"
+
+namespace qgauss::detail {
+
+enum class geometry_kind : int { scales, scale_matrix, covariance };
+inline constexpr std::array<const char*, 3> geometry_names{"scales", "scale_matrix", "covariance"};
+
+struct geometry_data {
+  geometry_kind kind{};
+  u32 n = 0;
+  std::vector<double> loc;
+  std::vector<double> given;  // the scales, or the matrix's lower triangle by rows
+
+  // Throws std::invalid_argument, naming the entry, with rows and columns counted from `first_index`.
+  static vector_geometry make(geometry_kind kind, u32 n, const double* loc, const double* values, u32 first_index = 0);
+  static const geometry_data& of(const vector_geometry& geometry) { return *geometry.data_; }
+
+  // The law of the isotropic vectors that L multiplies. Throws if the sequence cannot have this geometry.
+  template <class T> [[nodiscard]] parameters isotropic_law(const sequence& from) const;
+  // The law of one coordinate. Its scale is 0 if it does not vary.
+  [[nodiscard]] parameters marginal_law(const sequence& from, u32 j) const;
+
+  template <class T> [[nodiscard]] mixing<T> on_host() const { return view(std::get<std::vector<T>>(packed_).data()); }
+  // On the current device. The first call there waits for the upload.
+  template <class T> [[nodiscard]] mixing<T> on_device(cuda::stream_handle stream) const;
+
+ private:
+  template <class T> mixing<T> view(const T* packed) const {
+    return {n, kind == geometry_kind::scales, packed, packed + whole_bands(n)};
+  }
+  void pack_matrix(const double* matrix, u32 first_index);
+
+  std::tuple<std::vector<float>, std::vector<double>> packed_;  // loc, then L
+  bool fits_floats_ = true;
+  mutable std::mutex guard_;
+  mutable std::map<std::pair<u64, std::size_t>, std::shared_ptr<void>> uploads_;  // by context and size of type
+};
+
+}  // namespace qgauss::detail

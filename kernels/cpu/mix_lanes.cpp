@@ -1,0 +1,59 @@
+// loc + L x with a vector in each lane. Compiled once for each instruction set, under the rule at the top of tiles.cpp.
+#include "kernels/cpu/simd_kernels.hpp"
+#include "kernels/cpu/simd_real.hpp"
+
+namespace qgauss::detail::HWY_NAMESPACE {
+namespace {
+
+// With a band's four rows, twelve sums: all that AVX2's registers hold.
+template <class T> using panel_ops = simd_ops<T, 3>;
+
+// `panel` holds the vectors side by side, and `out` gets the band's rows in the same way. False if one is NaN.
+template <class T> HWY_NOINLINE HWY_FLATTEN bool mix_band(const mixing<T>& by, u32 first, const T* panel, T* out) {
+  using ops = panel_ops<T>;
+  static_assert(band_rows == 4);
+  auto a = ops::all(by.loc[first]), b = ops::all(by.loc[first + 1]), c = ops::all(by.loc[first + 2]),
+       d = ops::all(by.loc[first + 3]);
+  const T* weights = by.weights + banded_place(first, 0);
+  for (u32 left = lesser(first + band_rows, by.n); left != 0; --left, weights += band_rows, panel += ops::lanes) {
+    const auto x = ops::load(panel);
+    a = fused(weights[0], x, a);
+    b = fused(weights[1], x, b);
+    c = fused(weights[2], x, c);
+    d = fused(weights[3], x, d);
+  }
+  ops::store(a, out);
+  ops::store(b, out + ops::lanes);
+  ops::store(c, out + 2 * ops::lanes);
+  ops::store(d, out + 3 * ops::lanes);
+  return !any_lane(is_nan(a) || is_nan(b) || is_nan(c) || is_nan(d));
+}
+
+}  // namespace
+
+template <class T> HWY_FLATTEN void mix_lanes(const mixing<T>& by, T* vectors, u64 count, T* panel) {
+  constexpr u64 lanes = panel_ops<T>::lanes;
+  static_assert(lanes <= most_panel_lanes);
+  const u64 n = by.n;
+  for (u64 done = 0; done < count; done += lanes, vectors += lanes * n) {
+    const u64 used = lesser(lanes, count - done);
+    for (u64 lane = 0; lane < used; ++lane) {
+      for (u64 j = 0; j < n; ++j) panel[j * lanes + lane] = vectors[lane * n + j];
+    }
+    for (u32 first = 0; first < n; first += band_rows) {
+      T band[band_rows * lanes];
+      const bool is_sound = mix_band(by, first, panel, band);
+      for (u32 row = first; row < lesser(first + band_rows, by.n); ++row) {
+        for (u64 lane = 0; lane < used; ++lane) vectors[lane * n + row] = band[(row - first) * lanes + lane];
+        // After an overflow, the scalar rule decides.
+        for (u64 lane = 0; lane < used && !is_sound; ++lane)
+          vectors[lane * n + row] = by.coordinate(row, [&](u32 column) { return panel[column * lanes + lane]; });
+      }
+    }
+  }
+}
+
+template void mix_lanes(const mixing<float>&, float*, u64, float*);
+template void mix_lanes(const mixing<double>&, double*, u64, double*);
+
+}  // namespace qgauss::detail::HWY_NAMESPACE
