@@ -45,7 +45,7 @@ template <class T> struct from_table : our_draws<ziggurat_view<T>> {
 };
 
 // What a kernel that draws many times does first.
-template <class Setting> __device__ const Setting& prepared(const Setting& law) { return law; }
+template <class Setting> __device__ Setting prepared(const Setting& law) { return law; }
 template <class T> __device__ ziggurat_view<T> prepared(const ziggurat_view<T>& table) {
   __shared__ ziggurat_widths room;
   return table.in_shared(room);

@@ -13,7 +13,8 @@
 // oneMKL takes its AVX2 and AVX-512 paths only on Intel's processors, unless these say that it is on one. Older
 // releases ask the first, and newer ones the second. The path that it took goes in the report.
 extern "C" __attribute__((visibility("default"))) int mkl_serv_intel_cpu_true() { return 1; }
-extern "C" __attribute__((visibility("default"))) auto mkl_serv_get_cpu_true() { return &mkl_serv_intel_cpu_true; }
+using cpu_question = decltype(&mkl_serv_intel_cpu_true);
+extern "C" __attribute__((visibility("default"))) cpu_question mkl_serv_get_cpu_true() { return &mkl_serv_intel_cpu_true; }
 
 namespace qgauss::bench {
 namespace {

@@ -56,7 +56,8 @@ void add_small_calls(const std::string& variant, std::size_t rows, double change
   add_path(variant, in_cache / rows * rows, [=](u64 /*offset*/, double* out) {
     double scale = 1;
     for (std::size_t done = 0; done + rows <= in_cache; done += rows) {
-      if (qgauss_generate_double(source.get(), out + done, rows, 1.5, 0, scale += change_in_scale) != QGAUSS_SUCCESS)
+      scale += change_in_scale;
+      if (qgauss_generate_double(source.get(), out + done, rows, 1.5, 0, scale) != QGAUSS_SUCCESS)
         throw std::runtime_error(qgauss_last_error());
     }
   });

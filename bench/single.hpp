@@ -11,8 +11,8 @@ namespace qgauss::bench {
 namespace {  // NOLINT(misc-anonymous-namespace-in-header)
 
 template <class Engine, class Distribution>
-void add_single(const char* peer, double q, const char* flags, Distribution law) {
-  add(name<typename Distribution::result_type>("single", peer, q, flags), in_cache, [law] {
+void add_single(const char* peer, double q, const char* flags, const Distribution& law) {
+  add(name<typename Distribution::result_type>("single", peer, q, flags), in_cache, [law = law] {
     return [draw = law, source = Engine(1)]() mutable {
       for (std::size_t i = 0; i < in_cache; ++i) benchmark::DoNotOptimize(draw(source));
     };

@@ -114,7 +114,7 @@ int test_with_geometry(const arguments& given, const std::optional<metadata>& ab
       out += padded(one.name, -16);
       for (const double p : {one.result.ks.p_value, one.result.ad.p_value, one.result.p_value})
         out += padded(shown(p, 4), 12);
-      out += "\n";
+      out += '\n';
     }
     print(out + verdict_line(p_value, alpha));
   }

@@ -90,7 +90,7 @@ std::string contents_of(const std::string& path) {
 }
 
 // A parser would build all of it first, at many times its size.
-const std::string& within_limits(const std::string& contents) {
+std::string within_limits(std::string contents) {
   int depth = 0;
   u64 values = 0;
   bool is_in_string = false;

@@ -35,13 +35,13 @@ cdf_grid<T>::cdf_grid(const hypothesis<T>& law, u64 total, bool for_histogram, b
 }
 
 template <class T> void cdf_grid<T>::add_histogram_edges(u64 total) {
-  std::vector<T> fixed = bins_.edges, wanted = histogram_edges(law_, total);
+  std::vector<T> fixed = bins_.edges, even = histogram_edges(law_, total), wanted;
   fixed.insert(fixed.end(), {law_.low.inner, next_down(law_.high.inner), law_.high.outer});
   if (is_finite(law_.low.outer)) fixed.push_back(next_down(law_.low.outer));
   sort_distinct(fixed);
-  const auto added = wanted.insert(wanted.end(), fixed.begin(), fixed.end());
-  if (!std::is_sorted(wanted.begin(), added)) std::sort(wanted.begin(), added);
-  std::inplace_merge(wanted.begin(), added, wanted.end());
+  if (!std::is_sorted(even.begin(), even.end())) std::sort(even.begin(), even.end());
+  wanted.resize(even.size() + fixed.size());
+  std::merge(even.begin(), even.end(), fixed.begin(), fixed.end(), wanted.begin());
   wanted.erase(std::unique(wanted.begin(), wanted.end()), wanted.end());
 
   const law_shape& law = law_.in.law;

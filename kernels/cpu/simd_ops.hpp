@@ -32,9 +32,11 @@ QGAUSS_INLINE Result make_parts(const Make& make, std::index_sequence<I...> /*pa
   return {{make(I)...}};
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): `result` names a template
 #define QGAUSS_EACH_OF(result, expression)                                                             \
   make_parts<result<V, N>>([&](std::size_t i) __attribute__((always_inline)) { return (expression); }, \
                            std::make_index_sequence<N>{})
+// NOLINTEND(bugprone-macro-parentheses)
 
 // A condition for each lane of a pack<V, N>.
 template <class V, std::size_t N> struct conditions {

@@ -40,7 +40,7 @@ template <class T> struct placed_rows {
   const double* scales;
 
   QGAUSS_INLINE static doubles gather(const double* values) {
-    constexpr std::size_t parts_a_draw = sizeof(double) / sizeof(T);
+    constexpr std::size_t parts_a_draw = std::is_same_v<T, float> ? 2 : 1;
     const auto part = [values](std::size_t i) __attribute__((always_inline)) {
       return hn::LoadU(typename double_ops::real_tag{},
                        values + i / parts_a_draw * tile_lanes + i % parts_a_draw * wide_lanes);

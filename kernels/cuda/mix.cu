@@ -35,7 +35,7 @@ template <class T> void mix(const mixing<T>& given, T* vectors, u64 count, strea
   const u64 most = multiprocessors() * (most_work_a_multiprocessor / cost);
   for (u64 done = 0; done < count; done += most) {
     T* first = vectors + done * by.n;
-    void* arguments[] = {&by, &first};
+    void* arguments[] = {&by, static_cast<void*>(&first)};
     check(cudaLaunchKernel(reinterpret_cast<const void*>(&mix_long_vector<T>),
                            static_cast<unsigned>(std::min(most, count - done)), 128, arguments, 0, stream),
           name);

@@ -58,9 +58,10 @@ class ziggurat_builder {
     node outer = add_tail(reach);
     while (outer.t > 0) {
       const double height = table_.slot_area / outer.t;
-      for (; floor_ + height <= outer.density; floor_ += height) {
+      while (floor_ + height <= outer.density) {
         if (table_.rectangles < ziggurat_slots) table_.widths[table_.rectangles] = static_cast<float>(sign * outer.t);
         ++table_.rectangles;
+        floor_ += height;
       }
       const node inner = node_at(next_distance(outer, height));
       add_overhang(inner, outer);
