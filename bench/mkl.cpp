@@ -14,7 +14,9 @@
 // releases ask the first, and newer ones the second. The path that it took goes in the report.
 extern "C" __attribute__((visibility("default"))) int mkl_serv_intel_cpu_true() { return 1; }
 using cpu_question = decltype(&mkl_serv_intel_cpu_true);
-extern "C" __attribute__((visibility("default"))) cpu_question mkl_serv_get_cpu_true() { return &mkl_serv_intel_cpu_true; }
+extern "C" __attribute__((visibility("default"))) cpu_question mkl_serv_get_cpu_true() {
+  return &mkl_serv_intel_cpu_true;
+}
 
 namespace qgauss::bench {
 namespace {
