@@ -127,6 +127,11 @@ def file_cases(command: str, scratch: Path) -> list[Case]:
     ]
 
 
+def empty(directory: str) -> None:
+    for left in os.scandir(directory):
+        os.remove(left)
+
+
 def main() -> None:
     context: dict[str, str] = {}
     results = []
@@ -138,13 +143,16 @@ def main() -> None:
             for name, samples, work in cases:
                 if turn >= 2 and name.endswith(("of 1e6", "of 1e9")):
                     continue
+                if name.endswith("to tmpfs"):
+                    # On a virtual machine, whoever first touches fresh memory pays for it.
+                    work()
+                    empty(scratch)
                 calls = 50 if samples == IN_CACHE else 1
                 began = time.perf_counter()
                 for _ in range(calls):
                     work()
                 results.append({"name": name, "items_per_second": calls * samples / (time.perf_counter() - began)})
-                for left in os.scandir(scratch):
-                    os.remove(left)
+                empty(scratch)
     json.dump({"context": context, "benchmarks": results}, sys.stdout)
 
 
