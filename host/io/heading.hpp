@@ -20,6 +20,10 @@ class heading {
   [[nodiscard]] bool has_names() const { return !lines_.empty(); }
   // As R writes them: a first column with no name over it.
   [[nodiscard]] bool has_row_names() const { return has_row_names_; }
+  // In the heading's last line; empty if there is none.
+  [[nodiscard]] std::string_view name_at(std::size_t column) const {
+    return has_names() && column < lines_.back().names.size() ? lines_.back().names[column] : std::string_view();
+  }
   [[nodiscard]] std::optional<std::size_t> column_named(const std::string& name) const;
 
  private:

@@ -1,5 +1,9 @@
 #include "host/io/matrix.hpp"
 
+#include <algorithm>
+#include <cmath>
+#include <functional>
+
 #include "host/io/npy.hpp"
 #include "host/support/text.hpp"
 #include "kernels/rows/mixing.hpp"
@@ -11,10 +15,12 @@ namespace {
   refuse(in_quotes(path), " has more than ", largest_matrix, " rows or columns, which is the limit");
 }
 
-square_matrix checked(const std::string& path, u64 rows, u64 columns, std::vector<double> values) {
+square_matrix checked(const std::string& path, u64 rows, u64 columns, std::vector<double> values,
+                      const char* advice = "") {
   if (rows > largest_matrix || columns > largest_matrix) refuse_size(path);
   if (rows != columns)
-    refuse(in_quotes(path), " must be a square matrix, but has ", rows, " rows and ", columns, " columns of numbers");
+    refuse(in_quotes(path), " must be a square matrix, but has ", rows, " rows and ", columns, " columns of numbers",
+           advice);
   return {static_cast<u32>(rows), std::move(values)};
 }
 
@@ -26,41 +32,83 @@ template <class Value> bool is_counting(u64 count, const Value& at) {
   return count > 0;
 }
 
+// As years or ids do. Any other numbers could as well be the first column of a matrix that has lost its corner.
+bool look_like_names(const double* first, const double* last) {
+  return last - first >= 2 && std::adjacent_find(first, last, std::greater_equal<>()) == last &&
+         std::all_of(first, last, [](double label) { return label >= 0 && label == std::floor(label); });
+}
+
+// A table's cells, with what its first column tells of whether it holds names or entries.
+struct labelled_table {
+  u64 width = 0;
+  std::vector<double> labels;  // the first column, NaN where it has no number
+  std::vector<double> rest;
+  std::string first_non_number;  // with its place; an empty corner aside
+  bool has_empty_corner = false;
+  bool has_word = false;
+  bool repeats_heading = true;
+
+  [[nodiscard]] double at(u64 row, u64 column) const {
+    return column == 0 ? labels[row] : rest[row * (width - 1) + column - 1];
+  }
+};
+
+labelled_table read_cells(table_reader& table, const std::string& path) {
+  labelled_table found;
+  found.width = table.columns().width();
+  if (found.width > largest_matrix + 1) refuse_size(path);
+  while (table.next_row()) {
+    if (found.labels.size() > largest_matrix) refuse_size(path);
+    const std::string_view label = table.cell(0);
+    const bool is_numeric = is_number(label);
+    if (found.labels.empty() && label.empty()) {
+      found.has_empty_corner = true;
+    } else if (!is_numeric && found.first_non_number.empty()) {
+      found.first_non_number = text(table.where(), ": ", in_quotes(label));
+    }
+    found.has_word = found.has_word || (!is_numeric && !is_missing(label));
+    found.repeats_heading = found.repeats_heading && table.columns().name_at(found.labels.size() + 1) == label;
+    found.labels.push_back(is_numeric ? table.number(0) : not_a_number());
+    for (u64 column = 1; column < found.width; ++column) found.rest.push_back(table.number(column));
+  }
+  return found;
+}
+
 // Names may be numbers, and then only the shape tells them from entries.
 square_matrix read_table(file source, std::string head, const std::string& path, const table_options& options) {
   table_reader table(std::move(source), std::move(head), options);
-  const u64 width = table.columns().width();
-  if (width > largest_matrix + 1) refuse_size(path);
-  std::vector<double> labels, rest;  // the first column, NaN where it has no number; and the others
-  std::string first_word;
-  bool has_empty_corner = false;
-  while (table.next_row()) {
-    if (labels.size() > largest_matrix) refuse_size(path);
-    const bool is_word = !is_number(table.cell(0));
-    has_empty_corner = has_empty_corner || (labels.empty() && table.cell(0).empty());
-    if (is_word && first_word.empty() && !(labels.empty() && has_empty_corner))
-      first_word = text(table.where(), ": ", in_quotes(table.cell(0)));
-    labels.push_back(is_word ? not_a_number() : table.number(0));
-    for (u64 column = 1; column < width; ++column) rest.push_back(table.number(column));
-  }
-  const auto at = [&](u64 row, u64 column) { return column == 0 ? labels[row] : rest[row * (width - 1) + column - 1]; };
+  const labelled_table found = read_cells(table, path);
+  const heading& columns = table.columns();
+  const auto& labels = found.labels;
+  const u64 width = found.width;
+
   const bool has_numeric_heading =
-      !options.has_header &&
-      (has_empty_corner || (labels.size() == width + 1 && is_counting(width, [&](u64 i) { return at(0, i); })));
+      !options.has_header && (found.has_empty_corner ? columns.name_at(width - 1).empty()
+                                                     : labels.size() == width + 1 &&
+                                                           is_counting(width, [&](u64 i) { return found.at(0, i); }));
   const u64 top = has_numeric_heading ? 1 : 0, rows = labels.size() - top;
-  const bool has_words = table.columns().numeric_columns().front() != 0;
+  const bool is_first_numeric = columns.numeric_columns().front() == 0;
+  const bool are_labels_names =
+      (found.has_word && !is_first_numeric) || look_like_names(labels.data() + top, labels.data() + labels.size());
+  if (found.has_empty_corner && !(has_numeric_heading && are_labels_names))
+    refuse(in_quotes(path), " has no entry in row 1, column 1",
+           columns.has_names() ? "" : "; if its first row and column are names, give --header");
+
   const bool has_row_names =
-      has_words || has_empty_corner ||
-      (width == rows + 1 && (table.columns().has_row_names() ||
-                             (table.columns().has_names() && is_counting(rows, [&](u64 i) { return labels[i]; }))));
-  if (!has_row_names && !first_word.empty()) refuse(first_word, " is not a number");
+      !is_first_numeric || found.has_empty_corner ||
+      (width == rows + 1 &&
+       (columns.has_row_names() || (found.repeats_heading && (options.has_header == true || are_labels_names)) ||
+        (columns.has_names() && is_counting(rows, [&](u64 i) { return labels[i]; }))));
+  if (!has_row_names && !found.first_non_number.empty()) refuse(found.first_non_number, " is not a number");
   if (has_numeric_heading) tell(text("note: took the first line of ", in_quotes(path), " as a heading"));
   const u64 left = has_row_names ? 1 : 0;
   std::vector<double> values;
   for (u64 row = top; row < labels.size(); ++row) {
-    for (u64 column = left; column < width; ++column) values.push_back(at(row, column));
+    for (u64 column = left; column < width; ++column) values.push_back(found.at(row, column));
   }
-  return checked(path, rows, width - left, std::move(values));
+  const bool may_lack_heading = !columns.has_names() && top == 0 && rows == width - left + 1;
+  return checked(path, rows, width - left, std::move(values),
+                 may_lack_heading ? "; if its first line is names, give --header" : "");
 }
 
 }  // namespace

@@ -56,17 +56,25 @@ def named(names, separator=",", corner=None, rows=ROWS):
         named(["0", "1", "2"], corner=""),
         named(["2019", "2021", "2030"], corner=""),
         named(["a", "b", "c"], corner="asset"),
+        named(["2", "5", "10"], corner="tenor"),
         named(['"a"', '"b"', '"c"'], " "),
         named(['"1"', '"2"', '"3"'], corner='""'),
         '"V1" "V2" "V3"\n' + named(['"1"', '"2"', '"3"'], " ").split("\n", 1)[1],
         "Covariances\r\n\r\n" + named(["a", "b", "c"], ";", "").replace(".", ","),
     ],
-    ids=range(11),
+    ids=range(12),
 )
 @pytest.mark.usefixtures("matrix")
 def test_a_matrix_is_read_as_people_save_it(qg, text):
     Path("m.csv").write_text(text, "utf-16")
     assert qg.raw(RUN + "-n 9 --cov m.csv") == qg.raw(RUN + "-n 9 --cov m.npy")
+
+
+@pytest.mark.usefixtures("matrix")
+def test_names_that_could_be_entries_need_the_header_flag(qg):
+    Path("m.csv").write_text(named(["0.25", "0.5", "1"], corner=""))
+    assert "--header" in qg.error(f"generate {RUN} -n 9 --cov m.csv")
+    assert qg.raw(RUN + "-n 9 --cov m.csv --header") == qg.raw(RUN + "-n 9 --cov m.npy")
 
 
 @pytest.mark.parametrize(
@@ -84,8 +92,17 @@ def test_a_matrix_is_read_as_people_save_it(qg, text):
         ("1,0\n0,1", "--engine ziggurat", "ziggurat"),
         ("1e80,0\n0,1", "--dtype f32", "range of the sample type"),
         ("1," * 2100 + "1\n", "", "more than 2048"),
+        (",1.25,-0.5\n1.25,2.5,0.75\n-0.5,0.75,1.5", "", "no entry in row 1, column 1; if its first row"),
+        (",0,0\n0,1,0\n0,0,1", "", "no entry in row 1, column 1"),
+        (",0\n0,1", "", "no entry in row 1, column 1"),
+        (",1,2\n1,5,0\n2,0,6", "--no-header", "no entry in row 1, column 1"),
+        ("a,b,c\n,1,2\n1,5,0\n2,0,6", "", "no entry in row 1, column 1"),
+        (",0.5,0\n,1,0\n,0,1", "", "no entry in row 1, column 1"),
+        ("a,b,c\n,0.5,0\n0.5,5,0\n0,0,6", "", "no entry in row 1, column 1"),
+        ("x,0,0\n0,1,0\n0,0,1", "", "2 rows and 3 columns"),
+        ("2,5\n1,0.5\n0.5,1", "", "give --header"),
     ],
-    ids=range(12),
+    ids=range(21),
 )
 def test_a_bad_matrix_is_refused_by_its_entry(qg, text, flags, said):
     Path("m.csv").write_text(text)
