@@ -91,6 +91,7 @@ inline sequence by_ziggurat(const parameters& law, double lower = -HUGE_VAL, dou
 // Each kind of table and kernel, a scale too small for a float's arithmetic, and a q with no table.
 inline std::vector<sequence> ziggurat_laws() {
   return {by_ziggurat({1.5}),
+          by_ziggurat({0.5, -0.0, 3}),
           by_ziggurat({2.6, -0.3, 7}),
           by_ziggurat({-1, 1000.1, 0.001}),
           by_ziggurat({-1e6, 1e5, 0.01}),

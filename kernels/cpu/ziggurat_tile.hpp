@@ -16,38 +16,62 @@ QGAUSS_INLINE hn::Vec<half_tag> halves_at(const u64* words) {
 // One draw of each stream in a group.
 struct drawn_group {
   alignas(HWY_MAX_BYTES) u64 words[group_lanes];
-  alignas(HWY_MAX_BYTES) u32 slots[group_lanes];
+  alignas(HWY_MAX_BYTES) u32 slots[group_lanes];  // in slot_order
 };
 
-// The widths of as many slots as a vector of T has lanes.
-template <class T> QGAUSS_INLINE hn::Vec<hn::ScalableTag<T>> widths_for(const u32* slots, const float* widths) {
 #if HWY_TARGET == HWY_AVX2
-  // Plain loads are quicker than AVX2's gather.
-  const auto four = [=](int i) __attribute__((always_inline)) {
-    return _mm_setr_ps(widths[slots[i]], widths[slots[i + 1]], widths[slots[i + 2]], widths[slots[i + 3]]);
+// AVX2 pays to move lanes between a vector's halves, so the two middle pairs of slots are left swapped.
+constexpr std::size_t slot_order(std::size_t stream) { return (stream & 1) | (stream & 2) << 1 | (stream & 4) >> 1; }
+
+QGAUSS_INLINE hn::Vec<half_tag> low_halves(wide first, wide second) {
+  return {_mm256_castps_si256(
+      _mm256_shuffle_ps(_mm256_castsi256_ps(first.raw), _mm256_castsi256_ps(second.raw), _MM_SHUFFLE(2, 0, 2, 0)))};
+}
+
+// The widths for as many streams as a vector of T has lanes. Plain loads are quicker than AVX2's gather.
+template <class T>
+QGAUSS_INLINE hn::Vec<hn::ScalableTag<T>> widths_for(const drawn_group& drawn, std::size_t first, const float* widths) {
+  const auto one = [&](std::size_t stream)
+                       __attribute__((always_inline)) { return widths[drawn.slots[slot_order(stream)]]; };
+  const auto four = [&](std::size_t i) __attribute__((always_inline)) {
+    return _mm_setr_ps(one(i), one(i + 1), one(i + 2), one(i + 3));
   };
   if constexpr (is_same<T, float>) {
-    return {_mm256_setr_m128(four(0), four(4))};
+    return {_mm256_setr_m128(four(first), four(first + 4))};
   } else {
-    return {_mm256_cvtps_pd(four(0))};
+    return {_mm256_cvtps_pd(four(first))};
   }
+}
 #else
+constexpr std::size_t slot_order(std::size_t stream) { return stream; }
+
+QGAUSS_INLINE hn::Vec<half_tag> low_halves(wide first, wide second) {
+  return hn::ConcatEven(half_tag{}, hn::BitCast(half_tag{}, second), hn::BitCast(half_tag{}, first));
+}
+
+template <class T>
+QGAUSS_INLINE hn::Vec<hn::ScalableTag<T>> widths_for(const drawn_group& drawn, std::size_t first, const float* widths) {
   const hn::Rebind<float, hn::ScalableTag<T>> narrow;
   const hn::RebindToSigned<decltype(narrow)> index;
-  const auto found = hn::GatherIndex(narrow, widths, hn::Load(index, reinterpret_cast<const i32*>(slots)));
+  const auto found =
+      hn::GatherIndex(narrow, widths, hn::Load(index, reinterpret_cast<const i32*>(drawn.slots + first)));
   if constexpr (is_same<T, float>) {
     return found;
   } else {
     return hn::PromoteTo(hn::ScalableTag<T>{}, found);
   }
-#endif
 }
+#endif
 
-template <extent Kind, class T>
+// With `IsOffset`, the origin is 0 and nothing is clamped, so a sample is its offset.
+template <extent Kind, bool IsOffset, class T>
 QGAUSS_INLINE void fill_group(const ziggurat_shape<T>& form, const drawn_group& drawn, T* out) {
   using ops = simd_ops<T, 1>;
-  const auto put = [&](std::size_t at, auto top) __attribute__((always_inline)) {
-    ops::store(rectangle_sample<Kind, ops>(form, {{widths_for<T>(drawn.slots + at, form.widths)}}, {{top}}), out + at);
+  const auto put = [&](std::size_t first, auto top) __attribute__((always_inline)) {
+    const real_of<ops> width{{widths_for<T>(drawn, first, form.widths)}};
+    ops::store(IsOffset ? rectangle_offset<Kind, ops>(form, width, {{top}})
+                        : rectangle_sample<Kind, ops>(form, width, {{top}}),
+               out + first);
   };
   if constexpr (is_same<T, float>) {
     put(0, hn::ConcatOdd(half_tag{}, halves_at(drawn.words + wide_lanes), halves_at(drawn.words)));
@@ -57,63 +81,79 @@ QGAUSS_INLINE void fill_group(const ziggurat_shape<T>& form, const drawn_group& 
   }
 }
 
-// The orbits run this many draws ahead, so that the table's loads do not wait for their multiplications.
-inline constexpr std::size_t lead = 4;
+// A batch has as many draws as a word has room for their masks, at a bit for each stream.
+inline constexpr std::size_t mask_bytes = (group_lanes + 7) / 8, batch_draws = 8 / mask_bytes;
 
-template <extent Kind, class T>
+using signed_half_tag = hn::RebindToSigned<half_tag>;
+
+QGAUSS_INLINE hn::Mask<signed_half_tag> are_leftover(hn::Vec<half_tag> slots, u32 quick_slots) {
+  return hn::Gt(hn::BitCast(signed_half_tag{}, slots), hn::Set(signed_half_tag{}, static_cast<i32>(quick_slots) - 1));
+}
+
+// Appends a batch's words that are outside the quick slots, and returns the list's new end.
+QGAUSS_INLINE leftover_word* list_leftovers(const drawn_group* batch, u32 quick_slots, u64 first_row,
+                                            leftover_word* end) {
+  u64 marks = 0;
+#pragma GCC unroll 8
+  for (std::size_t draw = 0; draw < batch_draws; ++draw) {
+    u64 mask = 0;
+    hn::StoreMaskBits(signed_half_tag{}, are_leftover(hn::Load(half_tag{}, batch[draw].slots), quick_slots),
+                      reinterpret_cast<unsigned char*>(&mask));
+    marks |= mask << 8 * mask_bytes * draw;
+  }
+  for (; marks != 0; marks &= marks - 1) {
+    const std::size_t at = hwy::Num0BitsBelowLS1Bit_Nonzero64(marks);
+    const std::size_t draw = at / (8 * mask_bytes), stream = slot_order(at % (8 * mask_bytes));
+    *end++ = {batch[draw].words[stream], first_row + draw * tile_lanes + stream};
+  }
+  return end;
+}
+
+template <extent Kind, bool IsOffset = false, class T>
 HWY_NOINLINE HWY_FLATTEN u32 ziggurat_tile_in(const ziggurat_shape<T> form, u64 seed, u64 tile, T* out,
                                               leftover_word* leftovers) {
-  constexpr std::size_t mask_bytes = (group_lanes + 7) / 8, draws_a_word = 8 / mask_bytes;
-  const hn::ScalableTag<i32> signed_tag;
-  const auto last_quick = hn::Set(signed_tag, static_cast<i32>(form.quick_slots) - 1);
-  u32 count = 0;
+  // Seeded together, so that their chains of multiplications overlap.
+  vector_orbit<double, radius_orbit> orbits[tile_lanes / wide_lanes];
+  for (std::size_t lane = 0; lane < tile_lanes; lane += wide_lanes)
+    orbits[lane / wide_lanes].start(seed, tile * tile_lanes + lane);
+
+  leftover_word* end = leftovers;
   for (std::size_t lane = 0; lane < tile_lanes; lane += group_lanes) {
+    auto first = orbits[lane / wide_lanes], second = orbits[lane / wide_lanes + 1];
     drawn_group drawn[tile_draws];
-    // A bit for each word in a leftover slot. Highway may write up to eight bytes for a mask.
-    unsigned char masks[tile_draws * mask_bytes + 8];
-    vector_orbit<double, radius_orbit> first, second;
-    first.start(seed, tile * tile_lanes + lane);
-    second.start(seed, tile * tile_lanes + lane + wide_lanes);
     const auto step = [&](std::size_t draw) __attribute__((always_inline)) {
       const wide low = first.next().part[0], high = second.next().part[0];
-      const auto slots =
-          hn::And(hn::ConcatEven(half_tag{}, hn::BitCast(half_tag{}, high), hn::BitCast(half_tag{}, low)),
-                  hn::Set(half_tag{}, ziggurat_slots - 1));
+      const auto slots = hn::And(low_halves(low, high), hn::Set(half_tag{}, ziggurat_slots - 1));
       hn::Store(low, wide_tag{}, drawn[draw].words);
       hn::Store(high, wide_tag{}, drawn[draw].words + wide_lanes);
       hn::Store(slots, half_tag{}, drawn[draw].slots);
-      hn::StoreMaskBits(signed_tag, hn::Gt(hn::BitCast(signed_tag, slots), last_quick), masks + draw * mask_bytes);
+      return slots;
     };
     const auto fill = [&](std::size_t draw) __attribute__((always_inline)) {
-      fill_group<Kind>(form, drawn[draw], out + draw * tile_lanes + lane);
+      fill_group<Kind, IsOffset>(form, drawn[draw], out + draw * tile_lanes + lane);
     };
-    for (std::size_t draw = 0; draw < lead; ++draw) step(draw);
-#pragma GCC unroll 2
-    for (std::size_t draw = lead; draw < tile_draws; ++draw) {
-      step(draw);
-      fill(draw - lead);
-    }
-    for (std::size_t draw = tile_draws - lead; draw < tile_draws; ++draw) fill(draw);
-
-    const auto mask_word = [&](std::size_t i) {
-      u64 bits = 0;
-      memcpy(&bits, masks + 8 * i, 8);
-      return bits;
-    };
-    // Found without a branch, since which words have a bit is a coin toss.
+    // A bit at the start of each batch that has a leftover. Set without a branch, since that is a coin toss.
     u64 marked = 0;
-#pragma GCC unroll 16
-    for (std::size_t i = 0; i < tile_draws / draws_a_word; ++i) marked |= u64{mask_word(i) != 0} << i;
-    for (; marked != 0; marked &= marked - 1) {
-      const std::size_t i = hwy::Num0BitsBelowLS1Bit_Nonzero64(marked);
-      for (u64 bits = mask_word(i); bits != 0; bits &= bits - 1) {
-        const std::size_t at = 64 * i + hwy::Num0BitsBelowLS1Bit_Nonzero64(bits);
-        const std::size_t draw = at / (8 * mask_bytes), stream = at % (8 * mask_bytes);
-        leftovers[count++] = {drawn[draw].words[stream], draw * tile_lanes + lane + stream};
+    const auto step_batch = [&](std::size_t start, bool fills) __attribute__((always_inline)) {
+      auto highest = hn::Zero(half_tag{});
+#pragma GCC unroll 2
+      for (std::size_t i = 0; i < batch_draws; ++i) {
+        highest = hn::Max(highest, step(start + i));
+        if (fills) fill(start + i - batch_draws);
       }
+      marked |= u64{!hn::AllFalse(signed_half_tag{}, are_leftover(highest, form.quick_slots))} << start;
+    };
+    // The orbits run a batch ahead, so that the table's loads do not wait for their multiplications.
+    step_batch(0, false);
+    for (std::size_t start = batch_draws; start < tile_draws; start += batch_draws) step_batch(start, true);
+    for (std::size_t draw = tile_draws - batch_draws; draw < tile_draws; ++draw) fill(draw);
+
+    for (; marked != 0; marked &= marked - 1) {
+      const std::size_t start = hwy::Num0BitsBelowLS1Bit_Nonzero64(marked);
+      end = list_leftovers(drawn + start, form.quick_slots, start * tile_lanes + lane, end);
     }
   }
-  return count;
+  return static_cast<u32>(end - leftovers);
 }
 
 // Whether even the ends of the widest rectangle, which is the first, are inside the support.
@@ -126,7 +166,10 @@ template <class T> QGAUSS_INLINE bool needs_no_clamp(const ziggurat_shape<T>& fo
 
 template <class T>
 u32 ziggurat_tile(const ziggurat_shape<T>& form, u64 seed, u64 tile, T* out, leftover_word* leftovers) {
-  if (needs_no_clamp(form)) return ziggurat_tile_in<extent::unbounded>(form, seed, tile, out, leftovers);
+  if (needs_no_clamp(form)) {
+    return form.origin == 0 ? ziggurat_tile_in<extent::unbounded, true>(form, seed, tile, out, leftovers)
+                            : ziggurat_tile_in<extent::unbounded>(form, seed, tile, out, leftovers);
+  }
   if (form.kind == extent::bounded) return ziggurat_tile_in<extent::bounded>(form, seed, tile, out, leftovers);
   return ziggurat_tile_in<extent::truncated>(form, seed, tile, out, leftovers);
 }

@@ -38,9 +38,10 @@
 #endif
 
 #if defined(__GNUC__) && !defined(__CUDACC__)
-#define QGAUSS_UNROLL_TWICE _Pragma("GCC unroll 2")
+#define QGAUSS_PRAGMA(words) _Pragma(#words)
+#define QGAUSS_UNROLL(times) QGAUSS_PRAGMA(GCC unroll times)
 #else
-#define QGAUSS_UNROLL_TWICE
+#define QGAUSS_UNROLL(times)
 #endif
 
 // Lets a host/device template call a user's engine that lives on one side only.

@@ -21,6 +21,7 @@ QGAUSS_INLINE uint128 philox(uint128 counter, u64 key) {
   u32 word0 = low_half(counter.low), word1 = high_half(counter.low);
   u32 word2 = low_half(counter.high), word3 = high_half(counter.high);
   u32 key0 = low_half(key), key1 = high_half(key);
+  QGAUSS_UNROLL(10)
   for (int round = 0; round < philox_constants::rounds; ++round) {
     const u64 first = u64{philox_constants::multiplier0} * word0;
     const u64 second = u64{philox_constants::multiplier1} * word2;

@@ -132,7 +132,7 @@ QGAUSS_HD outer_mass<Real> mass_at_exponent(const Law& law, Real exponent, bool 
   if (!every_lane(is_central)) {
     const Real t = choose(is_central, 0., w_over_ay);
     Real below = one, above = one;
-    QGAUSS_UNROLL_TWICE
+    QGAUSS_UNROLL(2)
     for (int n = is_rough ? rough_fraction_terms : fraction_terms; n > 0; --n) {
       const Real next = fused(fraction_term(law, n) * t, above, below);
       above = below;

@@ -54,13 +54,20 @@ template <class Ops> QGAUSS_INLINE real_of<Ops> signed_position(typename Ops::bi
   }
 }
 
-// It needs no fused multiply-add, which on x86-64 is a call unless the user's build asks for the instruction.
+// A sample less the origin. It needs no fused multiply-add, which on x86-64 is a call unless the user's build asks for
+// the instruction.
 template <extent Kind, class Ops>
-QGAUSS_INLINE real_of<Ops> rectangle_sample(const ziggurat_shape<typename Ops::value>& form, real_of<Ops> width,
+QGAUSS_INLINE real_of<Ops> rectangle_offset(const ziggurat_shape<typename Ops::value>& form, real_of<Ops> width,
                                             typename Ops::bits top) {
   auto position = signed_position<Ops>(top);
   if constexpr (Kind == extent::truncated) position = Ops::abs(position);
-  auto offset = Ops::unfused_mul(Ops::mul(width, position), Ops::all(form.step));
+  return Ops::unfused_mul(Ops::mul(width, position), Ops::all(form.step));
+}
+
+template <extent Kind, class Ops>
+QGAUSS_INLINE real_of<Ops> rectangle_sample(const ziggurat_shape<typename Ops::value>& form, real_of<Ops> width,
+                                            typename Ops::bits top) {
+  auto offset = rectangle_offset<Kind, Ops>(form, width, top);
   if constexpr (Kind == extent::truncated && is_same<typename Ops::value, float>)
     offset = offset + Ops::all(form.origin_low);
   const auto x = offset + Ops::all(form.origin_high);
@@ -86,6 +93,11 @@ QGAUSS_INLINE double unit_uniform(u64 bits) {
   return fused(static_cast<double>(static_cast<i64>(bits >> 12)), 0x1p-52, 0x1p-53);
 }
 
+// Without a branch, for a condition that is a coin toss.
+QGAUSS_INLINE double negated_if(bool condition, double x) {
+  return scalar_ops<double>::flip_sign(x, static_cast<u64>(condition) << 63);
+}
+
 // These two give a point under a cover, as its distance t, or -1 if it is not under the density too.
 QGAUSS_INLINE double try_trapezoid(const density_profile& profile, const overhang& piece, uint128 random) {
   const double inner = piece.inner, inner_height = piece.inner_height, outer_height = piece.outer_height;
@@ -94,8 +106,9 @@ QGAUSS_INLINE double try_trapezoid(const density_profile& profile, const overhan
   const double clearance = fused(across, outer_height - inner_height, inner_height) - up;
   // The trapezoid and its half-turn make a box.
   const bool is_turned = clearance < 0;
-  across = is_turned ? 1 - across : across;
-  up = is_turned ? both - up : up;
+  const auto turns = static_cast<double>(is_turned);
+  across = turns + negated_if(is_turned, across);
+  up = fused(turns, both, negated_if(is_turned, up));
   const double t = magnitude(fused(across, piece.outer - inner, inner));
   return magnitude(clearance) > piece.doubt || piece.floor + up < profile.density_at(t) ? t : -1;
 }
@@ -126,7 +139,7 @@ QGAUSS_INLINE double ziggurat_distance(const ziggurat_table& table, const u64 ke
     const double t = piece.is_tail != 0 ? try_tail(profile, piece, random) : try_trapezoid(profile, piece, random);
     const bool is_below = piece.outer < 0;
     if (t < 0 || t > (is_below ? profile.reach_below : profile.reach_above)) continue;
-    return is_below || (profile.is_mirrored && (random.high & 1) != 0) ? -t : t;
+    return negated_if(profile.is_mirrored ? (random.high & 1) != 0 : is_below, t);
   }
 }
 
