@@ -11,7 +11,9 @@ key_map keys_reaching(double centre, double nearby, double reach) {
   const u64 span = bit_cast<u64>(lesser(reach + nearby, format<double>::largest)) - bit_cast<u64>(nearby);
   int shift = 43;
   while (span >> shift >= most_cells_a_side) ++shift;
-  return {centre, nearby, ((span >> shift) + 1) << shift, shift};
+  const u64 middle = ((span >> shift) + 1) << shift;
+  const u64 ceiling = std::min(bit_cast<u64>(nearby) + middle - 1, bit_cast<u64>(infinity()));
+  return {centre, nearby, bit_cast<double>(ceiling), middle, shift};
 }
 
 // The values of T in order, as integers.

@@ -11,14 +11,16 @@ namespace qgauss::detail {
 // logarithmic far from it. A cell is a run of 2^shift keys.
 struct key_map {
   double centre;
-  double nearby;  // the distance at which the one gives way to the other
-  u64 middle;     // the centre's key, and half of all keys
+  double nearby;   // the distance at which the one gives way to the other
+  double ceiling;  // the distance plus `nearby` at which keys run out
+  u64 middle;      // the centre's key, and half of all keys
   int shift;
 
+  // It compares no integers, so that any instruction set can run it on lanes. Adding 0 gives both zeros one key.
   [[nodiscard]] QGAUSS_INLINE u64 key_of(double x) const {
-    const double offset = x - centre;
-    const u64 outwards = lesser(bit_cast<u64>(magnitude(offset) + nearby) - bit_cast<u64>(nearby), middle - 1);
-    return middle + (outwards ^ (0 - static_cast<u64>(offset < 0)));
+    const double offset = x - centre + 0.;
+    const u64 outwards = bit_cast<u64>(lesser(magnitude(offset) + nearby, ceiling)) - bit_cast<u64>(nearby);
+    return middle + (outwards ^ (0 - (bit_cast<u64>(offset) >> 63)));
   }
 };
 
@@ -36,8 +38,9 @@ template <class T> struct bin_index {
 
   [[nodiscard]] QGAUSS_INLINE u64 cell_count() const { return 2 * (keys.middle >> keys.shift); }
 
-  [[nodiscard]] QGAUSS_INLINE u64 bin_of(T x) const {
-    const u64 key = keys.key_of(x);
+  [[nodiscard]] QGAUSS_INLINE u64 bin_of(T x) const { return bin_of(x, keys.key_of(x)); }
+
+  [[nodiscard]] QGAUSS_INLINE u64 bin_of(T x, u64 key) const {
     const bin_cell* const cell = cells + (key >> keys.shift);
     if (QGAUSS_UNLIKELY(cell->parts == 0)) {
       if (x < -format<T>::largest) return 0;

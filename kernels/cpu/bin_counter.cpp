@@ -37,20 +37,28 @@ template <class T> class host_bin_counter final : public bin_counter<T> {
   }
 
  private:
-  // In batches, so that many bins are on their way from the cache at once.
+  // A sample's bin is fetched a batch before it is counted, so that many bins are on their way from the cache at once.
   void count_into(unsigned char* low_bytes, const T* values, u64 count) {
     const bin_index<T> index = index_;
-    std::array<u32, 256> bins{};
-    for (u64 done = 0; done < count; done += bins.size()) {
-      const u64 batch = std::min<u64>(bins.size(), count - done);
+    const auto count_in = [&](u64 bin) {
+      if (QGAUSS_UNLIKELY(++low_bytes[bin] == 0)) __atomic_fetch_add(&totals_[bin], 256, __ATOMIC_RELAXED);
+    };
+    constexpr u64 batch = 32;
+    std::array<u64, batch> keys{}, bins{};
+    const u64 first_batch = std::min(batch, count);
+    for (u64 i = 0; i < first_batch; ++i) bins[i] = index.bin_of(values[i]);
+    u64 done = first_batch;
+    for (; count - done >= batch; done += batch) {
+#pragma omp simd
+      for (u64 i = 0; i < batch; ++i) keys[i] = index.keys.key_of(values[done + i]);
       for (u64 i = 0; i < batch; ++i) {
-        bins[i] = static_cast<u32>(index.bin_of(values[done + i]));
+        count_in(bins[i]);
+        bins[i] = index.bin_of(values[done + i], keys[i]);
         __builtin_prefetch(low_bytes + bins[i], 1);
       }
-      for (u64 i = 0; i < batch; ++i) {
-        if (QGAUSS_UNLIKELY(++low_bytes[bins[i]] == 0)) __atomic_fetch_add(&totals_[bins[i]], 256, __ATOMIC_RELAXED);
-      }
     }
+    for (u64 i = 0; i < first_batch; ++i) count_in(bins[i]);
+    for (; done < count; ++done) count_in(index.bin_of(values[done]));
   }
 
   bin_index<T> index_;

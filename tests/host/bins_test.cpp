@@ -60,5 +60,22 @@ TYPED_TEST(Bins, CountPastAByteOnSeveralThreads) {
   EXPECT_EQ(counter->counts_in_bins(), wanted);
 }
 
+TYPED_TEST(Bins, CountAnyNumberOfValuesWithZerosAndInfinitiesAmongThem) {
+  using T = TypeParam;
+  const cdf_grid<T> grid(make_hypothesis<T>({2.99}, -HUGE_VAL, HUGE_VAL), 1000, true, false);
+  std::vector<T> values(100);
+  generate({{2.99}, 1}, 0, values.size(), values.data());
+  const std::array<T, 5> extremes{0, -T{0}, static_cast<T>(infinity()), static_cast<T>(-infinity()),
+                                  std::numeric_limits<T>::max()};
+  for (u64 i = 0; i < values.size(); i += 3) values[i] = extremes[i % extremes.size()];
+  std::vector<u64> wanted(grid.edges().size() + 1);
+  const auto counter = cpu::make_bin_counter(grid.index(), 1);
+  for (u64 count = 0; count <= values.size(); ++count) {
+    for (u64 i = 0; i < count; ++i) ++wanted[searched_bin(grid.edges(), values[i])];
+    counter->add(values.data(), count);
+    ASSERT_EQ(counter->counts_in_bins(), wanted) << count;
+  }
+}
+
 }  // namespace
 }  // namespace qgauss::detail
