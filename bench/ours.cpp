@@ -46,6 +46,10 @@ template <class T> void add_type() {
       for (const cut_law& law : cut_laws) add_bulk<T>(sequence_of(engine, law), isa, "truncated");
     }
   }
+  // At a loc of 0, the ziggurat spares an addition.
+  sequence shifted = sequence_of(method::ziggurat, 1.5);
+  shifted.law.loc = 1;
+  add_bulk<T>(shifted, chosen_instruction_set(), "cache, loc = 1");
   for (int threads = 1;; threads = std::min(2 * threads, available_threads())) {
     const std::string variant = text("memory, ", threads, " threads");
     for (const method engine : {method::exact, method::ziggurat})
