@@ -18,7 +18,8 @@ if(QGAUSS_SANITIZE)
 endif()
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
-  qgauss_add_tiles(avx2 -march=haswell)
+  # Tuned for Haswell, g++ copies a pack in 16-byte pieces, and the next load of the whole vector stalls.
+  qgauss_add_tiles(avx2 -march=haswell -mtune=skylake-avx512)
   qgauss_add_tiles(avx512 -march=skylake-avx512)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   # Highway's NEON functions ask for the crypto extension, though none of its instructions is used here.

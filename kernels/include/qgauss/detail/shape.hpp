@@ -108,7 +108,8 @@ QGAUSS_INLINE void set_curve(shape_constants<Narrow>& form, const curve<Real>& o
 // After set_loc_and_gain. Where k > 0 there are none.
 template <class T, class Narrow, class Real>
 QGAUSS_INLINE void set_edges(shape_constants<Narrow>& form, const curve<Real>& of, Real loc, Real scale) {
-  const Narrow highest = inner_edge<T>(loc, scale, of.edge), lowest = -inner_edge<T>(-loc, scale, of.edge);
+  const Narrow highest = inner_edge<T>(loc, scale, of.edge);
+  const Narrow lowest = -(every_lane(loc == 0) ? highest : inner_edge<T>(-loc, scale, of.edge));
   form.highest = choose(form.sign < 0, choose(lowest > highest, form.loc, highest), form.highest);
   form.lowest = choose(form.sign < 0, choose(lowest > highest, form.loc, lowest), form.lowest);
 }
