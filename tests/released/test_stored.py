@@ -11,6 +11,7 @@ import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
 DATA = ROOT / "tests/data"
+MATRIX = "4 1 -1\n1 1 0\n-1 0 2\n"
 INTERRUPTED = "generate --q 1.5 --seed 42 --offset 261844 -n 3000 --backend cpu --resume "
 
 
@@ -40,6 +41,7 @@ def resumed_from_arithmetic_1(qg, flags):
 
 def changed_rows(qg, backend):
     Path("points.txt").write_text("0.1 1\n0.3 0.7\n0.9 0.2\n")
+    Path("matrix.txt").write_text(MATRIX)
     changed = []
     for name in ["v1_digests.txt", "v2_digests.txt"]:
         for digest, flags in digests(name):
@@ -95,3 +97,12 @@ def test_an_interrupted_run_resumes_to_the_file_that_the_release_made(qg, name, 
         {"npy": "e3a1effc156ab212", "csv": "af8fb7b47734cc65"}[name[-3:]],
     )
     assert qg("verify", name).stdout.endswith(finished["checksum"].encode() + b"\n")
+
+
+def test_an_interrupted_run_of_version_2_does_too(qg):
+    for suffix in [".partial", ".partial.json"]:
+        shutil.copy(DATA / f"v2_stopped.npy{suffix}", ".")
+    Path("matrix.txt").write_text(MATRIX)
+    line = "generate --q 1.5 --seed 42 --offset 163540 -n 3000 --dtype f32 --cov matrix.txt --backend cpu --resume"
+    assert "resuming after 300 of 3000 rows" in qg(line + " -o v2_stopped.npy").stderr
+    assert qg("verify v2_stopped.npy").stdout.endswith(b"e222f38235fcbee2\n")
