@@ -5,8 +5,8 @@ gtest := /usr/src/googletest/googletest
 flags := -std=c++17 -I. -Ikernels/include -Ihost/include -isystem $(gtest)/include -isystem $(gtest) -ffp-contract=off -MMD \
          -DHWY_COMPILE_ONLY_STATIC -DQGAUSS_TEST_DATA='"tests/data"'
 arm := qemu-aarch64 -L /usr/aarch64-linux-gnu
-simd := tiles lane_rows law_lanes mix_lanes
-others := arrays fill isa parallel recipe geometry tables absent text fill_test lanes_test
+simd := tiles lane_rows law_lanes mix_lanes ziggurat_lanes ziggurat_vector_lanes
+others := arrays fill isa parallel thread_limit thread_pool recipe kinds route per_row geometry tables absent text fill_test lanes_test
 vpath %.cpp kernels/cpu kernels/cuda host/sampling host/support tests/kernels
 vpath %.cc $(gtest)/src
 

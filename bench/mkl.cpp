@@ -1,4 +1,5 @@
-// oneMKL's Gaussians, and the generalized Box-Muller method on its uniforms and vector math.
+// oneMKL's Gaussians, Student's vectors from those, and the generalized Box-Muller method on its uniforms and vector
+// math.
 #include <mkl_service.h>
 #include <mkl_vml.h>
 #include <mkl_vsl.h>
@@ -86,6 +87,22 @@ template <class T> void add_type() {
   }
 }
 
+// Student's vectors as a normal one over the root of a gamma variate.
+void add_vectors(int dim, int rows) {
+  add(name<double>("path", "oneMKL", 1.5, detail::text("dim ", dim)), std::size_t{1} * rows * dim, [=] {
+    return [=, stream = make_stream(VSL_BRNG_SFMT19937), values = std::vector<double>(std::size_t{1} * rows * dim),
+            stretches = std::vector<double>(rows)]() mutable {
+      const double shape = nu_of(1.5) / 2;
+      check(vdRngGaussian(VSL_RNG_METHOD_GAUSSIAN_ICDF, stream.get(), rows * dim, values.data(), 0, 1));
+      check(vdRngGamma(VSL_RNG_METHOD_GAMMA_GNORM, stream.get(), rows, stretches.data(), shape, 0, 1 / shape));
+      vmdInvSqrt(rows, stretches.data(), stretches.data(), VML_LA);
+      for (int row = 0; row < rows; ++row) {
+        for (int j = 0; j < dim; ++j) values[row * dim + j] *= stretches[row];
+      }
+    };
+  });
+}
+
 // The name of the library of kernels that it has loaded.
 std::string path_taken() {
   double x = 1;
@@ -106,6 +123,7 @@ void add_mkl() {
                               detail::text(version.MajorVersion, ".", version.UpdateVersion, ", ", path_taken()));
   add_type<float>();
   add_type<double>();
+  for (const int dim : {2, 3, 10, 1000}) add_vectors(dim, dim < 1000 ? 4096 : 256);
 }
 
 }  // namespace qgauss::bench

@@ -1,8 +1,7 @@
 #include <qgauss/testing.hpp>
 
 #include "bench/single.hpp"
-#include "host/sampling/tables.hpp"
-#include "kernels/cpu/fill.hpp"
+#include "host/sampling/route.hpp"
 #include "kernels/cpu/memory.hpp"
 #include "kernels/cpu/parallel.hpp"
 
@@ -19,7 +18,7 @@ sequence sequence_of(method engine, const cut_law& law) {
 
 sequence sequence_of(method engine, double q) { return sequence_of(engine, {q, -infinity(), infinity()}); }
 
-// Each call makes its plan and looks its table up, as a user's does.
+// Each call chooses its kind of row and looks its table up, as a user's does.
 template <class T>
 void add_bulk(const sequence& from, const instruction_set& isa, const std::string& variant, std::size_t n = in_cache,
               int threads = 1) {
@@ -27,9 +26,7 @@ void add_bulk(const sequence& from, const instruction_set& isa, const std::strin
                                 isa.name == chosen_instruction_set().name ? "" : " " + isa.name);
   add(name<T>("bulk", peer, from.law.q, variant), n, [=] {
     return [=, buffer = cpu::allocate(n * sizeof(T)), offset = u64{0}]() mutable {
-      plan<T> job = make_plan<T>(from);
-      const auto table = attach_table(job, from, backend::cpu(threads));
-      cpu::fill(job, {offset += n, n}, static_cast<T*>(buffer.get()), threads, isa);
+      sample_rows({from, {offset += n, n}}, static_cast<T*>(buffer.get()), backend::cpu(threads, &isa));
     };
   });
 }

@@ -1,7 +1,8 @@
-// Every other way to the default engine's samples, through the calls that users make. One core, doubles.
+// Every other way to each engine's samples, through the calls that users make. One core, doubles.
 #include <qgauss/qgauss.h>
 
 #include <qgauss/bulk.hpp>
+#include <qgauss/ziggurat.hpp>
 #include <vector>
 
 #include "bench/bench.hpp"
@@ -13,8 +14,9 @@ namespace {
 using namespace detail;
 
 // `work` gets an offset that moves on, and room for the values.
-template <class Work> void add_path(const std::string& variant, std::size_t values, const Work& work) {
-  add(name<double>("path", "qgauss", 1.5, variant), values, [=] {
+template <class Work>
+void add_path(const std::string& variant, std::size_t values, const Work& work, method engine = method::exact) {
+  add(name<double>("path", engine == method::exact ? "qgauss" : "qgauss ziggurat", 1.5, variant), values, [=] {
     return [own = work, out = std::vector<double>(values), offset = u64{0}, values]() mutable {
       own(offset += values, out.data());
     };
@@ -29,15 +31,20 @@ std::vector<double> uniforms(double from, double to) {
 }
 
 void add_sequence(const std::string& variant, const sequence& from, std::size_t rows = in_cache) {
-  add_path(variant, rows * from.dim, [=](u64 offset, double* out) { generate(from, offset / from.dim, rows, out, 1); });
+  add_path(
+      variant, rows * from.dim, [=](u64 offset, double* out) { generate(from, offset / from.dim, rows, out, 1); },
+      from.engine);
 }
 
-void add_per_row(const std::string& variant, unsigned dim, const std::vector<double>& q, const std::vector<double>& loc,
-                 const std::vector<double>& scale) {
-  add_path(variant, in_cache * dim, [=](u64 offset, double* out) {
-    const auto given = [](const std::vector<double>& values) { return values.empty() ? nullptr : values.data(); };
-    generate_per_row({{1.5}, 1, dim}, {given(q), given(loc), given(scale)}, offset / dim, in_cache, out, 1);
-  });
+void add_per_row(const std::string& variant, const sequence& from, const std::vector<double>& q,
+                 const std::vector<double>& loc, const std::vector<double>& scale) {
+  add_path(
+      variant, in_cache * from.dim,
+      [=](u64 offset, double* out) {
+        const auto given = [](const std::vector<double>& values) { return values.empty() ? nullptr : values.data(); };
+        generate_per_row(from, {given(q), given(loc), given(scale)}, offset / from.dim, in_cache, out, 1);
+      },
+      from.engine);
 }
 
 void add_orbits(const std::string& variant, u64 count) {
@@ -63,15 +70,36 @@ void add_small_calls(const std::string& variant, std::size_t rows, double change
   });
 }
 
+void add_kinds_of_row(method engine) {
+  const auto vectors = [engine](unsigned dim, double q = 1.5) {
+    return sequence{{q}, 1, dim, -infinity(), infinity(), {}, false, engine};
+  };
+  add_sequence("plain", vectors(1));
+  for (const unsigned dim : {2, 3, 10}) add_sequence(text("dim ", dim), vectors(dim), std::size_t{2} * tile_rows);
+  add_sequence("dim 1000", vectors(1000), 256);
+  add_sequence("dim 3, q = 0.5", vectors(3, 0.5), std::size_t{2} * tile_rows);
+  add_sequence("dim 1000, q = 0.999", vectors(1000, 0.999), 256);
+  static const double centre[] = {0, 0, 1}, scales[] = {2, 2, 4};
+  static const vector_geometry stretched = vector_geometry::with_scales(3, centre, scales);
+  sequence listed = vectors(3);
+  listed.geometry = &stretched;
+  add_sequence("dim 3, a scale for each coordinate", listed, std::size_t{2} * tile_rows);
+  add_per_row("a loc and scale for each row", vectors(1), {}, uniforms(-1, 1), uniforms(1, 2));
+  add_per_row("a loc and scale for each row, q = 0.5", vectors(1, 0.5), {}, uniforms(-1, 1), uniforms(1, 2));
+  add_per_row("a scale for each row of dim 3", vectors(3), {}, {}, uniforms(1, 2));
+}
+
 }  // namespace
 
 void add_paths() {
-  add_sequence("plain", {{1.5}, 1});
-  for (const unsigned dim : {3, 10}) add_sequence(text("dim ", dim), {{1.5}, 1, dim}, std::size_t{2} * tile_rows);
-  add_sequence("dim 1000", {{1.5}, 1, 1000}, 256);
-  add_per_row("a loc and scale for each row", 1, {}, uniforms(-1, 1), uniforms(1, 2));
-  add_per_row("a scale for each row of dim 3", 3, {}, {}, uniforms(1, 2));
-  add_per_row("a q for each row", 1, uniforms(0, 2.9), {}, {});
+  add_path(
+      "one draw at a time from the header", in_cache,
+      [draw = ziggurat<double>(1.5), source = engine(1)](u64 /*offset*/, double* out) mutable {
+        for (std::size_t i = 0; i < in_cache; ++i) out[i] = draw(source);
+      },
+      method::ziggurat);
+  for (const method engine : {method::exact, method::ziggurat}) add_kinds_of_row(engine);
+  add_per_row("a q for each row", {{1.5}, 1}, uniforms(0, 2.9), {}, {});
   add_orbits("one orbit", 1);
   add_orbits("1000 points", 1000);
   add_sequence("degree 8, order 2", {{1.5}, 1, 1, -infinity(), infinity(), {8, 2, 1}});

@@ -20,7 +20,13 @@ from scipy import stats
 
 QS = [-1, 0.5, 1, 1.5, 2, 2.5, 2.9]
 IN_CACHE = 2**14
+SMALL_CALLS = 2000
 Case = tuple[str, int, Callable[[], object]]
+
+
+def repeated(call: Callable[[], object]) -> None:
+    for _ in range(SMALL_CALLS):
+        call()
 
 
 def numpy_cases() -> list[Case]:
@@ -71,19 +77,16 @@ def path_cases(command: str) -> list[Case]:
         ("ppf, q = 1", IN_CACHE, "SciPy", partial(qgauss.qgaussian.ppf, chances, 1), partial(stats.norm.ppf, chances))
     )
 
-    def repeated(draw: Callable[[float, int | None], object], law: float, size: int | None) -> None:
-        for _ in range(2000):
-            draw(law, size)
-
-    for size in [None, 100]:
+    centres = np.array([0.0, 1, 2])
+    small_calls: list[tuple[str, int, Callable[[], object], Callable[[], object]]] = [
+        ("size = None", 1, lambda: ours.sample(1.5), lambda: theirs.standard_t(3.0)),
+        ("size = 100", 100, lambda: ours.sample(1.5, 100), lambda: theirs.standard_t(3.0, 100)),
+        ("size = (4, 3)", 12, lambda: ours.sample(1.5, (4, 3)), lambda: theirs.standard_t(3.0, (4, 3))),
+        ("three locs", 3, lambda: ours.sample(1.5, loc=centres), lambda: centres + theirs.standard_t(3.0, 3)),
+    ]
+    for variant, values, our_call, their_call in small_calls:
         pairs.append(
-            (
-                f"size = {size}",
-                2000 * (size or 1),
-                "NumPy",
-                partial(repeated, ours.sample, 1.5, size),
-                partial(repeated, theirs.standard_t, 3.0, size),
-            )
+            (variant, SMALL_CALLS * values, "NumPy", partial(repeated, our_call), partial(repeated, their_call))
         )
     for size, rows in [(10, 100_000), (500, 10_000)]:
         shape = np.cov(theirs.standard_normal((size, 2 * size)))
@@ -105,6 +108,9 @@ def path_cases(command: str) -> list[Case]:
             (f"path/{who}/f64/1.5/Python {variant}", samples, work)
             for who, work in [("qgauss", our_work), (peer, their_work)]
         ]
+    tabled, room = qgauss.Generator(1, engine="ziggurat"), np.empty(3000)
+    into_room = partial(repeated, lambda: tabled.sample(1.5, out=room))
+    cases.append(("path/qgauss ziggurat/f64/1.5/Python 3000 values into out", SMALL_CALLS * room.size, into_room))
     long_test = [command, "test", "--q=1.5", "--seed=1", "-n", "1e9", "--backend=cpu", "--threads=1", "--quiet"]
     return [*cases, ("path/qgauss/f64/1.5/test of 1e9", 10**9, partial(subprocess.check_output, long_test))]
 

@@ -24,10 +24,12 @@ class Timings:
 
     def __init__(self, paths: list[str]) -> None:
         self.context: dict[str, object] = {}
+        self.pools: dict[str, list[float]] = {}
         found: dict[Key, list[float]] = defaultdict(list)
         for path in paths:
             run = json.loads(Path(path).read_text())
             self.context |= run["context"]
+            self.pools |= run.get("pools", {})
             for one in run["benchmarks"]:
                 if one.get("run_type") != "aggregate":
                     found[tuple(one["name"].split("/")[:5])].append(1e9 / one["items_per_second"])
@@ -92,13 +94,19 @@ def markdown(t: Timings) -> str:
     lines = ["; ".join(named) + ".", "", "| times as fast as | f64 | f32 |", "|---|---|---|"]
     of_floats = ratios(t, "f32")
     lines += [f"| {name} | {shown(found)} | {shown(of_floats[name])} |" for name, found in ratios(t, "f64").items()]
-    lines += ["", "| path | ns a value | times the plain path's | times its peer's |", "|---|---|---|---|"]
-    for variant in sorted({key[4] for key in t.times if key[0] == "path"}):
+    lines += ["", "| path | ns a value | times its engine's plain path | times its peer's |", "|---|---|---|---|"]
+    for engine, variant in sorted({(key[1], key[4]) for key in t.times if key[0] == "path" and "qgauss" in key[1]}):
         ours, plain, theirs = (
             t.best(who, "f64", "1.5", which, "path")
-            for who, which in [("qgauss", variant), ("qgauss", "plain"), ("SciPy|NumPy", variant)]
+            for who, which in [(engine, variant), (engine, "plain"), ("SciPy|NumPy|oneMKL", variant)]
         )
-        lines.append(f"| {variant} | {shown(ours)} | {shown(ours / plain)} | {shown(ours / theirs)} |")
+        lines.append(f"| {engine}: {variant} | {shown(ours)} | {shown(ours / plain)} | {shown(ours / theirs)} |")
+    lines += [
+        "",
+        "| spawned workers, 1e5 values a call | default threads over threads=1 | worst run |",
+        "|---|---|---|",
+    ]
+    lines += [f"| {name} | {statistics.fmean(found):.2f} | {max(found):.2f} |" for name, found in t.pools.items()]
     lines += ["", "| ns a sample | type | " + " | ".join(f"q = {q}" for q in QS) + " |", "|---" * (len(QS) + 2) + "|"]
     for group, variant, kind, peer in sorted({(key[0], key[4], key[2], key[1]) for key in t.times if key[0] != "path"}):
         cells = [f"{t.times[key]:.3g}" if (key := (group, peer, kind, q, variant)) in t.times else "" for q in QS]
@@ -139,7 +147,9 @@ def main() -> None:
         dict(zip(["group", "peer", "dtype", "q", "variant", "ns"], [*key, time], strict=True))
         for key, time in timings.times.items()
     ]
-    (directory / "results.json").write_text(json.dumps({"context": timings.context, "results": rows}, indent=1))
+    (directory / "results.json").write_text(
+        json.dumps({"context": timings.context, "results": rows, "pools": timings.pools}, indent=1)
+    )
     (directory / "results.md").write_text(markdown(timings))
     with rc_context({"svg.fonttype": "none"}):
         chart(timings).savefig(directory / "results.svg", metadata={"Date": None})

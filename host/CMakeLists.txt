@@ -1,7 +1,7 @@
 add_library(qgauss_driver OBJECT
-  api/bulk.cpp api/c_api.cpp api/evaluate.cpp api/fit.cpp api/testing.cpp
+  api/bulk.cpp api/c_api.cpp api/evaluate.cpp api/fit.cpp api/read_ahead.cpp api/testing.cpp
   sampling/coarseness.cpp sampling/device_check.cpp sampling/generator.cpp sampling/geometry.cpp
-  sampling/per_row.cpp sampling/point.cpp sampling/read_ahead.cpp sampling/recipe.cpp
+  sampling/kinds.cpp sampling/per_row.cpp sampling/point.cpp sampling/recipe.cpp
   sampling/route.cpp sampling/tables.cpp
   stats/bins.cpp stats/boundary_crossing.cpp stats/cdf_grid.cpp stats/goodness.cpp stats/histogram.cpp stats/p_values.cpp
   stats/estimate.cpp stats/likelihood.cpp stats/tail_table.cpp stats/verdict.cpp support/progress.cpp support/text.cpp)
@@ -12,7 +12,8 @@ add_library(qgauss SHARED)
 add_library(qgauss::qgauss ALIAS qgauss)
 target_link_libraries(qgauss PUBLIC qgauss::core PRIVATE qgauss_driver)
 target_include_directories(qgauss PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>)
-target_link_options(qgauss PRIVATE LINKER:--exclude-libs,ALL)
+# Idle threads may still be in its code after a dlclose.
+target_link_options(qgauss PRIVATE LINKER:--exclude-libs,ALL LINKER:-z,nodelete)
 set_target_properties(qgauss PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 if(NOT PROJECT_IS_TOP_LEVEL)
   set_target_properties(qgauss PROPERTIES SYSTEM ON)

@@ -1,8 +1,9 @@
 add_library(qgauss_kernels STATIC cpu/arrays.cpp cpu/bin_counter.cpp cpu/fill.cpp cpu/isa.cpp
-                                  cpu/parallel.cpp cpu/sort_buffer.cpp)
+                                  cpu/parallel.cpp cpu/sort_buffer.cpp cpu/thread_limit.cpp cpu/thread_pool.cpp)
 target_link_libraries(qgauss_kernels PUBLIC qgauss_settings PRIVATE ${QGAUSS_HIGHWAY} OpenMP::OpenMP_CXX Threads::Threads)
 
-set(for_each_instruction_set cpu/lane_rows.cpp cpu/law_lanes.cpp cpu/mix_lanes.cpp cpu/tiles.cpp)
+set(for_each_instruction_set cpu/lane_rows.cpp cpu/law_lanes.cpp cpu/mix_lanes.cpp cpu/tiles.cpp cpu/ziggurat_lanes.cpp
+                             cpu/ziggurat_vector_lanes.cpp)
 function(qgauss_add_tiles isa)
   add_library(qgauss_${isa} OBJECT ${for_each_instruction_set})
   target_compile_definitions(qgauss_${isa} PRIVATE QGAUSS_TILES=${isa}_tiles HWY_COMPILE_ONLY_STATIC HWY_DISABLE_PCLMUL_AES)

@@ -3,7 +3,7 @@ execute_process(COMMAND ${Python_EXECUTABLE} -m nanobind --cmake_dir OUTPUT_VARI
                 OUTPUT_STRIP_TRAILING_WHITESPACE COMMAND_ERROR_IS_FATAL ANY)
 find_package(nanobind CONFIG REQUIRED)
 
-nanobind_add_module(qgauss_python NOMINSIZE NB_SUPPRESS_WARNINGS module.cpp fitting.cpp small_calls.cpp)
+nanobind_add_module(qgauss_python NOMINSIZE NB_SUPPRESS_WARNINGS module.cpp arrays.cpp fitting.cpp sampling.cpp)
 target_link_libraries(qgauss_python PRIVATE qgauss_driver)
 target_compile_definitions(qgauss_python PRIVATE QGAUSS_VERSION="${PROJECT_VERSION}")
 target_link_options(qgauss_python PRIVATE LINKER:--exclude-libs,ALL)

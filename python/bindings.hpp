@@ -2,17 +2,23 @@
 #pragma once
 
 #include <nanobind/nanobind.h>
+#include <unistd.h>
 
-#include <cmath>
+#include <functional>
 #include <qgauss/bulk.hpp>
 
-void bind_small_calls(nanobind::module_& module);
+void bind_sampling(nanobind::module_& module);
 void bind_fitting(nanobind::module_& module);
 
-// A quick test, which spares nearly every call the slow qgauss::rounding_warning.
-inline bool may_be_coarse(const qgauss::sequence& of) {
-  const double nearest = std::fmin(std::fmax(of.law.loc, of.lower), of.upper),
-               beyond = std::abs(nearest - of.law.loc) / of.law.scale;
-  const double width = std::fmin(of.law.scale / std::fmax(beyond, 1.), of.upper - of.lower);
-  return std::abs(nearest) + beyond * of.law.scale > 1000 * width;
+// Runs Python's signal handlers, and throws what they raise. Only the main thread has any.
+inline void check_signals() {
+  if (gettid() != getpid()) return;
+  const nanobind::gil_scoped_acquire locked;
+  if (PyErr_CheckSignals() != 0) throw nanobind::python_error();
+}
+
+// Other Python threads run meanwhile, and Ctrl-C ends it.
+template <class Work> void without_gil(const Work& work) {
+  const nanobind::gil_scoped_release unlocked;
+  qgauss::run_with_poll(check_signals, std::cref(work));
 }

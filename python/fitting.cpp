@@ -21,8 +21,7 @@ template <class Work> void with_samples(const samples& x, const Work& work) {
     is_float ? work(static_cast<const float*>(x.data()), is_on_gpu)
              : work(static_cast<const double*>(x.data()), is_on_gpu);
   };
-  const nb::gil_scoped_release unlocked;
-  is_on_gpu ? qgauss::run_with_device(x.device_id(), typed) : typed();
+  without_gil([&] { is_on_gpu ? qgauss::run_with_device(x.device_id(), typed) : typed(); });
 }
 
 nb::tuple as_tuple(const qgauss::parameters& of) { return nb::make_tuple(of.q, of.loc, of.scale); }

@@ -1,10 +1,14 @@
 #!/usr/bin/env python3
-"""Prints kernels/include/qgauss/detail/coefficients.hpp: minimax polynomials, by Remez exchange."""
+"""Prints kernels/include/qgauss/detail/coefficients.hpp: minimax polynomials, by Remez exchange, and the other
+fitted numbers. Released samples depend on all of them, so the output must not change."""
 
 import struct
 from collections.abc import Callable
 
+import numpy as np
 from mpmath import mp, mpf
+from numpy.typing import NDArray
+from scipy import optimize, special
 
 mp.dps = 60
 GRID = 2000
@@ -60,6 +64,75 @@ def emit(name: str, meaning: str, kind: str, fit: tuple[list[float], mpf]) -> No
     print(f"    return horner<Ops>(x, {listed});\n  }}")
 
 
+def emit_fast_series() -> None:
+    """Taylor's series, with its last coefficient fitted and kept to two digits."""
+    reach, ln2 = 0.125, np.log(2)
+    y = np.linspace(reach / GRID, reach, GRID)
+    taylor = [ln2, -(ln2**2) / 2, ln2**3 / 6]
+
+    def error(last: float) -> float:
+        return float(np.max(np.abs(np.polyval([last, *taylor[::-1]], y) * y / -np.expm1(-ln2 * y) - 1)))
+
+    last = float(f"{optimize.minimize_scalar(error, bounds=(-0.01, -0.009), options={'xatol': 1e-9}).x:.2g}")
+    print(f"// (1 - 2^-x) / x up to this x, for the `fast` policy; relative error {error(last) * 2**23:.2f} eps.")
+    print(f"inline constexpr float fast_series_reach = {reach}F;")
+    print("template <class Ops> QGAUSS_INLINE real_of<Ops> fast_exp_series(real_of<Ops> x) {")
+    print(f"  return horner<Ops>(x, {', '.join(f'{c:.9g}F' for c in [*taylor, last])});\n}}\n")
+
+
+def emit_normal_guess() -> None:
+    """A ratio of polynomials that is right at both ends. Its four free numbers, as released, are near the best."""
+    released = [87.03, 40.8, 161.93, 44.22]
+    x = np.geomspace(1e-4, 1e6, GRID)
+    wanted = special.ndtri_exp(-x - np.log(2)) ** 2 / 2
+
+    def errors(c: NDArray[np.float64]) -> NDArray[np.float64]:
+        guess = x * x * np.polyval([1, c[1], c[0]], x) / np.polyval([1, c[3], c[2], c[0] * 4 / np.pi], x)
+        return np.asarray(100 * (np.sqrt(guess / wanted) - 1))
+
+    # The fifth unknown is the bound on the error.
+    within = {"type": "ineq", "fun": lambda c: np.concatenate([c[4] - errors(c), c[4] + errors(c)])}
+    best = optimize.minimize(lambda c: 100 * c[4], [*released, 1], constraints=within, tol=1e-12).x[4]
+    found = np.max(np.abs(errors(np.array(released))))
+    print("// t^2 / 2, for the t beyond which, on both sides, the normal law has the mass e^-x.")
+    print(f"// That t is within {found:.3f}%; the best of this form would be within {best:.3f}%.")
+    print("template <class Ops> QGAUSS_INLINE real_of<Ops> normal_exponent_guess(real_of<Ops> x) {")
+    above, below = f"{released[0]}, {released[1]}, 1.", f"{released[0] * 4 / np.pi}, {released[2]}, {released[3]}, 1."
+    print(f"  return x * x * horner<Ops>(x, {above}) / horner<Ops>(x, {below});\n}}\n")
+
+
+def series_sum(inverse_a: mpf, ay: mpf, terms: int) -> mpf:
+    total = mpf(1)
+    for n in range(terms, 0, -1):
+        total = 1 + total * ay * ((n - 0.5) * inverse_a + 1) / (n + 0.5)
+    return total
+
+
+def fraction_value(inverse_a: mpf, ay: mpf, terms: int) -> mpf:
+    value, t = mpf(1), (1 - ay * inverse_a) / ay
+    for n in range(terms, 0, -1):
+        value = 1 + t * n / 2 * ((n - 1) * inverse_a / 2 + 1) / ((n - 1) * inverse_a + 1) / (n * inverse_a + 1) / value
+    return value
+
+
+def emit_term_counts() -> None:
+    """Both of tails.hpp's expansions are slowest on the centre's boundary, so their errors are found along it."""
+    most_y, most_ay = 0.3, 4.0
+    boundary = [(b, 1 / (b / most_y + 1 / most_ay)) for b in [mpf(0), *(mpf(1.25) ** n for n in range(-30, 60))]]
+    print("// The centre of tails.hpp is where y / most_central_y + ay / most_central_ay is at most 1.")
+    print(f"inline constexpr double most_central_y = {most_y};\ninline constexpr double most_central_ay = {most_ay};")
+    print("// With the largest relative error for any a. The rough ones are for a quantile's first correction.")
+    for name, value, terms in [
+        ("series", series_sum, 31),
+        ("fraction", fraction_value, 48),
+        ("rough_series", series_sum, 19),
+        ("rough_fraction", fraction_value, 10),
+    ]:
+        error = max(abs(value(b, ay, terms) / value(b, ay, 400) - 1) for b, ay in boundary)
+        print(f"inline constexpr int {name}_terms = {terms};  // {float(error):.0e}")
+    print()
+
+
 def main() -> None:
     root2, half = mp.sqrt(2), mpf(0.5)
     print("// Made by scripts/make_coefficients.py, then clang-format.\n#pragma once\n")
@@ -79,6 +152,9 @@ def main() -> None:
         fit = minimax(lambda x: -mp.sinpi(mp.sqrt(x)) / mp.sqrt(x), mpf(0), half**2, sine_terms, kind)
         emit("sine", "-sin(pi r) / r for x = r^2 in [0, 1/4]", kind, fit)
         print("};\n")
+    emit_fast_series()
+    emit_normal_guess()
+    emit_term_counts()
     print("}  // namespace qgauss::detail")
 
 

@@ -15,10 +15,11 @@ function(qgauss_add_test name)
 endfunction()
 
 qgauss_add_test(kernel_tests kernels/distribution_test.cpp kernels/engine_test.cpp kernels/fill_test.cpp kernels/transform_test.cpp
-                kernels/lanes_test.cpp kernels/ziggurat_test.cpp)
-set_source_files_properties(kernels/ziggurat_test.cpp PROPERTIES COMPILE_OPTIONS -O1)
+                kernels/lanes_test.cpp kernels/stretch_test.cpp kernels/ziggurat_test.cpp)
+target_link_libraries(kernel_tests PRIVATE qgauss_boost)
+set_source_files_properties(kernels/stretch_test.cpp kernels/ziggurat_test.cpp PROPERTIES COMPILE_OPTIONS -O1)
 qgauss_add_test(host_tests host/library_test.cpp host/pipeline_test.cpp host/statistics_test.cpp host/tables_test.cpp
-                host/bins_test.cpp host/small_calls_test.cpp)
+                host/bins_test.cpp host/kinds_test.cpp host/small_calls_test.cpp host/threads_test.cpp)
 add_executable(print_ziggurat kernels/print_ziggurat.cpp)
 target_link_libraries(print_ziggurat PRIVATE qgauss_settings)
 if(QGAUSS_HAS_CUDA)
@@ -33,9 +34,10 @@ endif()
 
 # The pipeline, and all that its threads share, under ThreadSanitizer. These objects come before the library's copies.
 set(shared_by_threads pipeline.cpp sample_file.cpp verify.cpp write_run.cpp ../io/encoding.cpp ../io/file.cpp
-                      ../sampling/tables.cpp)
+                      ../sampling/tables.cpp ../../kernels/cpu/parallel.cpp ../../kernels/cpu/thread_pool.cpp)
 list(TRANSFORM shared_by_threads PREPEND ${PROJECT_SOURCE_DIR}/host/run/)
-add_executable(pipeline_thread_tests EXCLUDE_FROM_ALL host/pipeline_test.cpp host/tables_test.cpp ${shared_by_threads})
+add_executable(pipeline_thread_tests EXCLUDE_FROM_ALL host/pipeline_test.cpp host/tables_test.cpp host/threads_test.cpp
+               ${shared_by_threads})
 target_link_libraries(pipeline_thread_tests PRIVATE qgauss_tools qgauss_driver GTest::gtest_main)
 target_compile_definitions(pipeline_thread_tests PRIVATE QGAUSS_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
 target_compile_options(pipeline_thread_tests PRIVATE -O0 -g1 -fsanitize=thread)

@@ -4,6 +4,7 @@
 #include "host/sampling/geometry.hpp"
 #include "host/sampling/route.hpp"
 #include "kernels/checks/hypothesis.hpp"
+#include "kernels/cpu/parallel.hpp"
 
 namespace qgauss {
 namespace {
@@ -95,6 +96,11 @@ void run_with_device(int device, const std::function<void()>& work) {
     work();
     cuda::wait(nullptr);
   });
+}
+
+void run_with_poll(const std::function<void()>& poll, const std::function<void()>& work) {
+  const interrupt_scope polled(poll);
+  work();
 }
 
 }  // namespace qgauss

@@ -2,9 +2,8 @@
 
 #include <cstdio>
 #include <optional>
-#include <tuple>
 
-#include "host/sampling/read_ahead.hpp"
+#include "host/sampling/recipe.hpp"
 #include "kernels/cuda/runtime.hpp"
 
 struct qgauss_generator_data {
@@ -14,7 +13,7 @@ struct qgauss_generator_data {
   CUstream_st* stream = nullptr;
   int threads = 0;
   std::optional<qgauss::vector_geometry> geometry;
-  std::tuple<qgauss::detail::read_ahead<float>, qgauss::detail::read_ahead<double>> ahead;
+  qgauss::read_ahead ahead;
 };
 
 namespace {
@@ -56,11 +55,8 @@ qgauss_status generate(qgauss_generator generator, T* out, size_t rows, const qg
     generator->sequence.law = law;
     if (generator->is_on_device) {
       qgauss::generate_per_row_on_device(generator->sequence, each, generator->offset, rows, out, generator->stream);
-    } else if (qgauss::detail::varies(each)) {
-      qgauss::generate_per_row(generator->sequence, each, generator->offset, rows, out, generator->threads);
     } else {
-      std::get<qgauss::detail::read_ahead<T>>(generator->ahead)
-          .generate(generator->sequence, {generator->offset, rows}, out, generator->threads);
+      generator->ahead.generate(generator->sequence, each, generator->offset, rows, out, generator->threads);
     }
     generator->offset += rows;
   });
@@ -74,7 +70,6 @@ qgauss_status set_geometry(qgauss_generator generator, const Make& make, int dim
     generator->geometry = make(static_cast<unsigned>(dim), loc, values);
     generator->sequence.geometry = &*generator->geometry;
     generator->sequence.dim = static_cast<unsigned>(dim);
-    generator->ahead = {};
   });
 }
 

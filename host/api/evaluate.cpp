@@ -31,7 +31,7 @@ void evaluate(law_function function, const parameters& shared, const double* x, 
   const law_job job = make_job(function, shared, x, n, out, each);
   check_threads(threads);
   if (n == 0) return;
-  check_each_row<double>(shared, each, 1, n, threads);
+  check_each_row<double>({shared, each}, 1, n, threads);
   if (job.takes_chances()) {
     if (const interval found = cpu::extremes(x, n, threads); !is_chance(found.lower) || !is_chance(found.upper)) {
       const double* const bad = std::find_if_not(x, x + n, [](double p) { return is_chance(p); });

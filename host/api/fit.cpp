@@ -1,6 +1,7 @@
 #include <qgauss/fit.hpp>
 
 #include "host/stats/estimate.hpp"
+#include "kernels/cpu/parallel.hpp"
 #include "kernels/cuda/runtime.hpp"
 
 namespace qgauss {
@@ -10,7 +11,12 @@ using namespace detail;
 
 template <class T> fit_result fit_array(const T* samples, std::size_t n, const fit_options& options) {
   require(samples != nullptr || n == 0, "samples must not be null");
-  return estimate_parameters({samples, samples + n}, options);
+  std::vector<double> values;
+  values.reserve(n);
+  // In order, and in slices only so that it can be interrupted.
+  parallel_slices(n, u64{1} << 20, 1,
+                  [&](u64 begin, u64 end) { values.insert(values.end(), samples + begin, samples + end); });
+  return estimate_parameters(std::move(values), options);
 }
 
 template <class T>

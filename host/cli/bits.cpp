@@ -3,7 +3,7 @@
 #include "host/cli/options.hpp"
 #include "host/io/file.hpp"
 #include "host/support/text.hpp"
-#include "kernels/rows/walk.hpp"
+#include "kernels/rows/word_source.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -12,21 +12,21 @@ enum class walk : int { bulk, stream, seeds };
 enum class which_orbit : int { both, radius, angle };
 
 // Steps in one of three orders.
-class word_source {
+class word_walk {
  public:
-  word_source(const plan<double>& job, walk order, u64 stream) : job_(job), order_(order), stream_(stream) {}
+  word_walk(const word_source& source, walk order, u64 stream) : source_(source), order_(order), stream_(stream) {}
 
   words next() {
     const u64 row = row_++;
     state& at = lanes_[order_ == walk::bulk ? row % tile_lanes : 0];
-    if (order_ == walk::bulk && draw_of_row(row) == 0) at = stream_start(job_, stream_of_row(row));
-    if (order_ == walk::seeds && row > 0) ++job_.seed;
-    if (order_ == walk::seeds || (order_ == walk::stream && row == 0)) at = stream_start(job_, stream_);
-    return advance(job_, at);
+    if (order_ == walk::bulk && draw_of_row(row) == 0) at = source_.after(stream_of_row(row), 0);
+    if (order_ == walk::seeds && row > 0) ++source_.seed;
+    if (order_ == walk::seeds || (order_ == walk::stream && row == 0)) at = source_.after(stream_, 0);
+    return source_.next(at);
   }
 
  private:
-  plan<double> job_;
+  word_source source_;
   walk order_;
   u64 stream_;
   u64 row_ = 0;
@@ -41,7 +41,7 @@ int bits(const arguments& given) {
       given.choice("--walk", std::array{"bulk", "stream", "seeds"}, given.has("--stream") ? walk::stream : walk::bulk);
   if (order == walk::bulk) given.forbid({"--stream"}, "with --walk bulk");
   const which_orbit orbit = given.choice("--orbit", std::array{"both", "radius", "angle"}, which_orbit::both);
-  word_source steps(make_plan<double>(source), order, given.count("--stream", 0));
+  word_walk steps(make_word_source(source.seed, source.engine, source.maps), order, given.count("--stream", 0));
   u64 left = given.count("-n", UINT64_MAX);
   if (isatty(STDOUT_FILENO) != 0) refuse("bits writes raw words; send them to a pipe or a file");
   tell_drawn_seed(given, source);

@@ -34,6 +34,9 @@ inline constexpr known_rows rows_known[] = {
     {"--q 2.5 --engine ziggurat --seed 42 --offset 2000 -n 20000", {0x32E892084A0400D8, 0xDA983C7C90E82C06}},
     {"--q 1.5 --lower -1 --upper 3 --engine ziggurat --seed 42 --offset 2000 -n 20000",
      {0x0BD64AE7F409306A, 0xEF59E32957F23720}},
+    {"--q 1.5 --dim 2 --engine ziggurat --seed 42 --offset 2000 -n 4500", {0x232C07780F86886D, 0xB3B12174B47C545A}},
+    {"--q 0.5 --dim 3 --engine ziggurat --seed 42 --offset 2000 -n 4500", {0x1BEE0DA2835220DD, 0x424C3BA69AD2F7CB}},
+    {"--q 2.5 --dim 41 --engine ziggurat --seed 42 --offset 2000 -n 300", {0x3EED835B40FFB144, 0xE966FD2A78EEC18C}},
 };
 
 struct known_sum {
@@ -41,9 +44,11 @@ struct known_sum {
   std::uint64_t checksum;
 };
 
-inline constexpr std::array<known_sum, 3> per_row_known{{{"a loc and scale for each row", 0x3EA3BD78FF7D726B},
+inline constexpr std::array<known_sum, 5> per_row_known{{{"a loc and scale for each row", 0x3EA3BD78FF7D726B},
                                                          {"a q for each row", 0x39C08EC011C11C77},
-                                                         {"a scale for each vector", 0xE5F413C09BCAA272}}};
+                                                         {"a scale for each vector", 0xE5F413C09BCAA272},
+                                                         {"a loc and scale for each row, ziggurat", 0xCDE9C7818DF6693A},
+                                                         {"a scale for each vector, ziggurat", 0x4A2C066AEEE8F0D6}}};
 inline constexpr known_sum functions_known{"the law's functions", 0xB19D3463579E39DC};
 
 struct known_matrix {

@@ -105,7 +105,7 @@ void truncation_from(const arguments& given, sequence& into) {
 flag_list engine_flags() {
   return in_group("The engine", {{"--seed", "S", "From 0 to 2^64 - 1 (default: drawn, and printed)"},
                                  {"--engine", "exact|ziggurat|paper|gbmm",
-                                  "The default is exact; ziggurat is the fastest for single values"},
+                                  "The default is exact; ziggurat is the fastest for many rows of one q"},
                                  {"--degree", "D", "The Chebyshev map's d, from 2"},
                                  {"--order", "L", "The tent map's l, from 2"},
                                  {"--iterations", "C", "Tent maps a step, c, from 1"}});
@@ -124,8 +124,8 @@ void engine_from(const arguments& given, recipe& into) {
                  "with --engine gbmm, which has no maps");
   }
   if (into.engine == method::ziggurat) {
-    given.forbid({"--pairs", "--degree", "--order", "--iterations", "--v0", "--z0", "--points"},
-                 "with --engine ziggurat, which makes single values from a seed's default orbits");
+    given.forbid({"--degree", "--order", "--iterations", "--v0", "--z0", "--points"},
+                 "with --engine ziggurat, which reads a seed's default orbits");
   }
   const maps usual = into.engine == method::paper ? appendix_maps : maps{};
   into.maps = {given.count("--degree", usual.degree, 2), given.count("--order", usual.order, 2),

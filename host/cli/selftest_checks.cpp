@@ -64,13 +64,19 @@ class checker {
       scale[i] = static_cast<double>(i + 1);
       chance[i] = scale[i] / 8192;
     }
-    const std::array<std::pair<row_parameters, unsigned>, 3> varied{
-        {{{nullptr, q.data(), scale.data()}, 1}, {{q.data()}, 1}, {{nullptr, nullptr, scale.data()}, 3}}};
+    const row_parameters placed{nullptr, q.data(), scale.data()}, scaled{nullptr, nullptr, scale.data()};
+    const std::array<std::tuple<row_parameters, unsigned, method>, per_row_known.size()> varied{
+        {{placed, 1, method::exact},
+         {{q.data()}, 1, method::exact},
+         {scaled, 3, method::exact},
+         {placed, 1, method::ziggurat},
+         {scaled, 3, method::ziggurat}}};
     for (std::size_t i = 0; i < varied.size(); ++i) {
-      const sequence from{{1.5}, 42, varied[i].second};
-      check(per_row_known.at(i).name, [&] {
-        return compared(checksum_of_rows({from, {0, count}, varied[i].first}), per_row_known.at(i).checksum);
-      });
+      sequence from{{1.5}, 42};
+      row_request request{from, {0, count}};
+      std::tie(request.per_row, from.dim, from.engine) = varied.at(i);
+      check(per_row_known.at(i).name,
+            [&] { return compared(checksum_of_rows(request), per_row_known.at(i).checksum); });
     }
     check(functions_known.name, [&] {
       const auto on_device =

@@ -160,7 +160,7 @@ metadata from_json(const json& in) {
   from.is_first_inversion = arithmetic == 1 && is_truncated(from) && from.engine != method::ziggurat;
   if (arithmetic != arithmetic_of(from)) about.unknown_arithmetic = arithmetic;
   from.dim = static_cast<unsigned>(lesser<u64>(count_in(in, "dim"), UINT32_MAX));
-  if (version == 2) from.set_geometry(geometry_in(in, from.dim));
+  if (version == 2 || (version == 3 && in.contains("geometry"))) from.set_geometry(geometry_in(in, from.dim));
   from.maps = {count_in(in, "degree"), count_in(in, "order"), count_in(in, "iterations")};
   from.seed = count_in(in, "seed");
   for (const json& start : field(in, "points", &json::is_array, "a list"))
@@ -196,9 +196,8 @@ std::string hexadecimal(u64 value) {
 }
 
 std::string to_json(const metadata& about) {
-  json out{{"kind", kind},
-           {"format_version", about.source.geometry == nullptr ? 1 : 2},
-           {"written_by", "qgauss " QGAUSS_VERSION}};
+  json out{
+      {"kind", kind}, {"format_version", metadata_version_of(about.source)}, {"written_by", "qgauss " QGAUSS_VERSION}};
   out.update(settings_of(about));
   out.update(json{{"complete", about.is_complete},
                   {"rows_written", about.rows_written},

@@ -7,8 +7,13 @@
 
 namespace qgauss::detail {
 
-// Version 2 adds the vectors' geometry. A file with none stays version 1, which older releases read.
-inline constexpr u64 newest_metadata_version = 2;
+inline constexpr u64 newest_metadata_version = 3;
+
+// The lowest that holds the recipe, so that older releases read all that they can make, and refuse the rest.
+inline u64 metadata_version_of(const recipe& source) {
+  if (source.engine == method::ziggurat && source.dim > 1) return 3;
+  return source.geometry == nullptr ? 1 : 2;
+}
 
 // The `arithmetic` of a recipe's rows. It goes up for those whose last bits a release moves, and only for those.
 inline u64 arithmetic_of(const recipe& source) { return is_truncated(source) && !source.is_first_inversion ? 2 : 1; }

@@ -2,22 +2,20 @@
 
 #include <algorithm>
 
+#include "host/sampling/kinds.hpp"
 #include "host/stats/goodness.hpp"
 #include "host/support/progress.hpp"
 #include "host/support/text.hpp"
 #include "kernels/cpu/parallel.hpp"
-#include "kernels/rows/walk.hpp"
 
 namespace qgauss::detail {
 namespace {
 
 // As in the paper, a trial is one unbroken orbit. Returns whether it lived.
-bool follow_stream(const plan<double>& job, u64 stream, u64 n, double* out) {
-  with_rows(job, [&](auto kind) {
-    with_best_fma([&] {
-      auto at = decltype(kind)::start(job, stream);
-      for (u64 i = 0; i < n; ++i) decltype(kind)::write(job, at, i, out + i);
-    });
+template <class Kind> bool follow_stream(const Kind& kind, u64 stream, u64 n, double* out) {
+  with_best_fma([&] {
+    auto at = kind.start(stream, 0);
+    for (u64 i = 0; i < n; ++i) kind.write(at, i, out + i);
   });
   return !std::isnan(out[n - 1]);
 }
@@ -30,10 +28,14 @@ table_column compute_column(const experiment& setup, const char* name, method en
     sequence source{{q_of_row(row)}, setup.seed};
     source.maps = by;
     source.engine = engine;
-    const plan<double> job = make_plan<double>(source);
+    const row_settings settings = settings_for<double>(source);
     // Each q has its own streams: with shared ones, every row would show the same luck.
     parallel_for(setup.trials, setup.where.threads, [&](u64 trial) {
-      lived[trial] = follow_stream(job, row * setup.trials + trial, setup.n, &values[trial * setup.n]) ? 1 : 0;
+      const auto follow = [&](const auto& kind) {
+        return follow_stream(kind, row * setup.trials + trial, setup.n, &values[trial * setup.n]) ? 1 : 0;
+      };
+      lived[trial] =
+          engine == method::paper ? follow(paper_rows<double>(settings, by)) : follow(vector_rows<double>(settings));
     });
     u64 kept = 0;
     for (u64 trial = 0; trial < setup.trials; ++trial) {

@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <condition_variable>
 #include <mutex>
+#include <system_error>
 #include <thread>
+
+#include "kernels/cpu/memory.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -14,6 +17,12 @@ constexpr u64 device_chunk_bytes = u64{8} << 20;
 constexpr u64 host_chunk_bytes = u64{2} << 20;
 constexpr u64 text_chunk_bytes = u64{512} << 10;
 constexpr u64 buffer_budget = u64{128} << 20;
+constexpr u64 spare_bytes = u64{4} << 20;
+
+struct worker_buffers {
+  std::optional<generator> maker;
+  std::string scratch;
+};
 
 // Workers take chunks in order, and each waits for its turn to hand one over. So while one writes, the others make.
 class turnstile {
@@ -103,24 +112,29 @@ void pipeline::run_all(const std::vector<row_range>& ranges, const std::function
   const u64 chunks = parts.count();
   if (chunks == 0) return;
 
-  const u64 bytes_a_worker = chunk_rows * (source.row_bytes() + (is_binary(format) ? 0 : 25 * source.width()));
+  const u64 text_bytes = is_binary(format) ? 0 : 25 * source.width();
+  const u64 bytes_a_worker = chunk_rows * (source.row_bytes() + text_bytes);
   // No more workers than cores, or the one whose turn it is would wait for a core.
   const u64 host_workers = std::clamp<u64>(buffer_budget / bytes_a_worker, 1, std::max<u64>(threads, 2));
   const u64 device_workers = std::max(streams_a_device * where.devices.size(), is_binary(format) ? 0 : host_workers);
   const u64 workers = source.is_sequential() ? 1 : std::min(chunks, on_gpu ? device_workers : host_workers);
   turnstile order(chunks, on_gpu ? workers : threads);
 
+  std::vector<worker_buffers> buffers(workers);
+  const auto equip = [&](u64 worker) {
+    auto& [maker, scratch] = buffers[worker];
+    const u64 rows = chunks == 1 ? parts[0].count : chunk_rows;
+    maker.emplace(source, starts, on_gpu ? where.devices[worker % where.devices.size()] : on_cpu,
+                  workers == 1 ? where.threads : 1);
+    maker->reserve(rows);
+    scratch.reserve(rows * text_bytes);
+  };
   const auto work = [&](u64 worker) {
-    std::optional<generator> maker;
-    std::string scratch;
+    auto& [maker, scratch] = buffers[worker];
     u64 index = 0;
     try {
       while (order.take(index)) {
-        if (!maker) {
-          maker.emplace(source, starts, on_gpu ? where.devices[worker % where.devices.size()] : on_cpu,
-                        workers == 1 ? where.threads : 1);
-          maker->reserve(chunks == 1 ? parts[0].count : chunk_rows);
-        }
+        if (!maker) equip(worker);
         const row_range part = parts[index];
         const void* const values = maker->produce(part);
         const chunk made{part, encode(source, format, values, part.count, scratch),
@@ -132,13 +146,22 @@ void pipeline::run_all(const std::vector<row_range>& ranges, const std::function
     } catch (...) {
       order.fail(index);
     }
+    maker.reset();
   };
 
   std::vector<std::thread> helpers;
+  helpers.reserve(workers);
+  // A thread starts only once its buffers are there, and leaves some room. A GPU's worker makes its own, in its
+  // context.
+  if (!on_gpu) equip(0);
   try {
-    for (u64 worker = 1; worker < workers; ++worker) helpers.emplace_back(work, worker);
-  } catch (...) {
-    order.fail(0);
+    const std::shared_ptr<void> left_free = cpu::allocate(spare_bytes);
+    for (u64 worker = 1; worker < workers; ++worker) {
+      if (!on_gpu) equip(worker);
+      helpers.emplace_back(work, worker);
+    }
+  } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): those that did start take every chunk
+  } catch (const std::bad_alloc&) {     // NOLINT(bugprone-empty-catch): likewise
   }
   work(0);
   for (std::thread& helper : helpers) helper.join();

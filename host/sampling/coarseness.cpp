@@ -1,6 +1,7 @@
 #include "host/sampling/coarseness.hpp"
 
 #include "host/sampling/geometry.hpp"
+#include "host/sampling/kinds.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {
@@ -17,7 +18,8 @@ std::string coarseness_warning(const sequence& of, dtype type) {
   const double nearest = first > 0 ? first : third < 0 ? -third : 0;
   const double of_type = nearest * (type == dtype::f32 ? 0x1p-23 : 0x1p-52);
   // Inversion finds a distance from loc in doubles, and adds loc to it. A table starts from the nearer limit.
-  const bool is_inverted = is_truncated(of) && make_plan<double>(of).engine != method::ziggurat;
+  const bool is_inverted =
+      is_truncated(of) && std::holds_alternative<truncated_rows<double>>(kind_without_tables<double>({of, {}}));
   const double of_loc =
       is_inverted ? lesser(magnitude(first - of.law.loc), magnitude(third - of.law.loc)) * 0x1p-52 : 0;
   const double step = greater(of_type, of_loc);

@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "host/support/text.hpp"
-#include "kernels/rows/walk.hpp"
 
 namespace qgauss::detail {
 namespace {

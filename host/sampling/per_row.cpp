@@ -23,36 +23,36 @@ parameters unreplaced(const parameters& shared, const row_parameters& each) {
   return kept;
 }
 
-template <class T> void refuse_row(const parameters& own, u32 dim, u64 index) {
+template <class T> void refuse_row(const parameters& law, u32 dim, u64 index) {
   std::string cause;
   try {
-    make_vector_shape<T>(own, dim);
+    check_vector_law<T>(law, dim);
   } catch (const std::invalid_argument& problem) {
     cause = problem.what();
   }
-  refuse(cause, "; at index ", index, ", q = ", own.q, ", loc = ", own.loc, " and scale = ", own.scale);
+  refuse(cause, "; at index ", index, ", q = ", law.q, ", loc = ", law.loc, " and scale = ", law.scale);
 }
 
-template <class T>
-void check_each_row(const parameters& shared, const row_parameters& each, u32 dim, u64 rows, int threads) {
+template <class T> law_bounds check_each_row(const row_laws& laws, u32 dim, u64 rows, int threads) {
   // Each parameter's valid values are an interval, so the extremes speak for the rest.
-  parameters lowest = shared, highest = shared;
+  law_bounds bounds{laws.shared, laws.shared};
   for (const auto& [array, value] : law_fields) {
-    if (each.*array == nullptr || rows == 0) continue;
-    const interval found = cpu::extremes(each.*array, rows, threads);
-    lowest.*value = found.lower;
-    highest.*value = found.upper;
+    if (laws.each.*array == nullptr) continue;
+    const interval found = cpu::extremes(laws.each.*array, rows, threads);
+    bounds.least.*value = found.lower;
+    bounds.greatest.*value = found.upper;
   }
-  if (has_rows<T>(lowest, dim) && has_rows<T>(highest, dim)) return;
+  if (has_rows<T>(bounds.least, dim) && has_rows<T>(bounds.greatest, dim)) return bounds;
   for (u64 i = 0; i < rows; ++i) {
-    if (const parameters own = law_of_row(shared, each, i); !has_rows<T>(own, dim)) refuse_row<T>(own, dim, i);
+    if (!has_rows<T>(laws.at(i), dim)) refuse_row<T>(laws.at(i), dim, i);
   }
+  return {};
 }
 
 template void refuse_row<float>(const parameters&, u32, u64);
 template void refuse_row<double>(const parameters&, u32, u64);
-template void check_each_row<float>(const parameters&, const row_parameters&, u32, u64, int);
-template void check_each_row<double>(const parameters&, const row_parameters&, u32, u64, int);
+template law_bounds check_each_row<float>(const row_laws&, u32, u64, int);
+template law_bounds check_each_row<double>(const row_laws&, u32, u64, int);
 
 device_parameters::device_parameters(const row_parameters& given, u64 rows, cuda::stream_handle stream)
     : each_(given), stream_(stream) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/cuda/runtime.hpp"
-#include "kernels/rows/plan.hpp"
+#include "kernels/rows/row_settings.hpp"
 
 namespace qgauss::detail {
 
@@ -10,9 +10,8 @@ namespace qgauss::detail {
 parameters unreplaced(const parameters& shared, const row_parameters& each);
 
 // These throw what is wrong with the first bad row, and its index. The arrays are in host memory.
-template <class T>
-void check_each_row(const parameters& shared, const row_parameters& each, u32 dim, u64 rows, int threads);
-template <class T> [[noreturn]] void refuse_row(const parameters& own, u32 dim, u64 index);
+template <class T> law_bounds check_each_row(const row_laws& laws, u32 dim, u64 rows, int threads);
+template <class T> [[noreturn]] void refuse_row(const parameters& law, u32 dim, u64 index);
 
 // The arrays where the current device can read them. Those that were elsewhere are copied, and last as long as this.
 class device_parameters {

@@ -1,52 +1,9 @@
 #include "host/sampling/recipe.hpp"
 
-#include <qgauss/detail/ziggurat_frame.hpp>
-
-#include "host/sampling/geometry.hpp"
+#include "host/sampling/kinds.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {
-
-template <class T> plan<T> make_plan(const sequence& given) {
-  sequence from = given;
-  if (from.geometry != nullptr) from.law = geometry_data::of(*from.geometry).isotropic_law<T>(given);
-  plan<T> job{};
-  require(static_cast<std::size_t>(from.engine) < method_names.size(), "engine must be one of qgauss::method");
-  job.engine = from.engine;
-  job.law = from.law;
-  job.seed = from.seed;
-  job.dim = from.dim;
-  if (from.dim > widest_row) refuse("dim must be from 1 to ", widest_row);
-  job.vector = make_vector_shape<T>(from.law, from.dim);
-  const maps usual;
-  if (from.maps.degree != usual.degree || from.maps.order != usual.order || from.maps.iterations != usual.iterations) {
-    job.stepper = make_stepper(from.maps);
-  }
-  job.is_truncated = is_truncated(from);
-  if (job.is_truncated) {
-    require(from.dim == 1, "lower and upper need dim = 1");
-    job.truncated = make_truncated_shape<T>(from.law, from.lower, from.upper);
-  }
-  job.is_fast = from.fast && is_same<T, float>;
-  if (job.is_fast) job.fast = make_fast_shape(from.law.q, from.law.loc, from.law.scale);
-  if (from.engine == method::paper) {
-    require(from.dim <= 2, "dim must be 1 or 2 with the paper engine");
-    require(!job.is_truncated, "lower and upper need another engine than paper");
-    if (from.maps.iterations > most_paper_iterations)
-      refuse("iterations must be from 1 to ", most_paper_iterations, " with the paper engine");
-    job.paper = make_paper_maps(from.law, from.maps);
-  }
-  if (from.engine == method::ziggurat) {
-    require(from.dim == 1, "dim must be 1 with the ziggurat engine, which makes no pairs or vectors");
-    require(job.stepper.is_default(), "maps must be the default ones with the ziggurat engine");
-    job.is_fast = false;
-    if (!make_ziggurat_frame(from.law, from.lower, from.upper).has_table) job.engine = method::exact;
-  }
-  return job;
-}
-
-template plan<float> make_plan(const sequence&);
-template plan<double> make_plan(const sequence&);
 
 void check_point(double q, point start) {
   check_q(q);
@@ -64,7 +21,7 @@ void check_rows(row_range rows) {
 void check_threads(int threads) { require(threads >= 0 && threads <= 4096, "threads must be from 0 (all) to 4096"); }
 
 void check_recipe(const recipe& of) {
-  with_dtype(of.type, [&](auto value) { make_plan<decltype(value)>(of); });
+  with_dtype(of.type, [&](auto value) { kind_without_tables<decltype(value)>({of, {}}); });
   require(of.points.empty() || of.engine == method::exact || of.engine == method::paper,
           "points need the exact or paper engine");
   if (of.width() > widest_row) refuse("points times dim must be at most ", widest_row);

@@ -3,9 +3,10 @@
 
 #include <array>
 #include <qgauss/bulk.hpp>
+#include <qgauss/detail/layout.hpp>
 #include <vector>
 
-#include "kernels/rows/plan.hpp"
+#include "kernels/rows/paper_rows.hpp"
 
 namespace qgauss::detail {
 
@@ -31,8 +32,6 @@ struct point {
 };
 
 inline constexpr u64 widest_row = u64{1} << 20;
-// The paper engine applies T_l this many times at most in a step, one by one.
-inline constexpr u64 most_paper_iterations = 1024;
 inline constexpr maps appendix_maps{8, 2, 1};
 
 struct recipe : sequence {
@@ -55,7 +54,6 @@ struct recipe : sequence {
 inline bool is_truncated(const sequence& of) { return of.lower != -infinity() || of.upper != infinity(); }
 
 // These throw std::invalid_argument, naming the field.
-template <class T> plan<T> make_plan(const sequence& given);
 void check_point(double q, point start);
 void check_rows(row_range rows);
 void check_threads(int threads);

@@ -30,8 +30,8 @@ struct row_request {
   bool is_first_inversion = false;  // as in a recipe
 };
 
-// Checks the request, plans it, and runs the back end's kernel. `out` is in that back end's memory, and is untouched if
-// this throws std::invalid_argument. On a GPU it returns once the kernel is on the stream.
+// Checks the request, chooses its kind of row, and runs the back end's kernel. `out` is in that back end's memory, and
+// is untouched if this throws std::invalid_argument. On a GPU it returns once the kernel is on the stream.
 template <class T> void sample_rows(const row_request& request, T* out, const backend& on);
 
 }  // namespace qgauss::detail

@@ -7,24 +7,27 @@
 #include <map>
 #include <mutex>
 #include <qgauss/detail/ziggurat_build.hpp>
-#include <qgauss/detail/ziggurat_frame.hpp>
-#include <tuple>
 
 namespace qgauss::detail {
 namespace {
 
 constexpr int on_host = -1;
 
+// A profile's family, and then its numbers.
+using table_key = std::array<double, 7>;
+
+table_key key_of(const density_profile& of) {
+  return {of.is_mirrored ? 0. : 1., of.k, of.power, of.linear, of.quadratic, of.reach_above, of.reach_below};
+}
+
+table_key key_of(const stretch_profile& of) { return {2, of.power}; }
+
 struct kept_table {
-  density_profile profile;
+  table_key key;
   u64 context;  // 0 on the host
   u32 rectangles;
   std::shared_ptr<const void> memory;
 };
-
-auto key_of(const density_profile& of, u64 context) {
-  return std::tuple(of.k, of.power, of.linear, of.quadratic, of.reach_above, of.reach_below, of.is_mirrored, context);
-}
 
 class table_cache {
  public:
@@ -33,10 +36,8 @@ class table_cache {
   std::mutex& guard() { return guard_; }
 
   // `make` runs outside the lock, so that a new law holds up no other thread. Two may then make the same table.
-  template <class Make> kept_table find(int device, const density_profile& profile, u64 context, const Make& make) {
-    const auto matches = [&](const kept_table& one) {
-      return key_of(one.profile, one.context) == key_of(profile, context);
-    };
+  template <class Make> kept_table find(int device, const table_key& key, u64 context, const Make& make) {
+    const auto matches = [&](const kept_table& one) { return one.key == key && one.context == context; };
     std::list<kept_table> dropped;  // freed after the lock is
     std::unique_lock lock(guard_);
     std::list<kept_table>& recent = by_device_[device];
@@ -77,24 +78,25 @@ struct table_caches {
   return pthread_atfork([] { table_caches::all().recent.guard().lock(); }, unlock, unlock);
 }();
 
-kept_table host_table(const density_profile& profile) {
-  return table_caches::all().recent.find(on_host, profile, 0, [&] {
-    const auto table = std::make_shared<ziggurat_table>();
+template <class Profile> kept_table host_table(const Profile& profile) {
+  const table_key key = key_of(profile);
+  return table_caches::all().recent.find(on_host, key, 0, [&] {
+    const auto table = std::make_shared<basic_ziggurat_table<Profile>>();
     build_ziggurat(profile, *table);
-    return kept_table{profile, 0, table->rectangles, table};
+    return kept_table{key, 0, table->rectangles, table};
   });
 }
 
-kept_table uploaded_table(table_cache& cache, const density_profile& profile) {
+template <class Profile> kept_table uploaded_table(table_cache& cache, const Profile& profile) {
   const u64 context = cuda::context_number();
-  return cache.find(cuda::current_device(), profile, context, [&] {
+  return cache.find(cuda::current_device(), key_of(profile), context, [&] {
     const kept_table built = host_table(profile);
-    return kept_table{profile, context, built.rectangles,
-                      cuda::upload_lasting(built.memory.get(), sizeof(ziggurat_table))};
+    return kept_table{built.key, context, built.rectangles,
+                      cuda::upload_lasting(built.memory.get(), sizeof(basic_ziggurat_table<Profile>))};
   });
 }
 
-kept_table device_table(const density_profile& profile, cuda::stream_handle stream) {
+template <class Profile> kept_table device_table(const Profile& profile, cuda::stream_handle stream) {
   if (!cuda::is_capturing(stream)) return uploaded_table(table_caches::all().recent, profile);
   kept_table found{};
   cuda::aside_from_capture([&] { found = uploaded_table(table_caches::all().in_graphs, profile); });
@@ -103,18 +105,14 @@ kept_table device_table(const density_profile& profile, cuda::stream_handle stre
 
 }  // namespace
 
-template <class T> std::shared_ptr<const void> attach_table(plan<T>& job, const sequence& from, const backend& on) {
-  if (job.engine != method::ziggurat) return nullptr;
-  const ziggurat_frame frame = make_ziggurat_frame(job.law, from.lower, from.upper);
-  const kept_table table = on.is_cuda ? device_table(frame.profile, on.stream) : host_table(frame.profile);
-  const T lowest = job.is_truncated ? job.truncated.lowest : job.vector.first.lowest;
-  const T highest = job.is_truncated ? job.truncated.highest : job.vector.first.highest;
-  job.ziggurat = make_ziggurat_shape(extent_of(job.law.q, job.is_truncated), frame.origin, frame.span, lowest, highest,
-                                     static_cast<const ziggurat_table*>(table.memory.get()), table.rectangles);
-  return table.memory;
+template <class Profile> table_handle<Profile> table_loans::operator()(const Profile& profile) {
+  if (on_ == nullptr) return {};
+  kept_table found = on_->is_cuda ? device_table(profile, on_->stream) : host_table(profile);
+  held_.at(count_++) = std::move(found.memory);
+  return {static_cast<const basic_ziggurat_table<Profile>*>(latest().get()), found.rectangles};
 }
 
-template std::shared_ptr<const void> attach_table(plan<float>&, const sequence&, const backend&);
-template std::shared_ptr<const void> attach_table(plan<double>&, const sequence&, const backend&);
+template table_handle<density_profile> table_loans::operator()(const density_profile&);
+template table_handle<stretch_profile> table_loans::operator()(const stretch_profile&);
 
 }  // namespace qgauss::detail

@@ -1,6 +1,7 @@
 // The ziggurat tables of the laws that were used last, on the host and on each device. Safe across threads.
 #pragma once
 
+#include <array>
 #include <memory>
 
 #include "host/sampling/route.hpp"
@@ -10,8 +11,20 @@ namespace qgauss::detail {
 // This many tables on the host, and as many on each device: about 4 MB.
 inline constexpr std::size_t tables_kept = 16;
 
-// Gives a plan of the ziggurat engine its table, in the back end's memory. Hold the result until the work is done, or
-// on a GPU until it is on the stream.
-template <class T> std::shared_ptr<const void> attach_table(plan<T>& job, const sequence& from, const backend& on);
+// Lends one call its tables, in the back end's memory. Hold it until the work is done, or on a GPU until it is on the
+// stream. With no back end the tables are null.
+class table_loans {
+ public:
+  explicit table_loans(const backend* on) : on_(on) {}
+
+  template <class Profile> table_handle<Profile> operator()(const Profile& profile);
+
+  [[nodiscard]] const std::shared_ptr<const void>& latest() const { return held_.at(count_ - 1); }
+
+ private:
+  const backend* on_;
+  std::array<std::shared_ptr<const void>, 2> held_;
+  std::size_t count_ = 0;
+};
 
 }  // namespace qgauss::detail

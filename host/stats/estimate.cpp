@@ -9,6 +9,7 @@
 #include "host/sampling/recipe.hpp"
 #include "host/stats/likelihood.hpp"
 #include "host/support/text.hpp"
+#include "kernels/cpu/parallel.hpp"
 #include "kernels/cpu/sort_buffer.hpp"
 
 namespace qgauss::detail {
@@ -178,13 +179,13 @@ void check_options(const fit_options& options) {
 
 void check_and_sort(std::vector<double>& values, int threads) {
   if (values.size() < 4) refuse("the data have no fit: it takes at least 4 values, and there are ", values.size());
-  const auto bad = std::find_if_not(values.begin(), values.end(), [](double x) { return is_finite(x); });
-  if (bad != values.end())
-    refuse("a fit needs finite values, and the one at index ", bad - values.begin(), " is ", *bad);
+  const u64 bad = first_match(values.data(), values.size(), [](double x) { return !is_finite(x); });
+  if (bad != values.size()) refuse("a fit needs finite values, and the one at index ", bad, " is ", values[bad]);
   const auto buffer = cpu::make_sort_buffer<double>(values.size(), threads);
   buffer->put(0, values.data(), values.size(), 1);
   buffer->sort({values.size(), 1});
-  std::copy_n(buffer->data(), values.size(), values.begin());
+  parallel_slices(values.size(), u64{1} << 20, threads,
+                  [&](u64 begin, u64 end) { std::copy(buffer->data() + begin, buffer->data() + end, &values[begin]); });
   if (values.front() == values.back()) refuse("the data have no fit: all the values are equal");
   if (!is_finite(values.back() - values.front())) refuse("the data have no fit: their range overflows a double");
 }

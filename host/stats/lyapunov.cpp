@@ -28,13 +28,14 @@ exponents measure_exponents(const recipe& of, const placement& where, u64 orbits
   if (std::max(order_bits, degree_bits) > most_bits)
     refuse("--degree and --order must be at most 2^32 to measure the paper engine's exponents");
 
-  sequence followed{{of.law.q, 0, 1}, of.seed};
-  followed.engine = of.engine;
-  followed.maps = of.maps;
-  followed.maps.iterations = std::min(of.maps.iterations, static_cast<u64>(most_bits / order_bits));
-  const double bits = std::max(degree_bits, order_bits * static_cast<double>(followed.maps.iterations));
+  maps followed = of.maps;
+  followed.iterations = std::min(of.maps.iterations, static_cast<u64>(most_bits / order_bits));
+  const double bits = std::max(degree_bits, order_bits * static_cast<double>(followed.iterations));
   // Halfway, in logarithms, between being lost in rounding and being carried around a fold.
-  lyapunov_job work{make_plan<double>(followed), std::exp2(-(52 + bits) / 2), nullptr};
+  const double nudge = std::exp2(-(52 + bits) / 2);
+  lyapunov_job work{
+      of.seed, of.engine == method::paper, make_paper_maps({of.law.q, 0, 1}, followed), make_stepper(followed), nudge,
+      nullptr};
 
   std::vector<lyapunov_sums> sums(orbits);
   if (where.devices.empty()) {
@@ -47,7 +48,7 @@ exponents measure_exponents(const recipe& of, const placement& where, u64 orbits
     cuda::fill(work, orbits, nullptr);
     sums = on_device.to_host(nullptr);
   }
-  return exponents_from(sums, of.maps, followed.maps.iterations);
+  return exponents_from(sums, of.maps, followed.iterations);
 }
 
 }  // namespace qgauss::detail

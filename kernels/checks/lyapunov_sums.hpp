@@ -2,7 +2,7 @@
 // have parted, and bring the neighbour back. `step` is the engine's own.
 #pragma once
 
-#include "kernels/rows/plan.hpp"
+#include "kernels/rows/paper_orbit.hpp"
 
 namespace qgauss::detail {
 
@@ -57,17 +57,20 @@ QGAUSS_INLINE lyapunov_sums paper_lyapunov_sums(paper_point at, double k, double
 
 // What one stream's orbit shows.
 struct lyapunov_job {
-  plan<double> job;
+  u64 seed;
+  bool is_paper;
+  paper_maps paper;
+  general_stepper stepper;
   double nudge;
   lyapunov_sums* out;
 
   QGAUSS_HD void operator()(u64 stream) const {
-    const state start = seeded_state(job.seed, stream);
-    if (job.engine == method::paper) {
-      out[stream] = paper_lyapunov_sums(paper_point_of(job.paper, start), job.paper.k, nudge,
-                                        [this](paper_point& at) { paper_step(job.paper, at, false); });
+    const state start = seeded_state(seed, stream);
+    if (is_paper) {
+      out[stream] = paper_lyapunov_sums(paper_point_of(paper, start), paper.k, nudge,
+                                        [this](paper_point& at) { paper_step(paper, at, false); });
     } else {
-      out[stream] = exact_lyapunov_sums(start, [this](const state& at) { return job.stepper.step(at); });
+      out[stream] = exact_lyapunov_sums(start, [this](const state& at) { return stepper.step(at); });
     }
   }
 };

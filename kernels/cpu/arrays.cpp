@@ -29,8 +29,11 @@ interval extremes(const double* values, u64 count, int threads, const instructio
 
 template <class T> void mix(const mixing<T>& by, T* vectors, u64 count, int threads, const instruction_set& isa) {
   const typed_kernels<T>* const kernels = isa.tiles;
-  parallel_slices(count, most_panel_lanes * (1 + 1000 / by.n), threads, [&](u64 begin, u64 end) {
-    if (kernels != nullptr && !by.is_diagonal && end - begin > 2) {
+  constexpr u64 task_values = 48000;
+  const u64 grain = (by.is_diagonal ? 1 : most_panel_lanes) + task_values / by.n / most_panel_lanes * most_panel_lanes;
+  parallel_slices(count, grain, threads, [&](u64 begin, u64 end) {
+    if (kernels != nullptr && by.is_diagonal) return kernels->rescale(by, vectors + begin * by.n, end - begin);
+    if (kernels != nullptr && end - begin > 2) {
       std::vector<T> panel(most_panel_lanes * by.n);
       return kernels->mix(by, vectors + begin * by.n, end - begin, panel.data());
     }

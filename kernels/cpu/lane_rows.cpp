@@ -13,41 +13,51 @@ template <class T> class lane_group {
   using ops = simd_ops<T, HWY_MIN(4, (tile_lanes / simd_ops<T, 1>::lanes))>;
   static constexpr std::size_t lanes = ops::lanes;
 
-  lane_group(const plan<T>& job, const lane_task& task, std::size_t first, T* out)
-      : feed_(job, task, first), job_(job), task_(task), first_rows_(task.first_rows + first), out_(out) {
+  lane_group(const word_source& source, u32 dim, const lane_task& task, std::size_t first, T* out)
+      : feed_(source, dim, task, first), dim_(dim), task_(task), first_rows_(task.first_rows + first), out_(out) {
     for (std::size_t lane = 1; lane < lanes; ++lane) are_adjacent_ &= first_rows_[lane] == first_rows_[0] + lane;
   }
 
-  void fill() { job_.is_truncated ? fill_truncated() : fill_vectors(); }
+  void fill(const row_laws& of_rows) {
+    laws of_lanes(dim_);
+    double q[lanes], loc[lanes], scale[lanes];
+    double_ops::store(double_ops::all(of_rows.shared.q), q);
+    double_ops::store(double_ops::all(of_rows.shared.loc), loc);
+    double_ops::store(double_ops::all(of_rows.shared.scale), scale);
+    const row_parameters each = of_rows.each;
+    for (u64 draw = 0; draw < task_.draws; ++draw) {
+      move_to(draw);
+      if (draw == 0 || each.q != nullptr) of_lanes.set_q(double_ops::load(values_of(each.q, q)));
+      if (draw == 0 || varies(each)) of_lanes.set_loc_and_scale(values_of(each.loc, loc), values_of(each.scale, scale));
+      for (u32 j = 0; j < dim_; j += 2) {
+        if (taken_ == feed::ahead) read_steps();
+        const typename laws::step from{logs_[taken_], feed_.angles[taken_], j + 1 < dim_};
+        ++taken_;
+        pair found;
+        j == 0 ? of_lanes.first_pair(from, found) : of_lanes.later_pair(j, from, found);
+        from.has_eta ? put_pairs(j, found) : put(j, found.xi);
+      }
+    }
+  }
+
+  void fill(const truncated_shape<T>& cut) {
+    double values[feed::ahead * lanes];
+    for (u64 first = 0; first < task_.draws; first += feed::ahead) {
+      const u64 draws = feed_.refill();
+      invert_words(cut.in, feed_.radii[0], draws * lanes, values);
+      for (u64 i = 0; i < draws; ++i) {
+        move_to(first + i);
+        put(0, within_limits(cut, double_ops::load(values + i * lanes)));
+      }
+    }
+  }
 
  private:
   using real = real_of<ops>;
   using laws = lane_laws<ops>;
   using pair = typename laws::pair;
   using double_ops = typename laws::double_ops;
-  using feed = word_feed<T, lanes>;
-
-  void fill_vectors() {
-    laws own(job_.dim);
-    double q[lanes], loc[lanes], scale[lanes];
-    double_ops::store(double_ops::all(job_.law.q), q);
-    double_ops::store(double_ops::all(job_.law.loc), loc);
-    double_ops::store(double_ops::all(job_.law.scale), scale);
-    const row_parameters each = job_.per_row;
-    for (u64 draw = 0; draw < task_.draws; ++draw) {
-      move_to(draw);
-      if (draw == 0 || each.q != nullptr) own.set_q(double_ops::load(values_of(each.q, q)));
-      if (draw == 0 || varies(each)) own.set_loc_and_scale(values_of(each.loc, loc), values_of(each.scale, scale));
-      for (u32 j = 0; j < job_.dim; j += 2) {
-        if (taken_ == feed::ahead) read_steps();
-        const typename laws::step from{logs_[taken_], feed_.angles[taken_], j + 1 < job_.dim};
-        ++taken_;
-        pair found;
-        j == 0 ? own.first_pair(from, found) : own.later_pair(j, from, found);
-        from.has_eta ? put_pairs(j, found) : put(j, found.xi);
-      }
-    }
-  }
+  using feed = word_feed<lanes>;
 
   // The logarithms have a loop of their own, whose turns do not wait for each other.
   HWY_NOINLINE HWY_FLATTEN void read_steps() {
@@ -55,18 +65,6 @@ template <class T> class lane_group {
     taken_ = 0;
     for (std::size_t i = 0; i < count; ++i)
       logs_[i] = minus_log2<ops>(tent_offset<ops>(ops::load_words(feed_.radii[i])));
-  }
-
-  void fill_truncated() {
-    double values[feed::ahead * lanes];
-    for (u64 first = 0; first < task_.draws; first += feed::ahead) {
-      const u64 draws = feed_.refill();
-      invert_words(job_.truncated.in, feed_.radii[0], draws * lanes, values);
-      for (u64 i = 0; i < draws; ++i) {
-        move_to(first + i);
-        put(0, within_limits(job_.truncated, double_ops::load(values + i * lanes)));
-      }
-    }
   }
 
   QGAUSS_INLINE void move_to(u64 draw) {
@@ -87,7 +85,7 @@ template <class T> class lane_group {
   }
 
   template <std::size_t Width> QGAUSS_INLINE void scatter(u32 j, const T* values) const {
-    const u64 dim = job_.dim, rows = task_.rows, shift = shift_;
+    const u64 dim = dim_, rows = task_.rows, shift = shift_;
     const u64* const first_rows = first_rows_;
     T* const column = out_ + j;
 #pragma GCC unroll 4
@@ -98,7 +96,7 @@ template <class T> class lane_group {
   }
 
   QGAUSS_INLINE void put(u32 j, const real& x) const {
-    if (is_one_run_ && job_.dim == 1) return ops::store(x, out_ + row_of(0));
+    if (is_one_run_ && dim_ == 1) return ops::store(x, out_ + row_of(0));
     T values[lanes];
     ops::store(x, values);
     scatter<1>(j, values);
@@ -113,7 +111,7 @@ template <class T> class lane_group {
   feed feed_;
   real logs_[feed::ahead];
   std::size_t taken_ = feed::ahead;
-  const plan<T>& job_;
+  u32 dim_;
   const lane_task& task_;
   const u64* first_rows_;
   T* out_;
@@ -124,13 +122,20 @@ template <class T> class lane_group {
 
 }  // namespace
 
-template <class T> void fill_lanes(const plan<T>& job, const lane_task& task, T* out) {
+template <class T> void fill_lanes(const per_row_rows<T>& kind, const lane_task& task, T* out) {
   for (std::size_t first = 0; first < task.lanes; first += lane_group<T>::lanes)
-    lane_group<T>(job, task, first, out).fill();
+    lane_group<T>(kind.source, kind.dim, task, first, out).fill(kind.laws);
 }
 
-template void fill_lanes(const plan<float>&, const lane_task&, float*);
-template void fill_lanes(const plan<double>&, const lane_task&, double*);
+template <class T> void fill_truncated_lanes(const truncated_rows<T>& kind, const lane_task& task, T* out) {
+  for (std::size_t first = 0; first < task.lanes; first += lane_group<T>::lanes)
+    lane_group<T>(kind.source, 1, task, first, out).fill(kind.constants);
+}
+
+template void fill_lanes(const per_row_rows<float>&, const lane_task&, float*);
+template void fill_lanes(const per_row_rows<double>&, const lane_task&, double*);
+template void fill_truncated_lanes(const truncated_rows<float>&, const lane_task&, float*);
+template void fill_truncated_lanes(const truncated_rows<double>&, const lane_task&, double*);
 
 interval extremes(const double* values, u64 count) {
   using ops = simd_ops<double, 4>;

@@ -29,7 +29,29 @@ template <class T> HWY_NOINLINE HWY_FLATTEN bool mix_band(const mixing<T>& by, u
   return !any_lane(is_nan(a) || is_nan(b) || is_nan(c) || is_nan(d));
 }
 
+template <class T> QGAUSS_INLINE void rescale_run(const T* scales, const T* locs, u64 count, T* values) {
+  using ops = simd_ops<T, 1>;
+  u64 i = 0;
+  for (; i + ops::lanes <= count; i += ops::lanes)
+    ops::store(fused(ops::load(scales + i), ops::load(values + i), ops::load(locs + i)), values + i);
+  for (; i < count; ++i) values[i] = fused(scales[i], values[i], locs[i]);
+}
+
 }  // namespace
+
+template <class T> HWY_FLATTEN void rescale_lanes(const mixing<T>& by, T* vectors, u64 count) {
+  // Short vectors go in bunches, which fill whole registers.
+  constexpr u64 longest_short = 32, bunch = 16;
+  T scales[longest_short * bunch], locs[longest_short * bunch];
+  const bool is_short = by.n <= longest_short && count >= bunch;
+  const u64 run = is_short ? by.n * bunch : by.n, total = count * by.n;
+  for (u64 first = 0; is_short && first < run; first += by.n) {
+    memcpy(scales + first, by.weights, by.n * sizeof(T));
+    memcpy(locs + first, by.loc, by.n * sizeof(T));
+  }
+  for (u64 done = 0; done < total; done += run)
+    rescale_run(is_short ? scales : by.weights, is_short ? locs : by.loc, lesser(run, total - done), vectors + done);
+}
 
 template <class T> HWY_FLATTEN void mix_lanes(const mixing<T>& by, T* vectors, u64 count, T* panel) {
   constexpr u64 lanes = panel_ops<T>::lanes;
@@ -53,6 +75,8 @@ template <class T> HWY_FLATTEN void mix_lanes(const mixing<T>& by, T* vectors, u
   }
 }
 
+template void rescale_lanes(const mixing<float>&, float*, u64);
+template void rescale_lanes(const mixing<double>&, double*, u64);
 template void mix_lanes(const mixing<float>&, float*, u64, float*);
 template void mix_lanes(const mixing<double>&, double*, u64, double*);
 

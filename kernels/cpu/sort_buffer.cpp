@@ -14,6 +14,8 @@ namespace {
 
 // Fixed, so that sums do not depend on the thread count.
 constexpr u64 slice = u64{1} << 15;
+// A sort cannot be interrupted, and one of this many takes about 30 ms.
+constexpr u64 longest_polled_sort = u64{1} << 21;
 
 template <class T> struct span {
   T* begin;
@@ -23,11 +25,13 @@ template <class T> struct span {
 // Without a branch, which random data would mispredict half the time.
 template <class T> T* partition_below(span<T> values, T pivot) {
   T* boundary = values.begin;
-  for (T* at = values.begin; at != values.end; ++at) {
-    const T x = *at;
-    *at = *boundary;
-    *boundary = x;
-    boundary += x < pivot ? 1 : 0;
+  for (T* at = values.begin; at != values.end; poll_interrupt()) {
+    for (T* const stop = at + std::min<u64>(slice, values.end - at); at != stop; ++at) {
+      const T x = *at;
+      *at = *boundary;
+      *boundary = x;
+      boundary += x < pivot ? 1 : 0;
+    }
   }
   return boundary;
 }
@@ -64,7 +68,7 @@ template <class T> class host_sort_buffer final : public sort_buffer<T> {
   }
 
   u64 first_nan(u64 count) override {
-    return static_cast<u64>(std::find_if(data(), data() + count, [](T x) { return std::isnan(x); }) - data());
+    return first_match(data(), count, [](T x) { return std::isnan(x); });
   }
 
   void sort(segments layout) override {
@@ -72,7 +76,8 @@ template <class T> class host_sort_buffer final : public sort_buffer<T> {
     pieces.reserve(layout.count);
     for (u64 i = 0; i < layout.count; ++i)
       pieces.push_back({data() + i * layout.length, data() + (i + 1) * layout.length});
-    while (pieces.size() < static_cast<std::size_t>(threads_)) {
+    const u64 for_polls = interrupt_scope::is_active() ? layout.count * layout.length / longest_polled_sort : 0;
+    while (pieces.size() < std::max<u64>(threads_, for_polls)) {
       const std::size_t before = pieces.size();
       pieces.resize(2 * before);
       parallel_for(before, threads_, [&](u64 i) {

@@ -1,6 +1,6 @@
-// Compiled once for each instruction set, with QGAUSS_TILES naming the result. Everything here is inlined, local or in
-// that set's namespace:
-// a shared copy of a function could otherwise be linked into code that runs on an older CPU.
+// The exact engine's whole tiles, and the list of one instruction set's kernels, which QGAUSS_TILES names.
+// Compiled once for each set. Everything here is inlined, local or in that set's namespace: a shared copy of a function
+// could otherwise be linked into code that runs on an older CPU.
 #include "kernels/cpu/tiles.hpp"
 
 #include <qgauss/detail/transform.hpp>
@@ -8,7 +8,6 @@
 #include "kernels/cpu/simd_kernels.hpp"
 #include "kernels/cpu/simd_orbit.hpp"
 #include "kernels/cpu/simd_real.hpp"
-#include "kernels/cpu/ziggurat_tile.hpp"
 #include "kernels/rows/regime.hpp"
 
 namespace qgauss::detail {
@@ -29,7 +28,7 @@ template <class T> struct one_law {
   template <regime Kind> [[nodiscard]] QGAUSS_INLINE const shape<T>& at(std::size_t /*row*/) const { return form; }
 };
 
-template <class T> struct placed_rows {
+template <class T> struct placed_laws {
   using many = simd_ops<T, N>;
   using double_ops = simd_ops<double, N * sizeof(double) / sizeof(T)>;
   using doubles = real_of<double_ops>;
@@ -50,14 +49,14 @@ template <class T> struct placed_rows {
 
   template <regime Kind> [[nodiscard]] QGAUSS_INLINE auto at(std::size_t row) const {
     const auto all = [](T a) __attribute__((always_inline)) { return many::all(a); };
-    shape_constants<real_of<many>> own{
+    shape_constants<real_of<many>> constants{
         all(form.rate),   all(form.sign),   all(form.signed_rounder), {}, {}, {}, all(form.most_minus_log2_u),
         all(form.lowest), all(form.highest)};
     const curve<doubles> shared{double_ops::all(of.k), double_ops::all(of.edge)};
     const doubles loc = gather(locs + row), scale = gather(scales + row);
-    set_loc_and_gain<T>(own, Kind, shared, loc, scale);
-    if constexpr (Kind == regime::bounded) set_edges<T>(own, shared, loc, scale);
-    return own;
+    set_loc_and_gain<T>(constants, Kind, shared, loc, scale);
+    if constexpr (Kind == regime::bounded) set_edges<T>(constants, shared, loc, scale);
+    return constants;
   }
 };
 
@@ -103,40 +102,42 @@ HWY_NOINLINE HWY_FLATTEN void fill_tile_in(const Laws laws, u64 seed, u64 tile, 
   }
 }
 
-template <class T> void fill_tile(const shape<T>& form, u64 seed, u64 tile, u32 dim, T* out) {
-  with_regime(form.kind, [&](auto tag) {
-    constexpr regime kind = decltype(tag)::value;
-    dim == 1 ? fill_tile_in<kind, 1>(one_law<T>{form}, seed, tile, out)
-             : fill_tile_in<kind, 2>(one_law<T>{form}, seed, tile, out);
+template <class T, u32 Dim> void fill_plain(const plain_rows<T, Dim>& kind, const row_target<T>& to) {
+  fill_through_tile<Dim>(to, [&](u64 tile, T* out) {
+    with_regime(kind.constants.kind, [&](auto tag) {
+      fill_tile_in<decltype(tag)::value, Dim>(one_law<T>{kind.constants}, kind.seed, tile, out);
+    });
   });
 }
 
-template <class T> bool fill_placed_tile(const plan<T>& job, u64 tile, T* out) {
-  const shape<T>& form = job.vector.first;
-  const curve<double> of = curve_of(job.law.q);
+// It cannot make a row whose regime is the wide one.
+template <class T> bool fill_placed(const placed_rows<T>& kind, const row_target<T>& to) {
   // Whichever of the two has no array is the same in every row.
   double repeated[tile_rows];
-  const row_parameters& each = job.per_row;
+  const row_parameters& each = kind.laws.each;
   if (each.loc == nullptr || each.scale == nullptr) {
-    const double shared = each.loc == nullptr ? job.law.loc : job.law.scale;
+    const double shared = each.loc == nullptr ? kind.laws.shared.loc : kind.laws.shared.scale;
     for (double& value : repeated) value = shared;
   }
-  const placed_rows<T> laws{form, of, each.loc != nullptr ? each.loc : repeated,
-                            each.scale != nullptr ? each.scale : repeated};
+  const placed_laws<T> laws{kind.unplaced, kind.of_q, each.loc != nullptr ? each.loc + to.index : repeated,
+                            each.scale != nullptr ? each.scale + to.index : repeated};
   const interval scales = extremes(laws.scales, tile_rows);
-  if (is_wide<T>(of, scales.lower) || is_wide<T>(of, scales.upper)) return false;
-  if (form.kind == regime::heavy) fill_tile_in<regime::heavy, 1>(laws, job.seed, tile, out);
-  if (form.kind == regime::bounded) fill_tile_in<regime::bounded, 1>(laws, job.seed, tile, out);
-  if (form.kind == regime::gaussian) fill_tile_in<regime::gaussian, 1>(laws, job.seed, tile, out);
+  if (is_wide<T>(kind.of_q, scales.lower) || is_wide<T>(kind.of_q, scales.upper)) return false;
+  const double q = kind.laws.shared.q;
+  const u64 tile = to.rows.first / tile_rows;
+  if (q > 1) fill_tile_in<regime::heavy, 1>(laws, kind.seed, tile, to.out);
+  if (q < 1) fill_tile_in<regime::bounded, 1>(laws, kind.seed, tile, to.out);
+  if (q == 1) fill_tile_in<regime::gaussian, 1>(laws, kind.seed, tile, to.out);
   return true;
 }
 
+template <class T>
+constexpr typed_kernels<T> kernels_for{
+    fill_plain<T, 1>,         fill_plain<T, 2>, fill_placed<T>,          fill_ziggurat<T>, fill_placed_ziggurat<T>,
+    fill_ziggurat_vectors<T>, fill_lanes<T>,    fill_truncated_lanes<T>, mix_lanes<T>,     rescale_lanes<T>};
+
 }  // namespace
 
-const tile_kernels QGAUSS_TILES = {
-    {fill_tile<float>, fill_placed_tile<float>, ziggurat_tile<float>, fill_lanes<float>, mix_lanes<float>},
-    {fill_tile<double>, fill_placed_tile<double>, ziggurat_tile<double>, fill_lanes<double>, mix_lanes<double>},
-    evaluate_lanes,
-    extremes};
+const tile_kernels QGAUSS_TILES = {kernels_for<float>, kernels_for<double>, evaluate_lanes, extremes};
 
 }  // namespace qgauss::detail

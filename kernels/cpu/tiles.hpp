@@ -1,30 +1,15 @@
-// The tuned CPU kernels, which tiles.cpp defines once for each instruction set.
+// The tuned CPU kernels, which tiles.cpp gathers once for each instruction set.
 #pragma once
 
 #include "kernels/rows/law_job.hpp"
 #include "kernels/rows/mixing.hpp"
-#include "kernels/rows/plan.hpp"
+#include "kernels/rows/row_kind.hpp"
+#include "kernels/rows/walk.hpp"
 
 namespace qgauss::detail {
 
-// Writes one whole tile of the default engine: samples if dim is 1, pairs if it is 2.
-template <class T> using tile_kernel = void (*)(const shape<T>& form, u64 seed, u64 tile, u32 dim, T* out);
-
-// The same for single values of one q, with a loc or scale for each row. False, and nothing written, if a row's regime
-// is the wide one.
-template <class T> using placed_kernel = bool (*)(const plan<T>& job, u64 tile, T* out);
-
-struct leftover_word {
-  u64 h;
-  u64 row;
-};
-
-// Writes one whole tile of the ziggurat, but for the rows outside its quick slots. Lists those, and returns how many.
-template <class T>
-using ziggurat_kernel = u32 (*)(const ziggurat_shape<T>& form, u64 seed, u64 tile, T* out, leftover_word* leftovers);
-
-// Up to 32 orbits side by side. Draw d of lane i is the call's row first_rows[i] + d * row_stride, modulo 2^64. It is
-// written if that is below `rows`.
+// Up to 32 orbits side by side. Draw d of lane i is the row first_rows[i] + d * row_stride, modulo 2^64, counted from
+// the one at `out`. It is written if that is below `rows`.
 struct lane_task {
   const state* starts;  // 32 of them; or null, for the seed's streams from first_stream on
   u64 first_stream;
@@ -35,19 +20,21 @@ struct lane_task {
   u64 first_rows[tile_lanes];
 };
 
-// Writes the rows of any plan that has_lane_rows(). `out` is the call's first row.
-template <class T> using lane_kernel = void (*)(const plan<T>& job, const lane_task& task, T* out);
-
-// For a full matrix. `panel` is room for this many vectors.
+// A matrix's kernel needs room for this many vectors.
 inline constexpr u64 most_panel_lanes = 48;
-template <class T> using mix_kernel = void (*)(const mixing<T>& by, T* vectors, u64 count, T* panel);
 
+// A target's rows lie in one tile. A kernel that returns false has met a row that it cannot make.
 template <class T> struct typed_kernels {
-  tile_kernel<T> exact;
-  placed_kernel<T> placed;
-  ziggurat_kernel<T> ziggurat;
-  lane_kernel<T> lanes;
-  mix_kernel<T> mix;
+  void (*singles)(const plain_rows<T, 1>& kind, const row_target<T>& to);
+  void (*pairs)(const plain_rows<T, 2>& kind, const row_target<T>& to);
+  bool (*placed)(const placed_rows<T>& kind, const row_target<T>& whole_tile);
+  void (*ziggurat)(const ziggurat_rows<T>& kind, const row_target<T>& to);
+  void (*placed_ziggurat)(const placed_ziggurat_rows<T>& all_quick, const row_target<T>& to);
+  bool (*ziggurat_vectors)(const ziggurat_vector_rows<T>& kind, const row_target<T>& to);
+  void (*lanes)(const per_row_rows<T>& kind, const lane_task& task, T* out);  // its arrays start at `out`'s row
+  void (*truncated_lanes)(const truncated_rows<T>& kind, const lane_task& task, T* out);
+  void (*mix)(const mixing<T>& full, T* vectors, u64 count, T* panel);
+  void (*rescale)(const mixing<T>& diagonal, T* vectors, u64 count);
 };
 
 struct tile_kernels : typed_kernels<float>, typed_kernels<double> {

@@ -3,11 +3,10 @@
 
 #include "kernels/cpu/simd_orbit.hpp"
 #include "kernels/cpu/tiles.hpp"
-#include "kernels/rows/walk.hpp"
 
 namespace qgauss::detail::HWY_NAMESPACE {
 
-template <class T, std::size_t Lanes> class word_feed {
+template <std::size_t Lanes> class word_feed {
  public:
   static constexpr std::size_t ahead = 16;
 
@@ -15,32 +14,32 @@ template <class T, std::size_t Lanes> class word_feed {
   alignas(HWY_MAX_BYTES) u64 angles[ahead][Lanes];
 
   // For the task's lanes from `first` on.
-  HWY_NOINLINE word_feed(const plan<T>& job, const lane_task& task, std::size_t first)
-      : job_(job), steps_left_(task.draws * ((job.dim + 1) / 2)) {
-    for (std::size_t i = 0; i < Lanes / wide_lanes && job.engine != method::gbmm; ++i) {
+  HWY_NOINLINE word_feed(const word_source& source, u32 dim, const lane_task& task, std::size_t first)
+      : source_(source), steps_left_(task.draws * pairs_in(dim)) {
+    for (std::size_t i = 0; i < Lanes / wide_lanes && source.by != stepping::philox; ++i) {
       const std::size_t lane = first + i * wide_lanes;
       if (task.starts == nullptr) {
-        radius_orbits_[i].all.start(job.seed, task.first_stream + lane, 1);
-        angle_orbits_[i].all.start(job.seed, task.first_stream + lane, 1);
+        radius_orbits_[i].all.start(source.seed, task.first_stream + lane, 1);
+        angle_orbits_[i].all.start(source.seed, task.first_stream + lane, 1);
       } else {
         radius_orbits_[i].all.start_at(task.starts + lane);
         angle_orbits_[i].all.start_at(task.starts + lane);
       }
     }
-    for (std::size_t lane = 0; lane < Lanes && job.engine == method::gbmm; ++lane)
+    for (std::size_t lane = 0; lane < Lanes && source.by == stepping::philox; ++lane)
       states_[lane] = task.starts[first + lane];
-    if (job.stepper.is_default()) return;
-    radius_multiplier_.set(job.stepper.factors.radius);
-    angle_multiplier_.set(job.stepper.factors.angle);
+    if (source.by != stepping::other_maps) return;
+    radius_multiplier_.set(source.stepper.factors.radius);
+    angle_multiplier_.set(source.stepper.factors.angle);
   }
 
   // Makes the next steps, and returns how many.
   HWY_NOINLINE std::size_t refill() {
     const std::size_t count = lesser<u64>(ahead, steps_left_);
     steps_left_ -= count;
-    if (job_.has_default_orbits()) {
+    if (source_.by == stepping::default_maps) {
       for (std::size_t i = 0; i < Lanes / wide_lanes; ++i) step_vector(i, count);
-    } else if (job_.engine == method::exact) {
+    } else if (source_.by == stepping::other_maps) {
       for (std::size_t i = 0; i < count; ++i) step_other_maps(i);
     } else {
       for (std::size_t i = 0; i < count; ++i) step_each_lane(i);
@@ -70,7 +69,7 @@ template <class T, std::size_t Lanes> class word_feed {
 
   QGAUSS_INLINE void step_each_lane(std::size_t i) {
     for (std::size_t lane = 0; lane < Lanes; ++lane) {
-      const words h = advance(job_, states_[lane]);
+      const words h = source_.next(states_[lane]);
       radii[i][lane] = h.radius;
       angles[i][lane] = h.angle;
     }
@@ -80,8 +79,8 @@ template <class T, std::size_t Lanes> class word_feed {
   vector_orbit<double, angle_orbit> angle_orbits_[Lanes / wide_lanes];
   limb_multiplier<radius_orbit> radius_multiplier_;
   limb_multiplier<angle_orbit> angle_multiplier_;
-  state states_[Lanes];  // gbmm's counters
-  const plan<T>& job_;
+  state states_[Lanes];  // Philox's counters
+  const word_source& source_;
   u64 steps_left_;
 };
 

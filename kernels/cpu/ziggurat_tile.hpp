@@ -1,13 +1,30 @@
-// The ziggurat's rectangles on SIMD lanes. Part of tiles.cpp, so all of it is local to one instruction set.
+// The ziggurat's rectangles on SIMD lanes. Local to one instruction set.
 #pragma once
 
+#include <qgauss/detail/layout.hpp>
+#include <qgauss/detail/ziggurat_sample.hpp>
+
 #include "kernels/cpu/simd_orbit.hpp"
-#include "kernels/cpu/tiles.hpp"
 
 namespace qgauss::detail::HWY_NAMESPACE {
 
 // As many streams as a vector has widths go through a tile together.
 inline constexpr std::size_t group_lanes = 2 * wide_lanes;
+
+template <class Orbit> struct orbit_group {
+  vector_orbit<double, Orbit> first, second;
+
+  QGAUSS_INLINE void start(u64 seed, u64 stream) {
+    first.start(seed, stream);
+    second.start(seed, stream + wide_lanes);
+  }
+};
+
+// A word outside the quick slots, and the place of its sample.
+struct leftover_word {
+  u64 h;
+  u64 place;
+};
 
 QGAUSS_INLINE hn::Vec<half_tag> halves_at(const u64* words) {
   return hn::BitCast(half_tag{}, hn::Load(wide_tag{}, words));
@@ -63,15 +80,39 @@ QGAUSS_INLINE hn::Vec<hn::ScalableTag<T>> widths_for(const drawn_group& drawn, s
 }
 #endif
 
-// With `IsOffset`, the origin is 0 and nothing is clamped, so a sample is its offset.
-template <extent Kind, bool IsOffset, class T>
-QGAUSS_INLINE void fill_group(const ziggurat_shape<T>& form, const drawn_group& drawn, T* out) {
+// A rule makes a sample of a rectangle's width and a word. This one is the general one.
+template <extent Kind> struct sample_rule {
+  template <class Ops, class T>
+  QGAUSS_INLINE static real_of<Ops> of(const rectangle_shape<T>& form, real_of<Ops> width, typename Ops::bits top) {
+    return rectangle_sample<Kind, Ops>(form, width, top);
+  }
+};
+
+// The same bits, where the origin is 0 and nothing is clamped.
+struct offset_rule {
+  template <class Ops, class T>
+  QGAUSS_INLINE static real_of<Ops> of(const rectangle_shape<T>& form, real_of<Ops> width, typename Ops::bits top) {
+    return rectangle_offset<extent::unbounded, Ops>(Ops::all(form.step), width, top);
+  }
+};
+
+// And where the span is 1 too. A double's step is then a power of two that the conversion gives for nothing.
+struct standard_rule {
+  template <class Ops, class T>
+  QGAUSS_INLINE static real_of<Ops> of(const rectangle_shape<T>& form, real_of<Ops> width, typename Ops::bits top) {
+    if constexpr (is_same<T, float>) {
+      return offset_rule::of<Ops>(form, width, top);
+    } else {
+      return width * (Ops::as_real(Ops::template shift_right<slot_bits>(top) ^ Ops::as_bits(Ops::all(3))) - 3);
+    }
+  }
+};
+
+template <class Rule, class T>
+QGAUSS_INLINE void fill_group(const rectangle_shape<T>& form, const drawn_group& drawn, T* out) {
   using ops = simd_ops<T, 1>;
   const auto put = [&](std::size_t first, auto top) __attribute__((always_inline)) {
-    const real_of<ops> width{{widths_for<T>(drawn, first, form.widths)}};
-    ops::store(IsOffset ? rectangle_offset<Kind, ops>(form, width, {{top}})
-                        : rectangle_sample<Kind, ops>(form, width, {{top}}),
-               out + first);
+    ops::store(Rule::template of<ops>(form, {{widths_for<T>(drawn, first, form.widths)}}, {{top}}), out + first);
   };
   if constexpr (is_same<T, float>) {
     put(0, hn::ConcatOdd(half_tag{}, halves_at(drawn.words + wide_lanes), halves_at(drawn.words)));
@@ -91,7 +132,7 @@ QGAUSS_INLINE hn::Mask<signed_half_tag> are_leftover(hn::Vec<half_tag> slots, u3
 }
 
 // Appends a batch's words that are outside the quick slots, and returns the list's new end.
-QGAUSS_INLINE leftover_word* list_leftovers(const drawn_group* batch, u32 quick_slots, u64 first_row,
+QGAUSS_INLINE leftover_word* list_leftovers(const drawn_group* batch, u32 quick_slots, u64 first_place, u64 stride,
                                             leftover_word* end) {
   u64 marks = 0;
 #pragma GCC unroll 8
@@ -104,74 +145,70 @@ QGAUSS_INLINE leftover_word* list_leftovers(const drawn_group* batch, u32 quick_
   for (; marks != 0; marks &= marks - 1) {
     const std::size_t at = hwy::Num0BitsBelowLS1Bit_Nonzero64(marks);
     const std::size_t draw = at / (8 * mask_bytes), stream = slot_order(at % (8 * mask_bytes));
-    *end++ = {batch[draw].words[stream], first_row + draw * tile_lanes + stream};
+    *end++ = {batch[draw].words[stream], first_place + draw * stride + stream};
   }
   return end;
 }
 
-template <extent Kind, bool IsOffset = false, class T>
-HWY_NOINLINE HWY_FLATTEN u32 ziggurat_tile_in(const ziggurat_shape<T> form, u64 seed, u64 tile, T* out,
-                                              leftover_word* leftovers) {
-  // Seeded together, so that their chains of multiplications overlap.
-  vector_orbit<double, radius_orbit> orbits[tile_lanes / wide_lanes];
-  for (std::size_t lane = 0; lane < tile_lanes; lane += wide_lanes)
-    orbits[lane / wide_lanes].start(seed, tile * tile_lanes + lane);
-
-  leftover_word* end = leftovers;
-  for (std::size_t lane = 0; lane < tile_lanes; lane += group_lanes) {
-    auto first = orbits[lane / wide_lanes], second = orbits[lane / wide_lanes + 1];
-    drawn_group drawn[tile_draws];
-    const auto step = [&](std::size_t draw) __attribute__((always_inline)) {
-      const wide low = first.next().part[0], high = second.next().part[0];
-      const auto slots = hn::And(low_halves(low, high), hn::Set(half_tag{}, ziggurat_slots - 1));
-      hn::Store(low, wide_tag{}, drawn[draw].words);
-      hn::Store(high, wide_tag{}, drawn[draw].words + wide_lanes);
-      hn::Store(slots, half_tag{}, drawn[draw].slots);
-      return slots;
-    };
-    const auto fill = [&](std::size_t draw) __attribute__((always_inline)) {
-      fill_group<Kind, IsOffset>(form, drawn[draw], out + draw * tile_lanes + lane);
-    };
-    // A bit at the start of each batch that has a leftover. Set without a branch, since that is a coin toss.
-    u64 marked = 0;
-    const auto step_batch = [&](std::size_t start, bool fills) __attribute__((always_inline)) {
-      auto highest = hn::Zero(half_tag{});
+// Takes 64 steps, and writes draw d of the group's stream i to out[first_place + d * Stride + i] as if it fell in a
+// rectangle. Appends those that did not to a list, and returns its new end.
+template <class Rule, u64 Stride, class Orbit, class T>
+QGAUSS_INLINE leftover_word* draw_rectangles(const rectangle_shape<T> form, orbit_group<Orbit>& orbits, T* out,
+                                             u64 first_place, leftover_word* end) {
+  auto first = orbits.first, second = orbits.second;
+  drawn_group drawn[tile_draws];
+  const auto step = [&](std::size_t draw) __attribute__((always_inline)) {
+    const wide low = first.next().part[0], high = second.next().part[0];
+    const auto slots = hn::And(low_halves(low, high), hn::Set(half_tag{}, ziggurat_slots - 1));
+    hn::Store(low, wide_tag{}, drawn[draw].words);
+    hn::Store(high, wide_tag{}, drawn[draw].words + wide_lanes);
+    hn::Store(slots, half_tag{}, drawn[draw].slots);
+    return slots;
+  };
+  const auto fill = [&](std::size_t draw) __attribute__((always_inline)) {
+    fill_group<Rule>(form, drawn[draw], out + first_place + draw * Stride);
+  };
+  // A bit at the start of each batch that has a leftover. Set without a branch, since that is a coin toss.
+  u64 marked = 0;
+  const auto step_batch = [&](std::size_t start, bool fills) __attribute__((always_inline)) {
+    auto highest = hn::Zero(half_tag{});
 #pragma GCC unroll 2
-      for (std::size_t i = 0; i < batch_draws; ++i) {
-        highest = hn::Max(highest, step(start + i));
-        if (fills) fill(start + i - batch_draws);
-      }
-      marked |= u64{!hn::AllFalse(signed_half_tag{}, are_leftover(highest, form.quick_slots))} << start;
-    };
-    // The orbits run a batch ahead, so that the table's loads do not wait for their multiplications.
-    step_batch(0, false);
-    for (std::size_t start = batch_draws; start < tile_draws; start += batch_draws) step_batch(start, true);
-    for (std::size_t draw = tile_draws - batch_draws; draw < tile_draws; ++draw) fill(draw);
-
-    for (; marked != 0; marked &= marked - 1) {
-      const std::size_t start = hwy::Num0BitsBelowLS1Bit_Nonzero64(marked);
-      end = list_leftovers(drawn + start, form.quick_slots, start * tile_lanes + lane, end);
+    for (std::size_t i = 0; i < batch_draws; ++i) {
+      highest = hn::Max(highest, step(start + i));
+      if (fills) fill(start + i - batch_draws);
     }
+    marked |= u64{!hn::AllFalse(signed_half_tag{}, are_leftover(highest, form.quick_slots))} << start;
+  };
+  // The orbits run a batch ahead, so that the table's loads do not wait for their multiplications.
+  step_batch(0, false);
+  for (std::size_t start = batch_draws; start < tile_draws; start += batch_draws) step_batch(start, true);
+  orbits = {first, second};
+  for (std::size_t draw = tile_draws - batch_draws; draw < tile_draws; ++draw) fill(draw);
+
+  for (; marked != 0; marked &= marked - 1) {
+    const std::size_t start = hwy::Num0BitsBelowLS1Bit_Nonzero64(marked);
+    end = list_leftovers(drawn + start, form.quick_slots, first_place + start * Stride, Stride, end);
   }
-  return static_cast<u32>(end - leftovers);
+  return end;
 }
 
-// Whether even the ends of the widest rectangle, which is the first, are inside the support.
-template <class T> QGAUSS_INLINE bool needs_no_clamp(const ziggurat_shape<T>& form) {
-  constexpr u64 leftmost = u64{1} << 63, rightmost = leftmost - ziggurat_slots;
-  return form.kind == extent::unbounded ||
-         (form.kind == extent::bounded && rectangle_sample<extent::unbounded>(form, leftmost) > form.lowest &&
-          rectangle_sample<extent::unbounded>(form, rightmost) < form.highest);
+// The same for a whole tile, into an empty list.
+template <class Rule, class Orbit = radius_orbit, class T>
+HWY_NOINLINE HWY_FLATTEN leftover_word* draw_tile_of_rectangles(const rectangle_shape<T>& form, u64 seed, u64 tile,
+                                                                T* out, leftover_word* end) {
+  // Seeded together, so that their chains of multiplications overlap.
+  orbit_group<Orbit> groups[tile_lanes / group_lanes];
+  for (std::size_t lane = 0; lane < tile_lanes; lane += group_lanes)
+    groups[lane / group_lanes].start(seed, tile * tile_lanes + lane);
+  for (std::size_t lane = 0; lane < tile_lanes; lane += group_lanes)
+    end = draw_rectangles<Rule, tile_lanes>(form, groups[lane / group_lanes], out, lane, end);
+  return end;
 }
 
-template <class T>
-u32 ziggurat_tile(const ziggurat_shape<T>& form, u64 seed, u64 tile, T* out, leftover_word* leftovers) {
-  if (needs_no_clamp(form)) {
-    return form.origin == 0 ? ziggurat_tile_in<extent::unbounded, true>(form, seed, tile, out, leftovers)
-                            : ziggurat_tile_in<extent::unbounded>(form, seed, tile, out, leftovers);
-  }
-  if (form.kind == extent::bounded) return ziggurat_tile_in<extent::bounded>(form, seed, tile, out, leftovers);
-  return ziggurat_tile_in<extent::truncated>(form, seed, tile, out, leftovers);
+template <class T, class Profile>
+HWY_NOINLINE HWY_FLATTEN void draw_leftovers(const ziggurat_shape<T, Profile>& form, const leftover_word* begin,
+                                             const leftover_word* end, T* out) {
+  for (; begin != end; ++begin) out[begin->place] = leftover_sample(form, begin->h);
 }
 
 }  // namespace qgauss::detail::HWY_NAMESPACE

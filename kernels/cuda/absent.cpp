@@ -42,13 +42,11 @@ double seconds_of(const std::function<void()>&, stream_handle) { absent(); }
 u64 first_invalid_argument(const law_job&, u64, stream_handle) { absent(); }
 void evaluate(const law_job&, u64, stream_handle) { absent(); }
 void fill(const lyapunov_job&, u64, stream_handle) { absent(); }
-template <class T> void fill(const plan<T>&, row_range, T*, stream_handle, launch_shape) { absent(); }
-template <class T> void fill(const plan<T>&, orbit_set<const state>, row_range, T*, stream_handle) { absent(); }
-template <class T> void fill(const plan<T>&, orbit_set<paper_point>, row_range, T*, stream_handle) { absent(); }
+template <class T> void fill(const row_kind<T>&, row_range, T*, stream_handle, launch_shape) { absent(); }
 template <class T> std::unique_ptr<sort_buffer<T>> make_sort_buffer(u64, stream_handle) { absent(); }
 template <class T> std::unique_ptr<bin_counter<T>> make_bin_counter(const bin_index<T>&, stream_handle) { absent(); }
 template <class T> void mix(const mixing<T>&, T*, u64, stream_handle) { absent(); }
-template <class T> u64 first_invalid_row(const plan<T>&, u64, stream_handle) { absent(); }
+template <class T> u64 first_invalid_row(const row_laws&, u32, u64, stream_handle) { absent(); }
 // NOLINTEND(readability-named-parameter)
 
 template std::unique_ptr<sort_buffer<float>> make_sort_buffer(u64, stream_handle);
@@ -57,13 +55,9 @@ template std::unique_ptr<bin_counter<float>> make_bin_counter(const bin_index<fl
 template std::unique_ptr<bin_counter<double>> make_bin_counter(const bin_index<double>&, stream_handle);
 template void mix(const mixing<float>&, float*, u64, stream_handle);
 template void mix(const mixing<double>&, double*, u64, stream_handle);
-template u64 first_invalid_row(const plan<float>&, u64, stream_handle);
-template u64 first_invalid_row(const plan<double>&, u64, stream_handle);
-template void fill(const plan<float>&, row_range, float*, stream_handle, launch_shape);
-template void fill(const plan<double>&, row_range, double*, stream_handle, launch_shape);
-template void fill(const plan<float>&, orbit_set<const state>, row_range, float*, stream_handle);
-template void fill(const plan<double>&, orbit_set<const state>, row_range, double*, stream_handle);
-template void fill(const plan<float>&, orbit_set<paper_point>, row_range, float*, stream_handle);
-template void fill(const plan<double>&, orbit_set<paper_point>, row_range, double*, stream_handle);
+template u64 first_invalid_row<float>(const row_laws&, u32, u64, stream_handle);
+template u64 first_invalid_row<double>(const row_laws&, u32, u64, stream_handle);
+template void fill(const row_kind<float>&, row_range, float*, stream_handle, launch_shape);
+template void fill(const row_kind<double>&, row_range, double*, stream_handle, launch_shape);
 
 }  // namespace qgauss::detail::cuda

@@ -5,6 +5,7 @@
 #include "kernels/cuda/runtime.hpp"
 #include "kernels/rows/law_job.hpp"
 #include "kernels/rows/mixing.hpp"
+#include "kernels/rows/row_kind.hpp"
 
 namespace qgauss::detail::cuda {
 
@@ -15,20 +16,14 @@ struct launch_shape {
 };
 
 template <class T>
-void fill(const plan<T>& job, row_range rows, T* out, stream_handle stream, launch_shape launch = {});
+void fill(const row_kind<T>& kind, row_range rows, T* out, stream_handle stream, launch_shape launch = {});
 
-// The ziggurat's tuned kernel, which the above calls.
+// A tuned kernel with a file of its own, which the above calls.
 template <class T>
-void fill(const ziggurat_shape<T>& form, u64 seed, row_range rows, T* out, stream_handle stream, unsigned most_blocks);
-
-// The starts are in device memory. Each thread carries one.
-template <class T>
-void fill(const plan<T>& job, orbit_set<const state> orbits, row_range rows, T* out, stream_handle stream);
-template <class T>
-void fill(const plan<T>& job, orbit_set<paper_point> orbits, row_range rows, T* out, stream_handle stream);
+void launch_rows(const ziggurat_rows<T>& kind, row_range rows, T* out, stream_handle stream, launch_shape launch);
 
 // The first of `count` rows whose own parameters are bad, or `count`. Waits for the stream.
-template <class T> u64 first_invalid_row(const plan<T>& job, u64 count, stream_handle stream);
+template <class T> u64 first_invalid_row(const row_laws& laws, u32 dim, u64 count, stream_handle stream);
 
 // The same for a function's arguments, and the function itself.
 u64 first_invalid_argument(const law_job& job, u64 count, stream_handle stream);

@@ -19,7 +19,7 @@ template <class T> struct ziggurat_job {
 template <extent Kind, class T>
 __device__ u64 draw_stream(const ziggurat_job<T>& job, const float* widths, u64 stream) {
   constexpr u32 batch = 16;
-  ziggurat_shape<T> form = job.form;
+  rectangle_shape<T> form = job.form;
   form.widths = widths;
   const u64 row = first_row_of_stream(stream);
   uint128 at = radius_orbit::start(job.seed, stream);
@@ -64,7 +64,7 @@ __global__ void __launch_bounds__(block_warps* tile_lanes, blocks_a_multiprocess
   __shared__ u64 queues[block_warps][2 * tile_lanes];
 #pragma unroll 4
   for (u32 slot = threadIdx.x; slot < ziggurat_slots; slot += block_warps * tile_lanes)
-    widths[slot] = job.form.widths[slot];
+    widths[slot] = slot < job.form.quick_slots ? job.form.widths[slot] : 0;
   __syncthreads();
 
   const u32 lane = threadIdx.x % tile_lanes, warp = threadIdx.x / tile_lanes;
@@ -91,16 +91,20 @@ __global__ void __launch_bounds__(block_warps* tile_lanes, blocks_a_multiprocess
 }
 
 template <class T>
-void fill(const ziggurat_shape<T>& form, u64 seed, row_range rows, T* out, stream_handle stream, unsigned most_blocks) {
+void launch_rows(const ziggurat_rows<T>& kind, row_range rows, T* out, stream_handle stream, launch_shape launch) {
+  const ziggurat_shape<T>& form = kind.constants;
   const auto kernel = form.kind == extent::unbounded ? fill_ziggurat<extent::unbounded, T>
                       : form.kind == extent::bounded ? fill_ziggurat<extent::bounded, T>
                                                      : fill_ziggurat<extent::truncated, T>;
-  const u64 processors = multiprocessors(), most_rows = 8 * most_work_a_multiprocessor * processors;
+  // With no quick slots, every row is redone.
+  const u64 processors = multiprocessors();
+  const u64 most_rows = most_work_a_multiprocessor * processors * 8 / (form.quick_slots == 0 ? 64 : 1);
   for (u64 done = 0; done < rows.count; done += most_rows) {
-    ziggurat_job<T> job{form, seed, {rows.first + done, std::min(most_rows, rows.count - done)}, out + done};
+    ziggurat_job<T> job{form, kind.seed, {rows.first + done, std::min(most_rows, rows.count - done)}, out + done};
     // No more blocks than run at once, so that each copies the table once and its queues have time to fill.
-    const auto blocks = static_cast<unsigned>(std::min<u64>(
-        {(job.rows.tiles() + block_warps - 1) / block_warps, blocks_a_multiprocessor * processors, most_blocks}));
+    const auto blocks =
+        static_cast<unsigned>(std::min<u64>({(job.rows.tiles() + block_warps - 1) / block_warps,
+                                             blocks_a_multiprocessor * processors, launch.most_blocks}));
     void* arguments[] = {&job};
     check(
         cudaLaunchKernel(reinterpret_cast<const void*>(kernel), blocks, block_warps * tile_lanes, arguments, 0, stream),
@@ -108,7 +112,7 @@ void fill(const ziggurat_shape<T>& form, u64 seed, row_range rows, T* out, strea
   }
 }
 
-template void fill(const ziggurat_shape<float>&, u64, row_range, float*, stream_handle, unsigned);
-template void fill(const ziggurat_shape<double>&, u64, row_range, double*, stream_handle, unsigned);
+template void launch_rows(const ziggurat_rows<float>&, row_range, float*, stream_handle, launch_shape);
+template void launch_rows(const ziggurat_rows<double>&, row_range, double*, stream_handle, launch_shape);
 
 }  // namespace qgauss::detail::cuda

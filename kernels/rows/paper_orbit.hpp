@@ -16,6 +16,9 @@ struct paper_maps {
   double slope;
   u64 degree;
   u64 iterations;
+
+  // Of a step, in plain samples.
+  [[nodiscard]] u64 cost() const { return 8 + iterations / 8; }
 };
 
 inline paper_maps make_paper_maps(const parameters& law, const maps& chosen) {

@@ -1,7 +1,6 @@
 """Users' numbers and arrays, checked and put as the native calls take them."""
 
 import contextlib
-import math
 import operator
 from typing import Any, Protocol
 
@@ -50,10 +49,14 @@ def limit(name: str, value: float) -> float:
     return float(value)
 
 
-def float_type(name: str, dtype: DTypeLike) -> np.dtype[Any]:
+def shape_of(size: Any) -> Shape:
+    return tuple(int(whole_number("size", n, 0, 2**63 - 1)) for n in (size if np.iterable(size) else [size]))
+
+
+def float_type(name: str, dtype: DTypeLike) -> type:
     try:
         if np.dtype(dtype) in (np.float32, np.float64):
-            return np.dtype(dtype)
+            return np.float32 if np.dtype(dtype) == np.float32 else np.float64
     except TypeError:
         pass
     raise TypeError(f"{name} must be float32 or float64, not {dtype}")
@@ -98,75 +101,30 @@ def _is_read_only(array: Any) -> bool:
     return False
 
 
-class Buffer:
-    """The array that samples go into, wherever it lives."""
-
-    def __init__(self, out: Any) -> None:
-        if not hasattr(out, "__dlpack_device__"):
-            raise TypeError(f"out must be a NumPy, CuPy or PyTorch array, not {type(out).__name__}")
-        self._out, self.gpu = out, _gpu_holding("out", out)
-        if isinstance(out, np.ndarray):
-            float_type("out", out.dtype)
-        elif _is_read_only(out):
-            raise ValueError(f"out must be writable, and this {type(out).__name__} is read-only")
-        try:
-            self.shape, dtype = _native.describe(self.handle())
-        except TypeError:
-            raise ValueError("out must be writable and C-contiguous") from None
-        self.dtype = float_type("out", dtype)
-
-    def handle(self) -> object:
-        return self._out if isinstance(self._out, np.ndarray) else _export("out", self._out, self.gpu)
+def foreign_out(out: Any) -> object:
+    """A capsule, for an `out` that is not a NumPy array fit to write to."""
+    if not hasattr(out, "__dlpack_device__"):
+        raise TypeError(f"out must be a NumPy, CuPy or PyTorch array, not {type(out).__name__}")
+    if isinstance(out, np.ndarray):
+        float_type("out", out.dtype)
+        raise ValueError("out must be writable and C-contiguous" if out.flags.aligned else "out must be aligned")
+    gpu = _gpu_holding("out", out)
+    if _is_read_only(out):
+        raise ValueError(f"out must be writable, and this {type(out).__name__} is read-only")
+    return _export("out", out, gpu)
 
 
-class DeviceParameter:
-    """q, loc or scale in a GPU's memory, where the kernel reads it."""
-
-    def __init__(self, name: str, values: SupportsDLPack, gpu: int) -> None:
-        self._name, self._values, self._gpu = name, values, gpu
-        try:
-            self.shape, dtype = _native.describe_input(_export(name, values, gpu))
-        except TypeError:
-            raise ValueError(f"{name} must be C-contiguous on a GPU") from None
-        if dtype != "float64":
-            raise TypeError(f"{name} must hold float64 on a GPU")
-
-    def handle(self, out: Buffer, rows: Shape) -> object:
-        if out.gpu != self._gpu:
-            raise ValueError(f"{self._name} is on a GPU, so out must be on the same one")
-        if math.prod(self.shape) != math.prod(rows):
-            raise ValueError(f"{self._name} does not broadcast on a GPU: its shape is {self.shape}, not {rows}")
-        return _export(self._name, self._values, self._gpu)
-
-
-Parameter = NDArray[np.float64] | DeviceParameter
-
-
-def parameter(name: str, value: Any) -> Parameter:
+def parameter(name: str, value: Any) -> object:
+    """q, loc or scale as a new array of doubles; or a capsule, if it is on a GPU, where the kernel reads it."""
     gpu = _gpu_holding(name, value)
-    return reals(name, value) if gpu is None else DeviceParameter(name, value, gpu)
-
-
-def row_shape(size: Any, law: list[Parameter], of_out: Shape | None) -> Shape:
-    try:
-        of_law = np.broadcast_shapes(*(values.shape for values in law))
-    except ValueError:
-        raise ValueError(f"q, loc and scale have shapes that do not broadcast: {[v.shape for v in law]}") from None
-    shape = of_law if of_out is None else of_out
-    if size is not None:
-        shape = tuple(whole_number("size", n, 0, 2**63 - 1) for n in (size if np.iterable(size) else [size]))
-    if of_out is not None and shape != of_out:
-        raise ValueError(f"size {shape} does not match out, whose rows have the shape {of_out}")
-    if len(of_law) > len(shape) or any(n not in (1, m) for n, m in zip(of_law[::-1], shape[::-1], strict=False)):
-        raise ValueError(f"size {shape} cannot hold q, loc and scale, whose shape is {of_law}")
-    return shape
+    return reals(name, value).astype(np.float64, order="C") if gpu is None else _export(name, value, gpu)
 
 
 def data(name: str, values: Any) -> object:
     """Samples to look at, in their own type if they are floats."""
     if (gpu := _gpu_holding(name, values)) is not None:
         try:
-            shape, _ = _native.describe_input(_export(name, values, gpu))
+            shape = _native.shape_of(_export(name, values, gpu))
         except TypeError:
             raise ValueError(f"{name} must be C-contiguous on a GPU") from None
         array = _export(name, values, gpu)

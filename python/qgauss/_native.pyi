@@ -12,30 +12,28 @@ version: str
 class Geometry:
     def __init__(self, is_covariance: bool, loc: _Reals, matrix: _Reals, /) -> None: ...
 
-class SmallCalls:
-    def __init__(self, seed: int, is_ziggurat: bool, /) -> None: ...
-    def draw(
-        self, offset: int, out: object, dim: int, q: object, loc: object, scale: object, lower: object, upper: object, /
+class Source:
+    def __init__(self, seed: int, is_ziggurat: bool, offset: int, is_at_end: bool, /) -> None: ...
+    @property
+    def offset(self) -> int: ...
+    def sample(
+        self,
+        q: object,
+        size: object,
+        loc: object,
+        scale: object,
+        dtype: object,
+        out: object,
+        dim: object,
+        lower: object,
+        upper: object,
+        geometry: Geometry | None,
+        threads: int,
+        /,
     ) -> object: ...
 
-def fill(
-    out: object,
-    is_ziggurat: bool,
-    seed: int,
-    offset: int,
-    q: object,
-    loc: object,
-    scale: object,
-    dim: int,
-    lower: float,
-    upper: float,
-    threads: int,
-    geometry: Geometry | None,
-    /,
-) -> tuple[float, str]: ...
-def describe(array: object, /) -> tuple[tuple[int, ...], str]: ...
 def call_on_device(device: int, work: Callable[[], object], /) -> object: ...
-def describe_input(array: object, /) -> tuple[tuple[int, ...], str]: ...
+def shape_of(array: object, /) -> tuple[int, ...]: ...
 def evaluate(name: str, q: _Reals, loc: float, scale: float, x: _Reals, out: _Reals, /) -> None: ...
 def fit(
     x: object, q: float | None, loc: float | None, scale: float | None, q_min: float | None, q_max: float | None, /

@@ -81,7 +81,9 @@ def test_rows_of_other_arithmetic_are_verified_by_checksum(qg, name):
     assert b"checksum" in qg(f"verify {name}", status=1).stdout
 
 
-@pytest.mark.parametrize("change", [{"format_version": 2}, {"q": 3}, {"n": -1}, {"dtype": "f16"}, {"checksum": "x"}])
+@pytest.mark.parametrize(
+    "change", [{"format_version": 2}, {"format_version": 4}, {"q": 3}, {"n": -1}, {"dtype": "f16"}, {"checksum": "x"}]
+)
 def test_bad_metadata_is_named(qg, change):
     qg(RUN + "-n 10 -o a.npy")
     Path("a.npy.json").write_text(json.dumps({**about("a.npy"), **change}))

@@ -29,8 +29,9 @@ def test_ranks_give_one_processs_file_and_statistics(qg, count):
     assert qg.json(line, before=ranks(count)) == qg.json(line)
 
 
-def test_ranks_give_one_processs_ziggurat(qg):
-    line = f"generate {RUN} --engine ziggurat -n 700001 -o "
+@pytest.mark.parametrize("rows", ["", "--scale 1,2,3"])
+def test_ranks_give_one_processs_ziggurat(qg, rows):
+    line = f"generate {RUN} --engine ziggurat {rows} -n 700001 -o "
     qg(line + "one.npy")
     assert "3 ranks" in qg(line + "many.npy", before=ranks(3)).stderr
     assert Path("many.npy").read_bytes() == Path("one.npy").read_bytes()

@@ -89,7 +89,6 @@ def test_names_that_could_be_entries_need_the_header_flag(qg):
         ("1,0,0\n0,1,NA\n0,0,1", "", "line 2: 'NA'"),
         ("1,0\n0,1", "--loc 1,2,3", "lists 3 values, but the matrix gives 2"),
         ("1,0\n0,1", "--scale 2", "--scale cannot be used with --cov"),
-        ("1,0\n0,1", "--engine ziggurat", "ziggurat"),
         ("1e80,0\n0,1", "--dtype f32", "range of the sample type"),
         ("1," * 2100 + "1\n", "", "more than 2048"),
         (",1.25,-0.5\n1.25,2.5,0.75\n-0.5,0.75,1.5", "", "no entry in row 1, column 1; if its first row"),

@@ -53,7 +53,7 @@ def test_files_verify_resume_and_shard(qg, limits):
 
 @pytest.mark.parametrize(
     "flags",
-    ["--pairs", "--dim 3", "--degree 8", "--order 2", "--iterations 2", "--v0 0.1 --z0 1", "--fast --dtype f32"],
+    ["--degree 8", "--order 2", "--iterations 2", "--v0 0.1 --z0 1", "--fast --dtype f32"],
 )
 def test_what_it_does_not_do_is_refused_by_name(qg, flags):
     assert flags.split()[0] in qg.error("generate --engine ziggurat --q 1.5 -n 1 " + flags)

@@ -93,10 +93,9 @@ TEST(Bulk, TheZigguratTakesALocAndScaleForEachRowButOneQ) {
   generate_per_row(by_ziggurat({0.5}), {nullptr, each.data(), each.data()}, 0, each.size(), found.data());
   EXPECT_TRUE(same_bits(found, wanted));
   EXPECT_REFUSED(generate_per_row(by_ziggurat({}), {each.data()}, 0, 1, found.data()), "q must be the same");
-  sequence other_maps = by_ziggurat({}), vectors = by_ziggurat({2.9});
-  other_maps.maps.order = vectors.dim = 2;
+  sequence other_maps = by_ziggurat({2.9});
+  other_maps.maps.order = 2;
   EXPECT_REFUSED(rows_of(other_maps, 0, 1), "maps");
-  EXPECT_REFUSED(rows_of(vectors, 0, 1), "dim");
 }
 
 TEST(Bulk, RefusesAnEngineWhoseOrbitsCanDie) {

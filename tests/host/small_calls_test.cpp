@@ -42,13 +42,13 @@ TEST_F(SmallCalls, GiveTheSameSequenceHoweverItIsCutAndWhateverChanges) {
     if (change == 6 || change == 7) {
       const bool is_vector = roll() % 3 == 0;
       from.dim = is_vector ? 11 : 1;
-      from.engine = !is_vector && roll() % 2 == 0 ? method::ziggurat : method::exact;
+      from.engine = roll() % 2 == 0 ? method::ziggurat : method::exact;
       from.lower = !is_vector && roll() % 2 == 0 ? 0.5 : -HUGE_VAL;
       qgauss_set_dim(source, static_cast<int>(from.dim));
       qgauss_set_engine(source, from.engine == method::exact ? QGAUSS_EXACT : QGAUSS_ZIGGURAT);
       qgauss_set_limits(source, from.lower, from.upper);
     }
-    const std::size_t rows = roll() % (call % 50 == 0 ? 3000 : call % 2 == 0 ? 100 : 3);
+    const std::size_t rows = roll() % (call % 50 == 0 ? 7000 : call % 2 == 0 ? 100 : 3);
     is_float ? expect_next_rows<float>(from, rows, qgauss_generate_float)
              : expect_next_rows<double>(from, rows, qgauss_generate_double);
   }

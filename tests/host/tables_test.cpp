@@ -1,7 +1,6 @@
-#include "host/sampling/tables.hpp"
-
 #include <future>
 
+#include "host/sampling/kinds.hpp"
 #include "tests/support.hpp"
 
 namespace qgauss::detail {
@@ -10,8 +9,10 @@ namespace {
 using namespace testing_support;
 
 std::shared_ptr<const void> table_of(const sequence& from) {
-  plan<double> job = make_plan<double>(from);
-  return attach_table(job, from, backend::cpu(1));
+  const backend on = backend::cpu(1);
+  table_loans tables(&on);
+  choose_kind<double>({from, {}}, settings_for<double>(from), tables);
+  return tables.latest();
 }
 
 TEST(Tables, AreSharedByALawsCallsAndOnlyTheLatestAreKept) {

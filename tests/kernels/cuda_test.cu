@@ -7,8 +7,7 @@
 #include <qgauss/qgauss.hpp>
 #include <qgauss/testing.hpp>
 
-#include "host/sampling/tables.hpp"
-#include "kernels/cpu/fill.hpp"
+#include "host/sampling/kinds.hpp"
 #include "kernels/cuda/launch.cuh"
 #include "tests/support.hpp"
 
@@ -28,29 +27,31 @@ template <class T> struct CudaFill : Cuda {};
 TYPED_TEST_SUITE(CudaFill, sample_types, );
 
 // Both buffers have a guard value on each side, so the rows start unaligned.
-template <class T> void expect_same_as_cpu(const plan<T>& job, row_range rows, cuda::launch_shape launch = {}) {
-  std::vector<T> wanted(rows.count * job.dim + 2, 99);
+template <class T> void expect_same_as_cpu(const sequence& from, row_range rows, cuda::launch_shape launch = {}) {
+  std::vector<T> wanted(rows.count * from.dim + 2, 99);
   const auto stream = cuda::make_stream();
   const cuda::device_array<T> buffer(wanted.data(), wanted.size(), stream.get());
-  cpu::fill(job, rows, wanted.data() + 1, 1);
-  cuda::fill(job, rows, buffer.get() + 1, stream.get(), launch);
+  sample_rows({from, rows}, wanted.data() + 1, backend::cpu(1));
+  const backend on = backend::device(stream.get());
+  table_loans tables(&on);
+  cuda::fill(choose_kind<T>({from, rows}, settings_for<T>(from), tables), rows, buffer.get() + 1, stream.get(), launch);
   EXPECT_TRUE(same_bits(buffer.to_host(stream.get()), wanted))
-      << "k " << job.vector.k << ", rows " << rows.first << "+" << rows.count;
+      << "q " << from.law.q << ", dim " << from.dim << ", rows " << rows.first << "+" << rows.count;
 }
 
 TYPED_TEST(CudaFill, GivesTheCpusBitsAtEveryQ) {
-  for (const double q : tested_qs) expect_same_as_cpu(make_plan<TypeParam>({{q, 0.25, 3}, 42}), {8000, 4500});
+  for (const double q : tested_qs) expect_same_as_cpu<TypeParam>({{q, 0.25, 3}, 42}, {8000, 4500});
 }
 
 TYPED_TEST(CudaFill, WritesOnlyItsRows) {
   for (const u64 first : {0ULL, 31ULL, (1ULL << 31) - 50, (1ULL << 32) - 50, 0ULL - 4099}) {
-    for (const u64 count : {0, 1, 101, 4099}) expect_same_as_cpu(make_plan<TypeParam>({{1.5}, 1}), {first, count});
+    for (const u64 count : {0, 1, 101, 4099}) expect_same_as_cpu<TypeParam>({{1.5}, 1}, {first, count});
   }
 }
 
 TYPED_TEST(CudaFill, DoesNotDependOnTheLaunchShape) {
   for (const cuda::launch_shape launch : {cuda::launch_shape{1, 1}, {33, 2}, {512, 100}})
-    expect_same_as_cpu(make_plan<TypeParam>({{1.5}, 2}), {5, 20000}, launch);
+    expect_same_as_cpu<TypeParam>({{1.5}, 2}, {5, 20000}, launch);
 }
 
 TYPED_TEST(CudaFill, GivesTheCpusBitsForEveryKindOfRow) {
@@ -58,19 +59,19 @@ TYPED_TEST(CudaFill, GivesTheCpusBitsForEveryKindOfRow) {
   small_maps.maps = appendix_maps;
   for (const method engine : {method::exact, method::paper, method::gbmm}) {
     small_maps.engine = engine;
-    expect_same_as_cpu(make_plan<TypeParam>(small_maps), {2000, 500});
+    expect_same_as_cpu<TypeParam>(small_maps, {2000, 500});
   }
-  expect_same_as_cpu(make_plan<TypeParam>({{2.9}, 3, 5}), {2000, 500});
-  expect_same_as_cpu(make_plan<TypeParam>({{1}, 3, 1, 35}), {2000, 500});
+  expect_same_as_cpu<TypeParam>({{2.9}, 3, 5}, {2000, 500});
+  expect_same_as_cpu<TypeParam>({{1}, 3, 1, 35}, {2000, 500});
 }
 
 TYPED_TEST(CudaFill, MakesLongVectorsInParts) {
   sequence from{{1.5}, 3, 33};
-  expect_same_as_cpu(make_plan<TypeParam>(from), {2000, 100});
+  expect_same_as_cpu<TypeParam>(from, {2000, 100});
   from.dim = 16385;
   for (const method engine : {method::exact, method::gbmm}) {
     from.engine = engine;
-    expect_same_as_cpu(make_plan<TypeParam>(from), {2046, 3});
+    expect_same_as_cpu<TypeParam>(from, {2046, 3});
   }
 }
 
@@ -112,39 +113,56 @@ TEST_F(Cuda, EvaluatesTheLawsFunctionsToTheCpusBits) {
   EXPECT_REFUSED(evaluate_on_device(law_function::sf, {}, x.data(), x.size(), out.get()), "x must");
 }
 
-template <class T>
-void expect_ziggurat_as_on_cpu(const sequence& from, row_range rows, cuda::launch_shape launch = {}) {
-  std::vector<T> wanted(rows.count + 2, 99);
-  const auto stream = cuda::make_stream();
-  const cuda::device_array<T> buffer(wanted.data(), wanted.size(), stream.get());
-  generate(from, rows.first, rows.count, wanted.data() + 1);
-  plan<T> job = make_plan<T>(from);
-  const auto table = attach_table(job, from, backend::device(stream.get()));
-  cuda::fill(job, rows, buffer.get() + 1, stream.get(), launch);
-  EXPECT_TRUE(same_bits(buffer.to_host(stream.get()), wanted))
-      << from.law.q << ", rows " << rows.first << "+" << rows.count;
+TYPED_TEST(CudaFill, TheZigguratGivesTheCpusBits) {
+  for (const sequence& from : ziggurat_laws()) expect_same_as_cpu<TypeParam>(from, {2000, 30000});
+  for (const row_range rows : {row_range{31, 1}, {5, 0}, {(1ULL << 32) - 50, 101}, {0ULL - 4099, 4099}})
+    expect_same_as_cpu<TypeParam>(by_ziggurat({2.6}), rows);
+  // In one block, each warp's queue of leftovers fills several times.
+  expect_same_as_cpu<TypeParam>(by_ziggurat({2.6}), {7, 250000}, {256, 1});
 }
 
-TYPED_TEST(CudaFill, TheZigguratGivesTheCpusBits) {
-  for (const sequence& from : ziggurat_laws()) expect_ziggurat_as_on_cpu<TypeParam>(from, {2000, 30000});
-  for (const row_range rows : {row_range{31, 1}, {5, 0}, {(1ULL << 32) - 50, 101}, {0ULL - 4099, 4099}})
-    expect_ziggurat_as_on_cpu<TypeParam>(by_ziggurat({2.6}), rows);
-  // In one block, each warp's queue of leftovers fills several times.
-  expect_ziggurat_as_on_cpu<TypeParam>(by_ziggurat({2.6}), {7, 250000}, {256, 1});
+TYPED_TEST(CudaFill, ZigguratVectorsHaveTheCpusBits) {
+  for (const parameters law : {parameters{0.99, 0.3, 2}, {1}, {1.5, -1, 7}, {2.6, 0, 1e30}}) {
+    for (const unsigned dim : {2U, 3U, 32U, 131U}) {
+      sequence from = by_ziggurat(law);
+      from.dim = dim;
+      expect_same_as_cpu<TypeParam>(from, {dim == 3 ? 0ULL - 4000 : 1999, 12000 / dim});
+    }
+  }
+}
+
+TYPED_TEST(CudaFill, ReadsEachRowsLocAndScaleWithEitherEngine) {
+  std::vector<double> loc(2500), scale(loc.size());
+  for (std::size_t i = 0; i < loc.size(); ++i) {
+    loc[i] = std::ldexp(0.7, static_cast<int>(i % 40));
+    scale[i] = std::ldexp(1.1, i % 7 == 0 ? -110 : static_cast<int>(i % 9));
+  }
+  for (const method engine : {method::exact, method::ziggurat}) {
+    for (sequence from : {sequence{{0.5}}, {{1.5}}, {{0.5}, 0, 3}, {{1.5}, 0, 34}}) {
+      from.engine = engine;
+      std::vector<TypeParam> wanted(loc.size() * from.dim);
+      const cuda::device_array<TypeParam> out(wanted.size());
+      generate_per_row(from, {nullptr, loc.data(), scale.data()}, 70, loc.size(), wanted.data());
+      generate_per_row_on_device(from, {nullptr, loc.data(), scale.data()}, 70, loc.size(), out.get());
+      EXPECT_TRUE(same_bits(out.to_host(nullptr), wanted)) << from.law.q << " " << from.dim;
+    }
+  }
 }
 
 TEST_F(Cuda, AZigguratTableIsUploadedOnceAndAgainAfterAReset) {
   const sequence from = by_ziggurat({1.25});
   const auto table = [&] {
-    plan<float> job = make_plan<float>(from);
-    return attach_table(job, from, backend::device(nullptr));
+    const backend on = backend::device(nullptr);
+    table_loans tables(&on);
+    choose_kind<float>({from, {}}, settings_for<float>(from), tables);
+    return tables.latest();
   };
   EXPECT_EQ(table(), table());
   ASSERT_EQ(cudaDeviceReset(), cudaSuccess);
-  expect_ziggurat_as_on_cpu<float>(from, {0, 5000});
+  expect_same_as_cpu<float>(from, {0, 5000});
   // The table from before the reset is pushed out, and must not be freed again.
   for (std::size_t i = 0; i < tables_kept; ++i)
-    expect_ziggurat_as_on_cpu<float>(by_ziggurat({0.1 * static_cast<double>(i)}), {0, 100});
+    expect_same_as_cpu<float>(by_ziggurat({0.1 * static_cast<double>(i)}), {0, 100});
   EXPECT_EQ(cudaGetLastError(), cudaSuccess);
 }
 

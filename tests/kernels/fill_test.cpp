@@ -1,8 +1,6 @@
-#include "kernels/cpu/fill.hpp"
-
 #include <qgauss/qgauss.hpp>
 
-#include "host/sampling/tables.hpp"
+#include "host/sampling/route.hpp"
 #include "tests/support.hpp"
 
 namespace qgauss::detail {
@@ -13,9 +11,7 @@ using namespace testing_support;
 template <class T>
 std::vector<T> filled(const sequence& from, row_range rows, const instruction_set& isa, int threads = 1) {
   std::vector<T> values(rows.count * from.dim);
-  plan<T> job = make_plan<T>(from);
-  const auto table = attach_table(job, from, backend::cpu(threads));
-  cpu::fill(job, rows, values.data(), threads, isa);
+  sample_rows({from, rows}, values.data(), backend::cpu(threads, &isa));
   return values;
 }
 
@@ -87,7 +83,7 @@ TYPED_TEST(Fill, WritesOnlyItsRowsWhateverTheAlignment) {
     for (const u64 first : {0ULL, 2047ULL, (1ULL << 31) - 50, (1ULL << 32) - 50, 0ULL - 4099}) {
       for (const u64 count : {0, 1, 47, 101, 4099}) {
         std::vector<TypeParam> guarded(count + 2, 99), wanted = by_definition<TypeParam>(from, {first, count});
-        cpu::fill(make_plan<TypeParam>(from), {first, count}, guarded.data() + 1, 2, isa);
+        sample_rows({from, {first, count}}, guarded.data() + 1, backend::cpu(2, &isa));
         wanted.insert(wanted.begin(), 99);
         wanted.push_back(99);
         EXPECT_TRUE(same_bits(guarded, wanted)) << isa.name << " " << first << " " << count;

@@ -2,9 +2,8 @@
 #include <random>
 
 #include "host/sampling/geometry.hpp"
-#include "host/sampling/recipe.hpp"
+#include "host/sampling/route.hpp"
 #include "kernels/cpu/arrays.hpp"
-#include "kernels/cpu/fill.hpp"
 #include "tests/support.hpp"
 
 namespace qgauss::detail {
@@ -38,11 +37,12 @@ template <class T, class Fill> void expect_portable_bits(u64 count, const Fill& 
   for (u64 i = 0; i + 1 < usable.size(); ++i) EXPECT_TRUE(same_bits(on(usable[i]), wanted)) << usable[i].name;
 }
 
-template <class T> void expect_portable_rows(const plan<T>& job, row_range rows) {
-  SCOPED_TRACE(::testing::Message() << "q " << job.law.q << ", dim " << job.dim << ", rows " << rows.first << "+"
+template <class T> void expect_portable_rows(const sequence& from, row_range rows, const row_parameters& each = {}) {
+  SCOPED_TRACE(::testing::Message() << "q " << from.law.q << ", dim " << from.dim << ", rows " << rows.first << "+"
                                     << rows.count);
-  expect_portable_bits<T>(rows.count * job.dim,
-                          [&](T* out, const instruction_set& isa) { cpu::fill(job, rows, out, 2, isa); });
+  expect_portable_bits<T>(rows.count * from.dim, [&](T* out, const instruction_set& isa) {
+    sample_rows({from, rows, each}, out, backend::cpu(2, &isa));
+  });
 }
 
 template <class T> struct Lanes : ::testing::Test {};
@@ -59,7 +59,7 @@ TYPED_TEST(Lanes, MakeEveryShapeOfRow) {
     if (trial % 3 == 0)
       from.maps = {2 + roll.below(~u64{0} - 2), roll.one_of<u64>({2, 0xFEDCBA9876543211}), 1 + roll.below(3)};
     const u64 count = 1 + roll.below(from.dim > 4 ? 150 : 2500);
-    expect_portable_rows(make_plan<TypeParam>(from), {roll.one_of({u64{0}, roll.below(9999), 0 - count}), count});
+    expect_portable_rows<TypeParam>(from, {roll.one_of({u64{0}, roll.below(9999), 0 - count}), count});
   }
 }
 
@@ -75,19 +75,47 @@ TYPED_TEST(Lanes, GiveEachRowItsOwnLaw) {
         roll.many(rows.count, [&] { return roll.between(-1, 1) * (is_wild ? std::pow(10, roll.between(-9, 38)) : 9); });
     const auto scale =
         roll.many(rows.count, [&] { return std::pow(10, is_wild ? roll.between(-37, 38) : roll.between(-9, 9)); });
-    plan<TypeParam> job = make_plan<TypeParam>({{roll.one_of({0.5, 1., 1.5, 2.9}), 0.3}, 5, dim});
-    job.per_row = {trial % 2 != 0 ? q.data() : nullptr, trial / 2 % 2 != 0 ? loc.data() : nullptr,
-                   trial / 4 % 2 != 0 ? scale.data() : nullptr};
-    expect_portable_rows(job, rows);
+    const row_parameters each{trial % 2 != 0 ? q.data() : nullptr, trial / 2 % 2 != 0 ? loc.data() : nullptr,
+                              trial / 4 % 2 != 0 ? scale.data() : nullptr};
+    sequence from{{roll.one_of({0.5, 1., 1.5, 2.9}), 0.3}, 5, dim};
+    expect_portable_rows<TypeParam>(from, rows, each);
+    from.engine = method::ziggurat;
+    if (each.q == nullptr) expect_portable_rows<TypeParam>(from, rows, each);
+  }
+}
+
+// A loc so large that its own rounding reaches the support's edge, among others that are far from it.
+TYPED_TEST(Lanes, KeepPlacedZigguratRowsInsideTheirSupport) {
+  dice roll;
+  const row_range rows{1999, 6000};
+  const auto loc = roll.many(rows.count, [&] { return roll.below(9) == 0 ? std::pow(10, roll.between(5, 17)) : 0.3; });
+  const auto scale = roll.many(rows.count, [&] { return roll.between(1, 2); });
+  for (const double q : {-1e6, -1., 0.9})
+    expect_portable_rows<TypeParam>(by_ziggurat({q}), rows, {nullptr, loc.data(), scale.data()});
+}
+
+TYPED_TEST(Lanes, MakeZigguratVectors) {
+  dice roll;
+  for (int trial = 0; trial < 120; ++trial) {
+    sequence from = by_ziggurat(
+        {roll.one_of({0.999, 0.999, 1., 1.5, 2.6}), roll.one_of({0., -3.3}), roll.one_of({1., 0.7, 1e-30, 1e36})});
+    from.dim = roll.one_of({2, 3, 4, 5, 7, 10, 63, 64, 65, 66, 131, 300});
+    if (from.dim <= 3 && trial % 2 == 0) from.law.q = -0.9;
+    const u64 count = 1 + roll.below(from.dim > 10 ? 150 : 2500);
+    const auto loc = roll.many(count, [&] { return std::pow(10, roll.between(-3, 9)); });
+    const auto scale = roll.many(count, [&] { return roll.between(0.1, 9); });
+    expect_portable_rows<TypeParam>(
+        from, {roll.one_of({u64{0}, roll.below(9999), 0 - count}), count},
+        {nullptr, trial % 5 == 0 ? loc.data() : nullptr, trial % 3 == 0 ? scale.data() : nullptr});
   }
 }
 
 TYPED_TEST(Lanes, Truncate) {
   for (const double q : {-1e6, 0.5, 1., 1.5, 2.99}) {
     for (const interval limits : {interval{-1, 3}, {0.9, HUGE_VAL}, {-HUGE_VAL, -0.999}, {0.5, 0.500001}})
-      expect_portable_rows(make_plan<TypeParam>({{q}, 3, 1, limits.lower, limits.upper}), {1990, 700});
+      expect_portable_rows<TypeParam>({{q}, 3, 1, limits.lower, limits.upper}, {1990, 700});
   }
-  expect_portable_rows(make_plan<TypeParam>({{1}, 3, 1, 1e12}), {0, 100});
+  expect_portable_rows<TypeParam>({{1}, 3, 1, 1e12}, {0, 100});
 }
 
 TYPED_TEST(Lanes, FollowGivenOrbits) {
@@ -102,7 +130,7 @@ TYPED_TEST(Lanes, FollowGivenOrbits) {
       const row_range rows{from.maps.degree == 8 ? 0 : roll.below(~u64{0} / 2),
                            1 + roll.below(roll.one_of<u64>({40, 9000}) / count + 1)};
       expect_portable_bits<TypeParam>(rows.count * count * from.dim, [&](TypeParam* out, const instruction_set& isa) {
-        cpu::fill(make_plan<TypeParam>(from), {starts.data(), count}, rows, out, 2, isa);
+        sample_rows({from, rows, {}, {starts.data(), count}}, out, backend::cpu(2, &isa));
       });
     }
   }
@@ -110,10 +138,15 @@ TYPED_TEST(Lanes, FollowGivenOrbits) {
 
 TYPED_TEST(Lanes, ApplyAMatrixEvenAfterAnOverflow) {
   dice roll;
-  for (const u32 n : {1, 3, 4, 10, 37}) {
+  for (const auto& size_and_kind :
+       {std::pair{1U, false}, {3, false}, {4, false}, {10, false}, {37, false}, {3, true}, {32, true}, {37, true}}) {
+    const u32 n = size_and_kind.first;
     std::vector<double> matrix(u64{n} * n);
     for (u32 i = 0; i < matrix.size(); ++i) matrix[i] = i / n == i % n ? n : (i / n + i % n) % 3 - 1.;
-    const auto geometry = vector_geometry::with_scale_matrix(n, matrix.data(), matrix.data());
+    const auto scales = roll.many(n, [&] { return roll.between(1, 2); });
+    const vector_geometry geometry = size_and_kind.second
+                                         ? vector_geometry::with_scales(n, matrix.data(), scales.data())
+                                         : vector_geometry::with_scale_matrix(n, matrix.data(), matrix.data());
     const u64 count = 101;
     const auto given = roll.many(
         count * n, [&] { return roll.below(200) == 0 ? roll.one_of({HUGE_VAL, -HUGE_VAL}) : roll.between(-9, 9); });

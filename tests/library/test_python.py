@@ -40,6 +40,45 @@ def test_shapes_follow_numpy():
     assert source.sample(1.5, (4, 2), dim=3).shape == (4, 2, 3)
     out = np.empty((5, 2), np.float32)
     assert source.sample([1, 2], out=out) is out
+    assert source.sample(1.5, (2, 0), scale=np.ones(0)).shape == (2, 0)
+    assert source.sample(1.5, dim=np.int8(3), dtype="f4").shape == (3,)
+    assert type(source.sample(np.float32(1.5), dtype=np.float32)) is float
+    assert source.sample(1.5, [np.int64(2), True]).shape == (2, 1)
+
+
+def test_parameters_of_any_type_and_layout_broadcast_as_numpys_do():
+    pick = np.random.default_rng(1)
+    for _ in range(200):
+        size = tuple(pick.integers(1, 4, pick.integers(0, 5)))
+        locs = pick.integers(-9, 9, [pick.choice([1, n]) for n in size[pick.integers(len(size) + 1) :]])
+        unaligned = np.ndarray(locs.shape, float, bytearray(8 * locs.size + 1), 1)
+        unaligned[...] = locs
+        wanted = qgauss.Generator(1).sample(1.5, size) + locs
+        for loc in [
+            locs,
+            locs.tolist(),
+            locs * 1.0,
+            np.array(locs, "f8", order="F"),
+            locs.astype(">f8"),
+            locs.astype("f4"),
+            unaligned,
+        ]:
+            np.testing.assert_allclose(qgauss.Generator(1).sample(1.5, size, loc), wanted, atol=1e-14, strict=True)
+
+
+def test_the_last_row_can_be_drawn_and_no_more():
+    source = qgauss.Generator(1, offset=2**64 - 5)
+    values = [source.sample(1.5) for _ in range(5)]
+    assert values == qgauss.Generator(1, offset=2**64 - 5).sample(1.5, 5).tolist()
+    assert (source.offset, copy.copy(source).offset, source.sample(1.5, 0).size) == (2**64, 2**64, 0)
+    with pytest.raises(ValueError, match="last row"):
+        source.sample(1.5)
+
+
+def test_small_calls_see_each_new_matrix():
+    source = qgauss.Generator(1)
+    found = np.concatenate([source.sample(1.5, 5, scale_matrix=[4.0**i, 1]) / [2.0**i, 1] for i in range(40)])
+    assert np.array_equal(found, qgauss.Generator(1).sample(1.5, 200, dim=2))
 
 
 def test_the_ziggurat_gives_the_commands_values_and_is_kept_by_pickles_and_children(qg):
@@ -99,6 +138,15 @@ def read_only():
         ({"out": np.empty(3), "dtype": np.float32}, "dtype"),
         ({"lower": 2, "upper": 1}, "lower"),
         ({"q": -1, "dim": 3}, "dim"),
+        ({"dim": 0}, "dim"),
+        ({"dim": 2, "out": np.empty(3)}, "dim"),
+        ({"size": (2, -1)}, "size"),
+        ({"size": (2**40, 2**40)}, "size"),
+        ({"loc": [1, 2], "scale": [1, 2, 3]}, "q, loc and scale"),
+        ({"loc": [1, 2], "lower": 0}, "lower"),
+        ({"loc": [1, None]}, "loc"),
+        ({"lower": [0]}, "lower"),
+        ({"out": np.empty(3, int)}, "out"),
     ],
 )
 def test_a_bad_argument_is_named_and_uses_no_rows(keywords, name):
@@ -111,6 +159,9 @@ def test_a_bad_argument_is_named_and_uses_no_rows(keywords, name):
 def test_overflow_is_announced():
     with pytest.warns(RuntimeWarning, match="about 43 samples overflow float32"):
         qgauss.Generator(1).sample(2.8, 10**6, dtype="f4")
+    with pytest.warns(RuntimeWarning, match="about 0.63 samples") as caught:
+        qgauss.Generator(1).sample(2.99, dtype="f4")
+    assert caught[0].filename == __file__
 
 
 def test_a_version_2_pickle_loads():

@@ -1,4 +1,4 @@
-"""What releases wrote. The v1 files and digests came from 0.1.0's own command, and the v2 ones from 0.2.0's."""
+"""What releases wrote. The files and digests of each version came from the first command to write that version."""
 
 import hashlib
 import json
@@ -43,7 +43,7 @@ def changed_rows(qg, backend):
     Path("points.txt").write_text("0.1 1\n0.3 0.7\n0.9 0.2\n")
     Path("matrix.txt").write_text(MATRIX)
     changed = []
-    for name in ["v1_digests.txt", "v2_digests.txt"]:
+    for name in ["v1_digests.txt", "v2_digests.txt", "v3_digests.txt"]:
         for digest, flags in digests(name):
             line = f"{flags} --backend {backend}"
             has_moved = name == "v1_digests.txt" and "--lower" in flags
@@ -106,3 +106,8 @@ def test_an_interrupted_run_of_version_2_does_too(qg):
     line = "generate --q 1.5 --seed 42 --offset 163540 -n 3000 --dtype f32 --cov matrix.txt --backend cpu --resume"
     assert "resuming after 300 of 3000 rows" in qg(line + " -o v2_stopped.npy").stderr
     assert qg("verify v2_stopped.npy").stdout.endswith(b"e222f38235fcbee2\n")
+
+
+def test_a_file_of_version_3_verifies(qg):
+    assert json.loads((DATA / "v3_vectors.csv.json").read_text())["format_version"] == 3
+    assert b"only the checksum" not in qg("verify", DATA / "v3_vectors.csv").stdout

@@ -17,6 +17,7 @@ namespace qgauss {
 
 namespace detail {
 struct geometry_data;
+struct rows_ahead;
 }  // namespace detail
 
 // Where vectors lie, and how they are stretched and turned: an isotropic x becomes loc + L x. Copies share their data.
@@ -66,6 +67,23 @@ QGAUSS_API void generate_per_row(const sequence& from, const row_parameters& eac
 QGAUSS_API void generate_per_row(const sequence& from, const row_parameters& each, std::uint64_t offset,
                                  std::size_t rows, double* out, int threads = 0);
 
+// For many small calls in host memory. While they ask for one sequence's rows in order, it makes rows ahead of them.
+// For one thread at a time.
+class QGAUSS_API read_ahead {
+ public:
+  read_ahead();
+  ~read_ahead();
+
+  // These give what generate_per_row does.
+  void generate(const sequence& from, const row_parameters& each, std::uint64_t offset, std::size_t rows, float* out,
+                int threads = 0);
+  void generate(const sequence& from, const row_parameters& each, std::uint64_t offset, std::size_t rows, double* out,
+                int threads = 0);
+
+ private:
+  std::unique_ptr<detail::rows_ahead> held_;
+};
+
 // The kernel reads arrays that are in device memory, and others are copied there. Waits for their check.
 QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
                                            std::size_t rows, float* out, CUstream_st* stream = nullptr);
@@ -101,5 +119,9 @@ QGAUSS_API void evaluate_on_device(law_function function, const parameters& shar
 
 // Calls `work` with that device current, waits for its default stream, and makes the previous device current again.
 QGAUSS_API void run_with_device(int device, const std::function<void()>& work);
+
+// Calls `work`. While the library computes for it on the CPU, `poll` is called on this thread about every 40 ms. What
+// it throws ends the call in hand, whose output is then incomplete.
+QGAUSS_API void run_with_poll(const std::function<void()>& poll, const std::function<void()>& work);
 
 }  // namespace qgauss

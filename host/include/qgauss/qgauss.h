@@ -22,7 +22,7 @@ typedef enum qgauss_status {
 /* Whether the buffers are in host memory, or in that of the current CUDA device. */
 typedef enum qgauss_backend { QGAUSS_CPU = 0, QGAUSS_CUDA = 1 } qgauss_backend;
 
-/* The ziggurat is the faster for many single values of one law. */
+/* The ziggurat is the faster for many rows of one q. */
 typedef enum qgauss_engine { QGAUSS_EXACT = 0, QGAUSS_ZIGGURAT = 1 } qgauss_engine;
 
 typedef struct qgauss_generator_data* qgauss_generator;

@@ -25,9 +25,9 @@ template <class T> struct ziggurat_data {
   truncated_shape<T> cut;
 };
 
-// Out of line, so that a caller's loop stays small.
-template <class T> QGAUSS_RARE T rare_sample(const ziggurat_data<T>* data, words h) {
-  return with_best_fma([data, h] {
+// Out of line, so that a caller's loop stays small. Given the words as one value, g++ would pack them in every draw.
+template <class T> QGAUSS_RARE T rare_sample(const ziggurat_data<T>* data, u64 radius, u64 angle) {
+  return with_best_fma([data, h = words{radius, angle}] {
     if (!data->has_table) return data->form.kind == extent::truncated ? sample(data->cut, h) : sample(data->whole, h);
     ziggurat_shape<T> form = data->form;
     form.table = &data->table;
@@ -53,8 +53,12 @@ template <class T = double> class ziggurat_view {
   // One sample, for one step of a qgauss engine. Also takes standard and Thrust engines, and cuRAND states.
   template <class Engine> [[nodiscard]] QGAUSS_INLINE T operator()(Engine&& source) const {
     const detail::words h = detail::words_from(source);
-    if (QGAUSS_UNLIKELY(detail::slot_of(h.radius) >= form_.quick_slots)) return detail::rare_sample(data_, h);
-    return detail::rectangle_sample(form_, h.radius);
+    if (QGAUSS_UNLIKELY(detail::slot_of(h.radius) >= unclamped_slots_)) {
+      if (QGAUSS_UNLIKELY(detail::slot_of(h.radius) >= form_.quick_slots))
+        return detail::rare_sample(data_, h.radius, h.angle);
+      return detail::rectangle_sample(form_, h.radius);
+    }
+    return detail::rectangle_sample<detail::extent::unbounded>(form_, h.radius);
   }
 
   [[nodiscard]] QGAUSS_HD T min() const noexcept { return form_.lowest; }
@@ -77,7 +81,9 @@ template <class T = double> class ziggurat_view {
   friend ziggurat<T>;
   friend device_ziggurat<T>;
 
-  detail::ziggurat_shape<T> form_{};
+  detail::rectangle_shape<T> form_{};
+  // The quick slots, or none if a sample may need a clamp. So most laws' draws make one test, not three.
+  detail::u32 unclamped_slots_ = 0;
   const detail::ziggurat_data<T>* data_ = nullptr;
 };
 
@@ -110,14 +116,16 @@ template <class T = double> class ziggurat {
     const ziggurat_frame frame = make_ziggurat_frame(given, lower, upper);
     data->has_table = frame.has_table;
     if (frame.has_table) build_ziggurat(frame.profile, data->table);
-    data->form = make_ziggurat_shape(extent_of(given.q, !frame.profile.is_mirrored), frame.origin, frame.span,
-                                     data->cut.lowest, data->cut.highest, &data->table, data->table.rectangles);
+    data->form =
+        make_ziggurat_shape(extent_of(given.q, !frame.profile.is_mirrored), frame.origin, frame.span, data->cut.lowest,
+                            data->cut.highest, table_handle<density_profile>{&data->table, data->table.rectangles});
     view_.form_ = data->form;
+    view_.unclamped_slots_ = needs_no_clamp(data->form) ? data->form.quick_slots : 0;
     view_.data_ = data.get();
     owned_ = data;
   }
 
-  template <class Engine> [[nodiscard]] T operator()(Engine&& source) const { return view_(source); }
+  template <class Engine> [[nodiscard]] QGAUSS_HOST_INLINE T operator()(Engine&& source) const { return view_(source); }
 
   [[nodiscard]] T min() const noexcept { return view_.min(); }
   [[nodiscard]] T max() const noexcept { return view_.max(); }
@@ -149,7 +157,6 @@ template <class T = double> class device_ziggurat {
     check(cudaStreamSynchronize(nullptr), "cudaStreamSynchronize");
     view_ = built.view_;
     view_.data_ = data;
-    view_.form_.table = reinterpret_cast<const detail::ziggurat_table*>(data);
     view_.form_.widths = reinterpret_cast<const float*>(data);
   }
 

@@ -42,4 +42,25 @@ template <> struct polynomials<double> {
   }
 };
 
+// (1 - 2^-x) / x up to this x, for the `fast` policy; relative error 1.14 eps.
+inline constexpr float fast_series_reach = 0.125F;
+template <class Ops> QGAUSS_INLINE real_of<Ops> fast_exp_series(real_of<Ops> x) {
+  return horner<Ops>(x, 0.693147181F, -0.240226507F, 0.0555041087F, -0.0095F);
+}
+
+// t^2 / 2, for the t beyond which, on both sides, the normal law has the mass e^-x.
+// That t is within 0.040%; the best of this form would be within 0.037%.
+template <class Ops> QGAUSS_INLINE real_of<Ops> normal_exponent_guess(real_of<Ops> x) {
+  return x * x * horner<Ops>(x, 87.03, 40.8, 1.) / horner<Ops>(x, 110.81003757830122, 161.93, 44.22, 1.);
+}
+
+// The centre of tails.hpp is where y / most_central_y + ay / most_central_ay is at most 1.
+inline constexpr double most_central_y = 0.3;
+inline constexpr double most_central_ay = 4.0;
+// With the largest relative error for any a. The rough ones are for a quantile's first correction.
+inline constexpr int series_terms = 31;          // 1e-17
+inline constexpr int fraction_terms = 48;        // 2e-15
+inline constexpr int rough_series_terms = 19;    // 4e-09
+inline constexpr int rough_fraction_terms = 10;  // 3e-06
+
 }  // namespace qgauss::detail

@@ -23,6 +23,13 @@
 #define QGAUSS_INLINE inline
 #endif
 
+// The same, for a function that a kernel must not call.
+#ifdef __GNUC__
+#define QGAUSS_HOST_INLINE inline __attribute__((always_inline))
+#else
+#define QGAUSS_HOST_INLINE inline
+#endif
+
 // A function that is seldom called, and a condition that seldom holds.
 #ifdef __CUDACC__
 #define QGAUSS_RARE __host__ __device__ __noinline__

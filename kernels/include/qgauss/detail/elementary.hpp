@@ -60,12 +60,16 @@ template <class Real> struct split_exponential {
   Real rest;
 };
 
+// (e^r - 1 - r) / r^2, by Taylor's series, for |r| up to ln(2) / 2.
+template <class Real> QGAUSS_INLINE Real exp_remainder(Real r) {
+  return horner<ops_of<Real>>(r, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880,
+                              1. / 3628800, 1. / 39916800, 1. / 479001600, 1. / 6227020800);
+}
+
 template <class Real> QGAUSS_INLINE split_exponential<Real> split_exp(Real x) {
   const Real octaves = whole_part(fused(x, 1 / ln_two, choose(x < 0, -0.5, 0.5))), whole = 0 - octaves;
   const Real r = fused(whole, ln_two_low, fused(whole, ln_two_high, x));
-  const Real series = horner<ops_of<Real>>(r, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320,
-                                           1. / 362880, 1. / 3628800, 1. / 39916800, 1. / 479001600, 1. / 6227020800);
-  return {octaves, fused(r * r, series, r)};
+  return {octaves, fused(r * r, exp_remainder(r), r)};
 }
 
 template <class Real> QGAUSS_INLINE Real exp(Real x) {

@@ -21,7 +21,7 @@ QGAUSS_INLINE fast_shape make_fast_shape(double q, double loc, double scale) {
   const shape<float> form = make_shape<float>(q, loc, scale);
   if (form.kind == regime::gaussian) return {form, false, 1, 0, static_cast<float>(scale * root(2 * ln_two)), 0, 0, 0};
   // Next to q = 1, 2^y - 1 would cancel.
-  if (form.kind != regime::wide && form.sign * form.rate * unit > 0.125F) {
+  if (form.kind != regime::wide && form.sign * form.rate * unit > fast_series_reach) {
     return {form, false, 0, -form.rate * unit, form.gain, 0, 0, 0};
   }
   const shape<float> wide = make_shape<float>(q, loc, scale, false);
@@ -63,17 +63,17 @@ __device__ __forceinline__ float approximate_sample(const fast_shape& fast, bool
   const float log_u = approximate_log2_u(h.radius);
   // 1 + t from the top 23 bits, then -cos(2 pi t - pi), whose argument is where the unit is accurate.
   const float turn = bit_cast<float>(__funnelshift_r(static_cast<u32>(h.angle >> 32), 0x7F, 9));
-  const float direction = product(cos_unit(fused(turn, 6.28318548F, -9.42477798F)), -fast.gain);
+  constexpr auto two_pi = static_cast<float>(2 * pi), three_pi = static_cast<float>(3 * pi);
+  const float direction = product(cos_unit(fused(turn, two_pi, -three_pi)), -fast.gain);
 
   // The absolute values absorb a unit's error in the wrong direction at u = 1.
   float x = 0;
   if (is_wide) {
     const float kept = fmaxf(log_u, fast.least_log), y = fabsf(product(kept, fast.rate));
-    const float series =
-        product(y, horner<scalar_ops<float>>(y, 0.693147181F, -0.240226507F, 0.0555041087F, -0.00950F));
+    const float series = product(y, fast_exp_series<scalar_ops<float>>(y));
     const float rescale = ex2_unit(fused(kept, fast.rescale_rate, fast.rescale_start));
-    x = fused(product(product(sqrt_unit(y < 0.125F ? series : 1 - ex2_unit(-y)), direction), rescale), rescale,
-              form.loc);
+    x = fused(product(product(sqrt_unit(y < fast_series_reach ? series : 1 - ex2_unit(-y)), direction), rescale),
+              rescale, form.loc);
   } else {
     // At q = 1 the rate is 0 and the first term is all: that costs less than a second branch.
     const float square = fused(log_u, fast.linear, ex2_unit(product(log_u, fast.rate)) - 1);

@@ -33,7 +33,11 @@ template <u32 A, u32 Index> struct orbit {
         : "r"(low_half(s.low)), "r"(high_half(s.low)), "r"(high_half(s.high)), "n"(A));
     return {joined(word1, low_half(s.high)), joined(word3, word2)};
 #elif defined(QGAUSS_NATIVE_UINT128)
-    return words_of(static_cast<__uint128_t>(s.low) * default_multiplier + s.high);
+    // In 64-bit halves, since g++ takes a 128-bit sum through the stack.
+    const uint128 lower = wide_product(s.low, default_multiplier);
+    u64 low = 0;
+    const bool carries = __builtin_add_overflow(lower.low, s.high, &low);
+    return {low, lower.high + static_cast<u64>(carries)};
 #else
     const u64 middle = u64{A} * low_half(s.low) + high_half(s.high);
     return {joined(low_half(middle), low_half(s.high)), u64{A} * high_half(s.low) + high_half(middle)};

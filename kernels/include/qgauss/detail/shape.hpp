@@ -73,6 +73,19 @@ template <class T, class Real> QGAUSS_INLINE auto inner_edge(Real loc, Real scal
   }
 }
 
+template <class Real> struct support_ends {
+  Real lowest;
+  Real highest;
+};
+
+// The least and the greatest T within loc +- scale * edge; or loc, if there is none.
+template <class T, class Real> QGAUSS_INLINE auto ends_of_support(Real loc, Real scale, Real edge) {
+  using narrow = decltype(narrowed<T>(loc));
+  const narrow highest = inner_edge<T>(loc, scale, edge), centre = narrowed<T>(loc);
+  const narrow lowest = -(every_lane(loc == 0) ? highest : inner_edge<T>(-loc, scale, edge));
+  return support_ends<narrow>{choose(lowest > highest, centre, lowest), choose(lowest > highest, centre, highest)};
+}
+
 // What depends on q alone, in doubles.
 template <class Real> struct curve {
   Real k;
@@ -86,6 +99,11 @@ template <class Real> QGAUSS_INLINE curve<Real> curve_of(Real q) {
   const auto is_normal = q == 1;
   return {choose(is_normal, normal_k, curvature(q)),
           choose(is_normal, 0x1p30, root(magnitude((3 - q) / choose(is_normal, 1., q - 1))))};
+}
+
+template <class T> QGAUSS_INLINE support_ends<T> ends_of_law(const curve<double>& of, double loc, double scale) {
+  if (of.k < 0) return ends_of_support<T>(loc, scale, of.edge);
+  return {static_cast<T>(-infinity()), static_cast<T>(infinity())};
 }
 
 template <class T, class Real> QGAUSS_INLINE auto is_wide(const curve<Real>& of, Real scale) {
@@ -105,13 +123,12 @@ QGAUSS_INLINE void set_curve(shape_constants<Narrow>& form, const curve<Real>& o
     form.most_minus_log2_u = choose(form.sign < 0, static_cast<T>(-4 * quarters_kept) / form.rate, form.highest);
 }
 
-// After set_loc_and_gain. Where k > 0 there are none.
+// After set_curve. Where k > 0 there are none.
 template <class T, class Narrow, class Real>
 QGAUSS_INLINE void set_edges(shape_constants<Narrow>& form, const curve<Real>& of, Real loc, Real scale) {
-  const Narrow highest = inner_edge<T>(loc, scale, of.edge);
-  const Narrow lowest = -(every_lane(loc == 0) ? highest : inner_edge<T>(-loc, scale, of.edge));
-  form.highest = choose(form.sign < 0, choose(lowest > highest, form.loc, highest), form.highest);
-  form.lowest = choose(form.sign < 0, choose(lowest > highest, form.loc, lowest), form.lowest);
+  const support_ends<Narrow> ends = ends_of_support<T>(loc, scale, of.edge);
+  form.highest = choose(form.sign < 0, ends.highest, form.highest);
+  form.lowest = choose(form.sign < 0, ends.lowest, form.lowest);
 }
 
 template <class T, class Narrow, class Real>
@@ -134,18 +151,24 @@ QGAUSS_INLINE void set_loc_and_gain(shape_constants<Narrow>& form, regime kind, 
   }
 }
 
-// `allow_simple` = false asks for the wide form whatever the parameters.
+// The last steps, for a shape whose curve is set. `allow_simple` = false asks for the wide form whatever the scale.
+template <class T>
+QGAUSS_INLINE shape<T> placed_shape(shape<T> form, const curve<double>& of, double loc, double scale,
+                                    bool allow_simple = true) {
+  form.kind = !allow_simple || is_wide<T>(of, scale) ? regime::wide
+              : of.k == normal_k                     ? regime::gaussian
+              : of.k < 0                             ? regime::bounded
+                                                     : regime::heavy;
+  set_loc_and_gain<T>(form, form.kind, of, loc, scale);
+  if (of.k < 0) set_edges<T>(form, of, loc, scale);
+  return form;
+}
+
 template <class T> QGAUSS_INLINE shape<T> make_shape(double q, double loc, double scale, bool allow_simple = true) {
   const curve<double> of = curve_of(q);
-  shape<T> made{};
-  made.kind = !allow_simple || is_wide<T>(of, scale) ? regime::wide
-              : q == 1                               ? regime::gaussian
-              : q < 1                                ? regime::bounded
-                                                     : regime::heavy;
-  set_curve<T>(made, of);
-  set_loc_and_gain<T>(made, made.kind, of, loc, scale);
-  if (q < 1) set_edges<T>(made, of, loc, scale);
-  return made;
+  shape<T> form{};
+  set_curve<T>(form, of);
+  return placed_shape(form, of, loc, scale, allow_simple);
 }
 
 }  // namespace qgauss::detail

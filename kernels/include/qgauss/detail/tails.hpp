@@ -3,6 +3,7 @@
 // incomplete beta function I_w(a, 1/2), with w = u^(2|k|).
 #pragma once
 
+#include <qgauss/detail/coefficients.hpp>
 #include <qgauss/parameters.hpp>
 
 namespace qgauss::detail {
@@ -101,15 +102,9 @@ template <class Real> struct outer_mass {
   [[nodiscard]] QGAUSS_INLINE Real complement() const { return inner >= 0 ? inner : 1 - value(); }
 };
 
-// With y = 1 - w, the centre is where ay/4 + y/0.3 is at most 1. There a series gives the inner mass, and elsewhere
-// Gauss's continued fraction for 2F1(1/2, 1; a+1; -w/y) the outer. These many terms are enough for any a, and all are
-// positive. The numbers are fixed so that lanes stay in step.
-inline constexpr int series_terms = 31;
-inline constexpr int fraction_terms = 48;
-// For five digits, which is all that a quantile's first correction can use.
-inline constexpr int rough_series_terms = 19;
-inline constexpr int rough_fraction_terms = 10;
-
+// With y = 1 - w, a series gives the inner mass at the centre, and elsewhere Gauss's continued fraction for
+// 2F1(1/2, 1; a+1; -w/y) gives the outer. All their terms are positive. coefficients.hpp has the centre's bounds and
+// the numbers of terms, which are fixed so that lanes stay in step.
 template <class Real> QGAUSS_INLINE Real series_term(const law_constants<Real>& law, int n) {
   return fused(n - 0.5, law.inverse_a, 1.) / (n + 0.5);
 }
@@ -126,7 +121,7 @@ QGAUSS_HD outer_mass<Real> mass_at_exponent(const Law& law, Real exponent, bool 
              y = either(law.k == 0, [] { return spread<Real>(0.); }, [&] { return -expm1(-law.inverse_a * exponent); });
   const Real ay = either(law.k == 0, [&] { return exponent; }, [&] { return y / law.inverse_a; });
   const Real inverse_ay = 1 / ay, height = law.ratio * (1 / root(pi)) * root(ay), front = height * inverse_ay;
-  const auto is_central = fused(y, 1 / 0.3, 0.25 * ay) <= 1;
+  const auto is_central = fused(y, 1 / most_central_y, (1 / most_central_ay) * ay) <= 1;
   w_over_ay = (1 - y) * inverse_ay;
   outer_mass<Real> mass{one, exponent, -one, one};
   if (!every_lane(is_central)) {
@@ -191,12 +186,8 @@ template <class Law, class Real> QGAUSS_HD Real distance_leaving(const Law& law,
   // Nearer in, the density is flat. Further out, the exponent alone is the mass's logarithm to the last bit.
   const auto is_flat = linear < 1e-20, is_remote = !(log_mass > -0x1p58);
   const Real aim = choose(is_flat || is_remote, -1., log_mass);
-  // Both guesses are right at the centre and far out. The normal law's root is within 0.05%, and any other's within
-  // 15%.
-  const auto normal = [&] {
-    return aim * aim * horner<ops_of<Real>>(-aim, 87.03, 40.8, 1.) /
-           horner<ops_of<Real>>(-aim, 87.03 * 4 / pi, 161.93, 44.22, 1.);
-  };
+  // Both guesses are right at the centre and far out. For other laws than the normal one the root is within 15%.
+  const auto normal = [&] { return normal_exponent_guess<ops_of<Real>>(-aim); };
   const auto other = [&] {
     return corrected_exponent(law, aim * aim / (law.ratio * law.ratio * (4 / pi) - aim), aim, true);
   };

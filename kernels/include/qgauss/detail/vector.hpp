@@ -18,13 +18,16 @@ QGAUSS_INLINE bool has_vectors(double q, u32 dim) {
   return q >= 1 || fused(static_cast<double>((dim - 1) & ~1U), q - 1, 3 - q) > 0;
 }
 
-template <class T> QGAUSS_HD vector_shape<T> make_vector_shape(const parameters& given, u32 dim) {
-  check_parameters<T>(given.q, given.loc, given.scale);
+template <class T> QGAUSS_HD void check_vector_law(const parameters& law, u32 dim) {
+  check_parameters<T>(law.q, law.loc, law.scale);
   require(dim >= 1, "dim must be at least 1");
-  require(has_vectors(given.q, dim),
+  require(has_vectors(law.q, dim),
           "dim is too large for this q: 1 + j (q-1)/(3-q) must be above 0 for each even j below dim");
-  return {make_shape<T>(given.q, given.loc, given.scale), make_shape<T>(given.q, given.loc, given.scale, false),
-          curve_of(given.q).k};
+}
+
+template <class T> QGAUSS_HD vector_shape<T> make_vector_shape(const parameters& law, u32 dim) {
+  check_vector_law<T>(law, dim);
+  return {make_shape<T>(law.q, law.loc, law.scale), make_shape<T>(law.q, law.loc, law.scale, false), curve_of(law.q).k};
 }
 
 // A later pair's radius. `grown` is log2(1 + kS), and is brought up to date.

@@ -7,13 +7,13 @@
 namespace qgauss::detail {
 
 // Walks each side from its tail to the centre. Each step leaves an overhang, and stacks what rectangles then fit.
-class ziggurat_builder {
+template <class Profile> class ziggurat_builder {
  public:
-  ziggurat_builder(ziggurat_table& table, double slot_area) : table_(table), profile_(table.profile) {
+  ziggurat_builder(basic_ziggurat_table<Profile>& table, double slot_area) : table_(table) {
     table.slot_area = slot_area;
     table.rectangles = table.overhang_count = 0;
-    add_side(1, profile_.reach_above);
-    add_side(-1, profile_.reach_below);
+    add_side(1, table.profile.reach_above);
+    add_side(-1, table.profile.reach_below);
   }
 
   [[nodiscard]] double covered_area() const { return fused(1. * table_.rectangles, table_.slot_area, covers_); }
@@ -25,35 +25,23 @@ class ziggurat_builder {
   }
 
  private:
-  struct node {
-    double t;  // a float's value
-    double density;
-    double decay;  // -f'/f
-    bool is_convex;
-  };
+  using node = density_node;
 
   // Keeps what is stored as a float normal, since a GPU may flush the others to 0.
   static constexpr double least = 0x1p-100;
 
   static float raised(double a) { return static_cast<float>(fused(a, 1 + 0x1p-22, least)); }
 
-  [[nodiscard]] node node_at(double near) const {
-    const double t = static_cast<float>(near), base = profile_.base_at(t), slope = profile_.half_slope_at(t);
-    return {t, profile_.density_at(t), 2 * profile_.power * slope / base,
-            fused(3., profile_.k, 1.) * slope * slope > profile_.quadratic * base};
-  }
+  // At the nearest distance that a float holds.
+  [[nodiscard]] node node_at(double near) const { return profile_.node_at(static_cast<float>(near)); }
 
   // A step, as a share of t, over which a straight line stays close to the density.
   static double longest_step(const node& at) { return 1 / greater(4., 2 * at.decay * at.t); }
 
-  // Marsaglia's cover of the tail from `at`, with the radius of the exact engine in place of Rayleigh's.
-  [[nodiscard]] double tail_area(const node& at) const {
-    return at.density * profile_.base_at(at.t) / profile_.half_slope_at(at.t);
-  }
-
   void add_side(double sign, double reach) {
     if (reach < least) return;
     sign_ = sign;
+    profile_ = table_.profile.on_side(sign < 0);
     floor_ = 0;
     node outer = add_tail(reach);
     while (outer.t > 0) {
@@ -73,11 +61,11 @@ class ziggurat_builder {
   node add_tail(double reach) {
     const double last = reach * (1 - 0x1p-16);
     node at = node_at(lesser(1., last));
-    while (at.t < reach * (1 - 0x1p-15) && greater(tail_area(at), at.t * at.density) > table_.slot_area / 8)
+    while (at.t < reach * (1 - 0x1p-15) && greater(profile_.tail_area(at), at.t * at.density) > table_.slot_area / 8)
       at = node_at(lesser(fused(at.t, longest_step(at), at.t), last));
-    if (tail_area(at) < at.density * (reach - at.t)) {
+    if (profile_.tail_area(at) < at.density * (reach - at.t)) {
       const auto start = static_cast<float>(sign_ * at.t);
-      add({0, profile_.log_base_at(at.t) / (2 * profile_.k), start, start, 0, 0, 0, 1}, tail_area(at));
+      add({0, profile_.tail_start(at.t), start, start, 0, 0, 0, 1}, profile_.tail_area(at));
     } else {
       add_trapezoid(at.t, raised(reach), at.density, at.density, at.density);
     }
@@ -122,24 +110,25 @@ class ziggurat_builder {
     ++table_.overhang_count;
   }
 
-  ziggurat_table& table_;
-  const density_profile profile_;
+  basic_ziggurat_table<Profile>& table_;
+  Profile profile_{};  // of the side that is being walked
   double covers_ = 0;
   double waste_ = 0;
   double sign_ = 1;
   double floor_ = 0;
 };
 
-inline void build_ziggurat(const density_profile& profile, ziggurat_table& table) {
+template <class Profile> void build_ziggurat(const Profile& profile, basic_ziggurat_table<Profile>& table) {
+  using builder = ziggurat_builder<Profile>;
   table.profile = profile;
   with_best_fma([&] {
     // Two coarse passes measure the area that the slots must share.
     double slot_area = lesser(1., greater(profile.reach_above, profile.reach_below)) / 64;
-    slot_area = ziggurat_builder(table, slot_area).covered_area() / (ziggurat_slots / 8.);
-    const ziggurat_builder coarse(table, slot_area);
+    slot_area = builder(table, slot_area).covered_area() / (ziggurat_slots / 8.);
+    const builder coarse(table, slot_area);
     slot_area = fused(-0.75, coarse.waste(), coarse.covered_area()) / (ziggurat_slots - 0.75);
     for (;;) {
-      const ziggurat_builder built(table, slot_area);
+      const builder built(table, slot_area);
       if (built.has_room() && built.fits_its_slots()) break;
       slot_area = greater(built.covered_area() / (ziggurat_slots - 0.25),
                           slot_area * (built.has_room() ? 1 + 0x1p-14 : 1 + 0x1p-6));

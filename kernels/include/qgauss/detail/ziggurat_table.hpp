@@ -7,6 +7,14 @@
 
 namespace qgauss::detail {
 
+// What a table's builder needs to know of a density at one distance from its highest point.
+struct density_node {
+  double t;
+  double density;
+  double decay;  // -f'/f
+  bool is_convex;
+};
+
 // The density at a distance t from its highest point, in units that keep the table's numbers near 1:
 // (1 + k Q)^(-power / k), with Q = linear t + quadratic t^2. One table serves every law that has this profile.
 struct density_profile {
@@ -29,18 +37,31 @@ struct density_profile {
   [[nodiscard]] QGAUSS_INLINE double distance_at_form(double form) const {
     return form / fused(0.5, linear, root(fused(quadratic, form, 0.25 * linear * linear)));
   }
+
+  // Any other profile has these four too, and density_at, the reaches, is_mirrored and a try_tail.
+  [[nodiscard]] QGAUSS_INLINE const density_profile& on_side(bool /*is_below*/) const { return *this; }
+  [[nodiscard]] QGAUSS_INLINE density_node node_at(double t) const {
+    const double base = base_at(t), slope = half_slope_at(t);
+    return {t, density_at(t), 2 * power * slope / base, fused(3., k, 1.) * slope * slope > quadratic * base};
+  }
+  // Of Marsaglia's cover of the tail from `at`, with the radius of the exact engine in place of Rayleigh's.
+  [[nodiscard]] QGAUSS_INLINE double tail_area(const density_node& at) const {
+    return at.density * base_at(at.t) / half_slope_at(at.t);
+  }
+  // -ln u there.
+  [[nodiscard]] QGAUSS_INLINE double tail_start(double t) const { return log_base_at(t) / (2 * k); }
 };
 
 // What the rectangles miss between two distances, and a trapezoid that covers it. Below the centre, both are negative.
 struct overhang {
   double area_so_far;  // of the covers up to and including this one
-  double floor;        // the top of the rectangles under it. For a tail, -ln u where it starts
+  double floor;        // the top of the rectangles under it. For a tail, the profile's tail_start
   float inner;
   float outer;
   float inner_height;  // above the floor
   float outer_height;
   float doubt;  // a point further than this below the trapezoid's top is surely under the density
-  u32 is_tail;  // it then runs from `inner` on, under the radius's own density
+  u32 is_tail;  // it then runs from `inner` on, under the profile's own cover
 };
 
 inline constexpr int slot_bits = 12;
@@ -48,9 +69,9 @@ inline constexpr u32 ziggurat_slots = 1U << slot_bits;
 inline constexpr int guide_bits = 11;
 inline constexpr u32 most_overhangs = 5120;
 
-struct ziggurat_table {
+template <class Profile> struct basic_ziggurat_table {
   float widths[ziggurat_slots];  // of the rectangles, which come first; 0 in the leftover slots
-  density_profile profile;
+  Profile profile;
   double slot_area;
   u32 rectangles;
   u32 overhang_count;
@@ -63,6 +84,8 @@ struct ziggurat_table {
            ((ziggurat_slots - rectangles) * slot_area);
   }
 };
+
+using ziggurat_table = basic_ziggurat_table<density_profile>;
 
 QGAUSS_INLINE u32 slot_of(u64 h) { return static_cast<u32>(h) & (ziggurat_slots - 1); }
 

@@ -2,7 +2,7 @@
 // New samples come from detail/tails.hpp.
 #pragma once
 
-#include <qgauss/detail/tails.hpp>
+#include "kernels/rows/truncated_rows.hpp"
 
 namespace qgauss::detail {
 
@@ -60,5 +60,24 @@ QGAUSS_HD inline double distance_leaving(const first_law& law, double log_mass) 
   }
   return distance_at(law.k, law.scale, minus_log_u);
 }
+
+template <class T> struct first_truncated_rows {
+  static constexpr u32 dim = 1;
+
+  word_source source;
+  truncated_shape<T> constants;
+
+  explicit first_truncated_rows(const row_settings& asked)
+      : source(asked.source), constants(make_truncated_shape<T, first_law>(asked)) {}
+
+  [[nodiscard]] static u64 cost() { return 128; }
+  [[nodiscard]] QGAUSS_INLINE state start(u64 stream, u32 draw) const { return source.after(stream, draw); }
+
+  QGAUSS_INLINE void write(state& at, u64 /*index*/, T* out) const {
+    const truncation& in = constants.in;
+    const u64 h = source.next(at).radius;
+    *out = within_limits(constants, with_best_fma([&] { return invert_word(in, first_law{in.law}, h); }));
+  }
+};
 
 }  // namespace qgauss::detail

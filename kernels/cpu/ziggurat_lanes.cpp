@@ -1,0 +1,100 @@
+// The ziggurat's single values on SIMD lanes. Compiled once for each instruction set, under the rule at the top of
+// tiles.cpp.
+#include "kernels/cpu/simd_kernels.hpp"
+#include "kernels/cpu/simd_real.hpp"
+#include "kernels/cpu/ziggurat_tile.hpp"
+
+namespace qgauss::detail::HWY_NAMESPACE {
+namespace {
+
+template <class T>
+leftover_word* draw_tile(const rectangle_shape<T>& form, u64 seed, u64 tile, T* out, leftover_word* list) {
+  if (form.kind == extent::truncated)
+    return draw_tile_of_rectangles<sample_rule<extent::truncated>>(form, seed, tile, out, list);
+  if (!needs_no_clamp(form)) return draw_tile_of_rectangles<sample_rule<extent::bounded>>(form, seed, tile, out, list);
+  return form.origin_high == 0 ? draw_tile_of_rectangles<offset_rule>(form, seed, tile, out, list)
+                               : draw_tile_of_rectangles<sample_rule<extent::unbounded>>(form, seed, tile, out, list);
+}
+
+// A parameter's values for a run of rows. One that all rows share is read again and again.
+struct run_of_values {
+  const double* values;
+  u64 stride;
+};
+
+template <class T> using place_ops = simd_ops<T, 2 * sizeof(T) / sizeof(float)>;
+
+// loc + scale * standard, to the bits of a shape made for each row. Returns how many rows that was: all but a few.
+template <bool IsBounded, class T>
+HWY_NOINLINE HWY_FLATTEN u64 place_rows(const T* standard, run_of_values locs, run_of_values scales, double edge,
+                                        u64 count, T* out) {
+  using ops = place_ops<T>;
+  using double_ops = simd_ops<double, 4>;
+  // Roundings of loc, of the sum and of the edge are each less than this share.
+  constexpr T margin = 4 / mantissa_scale<T>;
+  const auto safe_edge = static_cast<T>(edge * (1 - margin));
+  u64 done = 0;
+  for (; done + ops::lanes <= count; done += ops::lanes) {
+    const auto loc = double_ops::load(locs.values + done * locs.stride);
+    const auto scale = double_ops::load(scales.values + done * scales.stride);
+    const auto offset = ops::load(standard + done) * narrowed<T>(scale);
+    auto x = offset + narrowed<T>(loc);
+    if constexpr (IsBounded) {
+      if (any_lane(fused(magnitude(narrowed<T>(loc)), margin, magnitude(offset)) >= narrowed<T>(scale) * safe_edge)) {
+        const auto ends = ends_of_support<T>(loc, scale, double_ops::all(edge));
+        x = ops::max(ops::min(x, ends.highest), ends.lowest);
+      }
+    }
+    ops::store(x, out + done);
+  }
+  return done;
+}
+
+template <class T> HWY_NOINLINE HWY_FLATTEN T placed_sample(const placed_ziggurat_rows<T>& kind, u64 index, u64 h) {
+  return leftover_sample(kind.constants_at(index), h);
+}
+
+}  // namespace
+
+template <class T> void fill_ziggurat(const ziggurat_rows<T>& kind, const row_target<T>& to) {
+  fill_through_tile<1>(to, [&](u64 tile, T* out) {
+    leftover_word leftovers[tile_rows];
+    draw_leftovers(kind.constants, leftovers, draw_tile(kind.constants, kind.seed, tile, out, leftovers), out);
+  });
+}
+
+// A step differs from the scale by a power of two, so the standard law's offsets times the scale have the same bits.
+template <class T> void fill_placed_ziggurat(const placed_ziggurat_rows<T>& kind, const row_target<T>& to) {
+  constexpr u64 lanes = place_ops<T>::lanes;
+  alignas(64) T standard[tile_rows];
+  leftover_word leftovers[tile_rows];
+  const ziggurat_shape<T> form = make_ziggurat_shape(extent::unbounded, 0, 1, T{0}, T{0}, kind.table);
+  const leftover_word* const end =
+      draw_tile_of_rectangles<standard_rule>(form, kind.seed, to.rows.first / tile_rows, standard, leftovers);
+
+  double shared_loc[lanes], shared_scale[lanes];
+  const auto run_of = [&](const double* each, double shared, double* repeated) __attribute__((always_inline)) {
+    if (each != nullptr) return run_of_values{each + to.index, 1};
+    for (u64 i = 0; i < lanes; ++i) repeated[i] = shared;
+    return run_of_values{repeated, 0};
+  };
+  const run_of_values locs = run_of(kind.laws.each.loc, kind.laws.shared.loc, shared_loc);
+  const run_of_values scales = run_of(kind.laws.each.scale, kind.laws.shared.scale, shared_scale);
+  const u64 skipped = to.rows.first % tile_rows, count = to.rows.count;
+  const auto place = kind.of_q.k < 0 ? place_rows<true, T> : place_rows<false, T>;
+  for (u64 i = place(standard + skipped, locs, scales, kind.of_q.edge, count, to.out); i < count; ++i) {
+    const ziggurat_shape<T> row = kind.constants_at(to.index + i);
+    const T x = standard[skipped + i] * static_cast<T>(row.span) + row.origin_high;
+    to.out[i] = greater(lesser(x, row.highest), row.lowest);
+  }
+  for (const leftover_word* one = leftovers; one != end; ++one) {
+    if (const u64 i = one->place - skipped; i < count) to.out[i] = placed_sample(kind, to.index + i, one->h);
+  }
+}
+
+template void fill_ziggurat(const ziggurat_rows<float>&, const row_target<float>&);
+template void fill_ziggurat(const ziggurat_rows<double>&, const row_target<double>&);
+template void fill_placed_ziggurat(const placed_ziggurat_rows<float>&, const row_target<float>&);
+template void fill_placed_ziggurat(const placed_ziggurat_rows<double>&, const row_target<double>&);
+
+}  // namespace qgauss::detail::HWY_NAMESPACE

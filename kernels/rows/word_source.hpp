@@ -1,0 +1,77 @@
+// Where a stream's words come from, for the kinds of row that take any maps, or Philox in their place.
+#pragma once
+
+#include <qgauss/engine.hpp>
+
+namespace qgauss::detail {
+
+enum class stepping : int {
+  default_maps,
+  other_maps,
+  philox,  // the generalized Box-Muller method: a state's `radius` is then a counter
+};
+
+// A multiplier that takes the default orbits that many steps on.
+template <class Orbit> QGAUSS_INLINE uint128 default_leap(u64 steps) {
+  return Orbit::jump(Orbit::unit(), Orbit::default_step(), steps);
+}
+
+// A stream's default orbit after that many steps.
+template <class Orbit> QGAUSS_INLINE uint128 default_orbit_after(u64 seed, u64 stream, u64 steps) {
+  // A modular power costs about as much as this many steps.
+  constexpr u64 most_stepped = 256;
+  uint128 at = Orbit::start(seed, stream);
+  if (steps > most_stepped) return Orbit::jump(at, Orbit::default_step(), steps);
+  for (; steps != 0; --steps) at = Orbit::step(at);
+  return at;
+}
+
+QGAUSS_INLINE state default_state_after(u64 seed, u64 stream, u64 steps) {
+  return {default_orbit_after<radius_orbit>(seed, stream, steps),
+          default_orbit_after<angle_orbit>(seed, stream, steps)};
+}
+
+QGAUSS_INLINE words next_default_words(state& at) {
+  at = default_stepper::step(at);
+  return {at.radius.low, at.angle.low};
+}
+
+struct word_source {
+  u64 seed;
+  stepping by;
+  general_stepper stepper;
+
+  [[nodiscard]] QGAUSS_INLINE state after(u64 stream, u64 steps) const {
+    // The top bit keeps these counters apart from those that seed the orbits.
+    if (by == stepping::philox) return {{stream, (u64{1} << 63) + steps}, {0, 0}};
+    if (by == stepping::default_maps) return default_state_after(seed, stream, steps);
+    return jumped(seeded_state(seed, stream), stepper.factors, steps);
+  }
+
+  QGAUSS_INLINE words next(state& at) const {
+    if (by == stepping::philox) {
+      const uint128 uniforms = philox(at.radius, seed);
+      ++at.radius.high;
+      return {uniforms.low, uniforms.high};
+    }
+    at = stepper.step(at);
+    return {at.radius.low, at.angle.low};
+  }
+
+  // The multipliers that take the orbits that many rows on. The count of steps may pass 2^64.
+  [[nodiscard]] QGAUSS_INLINE state leap(u64 rows, u64 steps_a_row) const {
+    const state unit{radius_orbit::unit(), angle_orbit::unit()};
+    return jumped(unit, jumped(unit, stepper.factors, steps_a_row), rows);
+  }
+};
+
+inline word_source make_word_source(u64 seed, method engine, const maps& chosen) {
+  const maps usual;
+  const bool is_usual =
+      chosen.degree == usual.degree && chosen.order == usual.order && chosen.iterations == usual.iterations;
+  const general_stepper stepper = is_usual ? general_stepper{} : make_stepper(chosen);
+  if (engine == method::gbmm) return {seed, stepping::philox, stepper};
+  return {seed, stepper.is_default() ? stepping::default_maps : stepping::other_maps, stepper};
+}
+
+}  // namespace qgauss::detail

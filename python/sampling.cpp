@@ -1,0 +1,212 @@
+// Generator.sample, from its arguments to the library's call. qgauss/_generator.py holds a lock around it.
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <limits>
+#include <stdexcept>
+#include <string>
+
+#include "python/arrays.hpp"
+#include "python/bindings.hpp"
+
+namespace {
+
+namespace nb = nanobind;
+
+// Up to this many values, giving up the GIL and taking it back would be much of a call.
+constexpr std::size_t most_values_with_gil = 2048;
+// A warning is given if at least this many overflows are due.
+constexpr double notable_overflows = 0.01;
+constexpr std::array<const char*, 3> parameter_names{"q", "loc", "scale"};
+
+using law_arrays = std::array<array_view, 3>;
+
+template <class... Values> [[noreturn]] void refuse(const char* message, const Values&... values) {
+  throw std::invalid_argument(nb::str(message).format(values...).c_str());
+}
+
+void warn(const std::string& message) {
+  // Level 1 is Generator.sample.
+  if (PyErr_WarnEx(PyExc_RuntimeWarning, message.c_str(), 2) != 0) throw nb::python_error();
+}
+
+bool is_truncated(const qgauss::sequence& of) { return of.lower != -HUGE_VAL || of.upper != HUGE_VAL; }
+
+// These two quick tests spare nearly every call the library's slow ones.
+bool may_be_coarse(const qgauss::sequence& of) {
+  const double nearest = std::min(std::max(of.law.loc, of.lower), of.upper),
+               beyond = std::abs(nearest - of.law.loc) / of.law.scale;
+  const double width = std::min(of.law.scale / std::max(beyond, 1.), of.upper - of.lower);
+  return of.geometry != nullptr || std::abs(nearest) + beyond * of.law.scale > 1000 * width;
+}
+
+template <class T> bool may_overflow(const qgauss::sequence& of, double values) {
+  const qgauss::parameters& law = of.law;
+  if (of.geometry != nullptr) return law.q > 2 || law.scale > 1e20 || values >= 1e4 * of.dim;
+  if (law.q <= 2 && law.scale <= 1e20) return false;
+  if (law.q <= 2 || is_truncated(of)) return true;
+  // A sample is within its radius, which passes r with the chance (1 + k r^2)^(-1/2k).
+  const double k = (law.q - 1) / (3 - law.q), reach = (std::numeric_limits<T>::max() - std::abs(law.loc)) / law.scale;
+  return values * std::pow(std::min(reach, std::numeric_limits<double>::max()), -1 / k) >= notable_overflows;
+}
+
+template <class T> void warn_of_rounding(const qgauss::sequence& of, double values) {
+  if (const std::string words = may_be_coarse(of) ? qgauss::rounding_warning<T>(of) : ""; !words.empty()) warn(words);
+  const double due = may_overflow<T>(of, values) ? values * qgauss::overflow_probability<T>(of) : 0;
+  if (due < notable_overflows) return;
+  warn(nb::str("about {:.2g} samples overflow float{} to +-inf").format(due, 8 * sizeof(T)).c_str());
+}
+
+array_shape broadcast_shape(const law_arrays& law) {
+  array_shape shape;
+  for (const array_view& values : law) {
+    if (values.shape.size() > shape.size()) shape.insert(shape.begin(), values.shape.size() - shape.size(), 1);
+    auto length = shape.rbegin();
+    for (auto axis = values.shape.rbegin(); axis != values.shape.rend(); ++axis, ++length) {
+      if (*length == 1) *length = *axis;
+      if (*axis == 1 || *axis == *length) continue;
+      refuse("q, loc and scale have shapes that do not broadcast: [{}, {}, {}]", as_tuple(law[0].shape),
+             as_tuple(law[1].shape), as_tuple(law[2].shape));
+    }
+  }
+  return shape;
+}
+
+// `dim` is 0 where rows are single values.
+array_shape shape_of_rows(nb::handle size, const law_arrays& law, const array_view* out, unsigned dim) {
+  array_shape of_law = broadcast_shape(law);
+  if (size.is_none() && out == nullptr) return of_law;
+  if (out != nullptr && dim != 0 && (out->shape.empty() || out->shape.back() != dim))
+    refuse("dim is {}, but out has the shape {}", dim, as_tuple(out->shape));
+  array_shape shape =
+      out == nullptr ? read_size(size) : array_shape(out->shape.begin(), out->shape.end() - (dim != 0 ? 1 : 0));
+  if (out != nullptr && !size.is_none() && read_size(size) != shape)
+    refuse("size {} does not match out, whose rows have the shape {}", as_tuple(read_size(size)), as_tuple(shape));
+  const auto fits = [](std::size_t length, std::size_t room) { return length == 1 || length == room; };
+  if (of_law.size() > shape.size() || !std::equal(of_law.rbegin(), of_law.rend(), shape.rbegin(), fits))
+    refuse("size {} cannot hold q, loc and scale, whose shape is {}", as_tuple(shape), as_tuple(of_law));
+  return shape;
+}
+
+// Some rows, as the library takes them.
+struct request {
+  qgauss::sequence from;
+  std::size_t rows = 0;
+  qgauss::row_parameters each = {};
+  std::array<std::unique_ptr<double[]>, 3> broadcast = {};
+
+  // One value for all rows goes to the sequence. For any other, this returns one for each row.
+  const double* place(std::size_t which, const array_view& values, const array_shape& shape, int gpu, double& shared) {
+    const auto* const data = static_cast<const double*>(values.data);
+    const std::size_t count = count_of(values.shape);
+    if (values.gpu != array_view::on_host) {
+      if (values.gpu != gpu) refuse("{} is on a GPU, so out must be on the same one", parameter_names.at(which));
+      if (count == rows) return data;
+      refuse("{} does not broadcast on a GPU: its shape is {}, not {}", parameter_names.at(which),
+             as_tuple(values.shape), as_tuple(shape));
+    }
+    if (count == 1) {
+      shared = *data;
+      return nullptr;
+    }
+    return count == rows ? data : (broadcast.at(which) = values.broadcast_to(shape)).get();
+  }
+};
+
+class source {
+ public:
+  source(std::uint64_t seed, bool is_ziggurat, std::uint64_t offset, bool is_at_end)
+      : seed_(seed),
+        engine_(is_ziggurat ? qgauss::method::ziggurat : qgauss::method::exact),
+        offset_(offset),
+        is_at_end_(is_at_end) {}
+
+  // The end's is 2^64.
+  [[nodiscard]] nb::object offset() const { return is_at_end_ ? nb::int_(1) << nb::int_(64) : nb::int_(offset_); }
+
+  nb::object sample(nb::handle q, nb::handle size, nb::handle loc, nb::handle scale, nb::handle dtype, nb::handle out,
+                    nb::handle dim, nb::handle lower, nb::handle upper, const qgauss::vector_geometry* geometry,
+                    int threads) {
+    law_arrays law;
+    const std::array<nb::handle, 3> given{q, loc, scale};
+    for (std::size_t i = 0; i < law.size(); ++i) law.at(i).read_parameter(parameter_names.at(i), given.at(i));
+    request asked{{{}, seed_, 1, read_limit("lower", lower), read_limit("upper", upper), {}, false, engine_, geometry}};
+    const unsigned last_axis = dim.is_none() ? 0 : asked.from.dim = read_dim(dim);
+    const auto has_axes = [](const array_view& values) { return !values.shape.empty(); };
+    if (is_truncated(asked.from) && std::any_of(law.begin(), law.end(), has_axes))
+      refuse("lower and upper need scalar q, loc and scale");
+
+    array_view room;
+    if (!out.is_none()) room.read_out(out);
+    const bool holds_floats = dtype.is_none() ? room.holds_floats : is_float32(dtype);
+    if (!out.is_none() && holds_floats != room.holds_floats)
+      throw nb::type_error(holds_floats ? "dtype is float32, but out holds float64"
+                                        : "dtype is float64, but out holds float32");
+    array_shape shape = shape_of_rows(size, law, out.is_none() ? nullptr : &room, last_axis);
+    asked.rows = count_of(shape);
+    if (asked.rows != 0 && (is_at_end_ || asked.rows - 1 > ~offset_))
+      refuse("size runs past the sequence's last row, 2^64 - 1");
+    qgauss::parameters& shared = asked.from.law;
+    asked.each = {asked.place(0, law[0], shape, room.gpu, shared.q),
+                  asked.place(1, law[1], shape, room.gpu, shared.loc),
+                  asked.place(2, law[2], shape, room.gpu, shared.scale)};
+
+    if (last_axis != 0) shape.push_back(last_axis);
+    if (out.is_none() && size.is_none() && shape.empty())
+      return nb::float_(holds_floats ? draw_one<float>(asked) : draw_one<double>(asked));
+    nb::object result = out.is_none() ? new_array(shape, holds_floats) : nb::borrow(out);
+    if (out.is_none()) room.read_out(result);
+    holds_floats ? draw(asked, static_cast<float*>(room.data), room.gpu, threads)
+                 : draw(asked, static_cast<double*>(room.data), room.gpu, threads);
+    return result;
+  }
+
+ private:
+  template <class T> double draw_one(const request& asked) {
+    T value = 0;
+    draw(asked, &value, array_view::on_host, 1);
+    return value;
+  }
+
+  // The offset moves last, so whatever is raised leaves it as it was.
+  template <class T> void draw(const request& asked, T* out, int gpu, int threads) {
+    const std::uint64_t first = offset_;
+    const std::size_t values = asked.rows * asked.from.dim;
+    const auto on_host = [&] {
+      // A signal's handler may draw from this generator meanwhile, and must then find no reader in use.
+      std::unique_ptr<qgauss::read_ahead> reader =
+          reader_ ? std::move(reader_) : std::make_unique<qgauss::read_ahead>();
+      reader->generate(asked.from, asked.each, first, asked.rows, out, threads);
+      reader_ = std::move(reader);
+    };
+    const auto on_gpu = [&] { qgauss::generate_per_row_on_device(asked.from, asked.each, first, asked.rows, out); };
+    if (gpu != array_view::on_host) {
+      // The array's producer has put its own work before the default stream, and any stream may read it after this.
+      without_gil([&] { qgauss::run_with_device(gpu, on_gpu); });
+    } else {
+      values <= most_values_with_gil ? on_host() : without_gil(on_host);
+    }
+    if (asked.each.q == nullptr && asked.each.loc == nullptr && asked.each.scale == nullptr)
+      warn_of_rounding<T>(asked.from, static_cast<double>(values));
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    offset_ += asked.rows;
+    is_at_end_ = is_at_end_ || offset_ < first;
+  }
+
+  std::uint64_t seed_;
+  qgauss::method engine_;
+  std::uint64_t offset_;
+  bool is_at_end_;
+  std::unique_ptr<qgauss::read_ahead> reader_;
+};
+
+}  // namespace
+
+void bind_sampling(nb::module_& module) {
+  import_numpy();
+  const auto any = nb::arg().none();
+  nb::class_<source>(module, "Source")
+      .def(nb::init<std::uint64_t, bool, std::uint64_t, bool>())
+      .def_prop_ro("offset", &source::offset)
+      .def("sample", &source::sample, any, any, any, any, any, any, any, any, any, any, nb::arg());
+}
