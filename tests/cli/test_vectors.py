@@ -101,7 +101,7 @@ def test_names_that_could_be_entries_need_the_header_flag(qg):
         ("x,0,0\n0,1,0\n0,0,1", "", "2 rows and 3 columns"),
         ("2,5\n1,0.5\n0.5,1", "", "give --header"),
     ],
-    ids=range(21),
+    ids=range(20),
 )
 def test_a_bad_matrix_is_refused_by_its_entry(qg, text, flags, said):
     Path("m.csv").write_text(text)
