@@ -6,7 +6,7 @@ flags := -std=c++17 -I. -Ikernels/include -Ihost/include -isystem $(gtest)/inclu
          -DHWY_COMPILE_ONLY_STATIC -DQGAUSS_TEST_DATA='"tests/data"'
 arm := qemu-aarch64 -L /usr/aarch64-linux-gnu
 simd := tiles lane_rows law_lanes mix_lanes ziggurat_lanes ziggurat_vector_lanes
-others := arrays fill isa parallel thread_limit thread_pool recipe kinds route per_row geometry tables absent text fill_test lanes_test
+others := arrays fill isa parallel thread_limit thread_pool recipe kinds route per_row device_rows geometry tables absent text fill_test lanes_test
 vpath %.cpp kernels/cpu kernels/cuda host/sampling host/support tests/kernels
 vpath %.cc $(gtest)/src
 

@@ -38,6 +38,8 @@ def flags_for(source: str, commands: dict[str, str]) -> list[str] | None:
             f"-isystem{toolkit}/include/cccl",
         ]
         flags += ["-Wno-unknown-cuda-version"]
+    elif source.endswith("kokkos.cpp"):
+        flags += ["-isystem/usr/include/trilinos"]
     elif source.endswith("avx512_instructions.cpp"):
         flags += ["-march=skylake-avx512"]
     elif not words and source in ("kernels/cuda/runtime.cpp", "kernels/cuda/contexts.cpp", "tests/cuda_stand_in.cpp"):

@@ -1,5 +1,6 @@
 #include <curand.h>
 
+#include <list>
 #include <qgauss/bulk.hpp>
 
 #include "bench/bench.hpp"
@@ -38,13 +39,14 @@ std::size_t samples() {
                                                                                : 1U << 28;
 }
 
-template <class T> void add_timed(const std::string& full_name, const std::function<void(T*)>& enqueue) {
-  benchmark::RegisterBenchmark(full_name.c_str(), [enqueue](benchmark::State& state) {
-    const gpu::device_array<T> buffer(samples());
+template <class T>
+void add_timed(const std::string& full_name, const std::function<void(T*)>& enqueue, std::size_t count = samples()) {
+  benchmark::RegisterBenchmark(full_name.c_str(), [enqueue, count](benchmark::State& state) {
+    const gpu::device_array<T> buffer(count);
     const auto once = [&] { return gpu::seconds_of([&] { enqueue(buffer.get()); }, nullptr); };
     once();
     for ([[maybe_unused]] auto run : state) state.SetIterationTime(once());
-    state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(samples()));
+    state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(count));
   })->UseManualTime();
 }
 
@@ -82,6 +84,36 @@ template <class T> void add_ziggurat(double q) {
   add_in_kernel<from_table<T>, T>("qgauss ziggurat", q);
 }
 
+// Ones, for each row of a call. They are kept, so that no run uploads them.
+const double* each_row() {
+  static const auto& ones =
+      *new gpu::device_array<double>(std::vector<double>(samples() / 8, 1).data(), samples() / 8, nullptr);
+  return ones.get();
+}
+
+template <class T> void add_other_rows(const char* peer, method engine) {
+  const auto add_fill = [&](const std::string& variant, sequence from, const row_parameters& each = {}) {
+    from.engine = engine;
+    const std::size_t rows = std::max<std::size_t>(samples() / 8 / from.dim, 1);
+    const auto fill = [=, later = deferred_check()](T* out) mutable {
+      generate_per_row_on_device(from, each, 0, rows, out, nullptr, later);
+    };
+    add_timed<T>(name<T>("gpu", peer, 1.5, variant), fill, rows * from.dim);
+  };
+  add_fill("truncated", {{1.5}, 1, 1, -1, 3});
+  add_fill("a scale for each row", {{1.5}, 1}, {nullptr, nullptr, each_row()});
+  if (engine == method::exact) add_fill("a q for each row", {{1.5}, 1}, {each_row()});
+  for (const unsigned dim : {3U, 500U}) {
+    sequence from{{1.5}, 1, dim};
+    add_fill(detail::text(dim, " coordinates"), from);
+    std::vector<double> matrix(std::size_t{dim} * dim);
+    for (unsigned i = 0; i < matrix.size(); ++i) matrix[i] = 1 + std::min(i / dim, i % dim);
+    static auto& kept = *new std::list<vector_geometry>;
+    from.geometry = &kept.emplace_back(vector_geometry::with_scale_matrix(dim, nullptr, matrix.data()));
+    add_fill(detail::text("a matrix of ", dim), from);
+  }
+}
+
 void check(curandStatus_t status, const char* call) {
   if (status != CURAND_STATUS_SUCCESS) gpu::fail(call, detail::text("status ", static_cast<int>(status)));
 }
@@ -109,6 +141,11 @@ template <class T> void add_type() {
     add_peer<box_muller<T, philox_state>, T>("cuRAND GBMM Philox", q);
     add_peer<box_muller<T, curandStateXORWOW_t>, T>("cuRAND GBMM XORWOW", q);
   }
+  add_other_rows<T>("qgauss", method::exact);
+  add_other_rows<T>("qgauss ziggurat", method::ziggurat);
+  add_in_kernel<three_coordinates<T>, T>("qgauss, vectors of 3", 1.5);
+  add_in_kernel<between_limits<T>, T>("qgauss, truncated", 1.5);
+  add_in_kernel<changing_q<T>, T>("qgauss, a new q each draw", 1.5);
   add_peer<student<T>, T>(student<T>::name, 1.5);
   add_peer<philox_normal<T>, T>("curand_normal4", 1);
   add_timed<T>(name<T>("gpu", "curandGenerateNormal", 1, "bulk"), [](T* out) { host_normal(out); });

@@ -20,14 +20,17 @@ template <class T> struct four {
   T x[4];
 };
 
-template <class Setting> struct our_draws {
+// A vector counts as one sample.
+template <class T> __device__ T as_sample(T x) { return x; }
+template <class T> __device__ T as_sample(sample_vector<T, 3> x) { return x[0] + x[1] + x[2]; }
+
+template <class Setting, class T = typename Setting::result_type> struct our_draws {
   using setting = Setting;
-  using T = typename Setting::result_type;
 
   engine source;
   __device__ explicit our_draws(unsigned thread) : source(1, thread) {}
   __device__ four<T> operator()(const setting& draw) {
-    return {{draw(source), draw(source), draw(source), draw(source)}};
+    return {{as_sample(draw(source)), as_sample(draw(source)), as_sample(draw(source)), as_sample(draw(source))}};
   }
 };
 
@@ -44,8 +47,29 @@ template <class T> struct from_table : our_draws<ziggurat_view<T>> {
   }
 };
 
+template <class T> struct three_coordinates : our_draws<multivariate<T, 3>, T> {
+  using our_draws<multivariate<T, 3>, T>::our_draws;
+  static multivariate<T, 3> set(double q) { return multivariate<T, 3>({q}); }
+};
+
+template <class T> struct between_limits : our_draws<truncated<T>> {
+  using our_draws<truncated<T>>::our_draws;
+  static truncated<T> set(double q) { return {{q}, -1, 3}; }
+};
+
+template <class T> struct changing_q {
+  using setting = double;
+  static setting set(double q) { return q; }
+
+  engine source;
+  double shift = 0;
+  __device__ explicit changing_q(unsigned thread) : source(1, thread) {}
+  __device__ T one(double q) { return distribution<T>(q - (shift += 1e-6))(source); }
+  __device__ four<T> operator()(double q) { return {{one(q), one(q), one(q), one(q)}}; }
+};
+
 // What a kernel that draws many times does first.
-template <class Setting> __device__ Setting prepared(const Setting& law) { return law; }
+template <class Setting> __device__ const Setting& prepared(const Setting& law) { return law; }
 template <class T> __device__ ziggurat_view<T> prepared(const ziggurat_view<T>& table) {
   __shared__ ziggurat_widths room;
   return table.in_shared(room);

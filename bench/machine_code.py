@@ -6,6 +6,7 @@ import subprocess
 import sysconfig
 import tempfile
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -18,6 +19,10 @@ class Instruction:
     opcode: str
     targets: tuple[str, ...]
     is_conditional: bool
+    callee: str
+
+    def is_arithmetic(self) -> bool:
+        return bool({"FP32", "FP64", "XU"} & set(self.kinds())) and not self.opcode.startswith("HFMA2")
 
     def kinds(self) -> list[str]:
         base = self.opcode.split(".")[0]
@@ -65,8 +70,11 @@ class Kernel:
             if label := re.match(r"(\.L_x_\d+|\$\S+):", line):
                 self.labels[label[1]] = len(self.code)
             elif found := re.match(r"\s*/\*\w+\*/\s+(@\S+\s+)?([A-Z][\w.]+)(.*)", line):
-                targets = tuple(re.findall(r"\.L_x_\d+", found[3])) if found[2].startswith("BR") else ()
-                self.code.append(Instruction(found[2], targets, bool(found[1] or re.search(r"P\d,", found[3]))))
+                # A call of a plain label is a long branch.
+                targets = tuple(re.findall(r"\.L_x_\d+", found[3])) if found[2].startswith(("BR", "CALL")) else ()
+                callee = re.search(r"\$[\w$]+", found[3]) if found[2].startswith("CALL") else None
+                is_conditional = bool(found[1] or re.search(r"P\d,", found[3]))
+                self.code.append(Instruction(found[2], targets, is_conditional, callee[0] if callee else ""))
         ends = {
             self.labels[one.targets[0]]: at
             for at, one in reversed(list(enumerate(self.code)))
@@ -76,38 +84,56 @@ class Kernel:
 
     def routine(self, name: str) -> Loop:
         starts = sorted((at, label) for label, at in self.labels.items() if label.startswith("$"))
-        first = next(at for at, label in starts if name in label)
+        first = next(at for at, label in starts if name in label.rpartition("$")[2])
         return first, min((at for at, _ in starts if at > first), default=len(self.code)) - 1
 
     def counts(self, span: Loop) -> Counter[str]:
         return count_kinds(self.code[span[0] : span[1] + 1])
 
-    def best_path(self, loop: Loop, is_cheapest: bool) -> list[Instruction]:
-        """The path with the most floating-point work, or the least, that calls no slow-path routine."""
-        (start, end), code, labels = loop, self.code, self.labels
-        best: dict[int, tuple[int, int, int]] = {end: (0, 0, -1)}  # arithmetic, minus the length, the next index
+    def path(self, span: Loop, is_cheapest: bool = False) -> list[Instruction]:
+        """The way through with the most floating-point work, or the least. It goes once round each inner loop, and
+        into our own routines, but calls none of the compiler's slow paths. Empty if there is no such way."""
+        start, end = span
+        best: dict[int, tuple[int, int, list[Instruction], int]] = {end: (0, 0, [self.code[end]], -1)}
         for at in range(end - 1, start - 1, -1):
-            one = code[at]
-            following = [labels[target] for target in one.targets]
-            if one.is_conditional or not (one.targets or one.opcode.startswith(("CALL", "EXIT", "RET"))):
+            one = self.code[at]
+            following = [self.labels[target] for target in one.targets]
+            is_ours = "qgauss" in one.callee
+            steps = [one, *(self.routine_path(one.callee.rpartition("$")[2], is_cheapest) if is_ours else [])]
+            if one.is_conditional or is_ours or not (one.targets or one.opcode.startswith(("CALL", "EXIT", "RET"))):
                 following.append(at + 1)
-            work = int(bool({"FP32", "FP64", "XU"} & set(one.kinds())) and not one.opcode.startswith("HFMA2"))
-            if options := [
-                (best[to][0] + (-work if is_cheapest else work), best[to][1] - 1, to)
-                for to in following
-                if to > at and to in best
-            ]:
-                best[at] = max(options)
-        path = []
+            work = sum(step.is_arithmetic() for step in steps) * (-1 if is_cheapest else 1)
+            options = [(best[to][0] + work, best[to][1] - len(steps), to) for to in following if to > at and to in best]
+            if options:
+                score, shortness, to = max(options)
+                best[at] = (score, shortness, steps, to)
+        found = []
         while start in best:
-            path.append(code[start])
-            start = best[start][2]
-        return path
+            found += best[start][2]
+            start = best[start][3]
+        return found
 
-    def main_path(self, is_cheapest: bool) -> list[Instruction]:
-        inner = [(a, b) for a, b in self.loops if not any(a < c and d < b and d - c > 20 for c, d in self.loops)]
-        paths = (self.best_path(loop, is_cheapest) for loop in inner)
-        return max(paths, key=lambda path: sum(one.opcode.startswith("MUFU") for one in path))
+    def routine_path(self, name: str, is_cheapest: bool) -> list[Instruction]:
+        return self.path(self.up_to_return(name), is_cheapest)
+
+    def up_to_return(self, name: str) -> Loop:
+        first, last = self.routine(name)
+        return first, max(at for at in range(first, last + 1) if self.code[at].opcode.startswith("RET"))
+
+    def cheapest_through(self, span: Loop, is_wanted: Callable[[Instruction], bool]) -> list[Instruction]:
+        """By way of the first such instruction."""
+        stop = next(at for at in range(*span) if is_wanted(self.code[at]))
+        return self.path((span[0], stop), True) + self.path((stop + 1, span[1]), True)
+
+    def longest_loop(self) -> Loop:
+        return max(self.loops, key=length)
+
+    def loops_in(self, span: Loop) -> list[Loop]:
+        return [loop for loop in self.loops if span[0] <= loop[0] and loop[1] <= span[1] and loop != span]
+
+
+def length(loop: Loop) -> int:
+    return loop[1] - loop[0]
 
 
 def count_kinds(code: list[Instruction]) -> Counter[str]:

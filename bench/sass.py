@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Counts machine instructions a sample, by pipe, in our kernels and cuRAND's, and estimates rates from them.
 
-Each kernel's main loop is followed along the path with the most floating-point work that calls no slow-path routine.
-Where our regime is a run-time choice, that is the costliest regime; the `fast` policy's cheaper one is counted too.
-The ziggurat's rows also count each tile's seeding, the leftover draws, and shared memory's bank conflicts.
+A kernel's main loop is followed along the path with the most floating-point work. Where our regime is a run-time
+choice, that is the costliest regime. The ziggurat's draws also pay for their misses, and for shared memory's bank
+conflicts. A fill that has no tuned kernel is counted as the same draw in a user's kernel. sass.py [ARCHITECTURE]
 """
 
 import math
@@ -11,14 +11,19 @@ import re
 import subprocess
 import sys
 import tempfile
+from collections import Counter
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from functools import partial
 from itertools import accumulate
 
-from machine_code import ROOT, Kernel, Loop, compile_kernels, count_kinds
+from machine_code import ROOT, Instruction, Kernel, compile_kernels, count_kinds, length
 
-PIPES = ["FP32", "IMAD", "ALU", "XU", "FP64"]
+Counts = dict[str, float]
+KINDS = ["all", "wide", "convert64", "local", "LDS", "STG", "FP32", "IMAD", "ALU", "XU", "FP64"]
+TILE_DRAWS, WARP, DRAWS_A_TRIP = 64, 32, 4
+# A warp's load from shared memory takes as many turns as its fullest bank has words: for 32 random ones, this many.
+BANK_TURNS = 3.53
 
 
 @dataclass(frozen=True)
@@ -33,18 +38,15 @@ class Gpu:
     fp32: int
     fp64: int
 
-    def rate(self, counts: dict[str, float], stored: int) -> float:
-        """Samples a second, were the busiest pipe or the issue slots never idle."""
+    def rate(self, counts: Counts, moved: float) -> float:
+        """Samples a second, were the busiest pipe, the issue slots or the memory never idle."""
         multiply_adds = (counts["FP32"] + counts["IMAD"] + counts["wide"]) / self.fp32
         integer = max(counts["IMAD"] + counts["wide"], counts["ALU"]) / 64
         conversions = counts["convert64"] / min(self.fp64, 16)
         on_fp64 = counts["FP64"] / self.fp64 + (conversions if self.fp64 < 16 else 0)
-        memory_turns = (counts["LDS"] * BANK_TURNS + stored / 4) / WARP
-        return (
-            self.multiprocessors
-            * self.clock
-            / max(counts["all"] / 128, multiply_adds, integer, counts["XU"] / 16, on_fp64, memory_turns)
-        )
+        memory_turns = (counts["LDS"] * BANK_TURNS + moved / 4) / WARP
+        cycles = max(counts["all"] / 128, multiply_adds, integer, counts["XU"] / 16, on_fp64, memory_turns)
+        return min(self.multiprocessors * self.clock / cycles, self.bandwidth / moved if moved else math.inf)
 
 
 GPUS = [
@@ -53,134 +55,170 @@ GPUS = [
     Gpu("RTX 5090", 120, 170, 2.41e9, 1792e9, 128, 2),
 ]
 
-# Label, a pattern in the mangled name, samples a trip of the loop, and bytes stored a sample.
-KERNELS = [
-    ("f32 fast, bulk, q = 1.5", r"regimeE2ENS\w+_10fast_shape", 8, 4),
-    ("f32 fast, bulk, q = 2.9", r"regimeE3ENS\w+_10fast_shape", 8, 4),
-    ("f32 fast, in a kernel, q = 1.5", r"oursIfNS_4fast", 4, 0),
-    ("f32 fast, in a kernel, worst q", r"oursIfNS_4fast", 4, 0),
-    ("f32 curand_normal4", r"philox_normalIf", 4, 0),
-    ("f32 precise, bulk, q = 1.5", r"regimeE2ENS\w+_5shapeIf", 8, 4),
-    ("f32 precise, in a kernel, worst q", r"oursIfNS_7precise", 4, 0),
-    ("f32 GBMM on Philox", r"box_mullerIf\d+curandStatePhilox", 4, 0),
-    ("f32 GBMM on XORWOW", r"box_mullerIf\d+curandStateXORWOW", 4, 0),
-    ("f64 precise, bulk, q = 1.5", r"regimeE2ENS\w+_5shapeId", 8, 8),
-    ("f64 precise, in a kernel, worst q", r"oursIdNS_7precise", 4, 0),
-    ("f64 GBMM on Philox", r"box_mullerId\d+curandStatePhilox", 4, 0),
-    ("f64 GBMM on XORWOW", r"box_mullerId\d+curandStateXORWOW", 4, 0),
-    ("f64 curand_normal4_double", r"philox_normalId", 4, 0),
-]
-
-
-# Label, a pattern in the mangled name, q, and bytes stored a sample.
-ZIGGURATS = [
-    (f"{kind} ziggurat, bulk, q = {q}", f"fill_ziggurat\\w+extentE{int(q < 1)}E{letter}", q, stored)
-    for kind, letter, stored in [("f32", "f", 4), ("f64", "d", 8)]
-    for q in [0.5, 1.5, 2.5]
-]
-COUNTED = ["all", "wide", "convert64", "local", "LDS", "STG", *PIPES]
-TILE_DRAWS, WARP = 64, 32
-# A warp's load from shared memory takes as many turns as its fullest bank has words: for 32 random ones, this many.
-BANK_TURNS = 3.53
-
-LEFTOVER_SHARE = """#include <cstdio>
+FACTS = """#include <cstdio>
 #include <qgauss/ziggurat.hpp>
 using namespace qgauss::detail;
 ziggurat_table table;
-int main(int, char** q) {
-  build_ziggurat(make_ziggurat_frame({std::atof(q[1])}, -infinity(), infinity()).profile, table);
-  std::printf("%g", 1 - 1. * table.rectangles / ziggurat_slots);
+int main() {
+  build_ziggurat(make_ziggurat_frame({1.5}, -infinity(), infinity()).profile, table);
+  std::printf("%g %d", 1 - 1. * table.rectangles / ziggurat_slots,
+              series_terms + fraction_terms + rough_series_terms + rough_fraction_terms);
 }"""
 
 
-def leftover_shares() -> dict[float, float]:
+def header_facts() -> tuple[float, float]:
+    """The share of draws that miss a table's rectangles, and the terms that a quantile sums."""
     with tempfile.TemporaryDirectory() as scratch:
-        command = ["c++", "-std=c++17", f"-I{ROOT}/kernels/include", "-xc++", "-", "-o", f"{scratch}/share"]
-        subprocess.run(command, input=LEFTOVER_SHARE, text=True, check=True)
-        return {q: float(subprocess.check_output([f"{scratch}/share", str(q)])) for _, _, q, _ in ZIGGURATS}
+        command = ["c++", "-std=c++17", f"-I{ROOT}/kernels/include", "-xc++", "-", "-o", f"{scratch}/facts"]
+        subprocess.run(command, input=FACTS, text=True, check=True)
+        share, terms = map(float, subprocess.check_output([f"{scratch}/facts"]).split())
+    return share, terms
 
 
-def ziggurat_counts(kernel: Kernel, leftover_share: float) -> tuple[dict[str, float], dict[str, float]]:
-    """What a warp pays a sample: in the main loop alone, and in all."""
+def total(*parts: tuple[Counts | Counter[str], float]) -> Counts:
+    return {kind: sum(counts[kind] * times for counts, times in parts) for kind in KINDS}
 
-    def inside(span: Loop) -> list[Loop]:
-        return [loop for loop in kernel.loops if span[0] <= loop[0] and loop[1] <= span[1] and loop != span]
 
-    def length(loop: Loop) -> int:
-        return loop[1] - loop[0]
+def each(path: list[Instruction], samples: int) -> Counts:
+    counts = total((count_kinds(path), 1 / samples))
+    if not path or counts["local"]:
+        raise SystemExit("a main loop was not found, or uses local memory")
+    return counts
 
+
+def plain_fill(kernel: Kernel) -> Counts:
+    batch = 8
+    main = min((loop for loop in kernel.loops if kernel.counts(loop)["STG"] >= batch), key=length)
+    return each(kernel.path(main), batch)
+
+
+def ziggurat_fill(kernel: Kernel, missed: float) -> Counts:
     redo = kernel.routine("redo_row")
     storing = [loop for loop in kernel.loops if loop[1] < redo[0] and kernel.counts(loop)["STG"]]
     main = min((loop for loop in storing if kernel.counts(loop)["STG"] >= 8), key=length)
-    tile = min((loop for loop in storing if main in inside(loop)), key=length)
+    tile = min((loop for loop in storing if main in kernel.loops_in(loop)), key=length)
     part_tile = min(storing, key=length)
-    queue = max((loop for loop in inside(tile) if loop[0] > max(main[1], part_tile[1])), key=length)
-    seeding, orbit = inside(redo)[:2]
-
+    queue = max((loop for loop in kernel.loops_in(tile) if loop[0] > max(main[1], part_tile[1])), key=length)
+    seeding, *later = kernel.loops_in(redo)
     # The queue's loop runs as often as the unluckiest lane has leftovers.
-    chances = [
-        math.comb(TILE_DRAWS, n) * leftover_share**n * (1 - leftover_share) ** (TILE_DRAWS - n)
-        for n in range(TILE_DRAWS)
-    ]
+    chances = [math.comb(TILE_DRAWS, n) * missed**n * (1 - missed) ** (TILE_DRAWS - n) for n in range(TILE_DRAWS)]
     queue_trips = sum(1 - at_most**WARP for at_most in accumulate(chances))
-    batch = kernel.counts(main)["STG"]
-    # 32 leftovers are redone together. They take every branch, the longest orbit, and one more Philox for a miss.
+    # 32 leftovers are redone together. They take every branch, and the longest orbit.
     trips = [
-        (main, 1 / batch - 1 / TILE_DRAWS),
+        (main, 1 / kernel.counts(main)["STG"] - 1 / TILE_DRAWS),
         (tile, 1 / TILE_DRAWS),
         (part_tile, -1 / TILE_DRAWS),
         (queue, max(queue_trips - 1, 0) / TILE_DRAWS),
-        (redo, leftover_share),
-        (seeding, leftover_share),
-        (orbit, leftover_share * (TILE_DRAWS / 4 - 1)),
+        (redo, missed),
+        (kernel.routine("try_word"), missed),
+        (seeding, missed),
+        (max(later, key=length), missed * (TILE_DRAWS / 4 - 1)),
     ]
-    return (
-        {kind: kernel.counts(main)[kind] / batch for kind in COUNTED},
-        {kind: sum(kernel.counts(span)[kind] * times for span, times in trips) for kind in COUNTED},
-    )
+    return total(*((kernel.counts(span), times) for span, times in trips))
 
 
-def check_registers_suffice(label: str, main_loop: dict[str, float]) -> None:
-    if main_loop["local"]:
-        raise SystemExit(f"{label}: the main loop uses local memory")
+def ziggurat_draw(kernel: Kernel) -> tuple[Counts, Counts]:
+    """In a rectangle; and what a miss adds, when it falls well inside a trapezoid, as most do."""
+    loop = kernel.longest_loop()
+    hits = kernel.path(loop, True)
+    with_miss = kernel.cheapest_through(loop, lambda one: "try_word" in one.callee)
+    trapezoid = kernel.cheapest_through(kernel.up_to_return("try_word"), lambda one: one.opcode == "FADD")
+    hit = each(hits, DRAWS_A_TRIP)
+    return hit, total((each(with_miss + trapezoid, 1), 1), (hit, -DRAWS_A_TRIP))
 
 
-def table_for(gpu: Gpu, leftovers: dict[float, float]) -> str:
-    kernels: dict[str, tuple[str, int]] = {}
-    for source in ["kernels/cuda/fill.cu", "kernels/cuda/ziggurat.cu", "bench/counted.cu"]:
-        kernels |= compile_kernels(source, gpu.arch)
-    rows = [
-        f"| sm_{gpu.arch}, a sample | all | {' | '.join(PIPES)} | registers | est. G/s, {gpu.name} | of bandwidth |",
-        "|---" * (len(PIPES) + 5) + "|",
-    ]
+def truncated_draw(kernel: Kernel, terms: float) -> Counts:
+    """Some thread of a warp takes each of the two sums."""
+    loop = kernel.longest_loop()
+    four_terms = kernel.counts(kernel.loops_in(loop)[0])
+    return total((each(kernel.path(loop), DRAWS_A_TRIP), 1), (four_terms, terms / 4 - 2))
+
+
+def matrix_term(kernel: Kernel) -> Counts:
+    """Of the loop over a panel with no overflow, which has the most multiply-adds of any innermost one."""
+    paths = [kernel.path(loop) for loop in kernel.loops if not kernel.loops_in(loop)]
+    sums, path = max(((sum(one.opcode.endswith("FMA") for one in path), path) for path in paths), key=lambda x: x[0])
+    # Its loads from shared memory have no conflicts.
+    return each(path, sums) | {"LDS": each(path, sums)["LDS"] / BANK_TURNS}
+
+
+@dataclass(frozen=True)
+class Row:
+    label: str
+    counts: Counts
+    moved: float = 0  # bytes a sample, in a fill
+    registers: int = 0
+    miss: Counts | None = None
+
+
+def rows_for(gpu: Gpu, missed: float, terms: float) -> Iterator[Row]:
+    listings: dict[str, tuple[str, int]] = {}
+    for source in ["kernels/cuda/fill.cu", "kernels/cuda/ziggurat.cu", "kernels/cuda/mix.cu", "bench/counted.cu"]:
+        listings |= compile_kernels(source, gpu.arch)
 
     def find(pattern: str) -> tuple[Kernel, int]:
-        listing, registers = next(found for name, found in kernels.items() if re.search(pattern, name))
+        listing, registers = next(found for name, found in listings.items() if re.search(pattern, name))
         return Kernel(listing), registers
 
-    def add_row(label: str, counts: dict[str, float], registers: int, stored: int) -> None:
-        rate = gpu.rate(counts, stored)
-        share = f"{min(1, rate * stored / gpu.bandwidth):.0%}" if stored else ""
-        cells = " | ".join(f"{counts[kind]:.1f}" for kind in ["all", *PIPES])
-        rows.append(f"| {label} | {cells} | {registers} | {rate / 1e9:.1f} | {share} |")
+    def draw(label: str, pattern: str, is_cheapest: bool = False) -> Row:
+        kernel, registers = find(pattern)
+        return Row(label, each(kernel.path(kernel.longest_loop(), is_cheapest), DRAWS_A_TRIP), 0, registers)
 
-    for label, pattern, q, stored in ZIGGURATS:
-        kernel, registers = find(pattern)
-        main_loop, whole = ziggurat_counts(kernel, leftovers[q])
-        check_registers_suffice(label, main_loop)
-        add_row(label, whole, registers, stored)
-        if q == 1.5:
-            add_row(label + ", main loop alone", main_loop, registers, stored)
-    for label, pattern, samples, stored in KERNELS:
-        kernel, registers = find(pattern)
-        counts = count_kinds(kernel.main_path(is_cheapest="kernel, q = 1.5" in label))
-        each = {kind: counts[kind] / samples for kind in COUNTED}
-        check_registers_suffice(label, each)
-        add_row(label, each, registers, stored)
-    return "\n".join(rows) + "\n"
+    yield Row("`fast` float", plain_fill(find(r"regimeE2ENS\w+_10fast_shape")[0]), 4)
+    yield draw("`fast` float", "oursIfNS_4fast", True)
+    for name, t, size in [("float", "f", 4), ("double", "d", 8)]:
+        kernel, registers = find(f"from_tableI{t}")
+        hit, miss = ziggurat_draw(kernel)
+        table = Row(f"`ziggurat` {name}", total((hit, 1), (miss, 1 - (1 - missed) ** WARP)), 0, registers, miss)
+        kernel, registers = find(f"between_limitsI{t}")
+        cut = Row(f"`exact` {name}, truncated", truncated_draw(kernel, terms), 0, registers)
+        plain = draw(f"`exact` {name}", f"oursI{t}NS_7precise")
+        vector = draw(f"`exact` {name}, a 3-vector", f"three_coordinatesI{t}")
+        own_q = draw(f"`exact` {name}, a q for each", f"changing_qI{t}")
+        peers = [
+            draw(f"cuRAND's Gaussian {name}", f"philox_normalI{t}"),
+            draw(f"Box-Muller for this law on cuRAND, {name}", f"box_mullerI{t}"),
+        ]
+        yield from [table, plain, vector, cut, own_q, *peers]
+
+        for label, extent in [(table.label, 0), (table.label + ", truncated", 2)]:
+            yield Row(label, ziggurat_fill(find(rf"fill_ziggurat\w+extentE{extent}E{t}")[0], missed), size)
+        yield Row(plain.label, plain_fill(find(rf"regimeE2ENS\w+_5shapeI{t}")[0]), size)
+        yield Row(cut.label, cut.counts, size)
+        # The check reads an array, and the kernel reads it again.
+        yield Row(plain.label + ", a scale for each", plain.counts, size + 16)
+        yield Row(own_q.label, own_q.counts, size + 16)
+        coordinate, term = total((vector.counts, 1 / 3)), matrix_term(find(f"mix_long_vectorsI{t}")[0])
+        yield Row(plain.label + ", vectors of 3", coordinate, size)
+        # A row's sum runs to the end of its square of 64. Each square reads the vectors up to there.
+        yield Row(plain.label + ", a matrix of 500", total((coordinate, 1), (term, 288)), size * (2 + 288 / 64))
+        yield from (Row(peer.label, peer.counts, size) for peer in peers)
+
+
+def doubles(counts: Counts) -> float:
+    return counts["FP64"] + counts["convert64"]
+
+
+def main() -> None:
+    gpus, facts = [gpu for gpu in GPUS if sys.argv[1:] in ([], [str(gpu.arch)])], header_facts()
+    with ThreadPoolExecutor() as pool:
+        found = list(zip(*pool.map(lambda gpu: list(rows_for(gpu, *facts)), gpus), strict=True))
+    names = [gpu.name for gpu in gpus]
+    fills = [["a fill, 10⁹ values a second", "instructions", "FP64", *names]]
+    draws = [["in a kernel, 10⁹ draws a second", "instructions", "FP64", "registers", "a miss; its FP64", *names]]
+    for rows in found:
+        row = rows[0]
+        cells = [row.label, f"{row.counts['all']:.0f}", f"{doubles(row.counts):.3g}"]
+        if not row.moved:
+            cells += [str(row.registers), f"{row.miss['all']:.0f}; {doubles(row.miss):.0f}" if row.miss else ""]
+        for gpu, one in zip(gpus, rows, strict=True):
+            rate = gpu.rate(one.counts, one.moved)
+            cells.append(f"{float(f'{rate / 1e9:.2g}'):g}" + "\\*" * (rate * one.moved > 0.999 * gpu.bandwidth))
+        (fills if row.moved else draws).append(cells)
+    for heading, *body in [fills, draws]:
+        print("".join(f"| {' | '.join(line)} |\n" for line in [heading, ["---"] * len(heading), *body]))
+    print(f"Counts are for sm_{gpus[0].arch}, at q = 1.5. A star marks a rate that the memory's bandwidth caps.")
 
 
 if __name__ == "__main__":
-    with ThreadPoolExecutor() as pool:
-        chosen = [gpu for gpu in GPUS if sys.argv[1:] in ([], [str(gpu.arch)])]
-        print("\n".join(pool.map(partial(table_for, leftovers=leftover_shares()), chosen)))
+    main()

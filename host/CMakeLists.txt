@@ -1,6 +1,6 @@
 add_library(qgauss_driver OBJECT
   api/bulk.cpp api/c_api.cpp api/evaluate.cpp api/fit.cpp api/read_ahead.cpp api/testing.cpp
-  sampling/coarseness.cpp sampling/device_check.cpp sampling/generator.cpp sampling/geometry.cpp
+  sampling/coarseness.cpp sampling/device_check.cpp sampling/device_rows.cpp sampling/generator.cpp sampling/geometry.cpp
   sampling/kinds.cpp sampling/per_row.cpp sampling/point.cpp sampling/recipe.cpp
   sampling/route.cpp sampling/tables.cpp
   stats/bins.cpp stats/boundary_crossing.cpp stats/cdf_grid.cpp stats/goodness.cpp stats/histogram.cpp stats/p_values.cpp

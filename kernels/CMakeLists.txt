@@ -30,7 +30,7 @@ endif()
 if(QGAUSS_HAS_CUDA)
   # Their own library, so that a consumer's link step need not know the CUDA language.
   add_library(qgauss_cuda OBJECT cuda/sort_buffer.cu cuda/fill.cu cuda/evaluate.cu cuda/bin_counter.cu
-                                 cuda/mix.cu cuda/ziggurat.cu cuda/contexts.cpp cuda/runtime.cpp)
+                                 cuda/mix.cu cuda/row_check.cu cuda/ziggurat.cu cuda/contexts.cpp cuda/runtime.cpp)
   target_link_libraries(qgauss_cuda PRIVATE qgauss_settings ${QGAUSS_CUDART})
   target_sources(qgauss_kernels PRIVATE $<TARGET_OBJECTS:qgauss_cuda>)
   target_link_libraries(qgauss_kernels PRIVATE ${QGAUSS_CUDART} ${CMAKE_DL_LIBS})

@@ -4,7 +4,6 @@
 #include <nanobind/stl/string.h>
 
 #include <map>
-#include <memory>
 #include <qgauss/bulk.hpp>
 #include <qgauss/law.hpp>
 #include <stdexcept>
@@ -41,13 +40,7 @@ void evaluate(const std::string& name, const reals& q, double loc, double scale,
 
 nb::object call_on_device(int device, const nb::callable& work) {
   nb::object result;
-  std::unique_ptr<nb::gil_scoped_release> unlocked;
-  // The wait for the device comes after the call, and must not hold up other threads.
-  qgauss::run_with_device(device, [&] {
-    result = work();
-    unlocked = std::make_unique<nb::gil_scoped_release>();
-  });
-  unlocked.reset();
+  qgauss::run_with_device(device, [&] { result = work(); }, false);
   return result;
 }
 

@@ -172,6 +172,7 @@ class source {
   template <class T> void draw(const request& asked, T* out, int gpu, int threads) {
     const std::uint64_t first = offset_;
     const std::size_t values = asked.rows * asked.from.dim;
+    const bool has_one_law = asked.each.q == nullptr && asked.each.loc == nullptr && asked.each.scale == nullptr;
     const auto on_host = [&] {
       // A signal's handler may draw from this generator meanwhile, and must then find no reader in use.
       std::unique_ptr<qgauss::read_ahead> reader =
@@ -182,12 +183,12 @@ class source {
     const auto on_gpu = [&] { qgauss::generate_per_row_on_device(asked.from, asked.each, first, asked.rows, out); };
     if (gpu != array_view::on_host) {
       // The array's producer has put its own work before the default stream, and any stream may read it after this.
-      without_gil([&] { qgauss::run_with_device(gpu, on_gpu); });
+      // With arrays, the call waits for that stream itself.
+      without_gil([&] { qgauss::run_with_device(gpu, on_gpu, has_one_law); });
     } else {
       values <= most_values_with_gil ? on_host() : without_gil(on_host);
     }
-    if (asked.each.q == nullptr && asked.each.loc == nullptr && asked.each.scale == nullptr)
-      warn_of_rounding<T>(asked.from, static_cast<double>(values));
+    if (has_one_law) warn_of_rounding<T>(asked.from, static_cast<double>(values));
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
     offset_ += asked.rows;
     is_at_end_ = is_at_end_ || offset_ < first;

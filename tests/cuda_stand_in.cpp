@@ -3,6 +3,7 @@
 //   STAND_IN_FLIP=BIT     every large copy from device STAND_IN_DEVICE comes back with that bit of one value flipped
 //   STAND_IN_HMM=1        plain host memory has a device pointer, and device memory has none
 //   STAND_IN_LOG=FILE     gets a line for each context, stream and pinned buffer that is made
+//   STAND_IN_CALLS=FILE   gets a line for each allocation, release, copy and wait
 #include <cuda.h>
 #include <cuda_runtime_api.h>
 #include <dlfcn.h>
@@ -23,11 +24,11 @@ struct launch {
   const void* kernel;
   dim3 grid;
   dim3 block;
-  std::array<char, 1024> work;
-  std::array<unsigned long long, 2> range;
+  std::array<char, 4096> argument;
 };
 
 std::array<std::atomic<bool>, 16> has_context{};
+std::atomic<int> captures = 0;
 thread_local CUcontext current = nullptr;
 thread_local cudaStream_t capturing = nullptr;
 thread_local cudaStreamCaptureMode mode = cudaStreamCaptureModeGlobal;
@@ -37,11 +38,15 @@ int setting(const char* name, int otherwise) {
   return std::getenv(name) != nullptr ? std::stoi(std::getenv(name)) : otherwise;
 }
 
-void log(const std::string& line) {
-  if (const char* const path = std::getenv("STAND_IN_LOG")) std::ofstream(path, std::ios::app) << line + "\n";
+void log(const std::string& line, const char* variable = "STAND_IN_LOG") {
+  if (const char* const path = std::getenv(variable)) std::ofstream(path, std::ios::app) << line + "\n";
 }
 
-bool is_forbidden() { return capturing != nullptr && mode != cudaStreamCaptureModeRelaxed; }
+// Counts a call that may block. A capture on any thread forbids it, unless this one has asked to be let off.
+bool is_forbidden(const char* call) {
+  log(call, "STAND_IN_CALLS");
+  return captures != 0 && mode != cudaStreamCaptureModeRelaxed;
+}
 
 }  // namespace
 
@@ -70,6 +75,7 @@ cudaError_t cudaPointerGetAttributes(cudaPointerAttributes* where, const void* p
 }
 
 cudaError_t cudaMemcpyAsync(void* to, const void* from, size_t bytes, cudaMemcpyKind kind, cudaStream_t stream) {
+  log("copy", "STAND_IN_CALLS");
   const cudaError_t status = QGAUSS_NEXT(cudaMemcpyAsync)(to, from, bytes, kind, stream);
   const int bit = setting("STAND_IN_FLIP", -1);
   cudaPointerAttributes source{};
@@ -89,10 +95,14 @@ cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned flags) {
 }
 
 cudaError_t cudaMalloc(void** memory, size_t bytes) {
-  return is_forbidden() ? cudaErrorStreamCaptureUnsupported : QGAUSS_NEXT(cudaMalloc)(memory, bytes);
+  return is_forbidden("malloc") ? cudaErrorStreamCaptureUnsupported : QGAUSS_NEXT(cudaMalloc)(memory, bytes);
+}
+cudaError_t cudaFree(void* memory) {
+  if (is_forbidden("free")) std::abort();
+  return QGAUSS_NEXT(cudaFree)(memory);
 }
 cudaError_t cudaStreamSynchronize(cudaStream_t stream) {
-  if (is_forbidden() || (capturing != nullptr && stream == capturing)) return cudaErrorStreamCaptureUnsupported;
+  if (is_forbidden("wait") || (capturing != nullptr && stream == capturing)) return cudaErrorStreamCaptureUnsupported;
   return QGAUSS_NEXT(cudaStreamSynchronize)(stream);
 }
 cudaError_t cudaThreadExchangeStreamCaptureMode(cudaStreamCaptureMode* other) {
@@ -103,30 +113,26 @@ cudaError_t cudaStreamIsCapturing(cudaStream_t stream, cudaStreamCaptureStatus* 
   return cudaSuccess;
 }
 cudaError_t cudaStreamBeginCapture(cudaStream_t stream, cudaStreamCaptureMode) {
-  return capturing = stream, graph.clear(), cudaSuccess;
+  return ++captures, capturing = stream, graph.clear(), cudaSuccess;
 }
-cudaError_t cudaStreamEndCapture(cudaStream_t, cudaGraph_t*) { return capturing = nullptr, cudaSuccess; }
+cudaError_t cudaStreamEndCapture(cudaStream_t, cudaGraph_t*) { return --captures, capturing = nullptr, cudaSuccess; }
 cudaError_t cudaGraphInstantiateWithFlags(cudaGraphExec_t*, cudaGraph_t, unsigned long long) { return cudaSuccess; }
 cudaError_t cudaGraphDestroy(cudaGraph_t) { return cudaSuccess; }
 cudaError_t cudaGraphExecDestroy(cudaGraphExec_t) { return cudaSuccess; }
 
-// It knows our kernels' arguments: one value on the caller's stack, and for most a range of items.
+// It knows our kernels' one argument, which is on the caller's stack.
 cudaError_t cudaLaunchKernel(const void* kernel, dim3 grid, dim3 block, void** arguments, size_t shared,
                              cudaStream_t stream) {
   if (capturing == nullptr || stream != capturing)
     return QGAUSS_NEXT(cudaLaunchKernel)(kernel, grid, block, arguments, shared, stream);
-  launch& kept = graph.emplace_back(launch{kernel, grid, block, {}, {}});
-  std::memcpy(kept.work.data(), arguments[0], kept.work.size());
-  const char* name = nullptr;
-  const cudaError_t status = cudaFuncGetName(&name, kernel);
-  for (int i = 0; status == cudaSuccess && i < 2 && std::strstr(name, "for_each_item") != nullptr; ++i)
-    std::memcpy(&kept.range.at(i), arguments[i + 1], 8);
-  return status;
+  launch& kept = graph.emplace_back(launch{kernel, grid, block, {}});
+  std::memcpy(kept.argument.data(), arguments[0], kept.argument.size());
+  return cudaSuccess;
 }
 
 cudaError_t cudaGraphLaunch(cudaGraphExec_t, cudaStream_t stream) {
   for (launch& one : graph) {
-    void* arguments[] = {one.work.data(), &one.range.at(0), &one.range.at(1)};
+    void* arguments[] = {one.argument.data()};
     if (const cudaError_t status = cudaLaunchKernel(one.kernel, one.grid, one.block, arguments, 0, stream);
         status != cudaSuccess)
       return status;

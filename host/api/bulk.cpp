@@ -3,6 +3,7 @@
 #include "host/sampling/coarseness.hpp"
 #include "host/sampling/geometry.hpp"
 #include "host/sampling/route.hpp"
+#include "host/support/quiet_arithmetic.hpp"
 #include "kernels/checks/hypothesis.hpp"
 #include "kernels/cpu/parallel.hpp"
 
@@ -13,6 +14,7 @@ using namespace detail;
 
 template <class T> void forward(const row_request& request, T* out, const backend& on) {
   require(request.from.engine != method::paper, "engine must not be paper: only the command reports its dead orbits");
+  const quiet_arithmetic quiet;
   sample_rows(request, out, on);
 }
 
@@ -56,6 +58,14 @@ void generate_per_row_on_device(const sequence& from, const row_parameters& each
                                 std::size_t rows, double* out, CUstream_st* stream) {
   forward({from, {offset, rows}, each}, out, backend::device(stream));
 }
+void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
+                                std::size_t rows, float* out, CUstream_st* stream, deferred_check& later) {
+  forward({from, {offset, rows}, each}, out, backend::device(stream, &later));
+}
+void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
+                                std::size_t rows, double* out, CUstream_st* stream, deferred_check& later) {
+  forward({from, {offset, rows}, each}, out, backend::device(stream, &later));
+}
 
 void generate_orbits_on_device(const sequence& from, const state* starts, std::size_t count, std::uint64_t offset,
                                std::size_t rows, float* out, CUstream_st* stream) {
@@ -67,6 +77,7 @@ void generate_orbits_on_device(const sequence& from, const state* starts, std::s
 }
 
 template <class T> double overflow_probability(const sequence& of) {
+  const quiet_arithmetic quiet;
   if (of.geometry != nullptr) {
     // The isotropic vector may overflow before L is applied, and so may the widest coordinate after it.
     const geometry_data& geometry = geometry_data::of(*of.geometry);
@@ -83,6 +94,7 @@ template double overflow_probability<float>(const sequence&);
 template double overflow_probability<double>(const sequence&);
 
 template <class T> std::string rounding_warning(const sequence& of) {
+  const quiet_arithmetic quiet;
   return coarseness_warning(of, is_same<T, float> ? dtype::f32 : dtype::f64);
 }
 
@@ -91,10 +103,12 @@ template std::string rounding_warning<double>(const sequence&);
 
 int device_count() { return static_cast<int>(cuda::find_devices().devices.size()); }
 
-void run_with_device(int device, const std::function<void()>& work) {
+void run_with_device(int device, const std::function<void()>& work) { run_with_device(device, work, true); }
+
+void run_with_device(int device, const std::function<void()>& work, bool waits) {
   cuda::with_device(device, [&] {
     work();
-    cuda::wait(nullptr);
+    if (waits) cuda::wait(nullptr);
   });
 }
 

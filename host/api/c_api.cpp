@@ -14,6 +14,8 @@ struct qgauss_generator_data {
   int threads = 0;
   std::optional<qgauss::vector_geometry> geometry;
   qgauss::read_ahead ahead;
+  bool defers_checks = false;
+  std::optional<qgauss::deferred_check> later;  // kept once made, since it may hold a fault
 };
 
 namespace {
@@ -53,7 +55,10 @@ qgauss_status generate(qgauss_generator generator, T* out, size_t rows, const qg
   return with(generator, [&] {
     require(rows <= ~generator->offset, "offset plus rows must be below 2^64");
     generator->sequence.law = law;
-    if (generator->is_on_device) {
+    if (generator->defers_checks && generator->later) {
+      qgauss::generate_per_row_on_device(generator->sequence, each, generator->offset, rows, out, generator->stream,
+                                         *generator->later);
+    } else if (generator->is_on_device) {
       qgauss::generate_per_row_on_device(generator->sequence, each, generator->offset, rows, out, generator->stream);
     } else {
       generator->ahead.generate(generator->sequence, each, generator->offset, rows, out, generator->threads);
@@ -180,6 +185,21 @@ qgauss_status qgauss_generate_double_per_row(qgauss_generator generator, double*
                                              double scale, const double* each_q, const double* each_loc,
                                              const double* each_scale) {
   return generate(generator, out, rows, {q, loc, scale}, {each_q, each_loc, each_scale});
+}
+
+qgauss_status qgauss_defer_checks(qgauss_generator generator, int defers) {
+  return with(generator, [&] {
+    require(generator->is_on_device, "defers needs a QGAUSS_CUDA generator");
+    if (defers != 0 && !generator->later) generator->later.emplace();
+    generator->defers_checks = defers != 0;
+  });
+}
+
+qgauss_status qgauss_wait(qgauss_generator generator) {
+  return with(generator, [&] {
+    if (generator->later) return generator->later->wait(generator->stream);
+    if (generator->is_on_device) qgauss::detail::cuda::wait(generator->stream);
+  });
 }
 
 const char* qgauss_last_error() { return last_error.data(); }

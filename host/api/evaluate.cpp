@@ -1,11 +1,11 @@
 #include <algorithm>
 #include <qgauss/bulk.hpp>
 
+#include "host/sampling/device_rows.hpp"
 #include "host/sampling/per_row.hpp"
 #include "host/sampling/recipe.hpp"
-#include "host/support/text.hpp"
+#include "host/support/quiet_arithmetic.hpp"
 #include "kernels/cpu/arrays.hpp"
-#include "kernels/cuda/fill.hpp"
 
 namespace qgauss {
 namespace {
@@ -17,17 +17,29 @@ law_job make_job(law_function function, const parameters& shared, const double* 
   require(function >= law_function::pdf && function <= law_function::isf,
           "function must be one of qgauss::law_function");
   require(n == 0 || (x != nullptr && out != nullptr), "x and out must not be null");
-  return {function, shape_of(law(unreplaced(shared, each))), each, x, out};
+  return {function, tabled_law(shape_of(law(unreplaced(shared, each)))), each, x, out};
 }
 
-[[noreturn]] void refuse_chance(double p, u64 index) {
-  refuse("p must be from 0 to 1; at index ", index, " it is ", p);
+void evaluate_on(cuda::stream_handle stream, deferred_check* later, law_job job, u64 n) {
+  if (n == 0) return;
+  const double* const x = job.x;
+  double* const out = job.out;
+  cuda::check_reachable(x, "x");
+  cuda::check_reachable(out, "out");
+  const row_laws laws{{job.shared.q, job.shared.loc, job.shared.scale}, job.each};
+  run_checked({laws, 1, false, job.takes_chances() ? x : nullptr}, n, stream, later, [&](const device_rows& part) {
+    job.each = part.each;
+    job.x = x + part.first;
+    job.out = out + part.first;
+    cuda::evaluate(job, part.count, stream, part.veto);
+  });
 }
 
 }  // namespace
 
 void evaluate(law_function function, const parameters& shared, const double* x, std::size_t n, double* out,
               const row_parameters& each, int threads) {
+  const quiet_arithmetic quiet;
   const law_job job = make_job(function, shared, x, n, out, each);
   check_threads(threads);
   if (n == 0) return;
@@ -43,21 +55,14 @@ void evaluate(law_function function, const parameters& shared, const double* x, 
 
 void evaluate_on_device(law_function function, const parameters& shared, const double* x, std::size_t n, double* out,
                         const row_parameters& each, CUstream_st* stream) {
-  law_job job = make_job(function, shared, x, n, out, each);
-  if (n == 0) return;
-  cuda::check_reachable(x, "x");
-  cuda::check_reachable(out, "out");
-  const device_parameters arrays(each, n, stream);
-  job.each = arrays.each();
-  if (const u64 bad = varies(each) || job.takes_chances() ? cuda::first_invalid_argument(job, n, stream) : n;
-      bad != n) {
-    double p = 0;
-    cuda::copy(&p, x + bad, sizeof p, stream);
-    const parameters own = arrays.law_at(shared, bad);
-    are_valid<double>(own) ? refuse_chance(p, bad) : refuse_row<double>(own, 1, bad);
-  }
-  cuda::evaluate(job, n, stream);
-  arrays.wait_for_readers();
+  const quiet_arithmetic quiet;
+  evaluate_on(stream, nullptr, make_job(function, shared, x, n, out, each), n);
+}
+
+void evaluate_on_device(law_function function, const parameters& shared, const double* x, std::size_t n, double* out,
+                        const row_parameters& each, CUstream_st* stream, deferred_check& later) {
+  const quiet_arithmetic quiet;
+  evaluate_on(stream, &later, make_job(function, shared, x, n, out, each), n);
 }
 
 }  // namespace qgauss

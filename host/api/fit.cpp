@@ -1,6 +1,7 @@
 #include <qgauss/fit.hpp>
 
 #include "host/stats/estimate.hpp"
+#include "host/support/quiet_arithmetic.hpp"
 #include "kernels/cpu/parallel.hpp"
 #include "kernels/cuda/runtime.hpp"
 
@@ -11,6 +12,7 @@ using namespace detail;
 
 template <class T> fit_result fit_array(const T* samples, std::size_t n, const fit_options& options) {
   require(samples != nullptr || n == 0, "samples must not be null");
+  const quiet_arithmetic quiet;
   std::vector<double> values;
   values.reserve(n);
   // In order, and in slices only so that it can be interrupted.

@@ -1,6 +1,7 @@
 #include <qgauss/testing.hpp>
 
 #include "host/stats/goodness.hpp"
+#include "host/support/quiet_arithmetic.hpp"
 
 namespace qgauss {
 namespace {
@@ -10,6 +11,7 @@ using namespace detail;
 template <class T>
 fit_report test_array(const parameters& law, const T* samples, std::size_t n, bool is_on_device, CUstream_st* stream) {
   require(samples != nullptr && n != 0, "samples must not be null or empty");
+  const quiet_arithmetic quiet;
   test_request request;
   request.rows.count = n;
   request.where.threads = 0;

@@ -30,7 +30,7 @@ int autocorr(arguments given) {
   if (rows.count < tile_rows || rows.count > 20000000) refuse("-n must be from ", tile_rows, " to 2e7 for autocorr");
   const u64 lags = given.count("--lags", 8, 1, tile_lanes - 1);
   const double alpha = alpha_from(given);
-  const placement where = placement_from(given);
+  const placement where = placement_from(given, drawing(source, rows.count, time_to_correlate_a_row));
   tell_drawn_seed(given, source);
   const autocorrelation result = measure_autocorrelation(source, starts_from(given, source), rows, lags, where);
   const bool passed = result.p_value >= alpha;

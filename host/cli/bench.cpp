@@ -148,7 +148,7 @@ int bench(arguments given) {
   if (!given.has("--devices") && given.word("--backend") == "cuda" && device_count() > 0)
     given.flags["--devices"] = "all";
   if (wants_all) given.flags["--backend"] = "cpu";
-  placement where = placement_from(given);
+  placement where = placement_from(given, {infinity()});
   if (wants_all) {
     std::vector<int> present(static_cast<std::size_t>(device_count()));
     std::iota(present.begin(), present.end(), 0);

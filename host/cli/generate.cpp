@@ -105,7 +105,7 @@ int generate(const arguments& given) {
       given.has("--shard") ? nullptr : join_ranks("generate", given, about, place, {"--force", "--resume", "--check"});
   if (ranks != nullptr && (is_stream(request.path) || !is_binary(about.format)))
     refuse("under MPI, -o must name an npy or raw file; or ", how_to_run_alone);
-  request.where = placement_from(given, ranks, &about.source);
+  request.where = placement_from(given, drawing(about.source, about.rows.count), ranks);
   request.starts = starts_from(given, about.source);
   check_devices(about.source, request.starts, about.rows, request.where);
   std::vector<u64> failed_checks{0};

@@ -3,6 +3,7 @@
 #include "host/cli/options.hpp"
 #include "host/io/file.hpp"
 #include "host/io/json_report.hpp"
+#include "kernels/checks/lyapunov_sums.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -12,7 +13,8 @@ int lyapunov(const arguments& given) {
   source.law = law_from(given, parameters{1.5});
   engine_from(given, source);
   const u64 orbits = given.count("--orbits", 1024, 1, 10000000);
-  const exponents found = measure_exponents(source, placement_from(given), orbits);
+  const exponents found =
+      measure_exponents(source, placement_from(given, drawing(source, orbits * steps_an_orbit)), orbits);
   tell_drawn_seed(given, source);
   if (found.iterations_followed < source.maps.iterations) {
     tell(text("note: a whole step would wrap any neighbour around, so ", found.iterations_followed,

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "host/cli/command.hpp"
+#include "host/cli/workload.hpp"
 #include "host/io/metadata.hpp"
 #include "host/io/table.hpp"
 #include "host/mpi/cluster.hpp"
@@ -38,8 +39,8 @@ cluster* join_ranks(const char* command_name, const arguments& given, const meta
                     const std::vector<std::string>& flags);
 
 flag_list placement_flags();
-// With a recipe, `auto` takes the CPU if that has too little work for a GPU's threads.
-placement placement_from(const arguments& given, const cluster* ranks = nullptr, const recipe* work = nullptr);
+// `auto` takes the CPU for a job that is short, or has too little work for a GPU's threads.
+placement placement_from(const arguments& given, const workload& job, const cluster* ranks = nullptr);
 // Those of the devices that can run now. It warns of each that cannot, and with `just_one` stops at the first that can.
 std::vector<int> working_devices(const std::vector<int>& devices, bool just_one);
 

@@ -24,9 +24,9 @@ std::string draw_samples(u64 seed, const placement& where) {
 
 int paper(const arguments& given) {
   given.need("-o");
-  const placement where = placement_from(given);
-  const experiment setup{given.count("--seed", 0), given.count("-n", 10000, 1, 100000),
-                         given.count("--trials", 100, 2, 500), where};
+  const u64 n = given.count("-n", 10000, 1, 100000), trials = given.count("--trials", 100, 2, 500);
+  const placement where = placement_from(given, {static_cast<double>(n * trials) * time_for_a_papers_sample});
+  const experiment setup{given.count("--seed", 0), n, trials, where};
   const std::filesystem::path directory = given.word("-o");
   std::error_code problem;
   std::filesystem::create_directories(directory, problem);

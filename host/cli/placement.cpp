@@ -27,8 +27,15 @@ std::vector<int> devices_from(const std::string& listed, int present) {
   return devices;
 }
 
-// One thread follows each floating-point orbit, and one makes each vector, of which a chunk holds few if they are long.
-bool suits_a_gpu(const recipe& work) { return work.is_sequential() ? work.points.size() >= 1024 : work.dim <= 4096; }
+// Starting CUDA can take this long.
+constexpr double seconds_worth_a_gpu = 1;
+
+bool suits_a_gpu(const workload& job, int cores) {
+  if (job.core_seconds < seconds_worth_a_gpu * cores) return false;
+  // One thread follows each floating-point orbit, and one makes each vector, of which a chunk holds few if they are
+  // long.
+  return job.rows == nullptr || (job.rows->is_sequential() ? job.rows->points.size() >= 1024 : job.rows->dim <= 4096);
+}
 
 }  // namespace
 
@@ -61,12 +68,12 @@ cluster* join_ranks(const char* command_name, const arguments& given, const meta
 
 flag_list placement_flags() {
   return in_group("Where it runs",
-                  {{"--backend", "auto|cpu|cuda", "The default, auto, takes a GPU if one works and suits the job"},
+                  {{"--backend", "auto|cpu|cuda", "The default, auto, takes a GPU for a job of over a second"},
                    {"--devices", "LIST", "CUDA devices, such as 0,1 or all (default 0)"},
                    threads_flag});
 }
 
-placement placement_from(const arguments& given, const cluster* ranks, const recipe* work) {
+placement placement_from(const arguments& given, const workload& job, const cluster* ranks) {
   enum class backend : int { automatic, cpu, cuda };
   const backend asked = given.choice("--backend", std::array{"auto", "cpu", "cuda"}, backend::automatic);
   placement where;
@@ -84,7 +91,8 @@ placement placement_from(const arguments& given, const cluster* ranks, const rec
                             : given.has("--devices") ? "--devices"
                             : given.has("--fast")    ? "--fast"
                                                      : nullptr;
-  if (asker == nullptr && work != nullptr && !suits_a_gpu(*work)) return where;
+  const int cores = std::min(where.threads, available_threads()) * (ranks == nullptr ? 1 : ranks->size());
+  if (asker == nullptr && !suits_a_gpu(job, cores)) return where;
   const cuda::survey& found = cuda::find_devices();
   if (found.devices.empty()) {
     if (asker != nullptr) refuse(asker, " needs a GPU, and there is none to use: ", found.why_none);

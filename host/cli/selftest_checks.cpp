@@ -87,8 +87,9 @@ class checker {
         const parameters law{1.5, 0.25, 0.03125};
         const row_parameters each{index % 2 == 0 ? nullptr : q.data()};
         sum += checksum_of<double>(count, [&](double* out) {
-          device_ == on_cpu ? cpu::evaluate({function, make_law_shape(law), each, chance.data(), out}, count, 0, *isa_)
-                            : evaluate_on_device(function, law, on_device.get(), count, out, each);
+          device_ == on_cpu
+              ? cpu::evaluate({function, tabled_law(make_law_shape(law)), each, chance.data(), out}, count, 0, *isa_)
+              : evaluate_on_device(function, law, on_device.get(), count, out, each);
         });
       }
       return compared(sum, functions_known.checksum);
@@ -140,6 +141,25 @@ class checker {
         recipe source = recipe_from(flags_in(line));
         source.fast = true;
         return difference_from_cpu(source, {}, {2000, 20000}, device_);
+      });
+    }
+  }
+
+  // In one block, each warp's queue fills again and again. With a scale too small for rectangles, it does at every
+  // draw.
+  void check_leftover_queues() {
+    for (const parameters& law : {parameters{2.6}, {1.5, 0, 1e-300}}) {
+      check(text("the ziggurat's queues of leftovers, q = ", law.q), [&] {
+        sequence from{law, 42};
+        from.engine = method::ziggurat;
+        const row_request request{from, {7, u64{law.scale == 1 ? 96U : 9U} * tile_rows}};
+        std::vector<double> wanted(request.rows.count);
+        sample_rows(request, wanted.data(), backend::cpu(0));
+        backend one_block = on();
+        one_block.options.most_blocks = 1;
+        const cuda::device_array<double> buffer(wanted.size());
+        sample_rows(request, buffer.get(), one_block);
+        return buffer.to_host(nullptr) == wanted ? "" : "the rows are not the CPU's";
       });
     }
   }
@@ -197,14 +217,25 @@ class checker {
   static std::string problem_under_capture(method engine) {
     sequence from{{1.25}, 42};
     from.engine = engine;
-    std::vector<float> wanted(std::size_t{2} * tile_rows);
-    generate(from, 5, wanted.size(), wanted.data());
+    const std::size_t rows = std::size_t{2} * tile_rows;
+    const std::vector<double> scales(rows, 3);
+    std::vector<float> wanted(2 * rows);
+    generate(from, 5, rows, wanted.data());
+    generate_per_row(from, {nullptr, nullptr, scales.data()}, 5, rows, wanted.data() + rows);
     const auto stream = cuda::make_stream();
     const cuda::device_array<float> buffer(wanted.size());
-    const auto launch =
-        cuda::captured([&] { generate_on_device(from, 5, wanted.size(), buffer.get(), stream.get()); }, stream.get());
+    const cuda::device_array<double> each(scales.data(), rows, stream.get());
+    deferred_check later;
+    const auto launch = cuda::captured(
+        [&] {
+          generate_on_device(from, 5, rows, buffer.get(), stream.get());
+          generate_per_row_on_device(from, {nullptr, nullptr, each.get()}, 5, rows, buffer.get() + rows, stream.get(),
+                                     later);
+        },
+        stream.get());
     cuda::zero(buffer.get(), wanted.size() * sizeof(float), stream.get());
     launch();
+    later.wait(stream.get());
     return buffer.to_host(stream.get()) == wanted ? "" : "the graph made other rows";
   }
 
@@ -234,6 +265,7 @@ std::vector<check_result> check_gpu(int device) {
   all.check_arrays();
   all.check_matrices();
   all.check_fast();
+  all.check_leftover_queues();
   all.check_statistics();
   all.check_runtime();
   return all.results;

@@ -97,7 +97,8 @@ tested test_generator(const arguments& given, test_request request) {
                                      {"--alpha", text(alpha_from(given))},
                                      {"--plot", json_string(given.word("--plot"))}},
                                     {"--histogram", "--json"});
-  request.where = placement_from(given, ranks, &source);
+  request.where =
+      placement_from(given, drawing(source, request.rows.count * request.trials, time_to_test_a_value), ranks);
   const std::vector<state> starts = starts_from(given, source);
   const bool is_first = ranks == nullptr || ranks->rank() == 0;
   if (ranks != nullptr) {
@@ -144,10 +145,10 @@ tested test_file(const arguments& given, const std::optional<metadata>& about, t
   request.is_ours = about && about->source.engine != method::paper;
   law.law = law_from(given, about ? std::optional(law.law) : std::nullopt);
   truncation_from(given, law);
-  request.where = placement_from(given);
-  check_devices({{{1.5}}}, {}, {0, tile_rows}, request.where);
   const std::unique_ptr<sample_reader> reader = open_input(given, about);
   request.rows.count = reader->size();
+  request.where = placement_from(given, testing(reader->size()));
+  check_devices({{{1.5}}}, {}, {0, tile_rows}, request.where);
   tested run{path, law.law, std::nullopt, std::nullopt};
   run.result = with_dtype(
       reader->type(), [&](auto value) { return test_read<decltype(value)>(law, *reader, request, run.tied_share); });

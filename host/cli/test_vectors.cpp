@@ -30,7 +30,7 @@ sample_table rows_of_file(const arguments& given, const std::optional<metadata>&
     tell(text("note: vectors are tested in memory, so only the first ", rows.values.size() / rows.columns,
               " rows were"));
   request.is_ours = about.has_value();
-  request.where = placement_from(given);
+  request.where = placement_from(given, testing(rows.values.size()));
   return rows;
 }
 
@@ -45,7 +45,7 @@ sample_table generated_rows(const arguments& given, recipe& source, test_request
       join_ranks("test", given, {source, file_format::raw, rows, {}},
                  {{"--column", given.word("--column")}, {"--alpha", text(alpha_from(given))}}, {"--json"});
   if (ranks != nullptr && ranks->rank() != 0) return {};
-  request.where = placement_from(given, ranks, &source);
+  request.where = placement_from(given, drawing(source, rows.count, time_to_test_a_value), ranks);
   request.is_ours = true;
   const std::vector<state> starts = starts_from(given, source);
   check_devices(source, starts, rows, request.where);

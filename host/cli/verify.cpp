@@ -14,7 +14,7 @@ int verify(const arguments& given) {
   if (!exists(path)) fail_on("open", path);
   const metadata about = read_metadata(path + ".json");
   if (!about.is_complete) refuse(in_quotes(path), " is an unfinished run; generate --resume carries it on");
-  const placement where = placement_from(given, nullptr, &about.source);
+  const placement where = placement_from(given, drawing(about.source, about.rows.count));
   // Or a wrong GPU would call a good file damaged.
   if (can_regenerate(about) && !where.devices.empty())
     check_devices(about.source, exact_starts(about.source), about.rows, where);

@@ -3,13 +3,16 @@
 #include <algorithm>
 
 #include "host/sampling/recipe.hpp"
+#include "host/support/quiet_arithmetic.hpp"
 #include "host/support/text.hpp"
+#include "kernels/cuda/fill.hpp"
 
 namespace qgauss {
 namespace detail {
 
 vector_geometry geometry_data::make(geometry_kind kind, u32 n, const double* loc, const double* values,
                                     u32 first_index) {
+  const quiet_arithmetic quiet;
   const bool is_diagonal = kind == geometry_kind::scales;
   if (n < 1 || n > (is_diagonal ? widest_row : largest_matrix))
     refuse(is_diagonal ? "dim" : "the matrix's size", " must be from 1 to ", is_diagonal ? widest_row : largest_matrix,
@@ -90,23 +93,19 @@ parameters geometry_data::marginal_law(const sequence& from, u32 j) const {
   return {from.law.q, loc[j], own * isotropic_law<double>(from).scale};
 }
 
-template <class T> mixing<T> geometry_data::on_device(cuda::stream_handle stream) const {
-  const void* found = nullptr;
-  const auto find = [&] {
-    const std::lock_guard lock(guard_);
-    std::shared_ptr<void>& kept = uploads_[{cuda::context_number(), sizeof(T)}];
-    const auto& packed = std::get<std::vector<T>>(packed_);
-    if (!kept) kept = cuda::upload_lasting(packed.data(), packed.size() * sizeof(T));
-    found = kept.get();
-  };
-  cuda::is_capturing(stream) ? cuda::aside_from_capture(find) : find();
-  return view(static_cast<const T*>(found));
+template <class T> mixing<T> geometry_data::for_device() const {
+  if (n <= cuda::longest_passed_mixing) return on_host<T>();
+  const std::lock_guard lock(guard_);
+  std::shared_ptr<void>& kept = uploads_[{cuda::context_number(), sizeof(T)}];
+  const auto& packed = std::get<std::vector<T>>(packed_);
+  if (!kept) kept = cuda::upload_lasting(packed.data(), packed.size() * sizeof(T));
+  return view(static_cast<const T*>(kept.get()));
 }
 
 template parameters geometry_data::isotropic_law<float>(const sequence&) const;
 template parameters geometry_data::isotropic_law<double>(const sequence&) const;
-template mixing<float> geometry_data::on_device(cuda::stream_handle) const;
-template mixing<double> geometry_data::on_device(cuda::stream_handle) const;
+template mixing<float> geometry_data::for_device() const;
+template mixing<double> geometry_data::for_device() const;
 
 }  // namespace detail
 

@@ -8,7 +8,6 @@
 #include <tuple>
 #include <vector>
 
-#include "kernels/cuda/runtime.hpp"
 #include "kernels/rows/mixing.hpp"
 
 namespace qgauss::detail {
@@ -32,8 +31,8 @@ struct geometry_data {
   [[nodiscard]] parameters marginal_law(const sequence& from, u32 j) const;
 
   template <class T> [[nodiscard]] mixing<T> on_host() const { return view(std::get<std::vector<T>>(packed_).data()); }
-  // On the current device. The first call there waits for the upload.
-  template <class T> [[nodiscard]] mixing<T> on_device(cuda::stream_handle stream) const;
+  // As cuda::mix takes it. For a long vector, the first call in a context waits for an upload.
+  template <class T> [[nodiscard]] mixing<T> for_device() const;
 
  private:
   template <class T> mixing<T> view(const T* packed) const {

@@ -18,9 +18,10 @@ template <class T> row_kind<T> exact_kind(const row_request& request, const row_
                                       : from_streams_or_orbits<T>(truncated_rows<T>(asked), request);
   }
   const bool has_default_streams = asked.source.by == stepping::default_maps && request.exact_orbits.count == 0;
+  if (asked.laws.each.q != nullptr) return per_row_rows<T>(asked);
   if (varies(asked.laws.each)) {
-    if (has_default_streams && asked.dim == 1 && asked.laws.each.q == nullptr) return placed_rows<T>(asked);
-    return per_row_rows<T>(asked);
+    if (has_default_streams && asked.dim == 1) return placed_rows<T>(asked);
+    return placed_vector_rows<T>(asked);
   }
   if (!has_default_streams || asked.dim > 2) return from_streams_or_orbits<T>(vector_rows<T>(asked), request);
   if (asked.dim == 2) return plain_rows<T, 2>(asked);

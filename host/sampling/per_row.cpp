@@ -54,25 +54,6 @@ template void refuse_row<double>(const parameters&, u32, u64);
 template law_bounds check_each_row<float>(const row_laws&, u32, u64, int);
 template law_bounds check_each_row<double>(const row_laws&, u32, u64, int);
 
-device_parameters::device_parameters(const row_parameters& given, u64 rows, cuda::stream_handle stream)
-    : each_(given), stream_(stream) {
-  if (varies(given)) cuda::refuse_capture(stream);
-  for (const auto& field : law_fields) {
-    const double*& values = each_.*field.first;
-    if (values != nullptr && !cuda::is_reachable(values)) values = copies_.emplace_back(values, rows, stream).get();
-  }
-}
-
-parameters device_parameters::law_at(parameters shared, u64 index) const {
-  for (const auto& [array, value] : law_fields) {
-    if (each_.*array != nullptr) cuda::copy(&(shared.*value), each_.*array + index, sizeof(double), stream_);
-  }
-  cuda::wait(stream_);
-  return shared;
-}
-
-void device_parameters::wait_for_readers() const {
-  if (!copies_.empty()) cuda::wait(stream_);
-}
+void refuse_chance(double p, u64 index) { refuse("p must be from 0 to 1; at index ", index, " it is ", p); }
 
 }  // namespace qgauss::detail

@@ -2,6 +2,7 @@
 #include <boost/multiprecision/cpp_bin_float.hpp>
 
 #include "host/sampling/recipe.hpp"
+#include "host/support/quiet_arithmetic.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss {
@@ -21,6 +22,7 @@ template <class Orbit> detail::uint128 held_at(const real& coordinate, const cha
 }  // namespace
 
 state state_at(double q, double v0, double z0) {
+  const detail::quiet_arithmetic quiet;
   detail::check_point(q, {v0, z0});
   const real k = (real(q) - 1) / (3 - real(q)), square = real(z0) * z0;
   const real minus_log_u = q == 1 ? square / 2 : log(1 + k * square) / (2 * k);

@@ -1,5 +1,6 @@
 #include "host/sampling/route.hpp"
 
+#include "host/sampling/device_rows.hpp"
 #include "host/sampling/geometry.hpp"
 #include "host/sampling/kinds.hpp"
 #include "host/sampling/per_row.hpp"
@@ -10,27 +11,33 @@
 namespace qgauss::detail {
 namespace {
 
+u64 vectors_in(const row_request& request, u64 rows) { return rows * greater<u64>(request.exact_orbits.count, 1); }
+
 template <class T> void run_on_cpu(const row_request& request, row_settings settings, T* out, const backend& on) {
-  if (varies(settings.laws.each))
-    settings.bounds = check_each_row<T>(settings.laws, settings.dim, request.rows.count, on.threads);
+  const u64 count = request.rows.count;
+  if (varies(settings.laws.each)) settings.bounds = check_each_row<T>(settings.laws, settings.dim, count, on.threads);
   table_loans tables(&on);
   cpu::fill(choose_kind<T>(request, settings, tables), request.rows, out, on.threads, on.chosen_isa());
+  if (const vector_geometry* const geometry = request.from.geometry)
+    cpu::mix(geometry_data::of(*geometry).on_host<T>(), out, vectors_in(request, count), on.threads, on.chosen_isa());
 }
 
 template <class T> void run_on_device(const row_request& request, row_settings settings, T* out, const backend& on) {
-  const u64 count = request.rows.count;
   cuda::check_reachable(out, "out");
   if (request.exact_orbits.count != 0) cuda::check_reachable(request.exact_orbits.starts, "starts");
-  const device_parameters arrays(settings.laws.each, count, on.stream);
-  settings.laws.each = arrays.each();
-  table_loans tables(&on);
-  const row_kind<T> kind = choose_kind<T>(request, settings, tables);
-  if (varies(arrays.each())) {
-    if (const u64 bad = cuda::first_invalid_row<T>(settings.laws, settings.dim, count, on.stream); bad != count)
-      refuse_row<T>(arrays.law_at(settings.laws.shared, bad), settings.dim, bad);
-  }
-  cuda::fill(kind, request.rows, out, on.stream);
-  arrays.wait_for_readers();
+  const cuda::row_check check{settings.laws, settings.dim, is_same<T, float>};
+  run_checked(check, request.rows.count, on.stream, on.later, [&](const device_rows& part) {
+    settings.laws.each = part.each;
+    T* const to = out + part.first * settings.dim;
+    cuda::launch_options options = on.options;
+    options.veto = part.veto;
+    table_loans tables(&on);
+    cuda::fill(choose_kind<T>(request, settings, tables), {request.rows.first + part.first, part.count}, to, on.stream,
+               options);
+    if (const vector_geometry* const geometry = request.from.geometry)
+      cuda::mix(geometry_data::of(*geometry).for_device<T>(), to, vectors_in(request, part.count), on.stream,
+                part.veto);
+  });
 }
 
 }  // namespace
@@ -44,11 +51,6 @@ template <class T> void sample_rows(const row_request& request, T* out, const ba
   const row_settings settings = settings_for<T>(request.from, request.per_row);
   require(request.rows.count <= PTRDIFF_MAX / (sizeof(T) * settings.dim), "rows must fit in memory");
   on.is_cuda ? run_on_device(request, settings, out, on) : run_on_cpu(request, settings, out, on);
-  if (request.from.geometry == nullptr) return;
-  const geometry_data& geometry = geometry_data::of(*request.from.geometry);
-  const u64 vectors = request.rows.count * greater<u64>(request.exact_orbits.count, 1);
-  on.is_cuda ? cuda::mix(geometry.on_device<T>(on.stream), out, vectors, on.stream)
-             : cpu::mix(geometry.on_host<T>(), out, vectors, on.threads, on.chosen_isa());
 }
 
 template void sample_rows(const row_request&, float*, const backend&);

@@ -11,7 +11,8 @@
 namespace qgauss::detail {
 namespace {
 
-constexpr int on_host = -1;
+// In place of a CUDA context's number.
+constexpr u64 on_host = 0;
 
 // A profile's family, and then its numbers.
 using table_key = std::array<double, 7>;
@@ -24,7 +25,6 @@ table_key key_of(const stretch_profile& of) { return {2, of.power}; }
 
 struct kept_table {
   table_key key;
-  u64 context;  // 0 on the host
   u32 rectangles;
   std::shared_ptr<const void> memory;
 };
@@ -36,11 +36,11 @@ class table_cache {
   std::mutex& guard() { return guard_; }
 
   // `make` runs outside the lock, so that a new law holds up no other thread. Two may then make the same table.
-  template <class Make> kept_table find(int device, const table_key& key, u64 context, const Make& make) {
-    const auto matches = [&](const kept_table& one) { return one.key == key && one.context == context; };
+  template <class Make> kept_table find(u64 context, const table_key& key, const Make& make) {
+    const auto matches = [&](const kept_table& one) { return one.key == key; };
     std::list<kept_table> dropped;  // freed after the lock is
     std::unique_lock lock(guard_);
-    std::list<kept_table>& recent = by_device_[device];
+    std::list<kept_table>& recent = by_context_[context];
     auto found = std::find_if(recent.begin(), recent.end(), matches);
     if (found == recent.end()) {
       lock.unlock();
@@ -57,7 +57,7 @@ class table_cache {
  private:
   std::size_t most_;
   std::mutex guard_;
-  std::map<int, std::list<kept_table>> by_device_;  // the latest first
+  std::map<u64, std::list<kept_table>> by_context_;  // the latest first
 };
 
 // Never destroyed: at exit the CUDA runtime may be gone, and other threads still drawing.
@@ -80,27 +80,20 @@ struct table_caches {
 
 template <class Profile> kept_table host_table(const Profile& profile) {
   const table_key key = key_of(profile);
-  return table_caches::all().recent.find(on_host, key, 0, [&] {
+  return table_caches::all().recent.find(on_host, key, [&] {
     const auto table = std::make_shared<basic_ziggurat_table<Profile>>();
     build_ziggurat(profile, *table);
-    return kept_table{key, 0, table->rectangles, table};
-  });
-}
-
-template <class Profile> kept_table uploaded_table(table_cache& cache, const Profile& profile) {
-  const u64 context = cuda::context_number();
-  return cache.find(cuda::current_device(), key_of(profile), context, [&] {
-    const kept_table built = host_table(profile);
-    return kept_table{built.key, context, built.rectangles,
-                      cuda::upload_lasting(built.memory.get(), sizeof(basic_ziggurat_table<Profile>))};
+    return kept_table{key, table->rectangles, table};
   });
 }
 
 template <class Profile> kept_table device_table(const Profile& profile, cuda::stream_handle stream) {
-  if (!cuda::is_capturing(stream)) return uploaded_table(table_caches::all().recent, profile);
-  kept_table found{};
-  cuda::aside_from_capture([&] { found = uploaded_table(table_caches::all().in_graphs, profile); });
-  return found;
+  table_cache& cache = cuda::is_capturing(stream) ? table_caches::all().in_graphs : table_caches::all().recent;
+  return cache.find(cuda::context_number(), key_of(profile), [&] {
+    kept_table made = host_table(profile);
+    made.memory = cuda::upload_lasting(made.memory.get(), sizeof(basic_ziggurat_table<Profile>));
+    return made;
+  });
 }
 
 }  // namespace

@@ -1,4 +1,4 @@
-// The ziggurat tables of the laws that were used last, on the host and on each device. Safe across threads.
+// The ziggurat tables of the laws that were used last, on the host and in each CUDA context. Safe across threads.
 #pragma once
 
 #include <array>
@@ -8,7 +8,7 @@
 
 namespace qgauss::detail {
 
-// This many tables on the host, and as many on each device: about 4 MB.
+// This many tables on the host, and as many in each context: about 4 MB.
 inline constexpr std::size_t tables_kept = 16;
 
 // Lends one call its tables, in the back end's memory. Hold it until the work is done, or on a GPU until it is on the

@@ -102,7 +102,8 @@ QGAUSS_INLINE fit_sums terms_at(double tail, double log_tail, bool is_upper, u64
           2 * (due * own + (1 - due) * log_shortfall(-spread * due))};
 }
 
-template <class T> QGAUSS_RARE fit_sums exact_terms(const hypothesis<T>& law, const T* sorted, u64 n, u64 i) {
+template <class T>
+QGAUSS_HD __attribute__((noinline)) fit_sums exact_terms(const hypothesis<T>& law, const T* sorted, u64 n, u64 i) {
   return with_best_fma([&] {
     const tail_masses at = tails_at_sorted(law, sorted, n, i);
     return terms_at(lesser(at.below, at.above), at.log_least, at.above < at.below, i, n);

@@ -37,8 +37,8 @@ void run_lanes(const vector_rows<T>& kind, const typed_kernels<T>& kernels, cons
                T* out) {
   kernels.lanes(as_per_row<T>(kind.source, {kind.law, {}}, kind.dim), task, out);
 }
-template <class T>
-void run_lanes(const per_row_rows<T>& kind, const typed_kernels<T>& kernels, const lane_task& task, u64 index, T* out) {
+template <class Kind, class T>
+void run_lanes(const Kind& kind, const typed_kernels<T>& kernels, const lane_task& task, u64 index, T* out) {
   kernels.lanes(as_per_row<T>(kind.source, kind.laws, kind.dim, index), task, out);
 }
 template <class T>
@@ -98,6 +98,11 @@ void fill_tile(const placed_rows<T>& kind, const typed_kernels<T>& kernels, cons
 
 template <class T>
 void fill_tile(const vector_rows<T>& kind, const typed_kernels<T>& kernels, const row_target<T>& to) {
+  fill_by_lanes(kind, kernels, to);
+}
+
+template <class T>
+void fill_tile(const placed_vector_rows<T>& kind, const typed_kernels<T>& kernels, const row_target<T>& to) {
   fill_by_lanes(kind, kernels, to);
 }
 

@@ -60,7 +60,8 @@ template <class Ops> class lane_laws {
   }
 
   HWY_NOINLINE HWY_FLATTEN void later_pair(u32 j, const step& from, pair& out) {
-    project_pair<regime::wide>(wide_, later_radius<Ops>(wide_, curve_.k, j, from.minus_log2_u, grown_), from, out);
+    project_pair<regime::wide>(wide_, later_radius<Ops>(wide_, later_rate<T>(curve_.k, j), from.minus_log2_u, grown_),
+                               from, out);
   }
 
  private:

@@ -40,11 +40,11 @@ template <class T> class lane_group {
     }
   }
 
-  void fill(const truncated_shape<T>& cut) {
+  void fill(const truncated_shape<T>& cut, const tabled_law& terms) {
     double values[feed::ahead * lanes];
     for (u64 first = 0; first < task_.draws; first += feed::ahead) {
       const u64 draws = feed_.refill();
-      invert_words(cut.in, feed_.radii[0], draws * lanes, values);
+      invert_words(cut.in, terms, feed_.radii[0], draws * lanes, values);
       for (u64 i = 0; i < draws; ++i) {
         move_to(first + i);
         put(0, within_limits(cut, double_ops::load(values + i * lanes)));
@@ -129,7 +129,7 @@ template <class T> void fill_lanes(const per_row_rows<T>& kind, const lane_task&
 
 template <class T> void fill_truncated_lanes(const truncated_rows<T>& kind, const lane_task& task, T* out) {
   for (std::size_t first = 0; first < task.lanes; first += lane_group<T>::lanes)
-    lane_group<T>(kind.source, 1, task, first, out).fill(kind.constants);
+    lane_group<T>(kind.source, 1, task, first, out).fill(kind.constants, kind.terms);
 }
 
 template void fill_lanes(const per_row_rows<float>&, const lane_task&, float*);

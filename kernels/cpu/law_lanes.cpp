@@ -14,20 +14,6 @@ HWY_NOINLINE HWY_FLATTEN doubles log_plus(const doubles& x, const doubles& extra
 HWY_NOINLINE HWY_FLATTEN doubles exp(const doubles& x) { return detail::exp<doubles>(x); }
 HWY_NOINLINE HWY_FLATTEN doubles expm1(const doubles& x) { return detail::expm1<doubles>(x); }
 
-// One law for every lane, with the terms that each call would otherwise work out again.
-struct shared_law : law_shape {
-  double series[series_terms + 1] = {};
-  double fraction[fraction_terms + 1] = {};
-
-  explicit shared_law(const law_shape& law) : law_shape(law) {
-    for (int n = 1; n <= series_terms; ++n) series[n] = detail::series_term(law, n);
-    for (int n = 1; n <= fraction_terms; ++n) fraction[n] = detail::fraction_term(law, n);
-  }
-};
-
-QGAUSS_INLINE double series_term(const shared_law& law, int n) { return law.series[n]; }
-QGAUSS_INLINE double fraction_term(const shared_law& law, int n) { return law.fraction[n]; }
-
 namespace {
 
 // The last value stands in for those past the end.
@@ -48,7 +34,7 @@ void store_up_to(const doubles& x, double* to, u64 count) {
 }  // namespace
 
 void evaluate_lanes(const law_job& job, u64 begin, u64 end) {
-  const shared_law shared(job.shared);
+  const tabled_law& shared = job.shared;
   for (u64 i = begin; i < end; i += law_ops::lanes) {
     const doubles x = load_up_to(job.x + i, end - i);
     if (varies(job.each)) {
@@ -64,8 +50,7 @@ void evaluate_lanes(const law_job& job, u64 begin, u64 end) {
   }
 }
 
-void invert_words(const truncation& in, const u64* words, u64 count, double* out) {
-  const shared_law law(in.law);
+void invert_words(const truncation& in, const tabled_law& law, const u64* words, u64 count, double* out) {
   for (u64 i = 0; i < count; i += law_ops::lanes)
     law_ops::store(invert_word(in, law, law_ops::load_words(words + i)), out + i);
 }

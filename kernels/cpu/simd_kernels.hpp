@@ -34,6 +34,6 @@ template <class T> void rescale_lanes(const mixing<T>& by, T* vectors, u64 count
 // law_lanes.cpp
 void evaluate_lanes(const law_job& job, u64 begin, u64 end);
 // Both arrays have room for `count` rounded up to eight vectors, and the words are aligned.
-void invert_words(const truncation& in, const u64* words, u64 count, double* out);
+void invert_words(const truncation& in, const tabled_law& law, const u64* words, u64 count, double* out);
 
 }  // namespace qgauss::detail::HWY_NAMESPACE

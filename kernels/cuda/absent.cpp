@@ -23,7 +23,6 @@ void try_device(int) { absent(); }
 void with_device(int, const std::function<void()>&) { absent(); }
 int device_holding(const void*) { absent(); }
 bool is_capturing(stream_handle) { absent(); }
-void aside_from_capture(const std::function<void()>&) { absent(); }
 bool has_graphs() { absent(); }
 std::function<void()> captured(const std::function<void()>&, stream_handle) { absent(); }
 int current_device() { absent(); }
@@ -39,25 +38,22 @@ void copy(void*, const void*, std::size_t, stream_handle) { absent(); }
 void zero(void*, std::size_t, stream_handle) { absent(); }
 void wait(stream_handle) { absent(); }
 double seconds_of(const std::function<void()>&, stream_handle) { absent(); }
-u64 first_invalid_argument(const law_job&, u64, stream_handle) { absent(); }
-void evaluate(const law_job&, u64, stream_handle) { absent(); }
+void check_rows(const row_check&, u64, u64, row_fault*, stream_handle) { absent(); }
+void evaluate(const law_job&, u64, stream_handle, const u32*) { absent(); }
 void fill(const lyapunov_job&, u64, stream_handle) { absent(); }
-template <class T> void fill(const row_kind<T>&, row_range, T*, stream_handle, launch_shape) { absent(); }
+template <class T> void fill(const row_kind<T>&, row_range, T*, stream_handle, launch_options) { absent(); }
 template <class T> std::unique_ptr<sort_buffer<T>> make_sort_buffer(u64, stream_handle) { absent(); }
 template <class T> std::unique_ptr<bin_counter<T>> make_bin_counter(const bin_index<T>&, stream_handle) { absent(); }
-template <class T> void mix(const mixing<T>&, T*, u64, stream_handle) { absent(); }
-template <class T> u64 first_invalid_row(const row_laws&, u32, u64, stream_handle) { absent(); }
+template <class T> void mix(const mixing<T>&, T*, u64, stream_handle, const u32*) { absent(); }
 // NOLINTEND(readability-named-parameter)
 
 template std::unique_ptr<sort_buffer<float>> make_sort_buffer(u64, stream_handle);
 template std::unique_ptr<sort_buffer<double>> make_sort_buffer(u64, stream_handle);
 template std::unique_ptr<bin_counter<float>> make_bin_counter(const bin_index<float>&, stream_handle);
 template std::unique_ptr<bin_counter<double>> make_bin_counter(const bin_index<double>&, stream_handle);
-template void mix(const mixing<float>&, float*, u64, stream_handle);
-template void mix(const mixing<double>&, double*, u64, stream_handle);
-template u64 first_invalid_row<float>(const row_laws&, u32, u64, stream_handle);
-template u64 first_invalid_row<double>(const row_laws&, u32, u64, stream_handle);
-template void fill(const row_kind<float>&, row_range, float*, stream_handle, launch_shape);
-template void fill(const row_kind<double>&, row_range, double*, stream_handle, launch_shape);
+template void mix(const mixing<float>&, float*, u64, stream_handle, const u32*);
+template void mix(const mixing<double>&, double*, u64, stream_handle, const u32*);
+template void fill(const row_kind<float>&, row_range, float*, stream_handle, launch_options);
+template void fill(const row_kind<double>&, row_range, double*, stream_handle, launch_options);
 
 }  // namespace qgauss::detail::cuda

@@ -27,10 +27,13 @@ struct context_marker {
   }
 };
 
+// A device may have several contexts, each with its own addresses. Where there is no driver to ask, this one is null.
+using context_key = std::pair<int, CUcontext>;
+
 // Never destroyed, since memory may be released as late as the program's exit.
 struct context_markers {
   std::mutex guard;
-  std::map<int, context_marker> by_device;
+  std::map<context_key, context_marker> by_context;
   std::uint64_t count = 0;
 
   static context_markers& all() {
@@ -39,35 +42,64 @@ struct context_markers {
   }
 };
 
-// From the driver that the runtime has loaded, which we do not link. Null if there is none.
-template <class Function> Function* driver_function(const char* name) {
-  void* const driver = dlopen("libcuda.so.1", RTLD_LAZY | RTLD_NOLOAD);
-  if (driver == nullptr) return nullptr;
-  void* const found = dlsym(driver, name);
-  dlclose(driver);
-  return reinterpret_cast<Function*>(found);
+// Has the runtime load the driver, which we do not link. Null if there is none.
+void* driver_library() {
+  int version = 0;
+  released(cudaDriverGetVersion(&version));
+  return dlopen("libcuda.so.1", RTLD_LAZY | RTLD_NOLOAD);
 }
 
-#define QGAUSS_DRIVER(name) driver_function<decltype(name)>(#name)
+#define QGAUSS_DRIVER(name) reinterpret_cast<decltype(&(name))>(library == nullptr ? nullptr : dlsym(library, #name))
+
+struct driver_api {
+  void* library = driver_library();
+  decltype(&cuCtxGetCurrent) get_context = QGAUSS_DRIVER(cuCtxGetCurrent);
+  decltype(&cuCtxSetCurrent) set_context = QGAUSS_DRIVER(cuCtxSetCurrent);
+  decltype(&cuDevicePrimaryCtxGetState) primary_state = QGAUSS_DRIVER(cuDevicePrimaryCtxGetState);
+};
+
+const driver_api& driver() {
+  static const driver_api found;
+  return found;
+}
 
 void check_driver(CUresult status, const char* call) {
   if (status != CUDA_SUCCESS) fail(call, "driver error " + std::to_string(status));
 }
 
+CUcontext current_context() {
+  CUcontext context = nullptr;
+  if (has_graphs()) check_driver(driver().get_context(&context), "cuCtxGetCurrent");
+  return context;
+}
+
+// A thread that has no context yet takes its device's own, as the runtime's next call would.
+context_key current_key() {
+  if (has_graphs() && current_context() == nullptr) use_device(current_device());
+  return {current_device(), current_context()};
+}
+
 // Since CUDA 12, cudaSetDevice makes a context. So that is no way back to a device which the thread never used.
 std::function<void()> way_back() {
   const int device = current_device();
-  auto* const get_context = QGAUSS_DRIVER(cuCtxGetCurrent);
-  if (get_context == nullptr) return [device] { use_device(device); };
-  CUcontext context = nullptr;
+  if (!has_graphs()) return [device] { use_device(device); };
   unsigned flags = 0;
   int is_active = 0;
-  check_driver(get_context(&context), "cuCtxGetCurrent");
-  check_driver(QGAUSS_DRIVER(cuDevicePrimaryCtxGetState)(device, &flags, &is_active), "cuDevicePrimaryCtxGetState");
-  return [=] {
+  check_driver(driver().primary_state(device, &flags, &is_active), "cuDevicePrimaryCtxGetState");
+  return [device, is_active, context = current_context()] {
     if (is_active != 0) use_device(device);
-    check_driver(QGAUSS_DRIVER(cuCtxSetCurrent)(context), "cuCtxSetCurrent");
+    check_driver(driver().set_context(context), "cuCtxSetCurrent");
   };
+}
+
+// In its own context, so that cudaFree waits for the kernels that still read it.
+void free_in(CUcontext owner, void* memory) {
+  const aside_from_capture aside;
+  CUcontext current = nullptr;
+  const bool is_away = has_graphs() && driver().get_context(&current) == CUDA_SUCCESS && current != owner;
+  if (is_away && driver().set_context(owner) != CUDA_SUCCESS) return;
+  released(cudaFree(memory));
+  if (is_away) static_cast<void>(driver().set_context(current));
 }
 
 void with_clean_up(const std::function<void()>& work, const std::function<void()>& clean_up) {
@@ -94,8 +126,9 @@ void with_device(int index, const std::function<void()>& work) {
 std::uint64_t context_number() {
   context_markers& markers = context_markers::all();
   const std::lock_guard lock(markers.guard);
-  context_marker& own = markers.by_device[current_device()];
+  context_marker& own = markers.by_context[current_key()];
   if (own.number == 0 || own.has_ended()) {
+    const aside_from_capture aside;
     const cudaError_t status = cudaHostRegister(own.memory.get(), sizeof *own.memory, cudaHostRegisterDefault);
     // Some embedded GPUs cannot register memory, and there a reset goes unseen.
     if (status != cudaErrorNotSupported) check(status, "cudaHostRegister");
@@ -107,16 +140,18 @@ std::uint64_t context_number() {
 }
 
 std::shared_ptr<void> allocate_lasting(std::size_t bytes) {
-  const std::uint64_t context = context_number();
-  const int device = current_device();
+  const aside_from_capture aside;
+  const std::uint64_t number = context_number();
+  const context_key key = current_key();
   void* memory = nullptr;
   check(cudaMalloc(&memory, bytes), "cudaMalloc");
-  return {memory, [context, device](void* old) {
+  return {memory, [number, key](void* old) {
             context_markers& markers = context_markers::all();
-            const std::lock_guard lock(markers.guard);
-            const context_marker& own = markers.by_device[device];
-            // cudaFree waits for the kernels that still read it.
-            if (own.number == context && !own.has_ended()) released(cudaFree(old));
+            std::unique_lock lock(markers.guard);
+            const context_marker& own = markers.by_context[key];
+            if (own.number != number || own.has_ended()) return;
+            lock.unlock();
+            free_in(key.second, old);
           }};
 }
 
@@ -126,16 +161,7 @@ bool is_capturing(stream_handle stream) {
   return status != cudaStreamCaptureStatusNone;
 }
 
-void aside_from_capture(const std::function<void()>& work) {
-  cudaStreamCaptureMode mode = cudaStreamCaptureModeRelaxed;
-  const auto exchange = [&] {
-    check(cudaThreadExchangeStreamCaptureMode(&mode), "cudaThreadExchangeStreamCaptureMode");
-  };
-  exchange();
-  with_clean_up(work, exchange);
-}
-
-bool has_graphs() { return QGAUSS_DRIVER(cuCtxGetCurrent) != nullptr; }
+bool has_graphs() { return driver().get_context != nullptr; }
 
 std::function<void()> captured(const std::function<void()>& enqueue, stream_handle stream) {
   check(cudaStreamBeginCapture(stream, cudaStreamCaptureModeGlobal), "cudaStreamBeginCapture");

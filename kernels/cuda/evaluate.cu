@@ -2,17 +2,8 @@
 
 namespace qgauss::detail::cuda {
 
-struct is_invalid_argument {
-  law_job job;
-  __device__ bool operator()(u64 index) const { return !job.is_valid_at(index); }
-};
-
-u64 first_invalid_argument(const law_job& job, u64 count, stream_handle stream) {
-  return find_first("launch of the argument check", is_invalid_argument{job}, count, stream);
-}
-
-void evaluate(const law_job& job, u64 count, stream_handle stream) {
-  launch_each("launch of the law's function", job, count, 32, stream);
+void evaluate(const law_job& job, u64 count, stream_handle stream, const u32* veto) {
+  launch_each("launch of the law's function", job, count, 32, stream, vetoed_by(veto));
 }
 
 }  // namespace qgauss::detail::cuda

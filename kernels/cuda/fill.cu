@@ -5,22 +5,43 @@
 
 namespace qgauss::detail::cuda {
 
-// For plain single values: a thread is a stream and a warp is a tile, so each store of a warp is one run of memory.
+// A thread makes some of one stream's draws, and a warp the same ones of a tile, so its stores lie together.
+struct stream_pieces {
+  row_range rows;
+  u32 draws;  // of a piece: a power of two
+
+  // As long as they can be, for there to be enough threads.
+  stream_pieces(row_range all, u32 fewest_draws) : rows(all), draws(tile_draws) {
+    const u64 wanted_threads = 512 * multiprocessors();
+    while (draws > fewest_draws && rows.count / draws < wanted_threads) draws /= 2;
+  }
+
+  [[nodiscard]] u64 count() const { return rows.tiles() * (tile_rows / draws); }
+  // From the start of the first row's tile.
+  [[nodiscard]] __device__ u64 start_of(u64 piece) const {
+    return piece / tile_lanes * tile_lanes * draws + piece % tile_lanes;
+  }
+};
+
+// For plain single values.
 template <regime Kind, class Form, class T> struct plain_stream {
+  static constexpr u32 batch = 8;
+
   Form form;
   u64 seed;
-  row_range rows;
+  stream_pieces pieces;
   T* out;
 
   // Square roots and divisions end a basic block. Going stage by stage lets the draws share each constant's load.
-  template <u32 Count, class Put> __device__ void draw(engine& source, const Put& put) const {
+  template <u32 Count, class Put> __device__ void draw(state& source, const Put& put) const {
     if constexpr (is_same<Form, fast_shape>) {
-      for (u32 i = 0; i < Count; ++i) put(i, approximate_sample(form, Kind == regime::wide, next_words(source)));
+      for (u32 i = 0; i < Count; ++i)
+        put(i, approximate_sample(form, Kind == regime::wide, next_default_words(source)));
     } else {
       using ops = scalar_ops<T>;
       T minus_log2_u[Count], direction[Count];
       for (u32 i = 0; i < Count; ++i) {
-        const words h = next_words(source);
+        const words h = next_default_words(source);
         minus_log2_u[i] = tent_offset<ops>(ops::word(h.radius));
         direction[i] = cosine_of<T>(h.angle);
       }
@@ -30,17 +51,18 @@ template <regime Kind, class Form, class T> struct plain_stream {
   }
 
   __device__ void operator()(u64 item) const {
-    const u64 stream = rows.first / tile_rows * tile_lanes + item;
-    const u64 row = first_row_of_stream(stream);
-    engine source(seed, stream);
-    if (rows.contains(row) && rows.contains(row + (tile_rows - tile_lanes))) {
+    const row_range rows = pieces.rows;
+    const u64 row = rows.first / tile_rows * tile_rows + pieces.start_of(item);
+    const u32 span = pieces.draws * tile_lanes;
+    state source = default_state_after(seed, stream_of_row(row), draw_of_row(row));
+    if (rows.contains(row) && rows.contains(row + (span - tile_lanes))) {
       T* const lane = out + (row - rows.first);
 #pragma unroll 1
-      for (T* at = lane; at != lane + tile_rows; at += 8 * tile_lanes)
-        draw<8>(source, [at](u32 i, T x) { at[i * tile_lanes] = x; });
+      for (T* at = lane; at != lane + span; at += batch * tile_lanes)
+        draw<batch>(source, [at](u32 i, T x) { at[i * tile_lanes] = x; });
     } else {
 #pragma unroll 1
-      for (u32 i = 0; i < tile_rows; i += tile_lanes) {
+      for (u32 i = 0; i < span; i += tile_lanes) {
         draw<1>(source, [&](u32, T x) {
           if (rows.contains(row + i)) out[row + i - rows.first] = x;
         });
@@ -51,14 +73,14 @@ template <regime Kind, class Form, class T> struct plain_stream {
 
 template <class Kind, class T> struct any_stream {
   Kind kind;
-  row_range rows;
+  stream_pieces pieces;
   T* out;
 
   __device__ void operator()(u64 item) const {
-    const u64 first = first_row_of_stream(rows.first / tile_rows * tile_lanes + item);
-    const u64 skipped = first >= rows.first ? 0 : (rows.first - first + tile_lanes - 1) / tile_lanes * tile_lanes;
-    const u64 place = first + skipped - rows.first;
-    if (skipped < tile_rows && place < rows.count) walk_stream(kind, row_target<T>{rows, 0, out}, place);
+    const u64 skipped = pieces.rows.first % tile_rows, start = pieces.start_of(item);
+    const u64 begin = start >= skipped ? start : skipped + (start - skipped) % tile_lanes;
+    const u64 end = lesser(start + (pieces.draws - 1) * tile_lanes + 1, skipped + pieces.rows.count);
+    if (begin < end) walk_stream(kind, row_target<T>{{pieces.rows.first, end - skipped}, 0, out}, begin - skipped);
   }
 };
 
@@ -80,30 +102,52 @@ template <class Kind, class T> struct orbit_piece {
   __device__ void operator()(u64 piece) const { kind.write_piece(piece, rows, out); }
 };
 
-// Some coordinates of one of the exact engine's vectors: that of a row, or with orbits that of a row's column. The next
-// coordinate's place holds what the part after this one needs, until that part writes over it.
-template <class Kind, class T> struct vector_part {
-  Kind kind;
-  orbit_set<const state> orbits;
-  u64 first_row;
+// As many of a vector's coordinates as a kernel's arguments have room for the rates of.
+template <class T> inline constexpr u32 part_coordinates = 4096 / sizeof(T);
+
+// The exact engine's vectors, or some of their coordinates. The next coordinate's place then holds what the part after
+// this one needs, until that part writes over it.
+template <class Kind, class Rates> struct part_of_vectors : Kind {
   u32 begin;
   u32 end;
+  Rates rates;
+
+  template <class T> QGAUSS_INLINE void write(state& at, u64 index, T* out) const {
+    const T grown = draw_coordinates(
+        this->constants_at(index), rates, begin, end, begin == 0 ? 0 : out[begin],
+        [&] { return this->source.next(at); }, [out](u32 j, T x) { out[j] = x; });
+    if (end < this->dim) out[end] = grown;
+  }
+};
+
+template <template <class> class Kind, class T> auto part_from(const Kind<T>& kind, u32 begin) {
+  using rates = later_rates<T, part_coordinates<T>>;
+  const u32 end = std::min(kind.dim, begin + part_coordinates<T>);
+  return part_of_vectors<Kind<T>, rates>{kind, begin, end, rates(kind.curvature(), begin, end)};
+}
+
+template <class T> auto part_from(const per_row_rows<T>& kind, u32 begin) {
+  return part_of_vectors<per_row_rows<T>, own_rates<T>>{
+      kind, begin, std::min(kind.dim, begin + part_coordinates<T>), {}};
+}
+
+// That part of a row, or with orbits of a row's column.
+template <class Part, class T> struct vector_part {
+  Part kind;
+  orbit_set<const state> orbits;
+  u64 first_row;
   T* out;
 
   [[nodiscard]] __device__ state start(u64 index) const {
     const u64 row = first_row + index / greater<u64>(orbits.count, 1), steps = pairs_in(kind.dim);
-    if (orbits.count == 0) return kind.source.after(stream_of_row(row), draw_of_row(row) * steps + begin / 2);
+    if (orbits.count == 0) return kind.source.after(stream_of_row(row), draw_of_row(row) * steps + kind.begin / 2);
     const state row_start = times(orbits.starts[index % orbits.count], kind.source.leap(row, steps));
-    return jumped(row_start, kind.source.stepper.factors, begin / 2);
+    return jumped(row_start, kind.source.stepper.factors, kind.begin / 2);
   }
 
   __device__ void operator()(u64 index) const {
     state at = start(index);
-    T* const vector = out + index * kind.dim;
-    const T grown = draw_coordinates(
-        kind.constants_at(index), begin, end, begin == 0 ? 0 : vector[begin], [&] { return kind.source.next(at); },
-        [vector](u32 j, T x) { vector[j] = x; });
-    if (end < kind.dim) vector[end] = grown;
+    kind.write(at, index, out + index * kind.dim);
   }
 };
 
@@ -135,12 +179,6 @@ template <class T> struct paper_orbit {
   __device__ void operator()(u64 orbit) const { kind.write_orbit(orbit, rows, out); }
 };
 
-template <class T> struct is_invalid_row {
-  row_laws laws;
-  u32 dim;
-  __device__ bool operator()(u64 index) const { return !has_rows<T>(laws.at(index), dim); }
-};
-
 // What one thread may do in a launch, in plain samples.
 constexpr u64 most_work_a_thread = u64{1} << 13;
 // For longer vectors, a thread for each stream would be too few, so each vector gets one.
@@ -149,99 +187,115 @@ constexpr u32 longest_short_vector = 32;
 constexpr u64 jump_cost = 64;
 
 template <class Kind, class T>
-void launch_streams(const Kind& kind, row_range rows, T* out, stream_handle stream, launch_shape launch) {
-  launch_each("launch of the bulk kernel", any_stream<Kind, T>{kind, rows, out}, rows.tiles() * tile_lanes,
-              tile_draws * kind.cost(), stream, launch);
+void launch_streams(const Kind& kind, row_range rows, T* out, stream_handle stream, launch_options options) {
+  const stream_pieces pieces(rows, 1);
+  launch_each("launch of the bulk kernel", any_stream<Kind, T>{kind, pieces, out}, pieces.count(),
+              pieces.draws * kind.cost(), stream, options);
 }
 
 template <regime Kind, class Form, class T>
-void launch_plain(const Form& form, u64 seed, row_range rows, T* out, stream_handle stream, launch_shape launch) {
-  launch_each("launch of the bulk kernel", plain_stream<Kind, Form, T>{form, seed, rows, out},
-              rows.tiles() * tile_lanes, tile_draws, stream, launch);
-}
-
-// In small blocks, so that few vectors still spread over the multiprocessors.
-template <class Work>
-void launch_long_vectors(const Work& work, u64 count, u64 cost, stream_handle stream, launch_shape launch) {
-  launch_each("launch of the vector kernel", work, count, cost + jump_cost, stream, {tile_lanes, launch.most_blocks});
+void launch_plain(const Form& form, u64 seed, row_range rows, T* out, stream_handle stream, launch_options options) {
+  using work = plain_stream<Kind, Form, T>;
+  const stream_pieces pieces(rows, work::batch);
+  launch_each("launch of the bulk kernel", work{form, seed, pieces, out}, pieces.count(), pieces.draws, stream,
+              options);
 }
 
 template <class Kind, class T>
 void launch_vector_parts(const Kind& kind, orbit_set<const state> orbits, row_range rows, T* out, stream_handle stream,
-                         launch_shape launch) {
-  for (u32 begin = 0; begin < kind.dim; begin += most_work_a_thread) {
-    const auto end = static_cast<u32>(std::min<u64>(kind.dim, begin + most_work_a_thread));
-    launch_long_vectors(vector_part<Kind, T>{kind, orbits, rows.first, begin, end, out},
-                        rows.count * std::max<u64>(orbits.count, 1), end - begin, stream, launch);
+                         launch_options options) {
+  for (u32 begin = 0; begin < kind.dim; begin += part_coordinates<T>) {
+    auto part = part_from(kind, begin);
+    launch_each("launch of the vector kernel", vector_part<decltype(part), T>{part, orbits, rows.first, out},
+                rows.count * std::max<u64>(orbits.count, 1), part.end - begin + jump_cost, stream, options);
   }
 }
 
 template <class Kind, class T>
-void launch_rows(const Kind& kind, row_range rows, T* out, stream_handle stream, launch_shape launch) {
-  launch_streams(kind, rows, out, stream, launch);
+void launch_vectors(const Kind& kind, row_range rows, T* out, stream_handle stream, launch_options options) {
+  kind.dim <= longest_short_vector ? launch_streams(part_from(kind, 0), rows, out, stream, options)
+                                   : launch_vector_parts(kind, {}, rows, out, stream, options);
+}
+
+template <class Kind, class T>
+void launch_orbits(const orbit_rows<Kind>& kind, row_range rows, T* out, stream_handle stream, launch_options options) {
+  launch_each("launch of the orbit kernel", orbit_piece<Kind, T>{kind, rows, out}, kind.pieces(rows),
+              kind.piece_rows() * kind.column.cost(), stream, options);
+}
+
+template <class Kind, class T>
+void launch_rows(const Kind& kind, row_range rows, T* out, stream_handle stream, launch_options options) {
+  launch_streams(kind, rows, out, stream, options);
 }
 
 template <class T>
-void launch_rows(const plain_rows<T, 1>& kind, row_range rows, T* out, stream_handle stream, launch_shape launch) {
+void launch_rows(const plain_rows<T, 1>& kind, row_range rows, T* out, stream_handle stream, launch_options options) {
   with_regime(kind.constants.kind, [&](auto tag) {
-    launch_plain<decltype(tag)::value>(kind.constants, kind.seed, rows, out, stream, launch);
+    launch_plain<decltype(tag)::value>(kind.constants, kind.seed, rows, out, stream, options);
   });
 }
 
-void launch_rows(const fast_rows& kind, row_range rows, float* out, stream_handle stream, launch_shape launch) {
-  kind.constants.is_wide ? launch_plain<regime::wide>(kind.constants, kind.seed, rows, out, stream, launch)
-                         : launch_plain<regime::heavy>(kind.constants, kind.seed, rows, out, stream, launch);
+void launch_rows(const fast_rows& kind, row_range rows, float* out, stream_handle stream, launch_options options) {
+  kind.constants.is_wide ? launch_plain<regime::wide>(kind.constants, kind.seed, rows, out, stream, options)
+                         : launch_plain<regime::heavy>(kind.constants, kind.seed, rows, out, stream, options);
 }
 
 template <class T>
-void launch_rows(const vector_rows<T>& kind, row_range rows, T* out, stream_handle stream, launch_shape launch) {
-  kind.dim <= longest_short_vector ? launch_streams(kind, rows, out, stream, launch)
-                                   : launch_vector_parts(kind, {}, rows, out, stream, launch);
+void launch_rows(const vector_rows<T>& kind, row_range rows, T* out, stream_handle stream, launch_options options) {
+  launch_vectors(kind, rows, out, stream, options);
 }
 
 template <class T>
-void launch_rows(const per_row_rows<T>& kind, row_range rows, T* out, stream_handle stream, launch_shape launch) {
-  kind.dim <= longest_short_vector ? launch_streams(kind, rows, out, stream, launch)
-                                   : launch_vector_parts(kind, {}, rows, out, stream, launch);
+void launch_rows(const placed_vector_rows<T>& kind, row_range rows, T* out, stream_handle stream,
+                 launch_options options) {
+  launch_vectors(kind, rows, out, stream, options);
+}
+
+template <class T>
+void launch_rows(const per_row_rows<T>& kind, row_range rows, T* out, stream_handle stream, launch_options options) {
+  kind.dim <= longest_short_vector ? launch_streams(kind, rows, out, stream, options)
+                                   : launch_vector_parts(kind, {}, rows, out, stream, options);
 }
 
 template <class T>
 void launch_rows(const ziggurat_vector_rows<T>& kind, row_range rows, T* out, stream_handle stream,
-                 launch_shape launch) {
-  if (kind.dim <= longest_short_vector) return launch_streams(kind, rows, out, stream, launch);
-  launch_long_vectors(any_row<ziggurat_vector_rows<T>, T>{kind, rows.first, out}, rows.count, kind.cost(), stream,
-                      launch);
+                 launch_options options) {
+  if (kind.dim <= longest_short_vector) return launch_streams(kind, rows, out, stream, options);
+  launch_each("launch of the vector kernel", any_row<ziggurat_vector_rows<T>, T>{kind, rows.first, out}, rows.count,
+              kind.cost() + jump_cost, stream, options);
 }
 
 template <class Kind, class T>
-void launch_rows(const orbit_rows<Kind>& kind, row_range rows, T* out, stream_handle stream, launch_shape launch) {
-  if constexpr (is_same<Kind, vector_rows<T>>) {
-    if (kind.piece_rows() == 1) return launch_vector_parts(kind.column, kind.orbits, rows, out, stream, launch);
-  }
-  launch_each("launch of the orbit kernel", orbit_piece<Kind, T>{kind, rows, out}, kind.pieces(rows),
-              kind.piece_rows() * kind.column.cost(), stream, launch);
+void launch_rows(const orbit_rows<Kind>& kind, row_range rows, T* out, stream_handle stream, launch_options options) {
+  launch_orbits(kind, rows, out, stream, options);
 }
 
 template <class T>
-void launch_rows(const paper_orbit_rows<T>& kind, row_range rows, T* out, stream_handle stream, launch_shape launch) {
+void launch_rows(const orbit_rows<vector_rows<T>>& kind, row_range rows, T* out, stream_handle stream,
+                 launch_options options) {
+  static_assert(orbit_rows<vector_rows<T>>::piece_values <= part_coordinates<T>);
+  if (kind.piece_rows() == 1) return launch_vector_parts(kind.column, kind.orbits, rows, out, stream, options);
+  auto whole = part_from(kind.column, 0);
+  launch_orbits(orbit_rows<decltype(whole)>{whole, kind.orbits}, rows, out, stream, options);
+}
+
+template <class T>
+void launch_rows(const paper_orbit_rows<T>& kind, row_range rows, T* out, stream_handle stream,
+                 launch_options options) {
   constexpr const char* name = "launch of the orbit kernel";
   const u64 orbits = kind.orbits.count, cost = kind.column.cost(), steps = 4 * most_work_a_thread / cost;
   while (find_first("launch of the orbit check", is_behind{kind.orbits.starts, rows.first}, orbits, stream) != orbits)
-    launch_each(name, paper_skip<T>{kind, rows.first, steps}, orbits, steps * cost, stream, launch);
+    launch_each(name, paper_skip<T>{kind, rows.first, steps}, orbits, steps * cost, stream, options);
   for (u64 done = 0; done < rows.count; done += steps) {
     const row_range part{rows.first + done, std::min(steps, rows.count - done)};
     launch_each(name, paper_orbit<T>{kind, part, out + done * orbits * kind.column.dim}, orbits, part.count * cost,
-                stream, launch);
+                stream, options);
   }
 }
 
 template <class T>
-void fill(const row_kind<T>& kind, row_range rows, T* out, stream_handle stream, launch_shape launch) {
-  std::visit([&](const auto& chosen) { launch_rows(chosen, rows, out, stream, launch); }, kind);
-}
-
-template <class T> u64 first_invalid_row(const row_laws& laws, u32 dim, u64 count, stream_handle stream) {
-  return find_first("launch of the parameter check", is_invalid_row<T>{laws, dim}, count, stream);
+void fill(const row_kind<T>& kind, row_range rows, T* out, stream_handle stream, launch_options options) {
+  std::visit([&](const auto& chosen) { launch_rows(chosen, rows, out, stream, options); }, kind);
 }
 
 void fill(const lyapunov_job& work, u64 streams, stream_handle stream) {
@@ -255,9 +309,7 @@ void try_device(int index) {
   wait(nullptr);
 }
 
-template u64 first_invalid_row<float>(const row_laws&, u32, u64, stream_handle);
-template u64 first_invalid_row<double>(const row_laws&, u32, u64, stream_handle);
-template void fill(const row_kind<float>&, row_range, float*, stream_handle, launch_shape);
-template void fill(const row_kind<double>&, row_range, double*, stream_handle, launch_shape);
+template void fill(const row_kind<float>&, row_range, float*, stream_handle, launch_options);
+template void fill(const row_kind<double>&, row_range, double*, stream_handle, launch_options);
 
 }  // namespace qgauss::detail::cuda

@@ -88,6 +88,7 @@ std::uint64_t multiprocessors() {
 }
 
 std::shared_ptr<void> try_allocate(std::size_t bytes) {
+  const aside_from_capture aside;
   void* memory = nullptr;
   const cudaError_t status = cudaMalloc(&memory, bytes == 0 ? 1 : bytes);
   if (status == cudaErrorMemoryAllocation) {
@@ -95,7 +96,10 @@ std::shared_ptr<void> try_allocate(std::size_t bytes) {
     return nullptr;
   }
   check(status, "cudaMalloc");
-  return {memory, [](void* old) { released(cudaFree(old)); }};
+  return {memory, [](void* old) {
+            const aside_from_capture aside;
+            released(cudaFree(old));
+          }};
 }
 
 std::shared_ptr<void> allocate(std::size_t bytes) {
@@ -105,9 +109,13 @@ std::shared_ptr<void> allocate(std::size_t bytes) {
 }
 
 std::shared_ptr<void> allocate_pinned(std::size_t bytes) {
+  const aside_from_capture aside;
   void* memory = nullptr;
   check(cudaMallocHost(&memory, bytes), "cudaMallocHost");
-  return {memory, [](void* old) { released(cudaFreeHost(old)); }};
+  return {memory, [](void* old) {
+            const aside_from_capture aside;
+            released(cudaFreeHost(old));
+          }};
 }
 
 std::shared_ptr<CUstream_st> make_stream() {
@@ -129,6 +137,7 @@ bool is_reachable(const void* pointer) {
 }
 
 void copy(void* to, const void* from, std::size_t bytes, stream_handle stream) {
+  const aside_from_capture aside;
   check(cudaMemcpyAsync(to, from, bytes, cudaMemcpyDefault, stream), "cudaMemcpyAsync");
 }
 
@@ -136,7 +145,10 @@ void zero(void* to, std::size_t bytes, stream_handle stream) {
   check(cudaMemsetAsync(to, 0, bytes, stream), "cudaMemsetAsync");
 }
 
-void wait(stream_handle stream) { check(cudaStreamSynchronize(stream), "cudaStreamSynchronize"); }
+void wait(stream_handle stream) {
+  const aside_from_capture aside;
+  check(cudaStreamSynchronize(stream), "cudaStreamSynchronize");
+}
 
 double seconds_of(const std::function<void()>& enqueue, stream_handle stream) {
   const auto start = recorded_event(stream);

@@ -1,4 +1,5 @@
-// The CUDA runtime as plain C++ sees it: every call checked, every resource owned. Without CUDA, absent.cpp stands in.
+// The CUDA runtime as plain C++ sees it: every call checked, every resource owned, and none in the way of a capture on
+// another stream. Without CUDA, absent.cpp stands in.
 #pragma once
 
 #include <cstddef>
@@ -65,7 +66,7 @@ inline void check_reachable(const void* pointer, const char* name) {
     throw std::invalid_argument(std::string(name) + " must be memory that the current CUDA device can reach");
 }
 
-// A number for the current device's context. It changes if cudaDeviceReset has freed all that was in it.
+// A number for the thread's current context, which is never used again once a reset has freed all that was in that.
 std::uint64_t context_number();
 
 // Asynchronous, in either direction.
@@ -79,8 +80,6 @@ bool is_capturing(stream_handle stream);
 inline void refuse_capture(stream_handle stream) {
   if (is_capturing(stream)) throw std::invalid_argument("stream must not be capturing: this call waits for a check");
 }
-// Lets `work` allocate, and wait for other streams, while this thread captures.
-void aside_from_capture(const std::function<void()>& work);
 // Graphs are the driver's, so an emulated runtime has none.
 bool has_graphs();
 // Captures what `enqueue` puts on the stream, and returns what launches it there.

@@ -71,7 +71,7 @@ __global__ void __launch_bounds__(block_warps* tile_lanes, blocks_a_multiprocess
   const u64 first_tile = job.rows.first / tile_rows, end_tile = first_tile + job.rows.tiles();
   u64* const queue = queues[warp];
   u32 queued = 0;
-  for (u64 tile = first_tile + blockIdx.x * block_warps + warp; tile < end_tile; tile += gridDim.x * block_warps) {
+  for (u64 tile = first_tile + warp * gridDim.x + blockIdx.x; tile < end_tile; tile += gridDim.x * block_warps) {
     u64 leftovers = draw_stream<Kind>(job, widths, tile * tile_lanes + lane);
     for (u32 askers = 0; (askers = __ballot_sync(all_lanes, leftovers != 0)) != 0; leftovers &= leftovers - 1) {
       if (leftovers != 0) {
@@ -91,7 +91,7 @@ __global__ void __launch_bounds__(block_warps* tile_lanes, blocks_a_multiprocess
 }
 
 template <class T>
-void launch_rows(const ziggurat_rows<T>& kind, row_range rows, T* out, stream_handle stream, launch_shape launch) {
+void launch_rows(const ziggurat_rows<T>& kind, row_range rows, T* out, stream_handle stream, launch_options options) {
   const ziggurat_shape<T>& form = kind.constants;
   const auto kernel = form.kind == extent::unbounded ? fill_ziggurat<extent::unbounded, T>
                       : form.kind == extent::bounded ? fill_ziggurat<extent::bounded, T>
@@ -100,19 +100,14 @@ void launch_rows(const ziggurat_rows<T>& kind, row_range rows, T* out, stream_ha
   const u64 processors = multiprocessors();
   const u64 most_rows = most_work_a_multiprocessor * processors * 8 / (form.quick_slots == 0 ? 64 : 1);
   for (u64 done = 0; done < rows.count; done += most_rows) {
-    ziggurat_job<T> job{form, kind.seed, {rows.first + done, std::min(most_rows, rows.count - done)}, out + done};
+    const ziggurat_job<T> job{form, kind.seed, {rows.first + done, std::min(most_rows, rows.count - done)}, out + done};
     // No more blocks than run at once, so that each copies the table once and its queues have time to fill.
-    const auto blocks =
-        static_cast<unsigned>(std::min<u64>({(job.rows.tiles() + block_warps - 1) / block_warps,
-                                             blocks_a_multiprocessor * processors, launch.most_blocks}));
-    void* arguments[] = {&job};
-    check(
-        cudaLaunchKernel(reinterpret_cast<const void*>(kernel), blocks, block_warps * tile_lanes, arguments, 0, stream),
-        "launch of the ziggurat kernel");
+    const u64 blocks = std::min<u64>({job.rows.tiles(), blocks_a_multiprocessor * processors, options.most_blocks});
+    launch("launch of the ziggurat kernel", kernel, job, blocks, block_warps * tile_lanes, stream);
   }
 }
 
-template void launch_rows(const ziggurat_rows<float>&, row_range, float*, stream_handle, launch_shape);
-template void launch_rows(const ziggurat_rows<double>&, row_range, double*, stream_handle, launch_shape);
+template void launch_rows(const ziggurat_rows<float>&, row_range, float*, stream_handle, launch_options);
+template void launch_rows(const ziggurat_rows<double>&, row_range, double*, stream_handle, launch_options);
 
 }  // namespace qgauss::detail::cuda

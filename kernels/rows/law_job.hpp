@@ -7,7 +7,7 @@ namespace qgauss::detail {
 
 struct law_job {
   law_function function;
-  law_shape shared;
+  tabled_law shared;
   row_parameters each;
   const double* x;
   double* out;
@@ -16,16 +16,10 @@ struct law_job {
     return function == law_function::quantile || function == law_function::isf;
   }
 
-  [[nodiscard]] QGAUSS_INLINE parameters law_at(u64 index) const {
-    return law_of_row({shared.q, shared.loc, shared.scale}, each, index);
-  }
-
-  [[nodiscard]] QGAUSS_INLINE bool is_valid_at(u64 index) const {
-    return are_valid<double>(law_at(index)) && (!takes_chances() || is_chance(x[index]));
-  }
-
   QGAUSS_HD void operator()(u64 index) const {
-    out[index] = value_of(function, varies(each) ? make_law_shape(law_at(index)) : shared, x[index]);
+    const parameters own = law_of_row({shared.q, shared.loc, shared.scale}, each, index);
+    out[index] =
+        varies(each) ? value_of(function, make_law_shape(own), x[index]) : value_of(function, shared, x[index]);
   }
 };
 

@@ -1,4 +1,4 @@
-// The exact transform's values or vectors with any law for each row, from any maps or from Philox.
+// The exact transform's values or vectors with a q for each row, from any maps or from Philox.
 #pragma once
 
 #include "kernels/rows/row_settings.hpp"

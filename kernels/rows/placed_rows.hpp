@@ -11,12 +11,10 @@ template <class T> struct placed_rows {
   u64 seed;
   row_laws laws;
   curve<double> of_q;
-  shape<T> unplaced{};  // the constants that q alone decides
+  shape<T> unplaced;  // the constants that q alone decides
 
   explicit placed_rows(const row_settings& asked)
-      : seed(asked.source.seed), laws(asked.laws), of_q(curve_of(laws.shared.q)) {
-    set_curve<T>(unplaced, of_q);
-  }
+      : seed(asked.source.seed), laws(asked.laws), of_q(curve_of(laws.shared.q)), unplaced(unplaced_shape<T>(of_q)) {}
 
   [[nodiscard]] static u64 cost() { return 2; }
   [[nodiscard]] QGAUSS_INLINE state start(u64 stream, u32 draw) const {

@@ -15,6 +15,7 @@
 #include "kernels/rows/paper_rows.hpp"
 #include "kernels/rows/per_row_rows.hpp"
 #include "kernels/rows/placed_rows.hpp"
+#include "kernels/rows/placed_vector_rows.hpp"
 #include "kernels/rows/placed_ziggurat_rows.hpp"
 #include "kernels/rows/plain_rows.hpp"
 #include "kernels/rows/truncated_rows.hpp"
@@ -26,9 +27,9 @@ namespace qgauss::detail {
 
 template <class T, class... More>
 using kinds_and =
-    std::variant<plain_rows<T, 1>, plain_rows<T, 2>, placed_rows<T>, vector_rows<T>, per_row_rows<T>, truncated_rows<T>,
-                 first_truncated_rows<T>, ziggurat_rows<T>, placed_ziggurat_rows<T>, ziggurat_vector_rows<T>,
-                 paper_rows<T>, orbit_rows<vector_rows<T>>, orbit_rows<truncated_rows<T>>,
+    std::variant<plain_rows<T, 1>, plain_rows<T, 2>, placed_rows<T>, vector_rows<T>, placed_vector_rows<T>,
+                 per_row_rows<T>, truncated_rows<T>, first_truncated_rows<T>, ziggurat_rows<T>, placed_ziggurat_rows<T>,
+                 ziggurat_vector_rows<T>, paper_rows<T>, orbit_rows<vector_rows<T>>, orbit_rows<truncated_rows<T>>,
                  orbit_rows<first_truncated_rows<T>>, paper_orbit_rows<T>, More...>;
 
 template <class T> using row_kind = std::conditional_t<is_same<T, float>, kinds_and<T, fast_rows>, kinds_and<T>>;

@@ -19,13 +19,16 @@ template <class T> struct truncated_rows {
 
   word_source source;
   truncated_shape<T> constants;
+  tabled_law terms;
 
   explicit truncated_rows(const row_settings& asked)
-      : source(asked.source), constants(make_truncated_shape<T>(asked)) {}
+      : source(asked.source), constants(make_truncated_shape<T>(asked)), terms(constants.in.law) {}
 
   [[nodiscard]] static u64 cost() { return 32; }
   [[nodiscard]] QGAUSS_INLINE state start(u64 stream, u32 draw) const { return source.after(stream, draw); }
-  QGAUSS_INLINE void write(state& at, u64 /*index*/, T* out) const { *out = sample(constants, source.next(at)); }
+  QGAUSS_INLINE void write(state& at, u64 /*index*/, T* out) const {
+    *out = sample(constants, terms, source.next(at).radius);
+  }
 };
 
 }  // namespace qgauss::detail

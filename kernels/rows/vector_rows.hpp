@@ -14,6 +14,7 @@ template <class T> struct vector_rows {
   explicit vector_rows(const row_settings& asked)
       : source(asked.source), dim(asked.dim), law(asked.laws.shared), constants(make_vector_shape<T>(law, dim)) {}
 
+  [[nodiscard]] double curvature() const { return constants.k; }
   [[nodiscard]] u64 cost() const { return u64{2} * dim; }
   [[nodiscard]] QGAUSS_INLINE const vector_shape<T>& constants_at(u64 /*index*/) const { return constants; }
   [[nodiscard]] QGAUSS_INLINE state start(u64 stream, u32 draw) const {

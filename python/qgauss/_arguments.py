@@ -1,7 +1,9 @@
 """Users' numbers and arrays, checked and put as the native calls take them."""
 
 import contextlib
+import functools
 import operator
+import sys
 from typing import Any, Protocol
 
 import numpy as np
@@ -83,8 +85,14 @@ def _export(name: str, array: Any, gpu: int | None) -> object:
         except TypeError:
             return array.__dlpack__(**stream)
 
+    def capsule_on_gpu() -> object:
+        # PyTorch may keep its own record of the current device, and then does not ask CUDA.
+        torch = sys.modules.get("torch")
+        with torch.cuda.device(gpu) if torch and isinstance(array, torch.Tensor) else contextlib.nullcontext():
+            return capsule()
+
     try:
-        return capsule() if gpu is None else _native.call_on_device(gpu, capsule)
+        return capsule() if gpu is None else _native.call_on_device(gpu, capsule_on_gpu)
     except BufferError as problem:
         raise ValueError(f"{name} cannot share its memory: {problem}") from None
 
@@ -137,6 +145,17 @@ def data(name: str, values: Any) -> object:
     return array
 
 
+def _make_geometry(is_covariance: bool, centre: bytes, matrix: bytes) -> _native.Geometry:
+    loc, entries = np.frombuffer(centre), np.frombuffer(matrix)
+    return _native.Geometry(is_covariance, loc, np.diag(entries).ravel() if entries.size == loc.size else entries)
+
+
+# So that a loop neither factorizes its matrices again, nor sends them to a GPU. Each cache holds at most about 200 MB.
+_SMALL_MATRIX = 512
+_small_geometry = functools.lru_cache(32)(_make_geometry)
+_large_geometry = functools.lru_cache(2)(_make_geometry)
+
+
 def geometry(
     cov: ArrayLike | None, scale_matrix: ArrayLike | None, loc: Any, dim: int | None
 ) -> tuple[_native.Geometry, int]:
@@ -156,8 +175,8 @@ def geometry(
         raise ValueError(
             f"loc must be one number, or one for each of {name}'s {size} rows, not of shape {centre.shape}"
         )
-    entries = (np.diag(matrix) if matrix.ndim == 1 else matrix).flatten()
+    make = _small_geometry if size <= _SMALL_MATRIX else _large_geometry
     try:
-        return _native.Geometry(cov is not None, np.broadcast_to(centre, size).flatten(), entries), size
+        return make(cov is not None, np.broadcast_to(centre, size).tobytes(), matrix.tobytes()), size
     except ValueError as problem:
         raise ValueError(str(problem).replace("matrix", name, 1)) from None

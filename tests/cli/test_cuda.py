@@ -9,6 +9,7 @@ import pytest
 
 pytestmark = pytest.mark.cuda
 RUN = "--q 1.5 --seed 42 "
+FIRST_ROWS = ["sh", "-c", '"$0" "$@" | head -c 800']
 
 
 @pytest.mark.parametrize(
@@ -102,15 +103,15 @@ def test_a_cuda_error_is_named_and_the_run_resumes(emulated, fault, call):
     "fault", ["cudaSetDevice:1{}:cudaErrorDevicesUnavailable", "launch:1{}:cudaErrorUnsupportedPtxVersion"]
 )
 def test_auto_tries_each_gpu_and_then_the_cpu(emulated, fault):
-    line, env = f"generate {RUN} -n 100", {"CUDA_ON_CPU_DEVICES": "2", "CUDA_ON_CPU_STATS": "launches"}
-    wanted = emulated(line + " --backend cpu").stdout
+    line, env = f"generate {RUN} --format raw -n 1e12", {"CUDA_ON_CPU_DEVICES": "2", "CUDA_ON_CPU_STATS": "launches"}
+    wanted = emulated.raw(RUN + "-n 100 --backend cpu")
     none_works = env | {"CUDA_ON_CPU_FAIL": fault.format("+")}
-    done = emulated(line, env=none_works)
+    done = emulated(line, before=FIRST_ROWS, env=none_works)
     assert (done.stdout, done.stderr.count("warning"), "running on the CPU" in done.stderr) == (wanted, 2, True)
     assert len(emulated.json("bench -n 100 --repeats 1 --engine exact", env=none_works)["results"]) == 2
     for flag in ["--backend cuda", "--devices 1"]:
         assert "CUDA device" in emulated.error(f"{line} {flag}", env=none_works)
-    done = emulated(line, env=env | {"CUDA_ON_CPU_FAIL": fault.format("")})
+    done = emulated(line, before=FIRST_ROWS, env=env | {"CUDA_ON_CPU_FAIL": fault.format("")})
     assert (done.stdout, "leaving that GPU out" in done.stderr) == (wanted, True)
     assert {word for launch in launches() for word in launch if word.startswith("device=")} == {"device=1"}
 
@@ -134,6 +135,20 @@ def test_long_work_has_enough_threads_or_short_launches(emulated):
     assert [bool(threads_by_launch(emulated, trials + n, "Segmented")) for n in ["500", "65536"]] == [True, False]
 
 
-@pytest.mark.parametrize("flags", ["--engine paper --v0 0.1 --z0 1", "--seed 1 --dim 5000"])
-def test_auto_takes_the_cpu_for_work_that_a_few_threads_would_do(gpu, flags):
-    assert "on cpu" in gpu(f"generate --q 1.5 -n 9 {flags} -o a.npy").stderr
+@pytest.mark.parametrize(
+    ("line", "starts_cuda"),
+    [
+        (f"generate {RUN} -n 3", False),
+        (f"generate {RUN} -n 1e7 --format raw", False),
+        (f"test {RUN} -n 1000", False),
+        ("lyapunov --seed 1", False),
+        (f"generate {RUN} -n 1e9 --dim 5000 --format raw", False),
+        ("generate --q 1.5 --engine paper --v0 0.1 --z0 1 -n 1e12", False),
+        (f"generate {RUN} -n 1e12 --format raw", True),
+        (f"generate {RUN} -n 3 --devices 0", True),
+        (f"generate {RUN} -n 3 --dtype f32 --fast", True),
+    ],
+)
+def test_auto_starts_cuda_only_for_long_work_of_many_threads(emulated, stand_in, line, starts_cuda):
+    assert emulated(line, before=FIRST_ROWS, env=stand_in | {"STAND_IN_LOG": "made"}).stdout
+    assert os.path.exists("made") == starts_cuda

@@ -29,6 +29,7 @@ TEST(Kinds, OfTheExactEngine) {
   EXPECT_TRUE(is_chosen<vector_rows<float>>({{1.5}, 0, 3}));
   EXPECT_TRUE(is_chosen<vector_rows<float>>({{1.5}, 0, 1, -HUGE_VAL, HUGE_VAL, {8, 2, 1}, true}));
   EXPECT_TRUE(is_chosen<placed_rows<float>>({{1.5}}, scales));
+  EXPECT_TRUE(is_chosen<placed_vector_rows<float>>({{1.5}, 0, 3}, scales));
   EXPECT_TRUE(is_chosen<per_row_rows<float>>({{1.5}}, qs));
   EXPECT_TRUE(is_chosen<truncated_rows<float>>({{1.5}, 0, 1, 0}));
 }

@@ -27,14 +27,14 @@ template <class T> struct CudaFill : Cuda {};
 TYPED_TEST_SUITE(CudaFill, sample_types, );
 
 // Both buffers have a guard value on each side, so the rows start unaligned.
-template <class T> void expect_same_as_cpu(const sequence& from, row_range rows, cuda::launch_shape launch = {}) {
+template <class T> void expect_same_as_cpu(const sequence& from, row_range rows, cuda::launch_options options = {}) {
   std::vector<T> wanted(rows.count * from.dim + 2, 99);
   const auto stream = cuda::make_stream();
   const cuda::device_array<T> buffer(wanted.data(), wanted.size(), stream.get());
   sample_rows({from, rows}, wanted.data() + 1, backend::cpu(1));
-  const backend on = backend::device(stream.get());
-  table_loans tables(&on);
-  cuda::fill(choose_kind<T>({from, rows}, settings_for<T>(from), tables), rows, buffer.get() + 1, stream.get(), launch);
+  backend on = backend::device(stream.get());
+  on.options = options;
+  sample_rows({from, rows}, buffer.get() + 1, on);
   EXPECT_TRUE(same_bits(buffer.to_host(stream.get()), wanted))
       << "q " << from.law.q << ", dim " << from.dim << ", rows " << rows.first << "+" << rows.count;
 }
@@ -50,8 +50,8 @@ TYPED_TEST(CudaFill, WritesOnlyItsRows) {
 }
 
 TYPED_TEST(CudaFill, DoesNotDependOnTheLaunchShape) {
-  for (const cuda::launch_shape launch : {cuda::launch_shape{1, 1}, {33, 2}, {512, 100}})
-    expect_same_as_cpu<TypeParam>({{1.5}, 2}, {5, 20000}, launch);
+  for (const cuda::launch_options options : {cuda::launch_options{1, 1}, {33, 2}, {512, 100}})
+    expect_same_as_cpu<TypeParam>({{1.5}, 2}, {5, 20000}, options);
 }
 
 TYPED_TEST(CudaFill, GivesTheCpusBitsForEveryKindOfRow) {
@@ -87,6 +87,63 @@ TYPED_TEST(CudaFill, ReadsEachRowsLawFromDeviceOrHostMemory) {
     EXPECT_TRUE(same_bits(out.to_host(nullptr), wanted));
     EXPECT_REFUSED(generate_per_row_on_device({}, {loc.data(), nullptr, q_on_device.get()}, 0, q.size(), out.get()),
                    "q must be a finite number below 3; at index 3, q = 3, loc = 0 and scale = 0.952");
+  }
+}
+
+TEST_F(Cuda, ABadRowStopsTheWritingOfAllRowsUntilItIsReported) {
+  const std::vector<double> good(3000, 2), untouched(good.size() * 3, 99);
+  std::vector<double> bad = good, wanted(untouched.size());
+  bad[2999] = bad[1234] = -1;
+  const auto stream = cuda::make_stream();
+  const cuda::device_array<double> goods(good.data(), good.size(), nullptr), bads(bad.data(), bad.size(), nullptr);
+  const auto geometry = vector_geometry::with_scales(3, good.data(), good.data());
+  for (sequence from : {sequence{{1.5}}, {{1.5}, 0, 3}, by_ziggurat({1.5})}) {
+    if (from.dim == 3) from.geometry = &geometry;
+    const cuda::device_array<double> out(untouched.data(), untouched.size(), nullptr);
+    deferred_check later;
+    const auto draw = [&](const double* scales) {
+      generate_per_row_on_device(from, {nullptr, nullptr, scales}, 0, good.size(), out.get(), stream.get(), later);
+    };
+    EXPECT_REFUSED(generate_per_row_on_device(from, {nullptr, nullptr, bad.data()}, 0, bad.size(), out.get()),
+                   "at index 1234");
+    EXPECT_REFUSED(draw(good.data()), "scale must be memory");
+    draw(bads.get());
+    draw(goods.get());
+    EXPECT_REFUSED(later.wait(stream.get()), "at index 1234, q = 1.5, loc = 0 and scale = -1");
+    EXPECT_EQ(out.to_host(stream.get()), untouched);
+    draw(goods.get());
+    later.wait(stream.get());
+    wanted = untouched;
+    generate_per_row(from, {nullptr, nullptr, good.data()}, 0, good.size(), wanted.data());
+    EXPECT_EQ(out.to_host(stream.get()), wanted);
+  }
+}
+
+TEST_F(Cuda, HostArraysTooLongToSendAtOnceAreAllCheckedFirst) {
+  std::vector<double> loc((1U << 20) + 50, 0.5);
+  std::vector<float> wanted(loc.size(), 99);
+  const cuda::device_array<float> out(wanted.data(), wanted.size(), nullptr);
+  loc.back() = HUGE_VAL;
+  EXPECT_REFUSED(generate_per_row_on_device({}, {nullptr, loc.data()}, 0, loc.size(), out.get()), "at index 1048625");
+  EXPECT_EQ(out.to_host(nullptr), wanted);
+  loc.back() = 7;
+  generate_per_row({}, {nullptr, loc.data()}, 0, loc.size(), wanted.data());
+  generate_per_row_on_device({}, {nullptr, loc.data()}, 0, loc.size(), out.get());
+  EXPECT_EQ(out.to_host(nullptr), wanted);
+}
+
+// On both sides of each kernel's limits. At q = 2.99 many coordinates overflow.
+TYPED_TEST(CudaFill, MixesWithTheCpusBits) {
+  for (const u32 n : {1U, 3U, 16U, 17U, 64U, 65U, 150U}) {
+    std::vector<double> matrix(u64{n} * n);
+    for (u32 i = 0; i < matrix.size(); ++i) matrix[i] = 1 + std::min(i / n, i % n) / 6;
+    for (const auto make : {vector_geometry::with_scale_matrix, vector_geometry::with_scales}) {
+      const vector_geometry geometry = make(n, matrix.data(), matrix.data());
+      for (sequence from : {sequence{{1.5}, 5, n}, {{2.99}, 5, n}}) {
+        from.geometry = &geometry;
+        expect_same_as_cpu<TypeParam>(from, {2000, n < 17 ? 1100U : 70U});
+      }
+    }
   }
 }
 
@@ -185,6 +242,26 @@ TYPED_TEST(CudaFill, AZigguratViewGivesTheBulkRows) {
       EXPECT_TRUE(same_bits(out.to_host(nullptr), wanted)) << from.law.q << " " << is_shared;
     }
   }
+}
+
+__global__ void two_species(ziggurat_view<double> ions, ziggurat_view<double> electrons, double* out) {
+  __shared__ ziggurat_widths room;
+  const auto first = ions.in_shared(room), second = electrons.in_shared(room);
+  engine one(42, threadIdx.x), other = one;
+  for (u32 row = threadIdx.x; row < tile_rows; row += tile_lanes) {
+    out[row] = first(one);
+    out[tile_rows + row] = second(other);
+  }
+}
+
+TEST_F(Cuda, TwoViewsMayBeGivenOneRoom) {
+  std::vector<double> wanted(std::size_t{2} * tile_rows);
+  generate(by_ziggurat({1.2}), 0, tile_rows, wanted.data());
+  generate(by_ziggurat({2}), 0, tile_rows, wanted.data() + tile_rows);
+  const device_ziggurat<double> ions(1.2), electrons(2);
+  const cuda::device_array<double> out(wanted.size());
+  two_species<<<1, tile_lanes>>>(ions.view(), electrons.view(), out.get());
+  EXPECT_TRUE(same_bits(out.to_host(nullptr), wanted));
 }
 
 TYPED_TEST(CudaFill, OrbitsFromPointsGiveTheOraclesAnswers) {

@@ -1,3 +1,4 @@
+#include <boost/random.hpp>
 #include <qgauss/qgauss.hpp>
 #include <random>
 
@@ -73,6 +74,30 @@ TEST(Distribution, TakesEnginesOfAnyRange) {
   EXPECT_LT(cauchy_distance(std::minstd_rand(1)), ks_limit);
   EXPECT_LT(cauchy_distance(std::ranlux24_base(1)), ks_limit);
   EXPECT_GT(cauchy_distance(std::mt19937_64(1), 1.8), ks_limit);
+}
+
+template <class... Engines> void expect_cauchy_from() {
+  for (const double distance : {cauchy_distance(Engines())...}) EXPECT_LT(distance, ks_limit);
+}
+
+TEST(Distribution, TakesEveryKindOfStandardAndBoostEngine) {
+  using namespace boost::random;
+  expect_cauchy_from<std::knuth_b, std::ranlux48, std::independent_bits_engine<std::mt19937, 7, unsigned short>>();
+  expect_cauchy_from<mt19937, mt19937_64, mt11213b, minstd_rand, rand48, ecuyer1988, kreutzer1986, taus88,
+                     hellekalek1995, ranlux3, ranlux64_3, ranlux3_01, ranlux64_3_01, lagged_fibonacci607>();
+}
+
+TEST(Distribution, TakesAnySourceOfBitsAsTheEngineThatGivesThem) {
+  const distribution<double> draw(1.5);
+  std::mt19937 narrow(1), narrow_again(1);
+  std::mt19937_64 wide(1), wide_again(1);
+  auto counted = [calls = u64{0}]() mutable { return ++calls; };
+  for (int i = 0; i < 10; ++i) {
+    EXPECT_EQ(draw(bit_source<32>([&] { return narrow() | u64{7} << 32; })), draw(narrow_again));
+    EXPECT_EQ(draw(bit_source<64>(wide)), draw(wide_again));
+    static_cast<void>(draw(bit_source<64>(counted)));
+  }
+  EXPECT_EQ(counted(), 21U);
 }
 
 TEST(Distribution, GathersEveryBitFairlyFromAnOddRange) {

@@ -174,8 +174,11 @@ TEST(Lanes, EvaluateTheLawsFunctions) {
   for (int function = 0; function < 8; ++function) {
     for (const double q : {-1e6, -1., 0.999, 1., 1.5, 2.99, 0.}) {
       SCOPED_TRACE(::testing::Message() << "function " << function << ", q " << q);
-      law_job job{
-          static_cast<law_function>(function), make_law_shape({q, q == 1.5 ? 0.3 : 0, 1}), {}, nullptr, nullptr};
+      law_job job{static_cast<law_function>(function),
+                  tabled_law(make_law_shape({q, q == 1.5 ? 0.3 : 0, 1})),
+                  {},
+                  nullptr,
+                  nullptr};
       job.x = job.takes_chances() ? chances.data() : points.data();
       if (q == 0) job.each = {own_q.data(), nullptr, own_scale.data()};
       expect_portable_bits<double>(count, [&](double* out, const instruction_set& isa) {

@@ -23,10 +23,13 @@ class DeviceArray:
     def __dlpack_device__(self):
         return 2, self.device
 
-    def __dlpack__(self, *, stream=None):
+    def current_device(self):
         current = ctypes.c_int()
         self.runtime.cudaGetDevice(ctypes.byref(current))
-        if current.value != self.device:
+        return current.value
+
+    def __dlpack__(self, *, stream=None):
+        if self.current_device() != self.device:
             raise BufferError("Can't export tensors on a different CUDA device index")
         self.streams.append(stream)
         capsule = self.like.__dlpack__()
@@ -38,6 +41,11 @@ class DeviceArray:
         ctypes.c_int.from_address(tensor + 8).value = 2
         ctypes.c_int.from_address(tensor + 12).value = self.device
         return capsule
+
+    def put(self):
+        source = ctypes.c_void_p(self.like.ctypes.data)
+        assert self.runtime.cudaMemcpy(self.pointer, source, ctypes.c_size_t(self.like.nbytes), 1) == 0
+        return self
 
     def get(self):
         host = np.empty_like(self.like)
@@ -60,11 +68,7 @@ def test_out_takes_a_gpu_array_through_dlpack(gpu, q):
 @pytest.mark.cuda
 def test_parameters_may_be_on_the_gpu_too(gpu):
     scale = np.linspace(1, 2, 50)
-    out, on_gpu = DeviceArray(np.empty((50, 3), np.float32)), DeviceArray(scale)
-    assert (
-        on_gpu.runtime.cudaMemcpy(on_gpu.pointer, ctypes.c_void_p(scale.ctypes.data), ctypes.c_size_t(scale.nbytes), 1)
-        == 0
-    )
+    out, on_gpu = DeviceArray(np.empty((50, 3), np.float32)), DeviceArray(scale).put()
     wanted = qgauss.Generator(1).sample(1.5, scale=scale, dim=3, dtype=np.float32)
     scale[:] = -1
     qgauss.Generator(1).sample(1.5, scale=on_gpu, dim=3, out=out)
@@ -101,6 +105,39 @@ def test_an_array_on_another_gpu_leaves_no_new_context(stand_in, uses_first):
     env = os.environ | stand_in | {"CUDA_ON_CPU_DEVICES": "2", "STAND_IN_LOG": "made", "PYTHONPATH": ":".join(sys.path)}
     subprocess.run([sys.executable, "-c", ON_SECOND_GPU.replace("USES_FIRST", str(uses_first))], env=env, check=True)
     assert Path("made").read_text().split() == ["context1"] + ["context0"] * uses_first
+
+
+# As c10/cuda/CUDAFunctions.cpp does: on going back to a device with no context, it only notes that it is there.
+LIKE_PYTORCH = """
+import contextlib, ctypes, sys, types, numpy as np, qgauss
+from test_foreign_arrays import DeviceArray
+cuda, target = ctypes.CDLL(None), None
+class Tensor(DeviceArray):
+    def current_device(self): return super().current_device() if target is None else target
+@contextlib.contextmanager
+def device(index):
+    global target
+    before = ctypes.c_int(); cuda.cudaGetDevice(ctypes.byref(before))
+    before, target = before.value if target is None else target, None
+    cuda.cudaSetDevice(index)
+    yield
+    is_active = ctypes.c_int(); cuda.cuDevicePrimaryCtxGetState(before, None, ctypes.byref(is_active))
+    if is_active.value: cuda.cudaSetDevice(before)
+    else: target = before
+sys.modules["torch"] = types.SimpleNamespace(Tensor=Tensor, cuda=types.SimpleNamespace(device=device))
+with device(1): out = Tensor(np.empty(99), 1)
+assert out.current_device() == 0
+qgauss.Generator(1).sample(1.5, out=out)
+assert out.current_device() == 0
+assert np.array_equal(out.get(), qgauss.Generator(1).sample(1.5, 99))
+"""
+
+
+@pytest.mark.cuda
+def test_a_tensor_is_exported_under_pytorchs_own_record_of_the_device(stand_in):
+    env = os.environ | stand_in | {"CUDA_ON_CPU_DEVICES": "2", "STAND_IN_LOG": "made", "PYTHONPATH": ":".join(sys.path)}
+    subprocess.run([sys.executable, "-c", LIKE_PYTORCH], env=env, check=True)
+    assert Path("made").read_text().split() == ["context1"]
 
 
 class HostArray:

@@ -130,3 +130,38 @@ def test_a_wheel_works_outside_the_checkout(sh):
     )
     sh("ls site/share/man/man1/qgauss.1 site/qgauss/{py.typed,_native.pyi,include/qgauss/qgauss.hpp}")
     assert "/site/" in sh("ldd site/qgauss/bin/qgauss | grep 'libhwy\\.'")
+
+
+def test_the_kokkos_example_runs_on_the_host(sh):
+    flags = '-std=c++17 -O2 -I "$ROOT/kernels/include" -isystem /usr/include/trilinos'
+    assert sh(f'g++ {flags} "$ROOT/examples/kokkos.cpp" -ltrilinos_kokkoscore && ./a.out').count("within 1") == 2
+
+
+def compiled(sh, tmp_path, body, flags=""):
+    """What the compiler, and then the program, say before one of them fails."""
+    (tmp_path / "a.cpp").write_text(f"#include <qgauss/qgauss.hpp>\nint main() {{ {body} }}")
+    return sh(f'! {{ g++ {flags} -std=c++17 -I "$ROOT/kernels/include" a.cpp && ./a.out; }} 2>&1')
+
+
+def test_without_exceptions_a_bad_argument_aborts_with_its_message(sh, tmp_path):
+    said = compiled(sh, tmp_path, "qgauss::ziggurat<float> table(3.5);", "-fno-exceptions")
+    assert said.startswith("qgauss: q must be")
+
+
+@pytest.mark.parametrize(
+    ("source", "words"),
+    [
+        ("[] { return 4U; }", "Wrap any other source of random bits in qgauss::bit_source"),
+        ("qgauss::bit_source<64>([] { return 4U; })", "an unsigned integer with at least that many bits"),
+        ("qgauss::bit_source<32>([] { return 0.5; })", "an unsigned integer with at least that many bits"),
+    ],
+)
+def test_what_is_no_engine_is_refused_in_plain_words(sh, tmp_path, source, words):
+    said = compiled(sh, tmp_path, f"return qgauss::distribution<double>(1.5)({source}) > 0;")
+    assert words in next(line for line in said.splitlines() if "error" in line)
+
+
+@pytest.mark.parametrize("build", ["g++ -fno-exceptions", "g++ -O3 -march=native", "clang++ -O2 -ftrapping-math"])
+def test_the_header_raises_no_floating_point_fault(sh, build):
+    sh(f'{build} -std=c++17 -I "$ROOT/kernels/include" "$ROOT/tests/kernels/trapped.cpp"; ./a.out')
+    assert sh("./a.out divide || kill -l $?") == "FPE\n"

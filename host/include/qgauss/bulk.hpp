@@ -16,6 +16,7 @@
 namespace qgauss {
 
 namespace detail {
+struct check_access;
 struct geometry_data;
 struct rows_ahead;
 }  // namespace detail
@@ -84,11 +85,32 @@ class QGAUSS_API read_ahead {
   std::unique_ptr<detail::rows_ahead> held_;
 };
 
-// The kernel reads arrays that are in device memory, and others are copied there. Waits for their check.
+// The kernel reads arrays that are in device memory, and others are copied there. Waits once, for their check.
 QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
                                            std::size_t rows, float* out, CUstream_st* stream = nullptr);
 QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
                                            std::size_t rows, double* out, CUstream_st* stream = nullptr);
+
+// Lets calls on one stream go on without waiting for the check of their arrays. From a bad element on, calls that were
+// given this write nothing, until `wait` has reported it. It is for the device that was current when it was made, and
+// must outlive the work. Copies share their record.
+class QGAUSS_API deferred_check {
+ public:
+  deferred_check();
+
+  // Waits for the stream, and throws std::invalid_argument for the first bad element since it was last called.
+  void wait(CUstream_st* stream = nullptr);
+
+ private:
+  friend detail::check_access;
+  std::shared_ptr<void> fault_;
+};
+
+// These neither wait nor allocate, and may be captured into a graph. The arrays are in device memory.
+QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
+                                           std::size_t rows, float* out, CUstream_st* stream, deferred_check& later);
+QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
+                                           std::size_t rows, double* out, CUstream_st* stream, deferred_check& later);
 
 // One orbit from each of `count` starts in device memory, in place of the seed's streams. A row holds every orbit.
 QGAUSS_API void generate_orbits_on_device(const sequence& from, const state* starts, std::size_t count,
@@ -113,12 +135,16 @@ QGAUSS_API void evaluate(law_function function, const parameters& shared, const 
 // The same in memory of the current device. Arrays of parameters may be on the host. Waits for the arguments' check.
 QGAUSS_API void evaluate_on_device(law_function function, const parameters& shared, const double* x, std::size_t n,
                                    double* out, const row_parameters& each = {}, CUstream_st* stream = nullptr);
+// The same without the wait, and with every array in device memory.
+QGAUSS_API void evaluate_on_device(law_function function, const parameters& shared, const double* x, std::size_t n,
+                                   double* out, const row_parameters& each, CUstream_st* stream, deferred_check& later);
 
 // 0 without a GPU, a driver or CUDA support.
 [[nodiscard]] QGAUSS_API int device_count();
 
 // Calls `work` with that device current, waits for its default stream, and makes the previous device current again.
 QGAUSS_API void run_with_device(int device, const std::function<void()>& work);
+QGAUSS_API void run_with_device(int device, const std::function<void()>& work, bool waits);
 
 // Calls `work`. While the library computes for it on the CPU, `poll` is called on this thread about every 40 ms. What
 // it throws ends the call in hand, whose output is then incomplete.

@@ -12,7 +12,7 @@ module qgauss
 
   public :: qgauss_create, qgauss_destroy, qgauss_set_seed, qgauss_set_offset, qgauss_get_offset, qgauss_set_stream, &
             qgauss_set_threads, qgauss_set_dim, qgauss_set_limits, qgauss_generate_float, qgauss_generate_double, &
-            qgauss_set_scales, qgauss_set_scale_matrix, qgauss_set_covariance, &
+            qgauss_set_scales, qgauss_set_scale_matrix, qgauss_set_covariance, qgauss_defer_checks, qgauss_wait, &
             qgauss_set_engine, qgauss_generate_float_per_row, qgauss_generate_double_per_row, qgauss_last_error
 
   interface
@@ -23,6 +23,17 @@ module qgauss
     end function
 
     integer(c_int) function qgauss_destroy(generator) bind(c)
+      import
+      type(c_ptr), value :: generator
+    end function
+
+    integer(c_int) function qgauss_defer_checks(generator, defers) bind(c)
+      import
+      type(c_ptr), value :: generator
+      integer(c_int), value :: defers
+    end function
+
+    integer(c_int) function qgauss_wait(generator) bind(c)
       import
       type(c_ptr), value :: generator
     end function

@@ -66,6 +66,12 @@ QGAUSS_API qgauss_status qgauss_generate_double_per_row(qgauss_generator generat
                                                         double loc, double scale, const double* each_q,
                                                         const double* each_loc, const double* each_scale);
 
+/* On CUDA, with `defers` not 0, the two above neither wait nor allocate, and may be captured into a graph. Their arrays
+   must then be in device memory. From a bad element on they write nothing, until qgauss_wait has reported it. */
+QGAUSS_API qgauss_status qgauss_defer_checks(qgauss_generator generator, int defers);
+/* Waits for the generator's stream, and reports the first bad element since it was last called. */
+QGAUSS_API qgauss_status qgauss_wait(qgauss_generator generator);
+
 /* Why this thread's last failed call failed, naming the argument or the CUDA call. Good until its next failure. */
 QGAUSS_API const char* qgauss_last_error(void);
 

@@ -56,7 +56,8 @@ template <class T = double, class Policy = precise> class distribution {
       : distribution(parameters{q, loc, scale}) {}
   QGAUSS_INLINE explicit distribution(const parameters& given) : given_(given), constants_(make_checked(given)) {}
 
-  // One sample, for one step of a qgauss engine. Also takes standard and Thrust engines, and cuRAND states.
+  // One sample, for one step of a qgauss engine. Also takes standard, Boost and Thrust engines, cuRAND states and a
+  // bit_source.
   template <class Engine> [[nodiscard]] QGAUSS_INLINE T operator()(Engine&& source) const {
     const detail::words h = detail::words_from(source);
     return detail::with_best_fma([this, h] { return detail::sample(constants_, h); });
@@ -105,9 +106,10 @@ template <class T = double, class Policy = precise> class distribution {
     using detail::bit_cast;
     detail::u64 word[3];
     if (!detail::load_words(in, heading, word)) return in;
-    try {
-      loaded = distribution(bit_cast<double>(word[0]), bit_cast<double>(word[1]), bit_cast<double>(word[2]));
-    } catch (const std::invalid_argument&) {
+    const parameters saved{bit_cast<double>(word[0]), bit_cast<double>(word[1]), bit_cast<double>(word[2])};
+    if (detail::are_valid<T>(saved)) {
+      loaded = distribution(saved);
+    } else {
       in.setstate(std::ios_base::failbit);
     }
     return in;

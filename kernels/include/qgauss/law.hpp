@@ -51,6 +51,8 @@ template <class Law, class Real> QGAUSS_HD Real value_of(law_function function, 
     const Real offset = upper_offset(law, x);
     return function == law_function::isf ? law.loc + offset : law.loc - offset;
   }
+  // Comparing it would raise the invalid flag.
+  if (every_lane(is_nan(x))) return x;
   const Real minus_log_u = minus_log_u_at(law, x);
   Real found{};
   if (function == law_function::pdf || function == law_function::logpdf) {

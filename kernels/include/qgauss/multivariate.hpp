@@ -23,7 +23,8 @@ template <class T, unsigned N> class multivariate {
   using result_type = sample_vector<T, N>;
 
   // Isotropic: every coordinate has this law.
-  QGAUSS_HD explicit multivariate(const parameters& each) : form_(detail::make_vector_shape<T>(each, N)) {}
+  QGAUSS_HD explicit multivariate(const parameters& each)
+      : form_(detail::make_vector_shape<T>(each, N)), rates_(form_.k, 0, N) {}
 
   // loc + L x, where x is standard and L L' is the matrix, which may be singular.
   [[nodiscard]] QGAUSS_HD static multivariate with_scale_matrix(double q, const double (&loc)[N],
@@ -41,8 +42,9 @@ template <class T, unsigned N> class multivariate {
   template <class Engine> [[nodiscard]] QGAUSS_INLINE result_type operator()(Engine&& source) const {
     return detail::with_best_fma([&] {
       result_type x{};
-      detail::draw_vector(
-          form_, N, [&] { return detail::words_from(source); }, [&](unsigned j, T value) { x[j] = value; });
+      detail::draw_coordinates(
+          form_, rates_, 0, N, T{0}, [&] { return detail::words_from(source); },
+          [&](unsigned j, T value) { x[j] = value; });
       if (mixed_) {
         for (unsigned row = N; row-- != 0;) {
           const auto weight = [&](unsigned column) { return factor_[detail::column_start(N, column) + row]; };
@@ -75,6 +77,7 @@ template <class T, unsigned N> class multivariate {
   }
 
   detail::vector_shape<T> form_;
+  detail::later_rates<T, N> rates_;
   bool mixed_ = false;
   T loc_[N] = {};
   T factor_[N * (N + 1) / 2] = {};

@@ -1,6 +1,7 @@
 // All that runs per thread, on host and device. It needs no linking.
 #pragma once
 
+#include <qgauss/bit_source.hpp>
 #include <qgauss/distribution.hpp>
 #include <qgauss/engine.hpp>
 #include <qgauss/law.hpp>

@@ -83,9 +83,9 @@ template <class T> QGAUSS_INLINE T rounded_down(double limit) {
 template <class T, class Law = law_shape>
 QGAUSS_HD truncated_shape<T> make_truncated_shape(const parameters& given, double lower, double upper) {
   check_parameters<T>(given.q, given.loc, given.scale);
-  const shape<T> whole = make_shape<T>(given.q, given.loc, given.scale);
-  const truncated_shape<T> made{make_truncation<Law>(given, lower, upper),
-                                greater(whole.lowest, -rounded_down<T>(-lower)),
+  const truncation in = make_truncation<Law>(given, lower, upper);
+  const support_ends<T> whole = ends_of_law<T>(curve_of(given.q), given.loc, given.scale);
+  const truncated_shape<T> made{in, greater(whole.lowest, -rounded_down<T>(-lower)),
                                 lesser(whole.highest, rounded_down<T>(upper))};
   require(made.lowest <= made.highest, "lower and upper must enclose a value of the sample type");
   return made;
@@ -96,8 +96,12 @@ template <class T, class Real> QGAUSS_INLINE auto within_limits(const truncated_
   return greater(lesser(narrowed<T>(x), spread<narrow>(form.highest)), spread<narrow>(form.lowest));
 }
 
+template <class T, class Law> QGAUSS_INLINE T sample(const truncated_shape<T>& form, const Law& law, u64 h) {
+  return within_limits(form, with_best_fma([&form, &law, h] { return invert_word(form.in, law, h); }));
+}
+
 template <class T> QGAUSS_INLINE T sample(const truncated_shape<T>& form, words h) {
-  return within_limits(form, with_best_fma([&form, h] { return invert_word(form.in, form.in.law, h.radius); }));
+  return sample(form, form.in.law, h.radius);
 }
 
 }  // namespace detail
@@ -110,10 +114,15 @@ template <class T = double> class truncated {
 
   // The limits are on the sample itself, and either may be infinite.
   QGAUSS_HD truncated(const parameters& given, double lower, double upper)
-      : form_(detail::make_truncated_shape<T>(given, lower, upper)) {}
+      : form_(detail::make_truncated_shape<T>(given, lower, upper)), terms_(form_.in.law) {
+#ifdef __CUDA_ARCH__
+    // The terms are in local memory, and this keeps the rest there: in registers, a block of 1,024 could not launch.
+    asm volatile("" ::"l"(this) : "memory");
+#endif
+  }
 
   template <class Engine> [[nodiscard]] QGAUSS_INLINE T operator()(Engine&& source) const {
-    return detail::sample(form_, detail::words_from(source));
+    return detail::sample(form_, terms_, detail::words_from(source).radius);
   }
 
   [[nodiscard]] QGAUSS_HD T min() const noexcept { return form_.lowest; }
@@ -121,6 +130,7 @@ template <class T = double> class truncated {
 
  private:
   detail::truncated_shape<T> form_;
+  detail::tabled_law terms_;
 };
 
 }  // namespace qgauss

@@ -23,15 +23,15 @@ template <class T> struct ziggurat_data {
   bool has_table;
   shape<T> whole;  // the exact engine's constants, for a law with no table
   truncated_shape<T> cut;
+  tabled_law terms;
 };
 
-// Out of line, so that a caller's loop stays small. Given the words as one value, g++ would pack them in every draw.
-template <class T> QGAUSS_RARE T rare_sample(const ziggurat_data<T>* data, u64 radius, u64 angle) {
-  return with_best_fma([data, h = words{radius, angle}] {
-    if (!data->has_table) return data->form.kind == extent::truncated ? sample(data->cut, h) : sample(data->whole, h);
-    ziggurat_shape<T> form = data->form;
-    form.table = &data->table;
-    return leftover_sample(form, h.radius);
+// Given the words as one value, g++ would pack them in every draw.
+template <class T> QGAUSS_HOST_CALL T rare_sample(const ziggurat_data<T>* data, u64 radius, u64 angle) {
+  return with_best_fma([=] {
+    if (data->has_table) return sample_at_distance(data->form, ziggurat_distance(data->table, radius));
+    if (data->form.kind == extent::truncated) return sample(data->cut, data->terms, radius);
+    return sample(data->whole, words{radius, angle});
   });
 }
 
@@ -50,29 +50,37 @@ template <class T = double> class ziggurat_view {
  public:
   using result_type = T;
 
-  // One sample, for one step of a qgauss engine. Also takes standard and Thrust engines, and cuRAND states.
+  // One sample, for one step of a qgauss engine. Also takes the engines that `distribution` does.
   template <class Engine> [[nodiscard]] QGAUSS_INLINE T operator()(Engine&& source) const {
-    const detail::words h = detail::words_from(source);
-    if (QGAUSS_UNLIKELY(detail::slot_of(h.radius) >= unclamped_slots_)) {
-      if (QGAUSS_UNLIKELY(detail::slot_of(h.radius) >= form_.quick_slots))
-        return detail::rare_sample(data_, h.radius, h.angle);
-      return detail::rectangle_sample(form_, h.radius);
+    using namespace detail;
+    const words h = words_from(source);
+    const u32 slot = slot_of(h.radius);
+    const bool is_displaced = has_lost_its_room();
+    if (QGAUSS_UNLIKELY(slot >= unclamped_slots_ || is_displaced)) {
+      if (QGAUSS_UNLIKELY(slot >= form_.quick_slots)) return rare_sample(data_, h.radius, h.angle);
+      return rectangle_sample(form_, is_displaced ? data_->table.widths[slot] : form_.widths[slot], h.radius);
     }
-    return detail::rectangle_sample<detail::extent::unbounded>(form_, h.radius);
+    return rectangle_sample<extent::unbounded, scalar_ops<T>>(form_, form_.widths[slot], top_of<T>(h.radius));
   }
 
   [[nodiscard]] QGAUSS_HD T min() const noexcept { return form_.lowest; }
   [[nodiscard]] QGAUSS_HD T max() const noexcept { return form_.highest; }
 
-#ifdef __CUDACC__
-  // The same draws, from a copy in shared memory. Every thread of the block must call this.
+#ifdef QGAUSS_GPU_COMPILER
+  // The same draws, from a copy in shared memory. Every thread of the block must call this. A room holds one table:
+  // when it is given another, the views of the first go back to reading device memory.
   [[nodiscard]] __device__ ziggurat_view in_shared(ziggurat_widths& room) const {
     const unsigned threads = blockDim.x * blockDim.y * blockDim.z;
     const unsigned thread = (threadIdx.z * blockDim.y + threadIdx.y) * blockDim.x + threadIdx.x;
-    for (unsigned slot = thread; slot < detail::ziggurat_slots; slot += threads) room.values[slot] = form_.widths[slot];
-    __syncthreads();
     ziggurat_view moved = *this;
     moved.form_.widths = room.values;
+    // Tables are over 2^17 bytes long, so these bits of an address tell them apart.
+    static_assert(sizeof *data_ > 1U << 17);
+    moved.mark_ = static_cast<detail::u32>(reinterpret_cast<detail::u64>(data_) >> 17) | 1U << 31;
+    __syncthreads();
+    for (unsigned slot = thread; slot < mark_slot; slot += threads) room.values[slot] = data_->table.widths[slot];
+    if (thread == 0) room.values[mark_slot] = detail::bit_cast<float>(moved.mark_);
+    __syncthreads();
     return moved;
   }
 #endif
@@ -81,9 +89,21 @@ template <class T = double> class ziggurat_view {
   friend ziggurat<T>;
   friend device_ziggurat<T>;
 
+  // The last slot never holds a rectangle. In a room it says whose table is there.
+  static constexpr detail::u32 mark_slot = detail::ziggurat_slots - 1;
+
+  [[nodiscard]] QGAUSS_INLINE bool has_lost_its_room() const {
+#ifdef QGAUSS_ON_GPU
+    return mark_ != 0 && detail::bit_cast<detail::u32>(form_.widths[mark_slot]) != mark_;
+#else
+    return false;
+#endif
+  }
+
   detail::rectangle_shape<T> form_{};
   // The quick slots, or none if a sample may need a clamp. So most laws' draws make one test, not three.
   detail::u32 unclamped_slots_ = 0;
+  detail::u32 mark_ = 0;  // 0 unless the widths are in a room
   const detail::ziggurat_data<T>* data_ = nullptr;
 };
 
@@ -112,6 +132,7 @@ template <class T = double> class ziggurat {
             "unsafe math flags would make a wrong table: compile this file without them");
     const auto data = std::make_shared<ziggurat_data<T>>();
     data->cut = make_truncated_shape<T>(given, lower, upper);
+    data->terms = tabled_law(data->cut.in.law);
     data->whole = make_shape<T>(given.q, given.loc, given.scale);
     const ziggurat_frame frame = make_ziggurat_frame(given, lower, upper);
     data->has_table = frame.has_table;
@@ -137,7 +158,15 @@ template <class T = double> class ziggurat {
   std::shared_ptr<const void> owned_;
 };
 
-#ifdef __CUDACC__
+#ifdef QGAUSS_GPU_COMPILER
+#ifdef __HIP__
+#define QGAUSS_RUNTIME(name) hip##name
+#define QGAUSS_RUNTIME_PREFIX "hip"
+#else
+#define QGAUSS_RUNTIME(name) cuda##name
+#define QGAUSS_RUNTIME_PREFIX "cuda"
+#endif
+
 // The same table in the current device's memory. It must outlive the kernels that use its view.
 template <class T = double> class device_ziggurat {
  public:
@@ -149,12 +178,12 @@ template <class T = double> class device_ziggurat {
                            double upper = detail::infinity()) {
     const ziggurat<T> built(given, lower, upper);
     detail::ziggurat_data<T>* data = nullptr;
-    check(cudaMalloc(&data, sizeof *data), "cudaMalloc");
+    check(QGAUSS_RUNTIME(Malloc)(&data, sizeof *data), "Malloc");
     // A release fails only after an earlier error, which its own call has reported.
-    owned_.reset(data, [](void* old) { static_cast<void>(cudaFree(old)); });
-    check(cudaMemcpy(data, built.view_.data_, sizeof *data, cudaMemcpyHostToDevice), "cudaMemcpy");
+    owned_.reset(data, [](void* old) { static_cast<void>(QGAUSS_RUNTIME(Free)(old)); });
+    check(QGAUSS_RUNTIME(Memcpy)(data, built.view_.data_, sizeof *data, QGAUSS_RUNTIME(MemcpyHostToDevice)), "Memcpy");
     // That copy may still be in flight, and a non-blocking stream would not wait for it.
-    check(cudaStreamSynchronize(nullptr), "cudaStreamSynchronize");
+    check(QGAUSS_RUNTIME(StreamSynchronize)(nullptr), "StreamSynchronize");
     view_ = built.view_;
     view_.data_ = data;
     view_.form_.widths = reinterpret_cast<const float*>(data);
@@ -163,13 +192,18 @@ template <class T = double> class device_ziggurat {
   [[nodiscard]] ziggurat_view<T> view() const noexcept { return view_; }
 
  private:
-  static void check(cudaError_t status, const char* call) {
-    if (status != cudaSuccess) throw std::runtime_error(std::string(call) + " failed: " + cudaGetErrorString(status));
+  static void check(QGAUSS_RUNTIME(Error_t) status, const char* call) {
+    if (status == QGAUSS_RUNTIME(Success)) return;
+    const std::string message =
+        QGAUSS_RUNTIME_PREFIX + (call + std::string(" failed: ")) + QGAUSS_RUNTIME(GetErrorString)(status);
+    detail::throw_or_abort<std::runtime_error>(message.c_str());
   }
 
   ziggurat_view<T> view_;
   std::shared_ptr<void> owned_;
 };
+#undef QGAUSS_RUNTIME
+#undef QGAUSS_RUNTIME_PREFIX
 #endif
 #endif
 

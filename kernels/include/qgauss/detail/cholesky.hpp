@@ -94,16 +94,17 @@ template <class Matrix> QGAUSS_HD matrix_verdict factorize(const Matrix& matrix,
   return found;
 }
 
+// sum + weight x. After an overflow, it leaves out the terms that would make NaN: 0 times inf, and inf less inf.
+template <class T> QGAUSS_INLINE T with_term(T sum, T weight, T x) {
+  return QGAUSS_UNLIKELY(!is_finite(x)) && (weight == 0 || !is_finite(sum)) ? sum : fused(weight, x, sum);
+}
+
 // Coordinate `row` of loc + L x, from that of loc. `weight(column)` and `x(column)` give entries.
 QGAUSS_EITHER_SIDE
 template <class T, class Weight, class Vector>
 QGAUSS_INLINE T mixed(u32 row, T loc, const Weight& weight, const Vector& x) {
   T sum = loc;
-  for (u32 column = 0; column <= row; ++column) {
-    // After an overflow, 0 * inf and inf - inf would be NaN.
-    const T next = fused(weight(column), x(column), sum);
-    if (!is_nan(next)) sum = next;
-  }
+  for (u32 column = 0; column <= row; ++column) sum = with_term<T>(sum, weight(column), x(column));
   return sum;
 }
 

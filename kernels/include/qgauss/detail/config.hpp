@@ -4,6 +4,8 @@
 #ifndef __CUDACC_RTC__
 #include <cmath>
 #include <cstdint>
+#include <cstdio>
+#include <cstdlib>
 #include <cstring>
 #include <istream>
 #include <limits>
@@ -11,7 +13,18 @@
 #include <stdexcept>
 #endif
 
-#ifdef __CUDACC__
+// A file that may hold kernels, and the pass that compiles them.
+#if defined(__CUDACC__) || defined(__HIP__)
+#define QGAUSS_GPU_COMPILER
+#endif
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
+#define QGAUSS_ON_GPU
+#endif
+#ifdef __HIP__
+#include <hip/hip_runtime.h>
+#endif
+
+#ifdef QGAUSS_GPU_COMPILER
 #define QGAUSS_HD __host__ __device__
 #define QGAUSS_INLINE __host__ __device__ __forceinline__
 #elif defined(__GNUC__)
@@ -30,25 +43,44 @@
 #define QGAUSS_HOST_INLINE inline
 #endif
 
-// A function that is seldom called, and a condition that seldom holds.
-#ifdef __CUDACC__
-#define QGAUSS_RARE __host__ __device__ __noinline__
-#elif defined(__GNUC__)
-#define QGAUSS_RARE __attribute__((noinline))
-#else
-#define QGAUSS_RARE
-#endif
+// A condition that seldom holds.
 #ifdef __GNUC__
 #define QGAUSS_UNLIKELY(condition) (__builtin_expect(static_cast<long>(condition), 0) != 0)
 #else
 #define QGAUSS_UNLIKELY(condition) (condition)
 #endif
 
-#if defined(__GNUC__) && !defined(__CUDACC__)
+// A function that is a call on one side alone. On a GPU, a call keeps constants from being hoisted out of the caller's
+// loops into registers; but calls within calls add their registers up. The choices rest on ptxas's counts, which
+// tests/library/test_gpu_code.py holds.
+#ifdef __CUDA_ARCH__
+#define QGAUSS_GPU_NOINLINE __noinline__
+#elif defined(QGAUSS_ON_GPU)
+#define QGAUSS_GPU_NOINLINE __attribute__((noinline))
+#else
+#define QGAUSS_GPU_NOINLINE
+#endif
+#ifdef QGAUSS_ON_GPU
+#define QGAUSS_GPU_CALL QGAUSS_HD QGAUSS_GPU_NOINLINE
+#define QGAUSS_HOST_CALL QGAUSS_INLINE
+#elif defined(__GNUC__)
+#define QGAUSS_GPU_CALL QGAUSS_INLINE
+#define QGAUSS_HOST_CALL QGAUSS_HD __attribute__((noinline))
+#else
+#define QGAUSS_GPU_CALL QGAUSS_INLINE
+#define QGAUSS_HOST_CALL QGAUSS_HD
+#endif
+
 #define QGAUSS_PRAGMA(words) _Pragma(#words)
+#if defined(__GNUC__) && !defined(QGAUSS_GPU_COMPILER)
 #define QGAUSS_UNROLL(times) QGAUSS_PRAGMA(GCC unroll times)
 #else
 #define QGAUSS_UNROLL(times)
+#endif
+#ifdef QGAUSS_ON_GPU
+#define QGAUSS_GPU_UNROLL(times) QGAUSS_PRAGMA(unroll times)
+#else
+#define QGAUSS_GPU_UNROLL(times)
 #endif
 
 // Lets a host/device template call a user's engine that lives on one side only.
@@ -84,17 +116,34 @@ template <class A> inline constexpr bool is_same<A, A> = true;
 template <class To, class From> QGAUSS_INLINE To bit_cast(From from) {
   static_assert(sizeof(To) == sizeof(From));
   To to;
+#ifdef __HIP__
+  __builtin_memcpy(&to, &from, sizeof to);
+#else
   memcpy(&to, &from, sizeof to);
+#endif
   return to;
 }
 
-// A bad argument throws on the host. On the device it traps, so the launch fails instead of giving wrong samples.
+#ifndef __CUDACC_RTC__
+template <class Error> [[noreturn]] void throw_or_abort(const char* message) {
+#if defined(__cpp_exceptions) || defined(_CPPUNWIND)
+  throw Error(message);
+#else
+  static_cast<void>(std::fprintf(stderr, "qgauss: %s\n", message));
+  std::abort();
+#endif
+}
+#endif
+
+// On the device a bad argument traps, so the launch fails instead of giving wrong samples.
 QGAUSS_INLINE void require(bool holds, [[maybe_unused]] const char* message) {
   if (!holds) {
 #ifdef __CUDA_ARCH__
     __trap();
+#elif defined(QGAUSS_ON_GPU)
+    __builtin_trap();
 #else
-    throw std::invalid_argument(message);
+    throw_or_abort<std::invalid_argument>(message);
 #endif
   }
 }

@@ -21,7 +21,9 @@ template <class Real> QGAUSS_INLINE Real log_plus(Real x, Real extra) {
   using ops = ops_of<Real>;
   const bool is_usual = every_lane(x >= format<double>::smallest && is_finite(x));
   Real normal = x, bias = spread<Real>(0x1p52 + 2048);
+  const auto at_an_end = [&] { return choose(x > 0, x, choose(x == 0, -infinity(), not_a_number())); };
   if (!is_usual) {
+    if (!any_lane(x > 0 && is_finite(x))) return at_an_end();
     const auto is_tiny = x < format<double>::smallest;
     normal = choose(is_tiny, x * 0x1p64, x);
     bias = choose(is_tiny, bias - 64, bias);
@@ -37,8 +39,8 @@ template <class Real> QGAUSS_INLINE Real log_plus(Real x, Real extra) {
       square, horner<ops>(square, 2. / 3, 2. / 5, 2. / 7, 2. / 9, 2. / 11, 2. / 13, 2. / 15, 2. / 17, 2. / 19, 2. / 21),
       0.);
   const Real found = fused(octaves, ln_two_high, f + fused(s, rest - f, fused(octaves, ln_two_low, extra)));
-  if (is_usual) return found;
-  return choose(x > 0, choose(is_finite(x), found, x), choose(x == 0, -infinity(), not_a_number()));
+  if constexpr (is_same<Real, double>) return found;
+  return is_usual ? found : choose(x > 0 && is_finite(x), found, at_an_end());
 }
 
 template <class Real> QGAUSS_INLINE Real log(Real x) { return log_plus(x, spread<Real>(0.)); }
@@ -72,13 +74,13 @@ template <class Real> QGAUSS_INLINE split_exponential<Real> split_exp(Real x) {
   return {octaves, fused(r * r, exp_remainder(r), r)};
 }
 
-template <class Real> QGAUSS_INLINE Real exp(Real x) {
+template <class Real> QGAUSS_GPU_CALL Real exp(Real x) {
   const auto in_range = magnitude(x) < 800;
   const bool is_usual = every_lane(in_range);
   const split_exponential<Real> parts = split_exp(is_usual ? x : choose(in_range, x, 0.));
   const Real half = whole_part(0.5 * parts.octaves);
   const Real found = (1 + parts.rest) * two_to(half) * two_to(parts.octaves - half);
-  return is_usual ? found : choose(in_range, found, choose(x < 0, 0., x + infinity()));
+  return is_usual ? found : choose(in_range, found, choose(x < 0, 0., magnitude(x) + infinity()));
 }
 
 template <class Real> QGAUSS_INLINE Real expm1(Real x) {

@@ -44,6 +44,17 @@ QGAUSS_INLINE float root(float a) { return __fsqrt_rn(a); }
 QGAUSS_INLINE double root(double a) { return __dsqrt_rn(a); }
 QGAUSS_INLINE float lesser(float a, float b) { return fminf(a, b); }
 QGAUSS_INLINE float greater(float a, float b) { return fmaxf(a, b); }
+#elif defined(QGAUSS_ON_GPU)
+// HIP has those names too, but its __fmul_rn is a plain product that gets fused, and its __fsqrt_rn is approximate.
+QGAUSS_INLINE float fused(float a, float b, float c) { return __builtin_fmaf(a, b, c); }
+QGAUSS_INLINE double fused(double a, double b, double c) { return __builtin_fma(a, b, c); }
+template <class T> QGAUSS_INLINE T product(T a, T b) {
+  T rounded = a * b;
+  asm("" : "+v"(rounded));
+  return rounded;
+}
+QGAUSS_INLINE float root(float a) { return ::sqrtf(a); }
+QGAUSS_INLINE double root(double a) { return ::sqrt(a); }
 #else
 QGAUSS_INLINE float fused(float a, float b, float c) { return ::fmaf(a, b, c); }
 QGAUSS_INLINE double fused(double a, double b, double c) { return ::fma(a, b, c); }
@@ -76,6 +87,7 @@ QGAUSS_INLINE double infinity() { return bit_cast<double>(u64{0x7FF} << 52); }
 
 // Read from the bits, so that -ffast-math cannot fold them away.
 QGAUSS_INLINE bool is_finite(double a) { return (bit_cast<u64>(a) << 1) < (u64{0x7FF} << 53); }
+QGAUSS_INLINE bool is_finite(float a) { return (bit_cast<u32>(a) << 1) < (u32{0xFF} << 24); }
 QGAUSS_INLINE bool is_nan(double a) { return (bit_cast<u64>(a) << 1) > (u64{0x7FF} << 53); }
 
 template <class T> struct scalar_ops {
@@ -91,7 +103,7 @@ template <class T> struct scalar_ops {
   // A product that keeps its own rounding when it feeds a sum.
   QGAUSS_INLINE static real unfused_mul(real a, real b) {
     real rounded = product(a, b);
-#if defined(__CUDA_ARCH__)
+#if defined(QGAUSS_ON_GPU)
     return rounded;
 #elif defined(__GNUC__) && defined(__x86_64__)
     asm("" : "+x"(rounded));
@@ -117,7 +129,7 @@ template <class T> struct scalar_ops {
   QGAUSS_INLINE static real flip_sign(real a, bits by) {
     return as_real(as_bits(a) ^ (by & (bits{1} << (8 * sizeof(T) - 1))));
   }
-#ifdef __CUDA_ARCH__
+#ifdef QGAUSS_ON_GPU
   QGAUSS_INLINE static real add_one_if_negative(real a) { return static_cast<signed_bits>(as_bits(a)) < 0 ? a + 1 : a; }
   QGAUSS_INLINE static real if_zero(bits test, real yes, real no) { return test == 0 ? yes : no; }
 #else
@@ -173,7 +185,7 @@ QGAUSS_INLINE real_of<Ops> horner(real_of<Ops> x, T lowest, Higher... higher) {
 
 // A plain x86-64 build has no FMA instruction, and a libm call for each one is several times slower. So `work` is
 // compiled a second time with the instruction, and picked at run time. The bits are the same.
-#if defined(__x86_64__) && defined(__GNUC__) && !defined(__FMA__) && !defined(__CUDA_ARCH__)
+#if defined(__x86_64__) && defined(__GNUC__) && !defined(__FMA__) && !defined(QGAUSS_ON_GPU)
 template <class Work> __attribute__((target("fma"), flatten)) auto with_fma_instruction(const Work& work) {
   return work();
 }

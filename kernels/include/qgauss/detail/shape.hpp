@@ -164,11 +164,15 @@ QGAUSS_INLINE shape<T> placed_shape(shape<T> form, const curve<double>& of, doub
   return form;
 }
 
-template <class T> QGAUSS_INLINE shape<T> make_shape(double q, double loc, double scale, bool allow_simple = true) {
-  const curve<double> of = curve_of(q);
+template <class T> QGAUSS_INLINE shape<T> unplaced_shape(const curve<double>& of) {
   shape<T> form{};
   set_curve<T>(form, of);
-  return placed_shape(form, of, loc, scale, allow_simple);
+  return form;
+}
+
+template <class T> QGAUSS_INLINE shape<T> make_shape(double q, double loc, double scale, bool allow_simple = true) {
+  const curve<double> of = curve_of(q);
+  return placed_shape(unplaced_shape<T>(of), of, loc, scale, allow_simple);
 }
 
 }  // namespace qgauss::detail

@@ -35,13 +35,18 @@ template <class Real> struct law_constants {
   Real inverse_a;
   Real ratio;  // gamma_ratio(inverse_a)
   Real peak;   // the standard density at 0
+  // A GPU reads these from a kernel's arguments, where it would keep its own products in registers.
+  Real twice_peak;
+  Real height;        // ratio / sqrt(pi)
+  Real guess_offset;  // 4 ratio^2 / pi
 };
 using law_shape = law_constants<double>;
 
 template <class Real> QGAUSS_HD law_constants<Real> make_law_constants(Real q, Real loc, Real scale) {
   const Real k = curvature(q), decay = choose(k < 0, 1 - k, 1.);
   const Real inverse_a = 2 * magnitude(k) / decay, ratio = gamma_ratio(inverse_a);
-  return {q, loc, scale, k, decay, inverse_a, ratio, ratio * root(decay / (2 * pi))};
+  const Real peak = ratio * root(decay / (2 * pi));
+  return {q, loc, scale, k, decay, inverse_a, ratio, peak, 2 * peak, ratio * (1 / root(pi)), ratio * ratio * (4 / pi)};
 }
 
 QGAUSS_HD inline law_shape make_law_shape(const parameters& given) {
@@ -50,9 +55,9 @@ QGAUSS_HD inline law_shape make_law_shape(const parameters& given) {
 
 // 1 + k t^2 at that offset from loc. Next to the edge it cancels, so this is ((3-q) - (1-q) t^2) / (3-q) in twice the
 // precision.
-template <class Law, class Real> QGAUSS_INLINE Real base_near_edge(const Law& law, double_word<Real> offset) {
-  const Real t = offset.high / law.scale, minus_q = spread<Real>(-law.q);
-  const double_word<Real> exact_t{t, (fused(-t, law.scale, offset.high) + offset.low) / law.scale};
+template <class Real> QGAUSS_INLINE Real base_near_edge(Real q, Real scale, double_word<Real> offset) {
+  const Real t = offset.high / scale, minus_q = -q;
+  const double_word<Real> exact_t{t, (fused(-t, scale, offset.high) + offset.low) / scale};
   const double_word<Real> whole = exact_sum(spread<Real>(3.), minus_q),
                           taken = times(exact_sum(spread<Real>(1.), minus_q), times(exact_t, exact_t));
   return ((whole.high - taken.high) + (whole.low - taken.low)) / whole.high;
@@ -60,27 +65,40 @@ template <class Law, class Real> QGAUSS_INLINE Real base_near_edge(const Law& la
 
 // -ln u at x + nudge, where nudge is less than an ulp of x. NaN outside the support.
 template <class Law, class Real> QGAUSS_HD Real minus_log_u_at(const Law& law, Real x, double nudge = 0) {
-  double_word<Real> offset = exact_sum(x, spread<Real>(-law.loc));
-  if constexpr (is_same<Real, double>) {
-    if (nudge != 0 && is_finite(offset.high + nudge)) offset = exact_sum(offset.high, offset.low + nudge);
-  }
-  const Real t = offset.high / law.scale, bend = law.k * (t * t);
+  // The distance from loc may overflow, and yet be few scales.
+  const Real unit = choose(is_finite(x - law.loc), 1., 0.5), at = x * unit, loc = law.loc * unit,
+             scale = law.scale * unit;
+  const auto offset = [&] {
+    const double_word<Real> exact = exact_sum(at, -loc);
+    if constexpr (is_same<Real, double>) {
+      if (nudge != 0 && is_finite(exact.high + nudge)) return exact_sum(exact.high, exact.low + nudge * unit);
+    }
+    return exact;
+  };
+  const Real t = (nudge == 0 ? at - loc : offset().high) / scale;
   const auto overflowing = [&] {
     const Real log_t = log(magnitude(0.5 * x - 0.5 * law.loc)) - log(spread<Real>(law.scale)) + ln_two;
     return (0.5 * log(spread<Real>(law.k)) + log_t) / law.k;
   };
-  const auto usual = [&] {
+  const auto bent = [&] {
+    const Real bend = law.k * (t * t), sum = 1 + bend;
     const auto is_inside = bend > -0.25;
-    const Real sum = 1 + bend;
-    const Real base = either(
-        is_inside, [&] { return sum; }, [&] { return choose(bend > -2, base_near_edge(law, offset), not_a_number()); });
-    return log1p_or_log(is_inside && sum < 0x1p53, bend, base) / (2 * law.k);
+    const auto near_edge = [&] {
+      return either(
+          bend > -2, [&] { return base_near_edge(spread<Real>(law.q), scale, offset()); }, [&] { return sum; });
+    };
+    const auto usual = [&] {
+      const Real base = either(is_inside, [&] { return sum; }, near_edge);
+      return log1p_or_log(is_inside && sum < 0x1p53, bend, base) / (2 * law.k);
+    };
+    return either(bend > 0x1p1000, overflowing, usual);
   };
-  return either(law.k == 0, [&] { return 0.5 * t * t; }, [&] { return either(bend > 0x1p1000, overflowing, usual); });
+  return either(law.k == 0, [&] { return 0.5 * t * t; }, bent);
 }
 
 // scale * g(u).
-template <class Constant, class Real> QGAUSS_HD Real distance_at(Constant k, Constant scale, Real minus_log_u) {
+template <class Constant, class Real>
+QGAUSS_HD QGAUSS_GPU_NOINLINE Real distance_at(Constant k, Constant scale, Real minus_log_u) {
   const auto usual = [&] { return scale * root(expm1(2 * k * minus_log_u) / k); };
   const auto far = [&] {
     const Real quarter = exp(0.5 * k * minus_log_u);
@@ -114,20 +132,42 @@ template <class Real> QGAUSS_INLINE Real fraction_term(const law_constants<Real>
          (fused(n - 1., law.inverse_a, 1.) * fused(1. * n, law.inverse_a, 1.));
 }
 
+// One law, with the terms that each call would otherwise work out again.
+struct tabled_law : law_shape {
+  double series[series_terms + 1];
+  double fraction[fraction_terms + 1];
+
+  tabled_law() = default;
+  QGAUSS_INLINE explicit tabled_law(const law_shape& law) : law_shape(law), series{}, fraction{} {
+    QGAUSS_GPU_UNROLL(1)
+    for (int n = 1; n <= series_terms; ++n) series[n] = series_term(law, n);
+    QGAUSS_GPU_UNROLL(1)
+    for (int n = 1; n <= fraction_terms; ++n) fraction[n] = fraction_term(law, n);
+  }
+};
+
+QGAUSS_INLINE double series_term(const tabled_law& law, int n) { return law.series[n]; }
+QGAUSS_INLINE double fraction_term(const tabled_law& law, int n) { return law.fraction[n]; }
+
+// On a GPU, terms that are worked out in an unrolled loop would be hoisted, and kept in registers.
+template <class Law> inline constexpr int terms_unrolled = is_same<Law, tabled_law> ? 4 : 1;
+
 // From ln(u^-decay), which is finite. A quantile needs `w_over_ay` too.
 template <class Law, class Real>
 QGAUSS_HD outer_mass<Real> mass_at_exponent(const Law& law, Real exponent, bool is_rough, Real& w_over_ay) {
   const Real one = spread<Real>(1.),
              y = either(law.k == 0, [] { return spread<Real>(0.); }, [&] { return -expm1(-law.inverse_a * exponent); });
   const Real ay = either(law.k == 0, [&] { return exponent; }, [&] { return y / law.inverse_a; });
-  const Real inverse_ay = 1 / ay, height = law.ratio * (1 / root(pi)) * root(ay), front = height * inverse_ay;
+  const Real height = law.height * root(ay);
   const auto is_central = fused(y, 1 / most_central_y, (1 / most_central_ay) * ay) <= 1;
+  const Real inverse_ay = 1 / choose(ay == 0, 1., ay), front = height * inverse_ay;
   w_over_ay = (1 - y) * inverse_ay;
   outer_mass<Real> mass{one, exponent, -one, one};
   if (!every_lane(is_central)) {
     const Real t = choose(is_central, 0., w_over_ay);
     Real below = one, above = one;
     QGAUSS_UNROLL(2)
+    QGAUSS_GPU_UNROLL(terms_unrolled<Law>)
     for (int n = is_rough ? rough_fraction_terms : fraction_terms; n > 0; --n) {
       const Real next = fused(fraction_term(law, n) * t, above, below);
       above = below;
@@ -135,17 +175,16 @@ QGAUSS_HD outer_mass<Real> mass_at_exponent(const Law& law, Real exponent, bool 
     }
     mass.hazard = below / above;
     mass.factor = front / mass.hazard;
+    if (!any_lane(is_central)) return mass;
   }
-  if (any_lane(is_central)) {
-    const Real small_ay = choose(is_central, ay, 0.), fall = exp(-exponent);
-    Real sum = one;
-    for (int n = is_rough ? rough_series_terms : series_terms; n > 0; --n)
-      sum = fused(series_term(law, n) * small_ay, sum, 1.);
-    const Real inner = 2 * height * fall * sum;
-    mass = {choose(is_central, 1 - inner, mass.factor), choose(is_central, 0., exponent),
-            choose(is_central, inner, -1.), choose(is_central, front * fall / (1 - inner), mass.hazard)};
-  }
-  return mass;
+  const Real small_ay = choose(is_central, ay, 0.), fall = exp(-exponent);
+  Real sum = one;
+  QGAUSS_GPU_UNROLL(terms_unrolled<Law>)
+  for (int n = is_rough ? rough_series_terms : series_terms; n > 0; --n)
+    sum = fused(series_term(law, n) * small_ay, sum, 1.);
+  const Real inner = 2 * height * fall * sum;
+  return {choose(is_central, 1 - inner, mass.factor), choose(is_central, 0., exponent), choose(is_central, inner, -1.),
+          choose(is_central, front * fall / (1 - inner), mass.hazard)};
 }
 
 template <class Law, class Real> QGAUSS_HD outer_mass<Real> mass_beyond(const Law& law, Real minus_log_u) {
@@ -158,22 +197,32 @@ template <class Law, class Real> QGAUSS_HD outer_mass<Real> mass_beyond(const La
           choose(is_inside, mass.inner, -1.), mass.hazard};
 }
 
+// A GPU's compiler would else hold a law's constants in registers from one use to the next.
+QGAUSS_INLINE void read_constants_again() {
+#ifdef QGAUSS_ON_GPU
+  asm volatile("" ::: "memory");
+#endif
+}
+
 // A step towards the exponent that leaves e^log_mass, which takes a relative error e to about e^5. In r, the exponent's
 // root, -ln(mass) is nearly linear at the centre and quadratic far out, and its derivatives follow from the first. So
 // its Taylor series in r can be inverted.
 template <class Law, class Real>
 QGAUSS_HD Real corrected_exponent(const Law& law, Real exponent, Real log_mass, bool is_rough) {
   Real w_over_ay{};
+  read_constants_again();
   const outer_mass<Real> mass = mass_at_exponent(law, exponent, is_rough, w_over_ay);
+  // `slope` is the first derivative, in units of r. The division comes first, while few values are held.
+  const Real twice = 2 * exponent, slope = twice * mass.hazard, newton = (mass.logarithm() - log_mass) / slope;
+  read_constants_again();
   // b is v / (e^v - 1), for v = -ln w. Each of b1 and b2 is the derivative in ln v of the one before.
   const Real v = law.inverse_a * exponent, b = exponent * w_over_ay, rest = 1 - v - b;
   const Real b1 = b * rest, b2 = fused(b1, rest, -b * (v + b1));
-  // `slope` is the first derivative, in units of r. The second is p times that, and p has the derivatives p1 and p2.
-  const Real twice = 2 * exponent, slope = twice * mass.hazard, p = slope - twice - (b - 1);
+  // The second derivative is p times the slope, and p has the derivatives p1 and p2.
+  const Real p = slope - twice - (b - 1);
   const Real p1 = fused(slope, p, (b - 1) - twice - 2 * b1), third = fused(p, p, p1);
   const Real p2 = fused(slope, third, fused(6., b1, -4 * b2) - 2 * (b - 1));
   const Real fourth = fused(p, fused(2., p1, third), p2);
-  const Real newton = (mass.logarithm() - log_mass) / slope;
   const Real cubic = fused(0.5 * p, p, third * (-1. / 6));
   const Real quartic = fused(p, fused(-0.625 * p, p, third * (5. / 12)), fourth * (-1. / 24));
   const Real change = newton * fused(newton, fused(newton, fused(newton, quartic, cubic), -0.5 * p), 1.);
@@ -182,15 +231,15 @@ QGAUSS_HD Real corrected_exponent(const Law& law, Real exponent, Real log_mass, 
 
 // The distance from loc beyond which, on both sides together, lies e^log_mass.
 template <class Law, class Real> QGAUSS_HD Real distance_leaving(const Law& law, Real log_mass) {
-  const Real linear = (0 - log_mass) / (2 * law.peak);
+  const Real linear = (0 - log_mass) / law.twice_peak;
   // Nearer in, the density is flat. Further out, the exponent alone is the mass's logarithm to the last bit.
   const auto is_flat = linear < 1e-20, is_remote = !(log_mass > -0x1p58);
+  if (every_lane(is_flat)) return law.scale * linear;
+  if (every_lane(is_remote)) return distance_at(law.k, law.scale, -log_mass / law.decay);
   const Real aim = choose(is_flat || is_remote, -1., log_mass);
   // Both guesses are right at the centre and far out. For other laws than the normal one the root is within 15%.
   const auto normal = [&] { return normal_exponent_guess<ops_of<Real>>(-aim); };
-  const auto other = [&] {
-    return corrected_exponent(law, aim * aim / (law.ratio * law.ratio * (4 / pi) - aim), aim, true);
-  };
+  const auto other = [&] { return corrected_exponent(law, aim * aim / (law.guess_offset - aim), aim, true); };
   const Real exponent = corrected_exponent(law, either(law.k == 0, normal, other), aim, false);
   const Real minus_log_u = choose(is_remote, -log_mass, exponent) / law.decay;
   return choose(is_flat, law.scale * linear, distance_at(law.k, law.scale, minus_log_u));

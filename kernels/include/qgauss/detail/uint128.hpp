@@ -12,7 +12,7 @@ struct uint128 {
 
 QGAUSS_INLINE bool operator==(uint128 a, uint128 b) { return a.low == b.low && a.high == b.high; }
 
-#if defined(__SIZEOF_INT128__) && !defined(__CUDA_ARCH__) && !defined(QGAUSS_PORTABLE_UINT128)
+#if defined(__SIZEOF_INT128__) && !defined(QGAUSS_ON_GPU) && !defined(QGAUSS_PORTABLE_UINT128)
 #define QGAUSS_NATIVE_UINT128
 QGAUSS_INLINE __uint128_t native(uint128 a) { return static_cast<__uint128_t>(a.high) << 64 | a.low; }
 QGAUSS_INLINE uint128 words_of(__uint128_t a) { return {static_cast<u64>(a), static_cast<u64>(a >> 64)}; }
@@ -41,7 +41,7 @@ QGAUSS_INLINE uint128 wide_product_portable(u64 a, u64 b) {
 }
 
 QGAUSS_INLINE uint128 wide_product(u64 a, u64 b) {
-#ifdef __CUDA_ARCH__
+#ifdef QGAUSS_ON_GPU
   return {a * b, __umul64hi(a, b)};
 #elif defined(QGAUSS_NATIVE_UINT128)
   return words_of(static_cast<__uint128_t>(a) * b);

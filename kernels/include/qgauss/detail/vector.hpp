@@ -25,18 +25,47 @@ template <class T> QGAUSS_HD void check_vector_law(const parameters& law, u32 di
           "dim is too large for this q: 1 + j (q-1)/(3-q) must be above 0 for each even j below dim");
 }
 
-template <class T> QGAUSS_HD vector_shape<T> make_vector_shape(const parameters& law, u32 dim) {
-  check_vector_law<T>(law, dim);
-  return {make_shape<T>(law.q, law.loc, law.scale), make_shape<T>(law.q, law.loc, law.scale, false), curve_of(law.q).k};
+// From a shape whose curve is set.
+template <class T>
+QGAUSS_INLINE vector_shape<T> placed_vector_shape(const shape<T>& unplaced, const curve<double>& of, double loc,
+                                                  double scale) {
+  return {placed_shape(unplaced, of, loc, scale), placed_shape(unplaced, of, loc, scale, false), of.k};
 }
 
+template <class T> QGAUSS_HD vector_shape<T> make_vector_shape(const parameters& law, u32 dim) {
+  check_vector_law<T>(law, dim);
+  const curve<double> of = curve_of(law.q);
+  return placed_vector_shape(unplaced_shape<T>(of), of, law.loc, law.scale);
+}
+
+// The shape's rate for the pair that starts at coordinate j. It is worked out in doubles, so rows should share it.
+template <class T, class Real> QGAUSS_INLINE auto later_rate(const Real& k, u32 j) {
+  return narrowed<T>(k / greater(fused(1. * j, k, 1.), spread<Real>(0x1p-60)) * (2 / mantissa_scale<T>));
+}
+
+// Those of that many coordinates from `first`, which is even.
+template <class T, u32 Coordinates> struct later_rates {
+  u32 first = 0;
+  T rates[(Coordinates + 1) / 2] = {};
+
+  QGAUSS_INLINE later_rates(double k, u32 begin, u32 end) : first(begin) {
+    for (u32 j = begin; j < end; j += 2) rates[(j - begin) / 2] = later_rate<T>(k, j);
+  }
+  QGAUSS_INLINE T operator()(double /*k*/, u32 j) const { return rates[(j - first) / 2]; }
+};
+
+// The same, worked out for each pair.
+template <class T> struct own_rates {
+  QGAUSS_INLINE T operator()(double k, u32 j) const { return later_rate<T>(k, j); }
+};
+
 // A later pair's radius. `grown` is log2(1 + kS), and is brought up to date.
-template <class Ops, class Real>
-QGAUSS_INLINE radius<Ops> later_radius(const shape_constants<real_of<Ops>>& later, const Real& k, u32 j,
+template <class Ops>
+QGAUSS_INLINE radius<Ops> later_radius(const shape_constants<real_of<Ops>>& later, real_of<Ops> rate,
                                        real_of<Ops> minus_log2_u, real_of<Ops>& grown) {
   using T = typename Ops::value;
   shape_constants<real_of<Ops>> own = later;
-  own.rate = narrowed<T>(k / greater(fused(1. * j, k, 1.), spread<Real>(0x1p-60)) * (2 / mantissa_scale<T>));
+  own.rate = rate;
   own.most_minus_log2_u = static_cast<T>(4 * quarters_kept) / (own.sign * own.rate);
   const auto base = radius_at<regime::bounded, Ops>(own, minus_log2_u).base;
 
@@ -54,9 +83,9 @@ QGAUSS_INLINE radius<Ops> later_radius(const shape_constants<real_of<Ops>>& late
 // Calls put(j, x) for the coordinates from `begin`, which is even, up to `end`, and next() for each step's words.
 // `grown` is what the coordinates before them returned, if there are any.
 QGAUSS_EITHER_SIDE
-template <class T, class Next, class Put>
-QGAUSS_INLINE T draw_coordinates(const vector_shape<T>& form, u32 begin, u32 end, T grown, const Next& next,
-                                 const Put& put) {
+template <class T, class Rates, class Next, class Put>
+QGAUSS_INLINE T draw_coordinates(const vector_shape<T>& form, const Rates& rate_at, u32 begin, u32 end, T grown,
+                                 const Next& next, const Put& put) {
   if (begin == 0) {
     const words h = next();
     const T minus_log2_u = minus_log2_u_of<T>(h.radius);
@@ -66,7 +95,7 @@ QGAUSS_INLINE T draw_coordinates(const vector_shape<T>& form, u32 begin, u32 end
   }
   for (u32 j = greater(begin, 2U); j < end; j += 2) {
     const words h = next();
-    const auto z = later_radius<scalar_ops<T>>(form.later, form.k, j, minus_log2_u_of<T>(h.radius), grown);
+    const auto z = later_radius<scalar_ops<T>>(form.later, rate_at(form.k, j), minus_log2_u_of<T>(h.radius), grown);
     put(j, project<regime::wide>(form.later, z, cosine_of<T>(h.angle)));
     if (j + 1 < end) put(j + 1, project<regime::wide>(form.later, z, sine_of<T>(h.angle)));
   }
@@ -76,7 +105,7 @@ QGAUSS_INLINE T draw_coordinates(const vector_shape<T>& form, u32 begin, u32 end
 QGAUSS_EITHER_SIDE
 template <class T, class Next, class Put>
 QGAUSS_INLINE void draw_vector(const vector_shape<T>& form, u32 dim, const Next& next, const Put& put) {
-  draw_coordinates(form, 0, dim, T{0}, next, put);
+  draw_coordinates(form, own_rates<T>{}, 0, dim, T{0}, next, put);
 }
 
 }  // namespace qgauss::detail

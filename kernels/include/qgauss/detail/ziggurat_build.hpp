@@ -14,6 +14,7 @@ template <class Profile> class ziggurat_builder {
     table.rectangles = table.overhang_count = 0;
     add_side(1, table.profile.reach_above);
     add_side(-1, table.profile.reach_below);
+    table.leftover_area = (ziggurat_slots - table.rectangles) * slot_area;
   }
 
   [[nodiscard]] double covered_area() const { return fused(1. * table_.rectangles, table_.slot_area, covers_); }

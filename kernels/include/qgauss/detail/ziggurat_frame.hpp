@@ -22,7 +22,8 @@ inline void fit_to_limits(ziggurat_frame& frame, const parameters& law, double l
   frame.origin = lesser(greater(law.loc, lower), upper);
   const double k = curvature(law.q), offset = magnitude(frame.origin - law.loc), m = offset / law.scale;
   const bool is_power_law = k > 0 && m > 0x1p100;
-  const double root_base = k == 0 || is_power_law ? 1 : root(base_near_edge(law, exact_sum(frame.origin, -law.loc)));
+  const double root_base =
+      k == 0 || is_power_law ? 1 : root(base_near_edge(law.q, law.scale, exact_sum(frame.origin, -law.loc)));
   const double steepness = is_power_law ? 2 / root(k) : 2 * m / root_base;
   const double local_scale = is_power_law ? offset * root(k) : law.scale * root_base;
   const double above = upper - frame.origin, below = frame.origin - lower;

@@ -2,8 +2,7 @@
 // The word's low 12 bits pick a slot, and its top 52 a position.
 #pragma once
 
-#include <qgauss/detail/philox.hpp>
-#include <qgauss/detail/ziggurat_table.hpp>
+#include <qgauss/detail/ziggurat_leftovers.hpp>
 
 namespace qgauss::detail {
 
@@ -59,12 +58,6 @@ QGAUSS_INLINE ziggurat_shape<T, Profile> make_ziggurat_shape(extent kind, double
   return form;
 }
 
-#ifdef __CUDA_ARCH__
-template <class Ops> inline constexpr bool converts_words_quickly = false;
-#else
-template <class Ops> inline constexpr bool converts_words_quickly = is_same<Ops, scalar_ops<double>>;
-#endif
-
 // The word, or for floats its high half.
 template <class T> QGAUSS_INLINE auto top_of(u64 h) {
   return static_cast<typename format<T>::bits>(h >> (64 - 8 * sizeof(T)));
@@ -73,26 +66,44 @@ template <class T> QGAUSS_INLINE auto top_of(u64 h) {
 template <class Ops> QGAUSS_INLINE real_of<Ops> signed_position(typename Ops::bits top) {
   if constexpr (is_same<typename Ops::value, float>) {
     return Ops::from_signed(top | Ops::all_bits(1));
-  } else if constexpr (converts_words_quickly<Ops>) {
+  } else if constexpr (is_same<Ops, scalar_ops<double>>) {
     return static_cast<double>(static_cast<i64>(top) >> slot_bits);
   } else {
-    // Through a mantissa, since AVX2 and most GPUs have no quick 64-bit conversion.
+    // Through a mantissa, since AVX2 has no quick 64-bit conversion.
     return Ops::as_real(Ops::template shift_right<slot_bits>(top) ^ Ops::as_bits(Ops::all(0x1.8p52))) -
            Ops::all(0x1.8p52);
   }
 }
 
-// A sample less the origin. It needs no fused multiply-add, which on x86-64 is a call unless the user's build asks for
-// the instruction.
-template <extent Kind, class Ops>
-QGAUSS_INLINE real_of<Ops> rectangle_offset(real_of<Ops> step, real_of<Ops> width, typename Ops::bits top) {
-  auto position = signed_position<Ops>(top);
-  if constexpr (Kind == extent::truncated) position = Ops::abs(position);
-  return Ops::unfused_mul(Ops::mul(width, position), step);
+// The width times the position, which in a table with two sides counts from the centre.
+template <extent Kind, class Ops, class Width>
+QGAUSS_INLINE real_of<Ops> along_rectangle(Width width, typename Ops::bits top) {
+#ifdef QGAUSS_ON_GPU
+  // Most GPUs are slow at doubles and at conversions to them, so all but one operation is done in integers.
+  if constexpr (is_same<Ops, scalar_ops<double>>) {
+    constexpr u64 octave = u64{1} << 52, sign = u64{1} << 63;
+    const u32 narrow = bit_cast<u32>(width), size = Kind == extent::truncated ? narrow & ~(1U << 31) : narrow;
+    const u64 wide = (u64{size} << 29) + (format<double>::bias - format<float>::bias) * octave;
+    // The position plus 2^52, or plus 2^53 if it is negative.
+    const double shifted = Ops::as_real(top >> slot_bits | Ops::as_bits(0x1p52));
+    const double along = fused(Ops::as_real(wide), shifted, -Ops::as_real(wide + (52 + (top >> 63)) * octave));
+    if constexpr (Kind != extent::truncated) return along;
+    return Ops::as_real((Ops::as_bits(along) & ~sign) | (u64{narrow} << 32 & sign));
+  }
+#endif
+  const auto position = signed_position<Ops>(top);
+  return Ops::mul(width, Kind == extent::truncated ? Ops::abs(position) : position);
 }
 
-template <extent Kind, class Ops>
-QGAUSS_INLINE real_of<Ops> rectangle_sample(const rectangle_shape<typename Ops::value>& form, real_of<Ops> width,
+// A sample less the origin. It needs no fused multiply-add, which on x86-64 is a call unless the user's build asks for
+// the instruction.
+template <extent Kind, class Ops, class Width>
+QGAUSS_INLINE real_of<Ops> rectangle_offset(real_of<Ops> step, Width width, typename Ops::bits top) {
+  return Ops::unfused_mul(along_rectangle<Kind, Ops>(width, top), step);
+}
+
+template <extent Kind, class Ops, class Width = real_of<Ops>>
+QGAUSS_INLINE real_of<Ops> rectangle_sample(const rectangle_shape<typename Ops::value>& form, Width width,
                                             typename Ops::bits top) {
   auto offset = rectangle_offset<Kind, Ops>(Ops::all(form.step), width, top);
   if constexpr (Kind == extent::truncated && is_same<typename Ops::value, float>)
@@ -109,10 +120,11 @@ template <extent Kind, class T> QGAUSS_INLINE T rectangle_sample(const rectangle
   return rectangle_sample<Kind, scalar_ops<T>>(form, form.widths[slot_of(h)], top_of<T>(h));
 }
 
-template <class T> QGAUSS_INLINE T rectangle_sample(const rectangle_shape<T>& form, u64 h) {
-  if (form.kind == extent::unbounded) return rectangle_sample<extent::unbounded>(form, h);
-  if (form.kind == extent::bounded) return rectangle_sample<extent::bounded>(form, h);
-  return rectangle_sample<extent::truncated>(form, h);
+template <class T> QGAUSS_INLINE T rectangle_sample(const rectangle_shape<T>& form, float width, u64 h) {
+  using ops = scalar_ops<T>;
+  if (form.kind == extent::unbounded) return rectangle_sample<extent::unbounded, ops>(form, width, top_of<T>(h));
+  if (form.kind == extent::bounded) return rectangle_sample<extent::bounded, ops>(form, width, top_of<T>(h));
+  return rectangle_sample<extent::truncated, ops>(form, width, top_of<T>(h));
 }
 
 // Whether even the ends of the widest rectangle, which is the first, are inside the support.
@@ -123,75 +135,17 @@ template <class T> QGAUSS_INLINE bool needs_no_clamp(const rectangle_shape<T>& f
           rectangle_sample<extent::unbounded>(form, rightmost) < form.highest);
 }
 
-QGAUSS_INLINE double unit_uniform(u64 bits) {
-  return fused(static_cast<double>(static_cast<i64>(bits >> 12)), 0x1p-52, 0x1p-53);
-}
-
-QGAUSS_INLINE double standard_exponential(u64 bits) {
-  return -log(fused(static_cast<double>(bits >> 1), 0x1p-63, 0x1p-64));
-}
-
-// Without a branch, for a condition that is a coin toss.
-QGAUSS_INLINE double negated_if(bool condition, double x) {
-  return scalar_ops<double>::flip_sign(x, static_cast<u64>(condition) << 63);
-}
-
-// These two give a point under a cover, as its distance t, or -1 if it is not under the density too.
-template <class Profile>
-QGAUSS_INLINE double try_trapezoid(const Profile& profile, const overhang& piece, uint128 random) {
-  const double inner = piece.inner, inner_height = piece.inner_height, outer_height = piece.outer_height;
-  const double both = inner_height + outer_height;
-  double across = unit_uniform(random.low), up = fused(unit_uniform(random.high), both, 0.);
-  const double clearance = fused(across, outer_height - inner_height, inner_height) - up;
-  // The trapezoid and its half-turn make a box.
-  const bool is_turned = clearance < 0;
-  const auto turns = static_cast<double>(is_turned);
-  across = turns + negated_if(is_turned, across);
-  up = fused(turns, both, negated_if(is_turned, up));
-  const double t = magnitude(fused(across, piece.outer - inner, inner));
-  return magnitude(clearance) > piece.doubt || piece.floor + up < profile.density_at(t) ? t : -1;
-}
-
-QGAUSS_INLINE double try_tail(const density_profile& profile, const overhang& piece, uint128 random) {
-  const double minus_log_u = piece.floor + standard_exponential(random.low);
-  const double growth = expm1(fused(2 * profile.k, minus_log_u, 0.));
-  const double t = profile.distance_at_form(growth / profile.k), start = magnitude(piece.inner);
-  // The density over the cover's is sqrt(1 + k Q) / Q', which falls with t.
-  const double tried = unit_uniform(random.high) * profile.half_slope_at(t), bar = profile.half_slope_at(start);
-  return tried * tried * profile.base_at(start) < bar * bar * (1 + growth) ? t : -1;
-}
-
-// The t for any word, in double. A miss starts afresh, from a word that Philox makes of the first.
-template <class Profile>
-QGAUSS_INLINE double ziggurat_distance(const basic_ziggurat_table<Profile>& table, const u64 key) {
-  const Profile& profile = table.profile;
-  for (u64 h = key, attempt = 0;; h = philox({attempt++, 1}, key).low) {
-    if (slot_of(h) < table.rectangles) {
-      const double position = signed_position<scalar_ops<double>>(h) / position_range<double>;
-      return table.widths[slot_of(h)] * (profile.is_mirrored ? position : magnitude(position));
-    }
-    const double picked = table.area_picked_by(h);
-    u32 index = table.guide[h >> (64 - guide_bits)];
-    while (index < table.overhang_count && table.overhangs[index].area_so_far <= picked) ++index;
-    if (index == table.overhang_count) continue;
-    const overhang& piece = table.overhangs[index];
-    const uint128 random = philox({attempt, 0}, key);
-    const bool is_below = piece.outer < 0;
-    const Profile& side = profile.on_side(is_below);
-    const double t = piece.is_tail != 0 ? try_tail(side, piece, random) : try_trapezoid(side, piece, random);
-    if (t < 0 || t > (is_below ? profile.reach_below : profile.reach_above)) continue;
-    return negated_if(profile.is_mirrored ? (random.high & 1) != 0 : is_below, t);
-  }
+template <class T, class Profile> QGAUSS_INLINE T sample_at_distance(const ziggurat_shape<T, Profile>& form, double t) {
+  return greater(lesser(static_cast<T>(fused(t, form.span, form.origin)), form.highest), form.lowest);
 }
 
 // For a word outside the quick slots.
 template <class T, class Profile> QGAUSS_INLINE T leftover_sample(const ziggurat_shape<T, Profile>& form, u64 h) {
-  const auto x = static_cast<T>(fused(ziggurat_distance(*form.table, h), form.span, form.origin));
-  return greater(lesser(x, form.highest), form.lowest);
+  return sample_at_distance(form, ziggurat_distance(*form.table, h));
 }
 
 template <class T, class Profile> QGAUSS_INLINE T sample(const ziggurat_shape<T, Profile>& form, u64 h) {
-  return slot_of(h) < form.quick_slots ? rectangle_sample(form, h) : leftover_sample(form, h);
+  return slot_of(h) < form.quick_slots ? rectangle_sample(form, form.widths[slot_of(h)], h) : leftover_sample(form, h);
 }
 
 QGAUSS_INLINE extent extent_of(double q, bool is_truncated) {

@@ -69,10 +69,14 @@ inline constexpr u32 ziggurat_slots = 1U << slot_bits;
 inline constexpr int guide_bits = 11;
 inline constexpr u32 most_overhangs = 5120;
 
+// The word's top 52 bits, as a number from 1 to 2.
+QGAUSS_INLINE double one_plus_fraction(u64 h) { return bit_cast<double>(h >> 12 | bit_cast<u64>(1.)); }
+
 template <class Profile> struct basic_ziggurat_table {
   float widths[ziggurat_slots];  // of the rectangles, which come first; 0 in the leftover slots
   Profile profile;
   double slot_area;
+  double leftover_area;  // of the slots that hold no rectangle
   u32 rectangles;
   u32 overhang_count;
   unsigned short guide[1U << guide_bits];  // Chen and Asau's: where to start the search for a word's overhang
@@ -80,8 +84,7 @@ template <class Profile> struct basic_ziggurat_table {
 
   // Where a word in a leftover slot falls among the covers, by the bits that did not choose the slot.
   [[nodiscard]] QGAUSS_INLINE double area_picked_by(u64 h) const {
-    return static_cast<double>(static_cast<i64>(h >> slot_bits)) * 0x1p-52 *
-           ((ziggurat_slots - rectangles) * slot_area);
+    return fused(one_plus_fraction(h), leftover_area, -leftover_area);
   }
 };
 

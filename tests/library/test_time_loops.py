@@ -1,0 +1,91 @@
+"""What calls on a GPU ask of the CUDA runtime, as tests/cuda_stand_in.cpp counts it."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+
+pytestmark = pytest.mark.cuda
+START = """
+import collections, ctypes, pathlib, threading, numpy as np, qgauss
+from ctypes import byref, c_double, c_size_t, c_void_p
+from test_foreign_arrays import DeviceArray
+cuda, log = ctypes.CDLL(None), pathlib.Path("calls")
+c = ctypes.CDLL(os.path.join(ROOT, "build/lib/libqgauss.so"))
+
+def calls(work):
+    log.write_text("")
+    work()
+    return collections.Counter(log.read_text().split())
+
+def steady(work):
+    work()
+    return calls(work)
+
+def new_stream():
+    stream = c_void_p()
+    assert cuda.cudaStreamCreateWithFlags(byref(stream), 1) == 0
+    return stream
+
+scales = np.linspace(1, 2, 500)
+out, on_gpu, generator = DeviceArray(np.empty(500)), DeviceArray(scales).put(), c_void_p()
+assert c.qgauss_create(byref(generator), 1) == c.qgauss_set_stream(generator, new_stream()) == 0
+
+def draw(each_scale=None):
+    law = map(c_double, (1.5, 0, 1))
+    assert c.qgauss_generate_double_per_row(generator, out.pointer, c_size_t(500), *law, None, None, each_scale) == 0
+"""
+
+
+@pytest.fixture
+def run(stand_in):
+    env = os.environ | stand_in | {"STAND_IN_CALLS": "calls", "PYTHONPATH": ":".join(sys.path)}
+    root = f"import os; ROOT = {os.path.dirname(__file__)!r} + '/../..'"
+    return lambda script: subprocess.run([sys.executable, "-c", root + START + script], env=env, check=True)
+
+
+def test_python_allocates_nothing_and_waits_once(run):
+    run("""
+source, table, vectors = qgauss.Generator(1), qgauss.Generator(1, engine="ziggurat"), DeviceArray(np.empty((9, 40)))
+assert steady(lambda: source.sample(1.5, out=out)) == {"wait": 1}
+assert steady(lambda: table.sample(1.5, out=out)) == {"wait": 1}
+assert steady(lambda: source.sample(1.2, out=vectors, cov=np.eye(40) + 1)) == {"wait": 1}
+assert steady(lambda: source.sample(1.5, out=out, scale=on_gpu, loc=on_gpu)) == {"wait": 1, "copy": 1}
+assert steady(lambda: source.sample(1.5, out=out, scale=scales)) == {"wait": 1, "copy": 2}
+""")
+
+
+def test_a_deferred_check_waits_for_nothing_until_it_is_asked(run):
+    run("""
+assert steady(lambda: draw(on_gpu.pointer)) == {"wait": 1, "copy": 1}
+assert c.qgauss_defer_checks(generator, 1) == 0
+assert calls(lambda: draw(on_gpu.pointer)) == {}
+assert c.qgauss_wait(generator) == 0
+assert np.array_equal(out.get(), qgauss.Generator(0, offset=1000).sample(1.5, scale=scales))
+scales[7] = 0
+draw(on_gpu.put().pointer)
+c.qgauss_last_error.restype = ctypes.c_char_p
+assert c.qgauss_wait(generator) == 1 and b"at index 7" in c.qgauss_last_error()
+assert c.qgauss_wait(generator) == 0
+""")
+
+
+def test_even_first_calls_leave_another_threads_capture_alone(run):
+    run("""
+other = threading.Thread(target=cuda.cudaStreamBeginCapture, args=(new_stream(), 0)); other.start(); other.join()
+assert cuda.cudaMalloc(byref(c_void_p()), c_size_t(8)) != 0
+assert c.qgauss_set_engine(generator, 1) == 0
+assert calls(lambda: draw(c_void_p(scales.ctypes.data)))["malloc"] > 0
+""")
+
+
+def test_each_context_of_a_device_has_its_own_table(run):
+    run("""
+assert c.qgauss_set_engine(generator, 1) == 0
+uploads = []
+for context in [8, 16, 8, 16]:
+    cuda.cuCtxSetCurrent(c_void_p(context))
+    uploads.append(calls(draw)["malloc"])
+assert uploads == [1, 1, 0, 0]
+""")
