@@ -134,6 +134,7 @@ def test_a_colon_is_part_of_the_name(qg):
 @pytest.mark.cuda
 def test_a_run_of_several_rounds_has_one_pipeline(emulated, stand_in):
     line = "generate --q 1.5 --seed 1 --engine ziggurat --dtype f32 --offset 120000000 -n 30000000 -o a.raw"
+    line += " --backend cuda"
     emulated(line, before=ranks(2), env=stand_in | {"STAND_IN_LOG": os.path.abspath("made")})
     emulated("verify a.raw --backend cpu")
     # On each rank, one for the first comparison and three for the run.

@@ -66,10 +66,10 @@ def test_only_the_gpu_that_differs_fails(emulated, stand_in):
     ],
 )
 def test_a_gpu_that_is_one_bit_off_is_not_used(emulated, stand_in, line, bit):
-    emulated("generate --q 1.5 -n 1000 -o good.npy", env=stand_in)
+    emulated("generate --q 1.5 -n 1000 --backend cuda -o good.npy", env=stand_in)
     device = "1" if "all" in line else "0"
     env = stand_in | {"CUDA_ON_CPU_DEVICES": "2", "STAND_IN_DEVICE": device, "STAND_IN_FLIP": str(bit)}
-    assert f"CUDA device {device} makes wrong samples: row " in emulated.error(line, env=env)
+    assert f"CUDA device {device} makes wrong samples: row " in emulated.error(line + " --backend cuda", env=env)
     assert sorted(os.listdir()) == ["good.npy", "good.npy.json"]
     assert json.loads(Path("good.npy.json").read_text())["complete"]
 

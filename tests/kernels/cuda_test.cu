@@ -104,12 +104,13 @@ TEST_F(Cuda, ABadRowStopsTheWritingOfAllRowsUntilItIsReported) {
     const auto draw = [&](const double* scales) {
       generate_per_row_on_device(from, {nullptr, nullptr, scales}, 0, good.size(), out.get(), stream.get(), later);
     };
-    EXPECT_REFUSED(generate_per_row_on_device(from, {nullptr, nullptr, bad.data()}, 0, bad.size(), out.get()),
-                   "at index 1234");
+    const auto on_host = [&] { generate_per_row_on_device(from, {nullptr, nullptr, bad.data()}, 0, 3000, out.get()); };
+    const std::string refusal = refusal_of(on_host);
+    EXPECT_NE(refusal.find("at index 1234, q = 1.5, loc = 0 and scale = -1"), std::string::npos);
     EXPECT_REFUSED(draw(good.data()), "scale must be memory");
     draw(bads.get());
     draw(goods.get());
-    EXPECT_REFUSED(later.wait(stream.get()), "at index 1234, q = 1.5, loc = 0 and scale = -1");
+    EXPECT_EQ(refusal_of([&] { later.wait(stream.get()); }), refusal);
     EXPECT_EQ(out.to_host(stream.get()), untouched);
     draw(goods.get());
     later.wait(stream.get());
@@ -124,11 +125,12 @@ TEST_F(Cuda, HostArraysTooLongToSendAtOnceAreAllCheckedFirst) {
   std::vector<float> wanted(loc.size(), 99);
   const cuda::device_array<float> out(wanted.data(), wanted.size(), nullptr);
   loc.back() = HUGE_VAL;
-  EXPECT_REFUSED(generate_per_row_on_device({}, {nullptr, loc.data()}, 0, loc.size(), out.get()), "at index 1048625");
+  const auto draw = [&] { generate_per_row_on_device({}, {nullptr, loc.data()}, 0, loc.size(), out.get()); };
+  EXPECT_NE(refusal_of(draw).find("at index 1048625"), std::string::npos);
   EXPECT_EQ(out.to_host(nullptr), wanted);
   loc.back() = 7;
   generate_per_row({}, {nullptr, loc.data()}, 0, loc.size(), wanted.data());
-  generate_per_row_on_device({}, {nullptr, loc.data()}, 0, loc.size(), out.get());
+  draw();
   EXPECT_EQ(out.to_host(nullptr), wanted);
 }
 

@@ -45,6 +45,7 @@ class DeviceArray:
     def put(self):
         source = ctypes.c_void_p(self.like.ctypes.data)
         assert self.runtime.cudaMemcpy(self.pointer, source, ctypes.c_size_t(self.like.nbytes), 1) == 0
+        assert self.runtime.cudaDeviceSynchronize() == 0
         return self
 
     def get(self):
