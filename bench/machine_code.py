@@ -91,7 +91,7 @@ class Kernel:
         return count_kinds(self.code[span[0] : span[1] + 1])
 
     def path(self, span: Loop, is_cheapest: bool = False) -> list[Instruction]:
-        """The way through with the most floating-point work, or the least. It goes once round each inner loop, and
+        """The way through with the most floating-point work, or the shortest. It goes once round each inner loop, and
         into our own routines, but calls none of the compiler's slow paths. Empty if there is no such way."""
         start, end = span
         best: dict[int, tuple[int, int, list[Instruction], int]] = {end: (0, 0, [self.code[end]], -1)}
@@ -102,7 +102,7 @@ class Kernel:
             steps = [one, *(self.routine_path(one.callee.rpartition("$")[2], is_cheapest) if is_ours else [])]
             if one.is_conditional or is_ours or not (one.targets or one.opcode.startswith(("CALL", "EXIT", "RET"))):
                 following.append(at + 1)
-            work = sum(step.is_arithmetic() for step in steps) * (-1 if is_cheapest else 1)
+            work = 0 if is_cheapest else sum(step.is_arithmetic() for step in steps)
             options = [(best[to][0] + work, best[to][1] - len(steps), to) for to in following if to > at and to in best]
             if options:
                 score, shortness, to = max(options)

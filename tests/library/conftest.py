@@ -14,7 +14,7 @@ def sh(tmp_path):
     def run(line, **env):
         variables = {**os.environ, "ROOT": str(ROOT), **{name: str(value) for name, value in env.items()}}
         done = subprocess.run(
-            ["bash", "-euo", "pipefail", "-c", line], cwd=tmp_path, env=variables, capture_output=True, text=True
+            ["bash", "-euo", "pipefail", "-c", line], cwd=tmp_path, env=variables, capture_output=True, encoding="utf-8"
         )
         assert done.returncode == 0, line + "\n" + done.stdout[-3000:] + done.stderr[-3000:]
         return done.stdout
