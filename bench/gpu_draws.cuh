@@ -69,7 +69,9 @@ template <class T> struct changing_q {
 };
 
 // What a kernel that draws many times does first.
-template <class Setting> __device__ const Setting& prepared(const Setting& law) { return law; }
+template <class Setting> __device__ const Setting& prepared(const Setting& law) {
+  return law;  // NOLINT(bugprone-return-const-ref-from-parameter): a copy would be in local memory
+}
 template <class T> __device__ ziggurat_view<T> prepared(const ziggurat_view<T>& table) {
   __shared__ ziggurat_widths room;
   return table.in_shared(room);

@@ -11,7 +11,7 @@ from multiprocessing.pool import Pool
 import qgauss
 
 VALUES, RUNS = 10**5, 10
-CALLS = {"exact": 150, "ziggurat": 600}  # a worker's, in a run
+CALLS = {"exact": 800, "ziggurat": 1600}  # a worker's, in a run: enough for many of the scheduler's time slices
 
 
 def draw(engine: str, threads: int | None) -> None:
@@ -33,9 +33,11 @@ def main() -> None:
             for engine in CALLS:
                 for _ in range(2):
                     seconds(pool, workers, engine, 1)
-                found[f"{engine}, {name}"] = [
-                    seconds(pool, workers, engine, None) / seconds(pool, workers, engine, 1) for _ in range(RUNS)
-                ]
+                # One thread against itself shows the machine's own noise.
+                for label, threads in [("", None), (", threads=1 twice", 1)]:
+                    found[f"{engine}, {name}{label}"] = [
+                        seconds(pool, workers, engine, threads) / seconds(pool, workers, engine, 1) for _ in range(RUNS)
+                    ]
     json.dump({"context": {}, "benchmarks": [], "pools": found}, sys.stdout)
 
 

@@ -72,7 +72,8 @@ template <class T> using panel = four<T>[panel_columns][side_threads + 1];
 
 template <bool HasOverflow, class T>
 __device__ void add_panel(const panel<T>& weights, const panel<T>& x, four<T> (&sums)[4]) {
-#pragma unroll(HasOverflow ? 1 : 8)
+  [[maybe_unused]] constexpr int unrolled = HasOverflow ? 1 : 8;
+#pragma unroll unrolled
   for (u32 column = 0; column < panel_columns; ++column) {
     const four<T> of_rows = weights[column][threadIdx.x % side_threads],
                   of_vectors = x[column][threadIdx.x / side_threads];

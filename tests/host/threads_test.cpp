@@ -38,7 +38,7 @@ TEST(Threads, ACallerDoesNotWaitForHelpersThatHaveNotStarted) {
   constexpr int team = 12;
   std::atomic<int> held{0};
   std::promise<void> done;
-  auto other = std::async(std::launch::async, [&, released = done.get_future().share()] {
+  [[maybe_unused]] const auto other = std::async(std::launch::async, [&, released = done.get_future().share()] {
     parallel_for(team, team, [&](u64 /*task*/) {
       ++held;
       EXPECT_EQ(released.wait_for(60s), std::future_status::ready);

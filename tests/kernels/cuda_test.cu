@@ -138,7 +138,7 @@ TEST_F(Cuda, HostArraysTooLongToSendAtOnceAreAllCheckedFirst) {
 TYPED_TEST(CudaFill, MixesWithTheCpusBits) {
   for (const u32 n : {1U, 3U, 16U, 17U, 64U, 65U, 150U}) {
     std::vector<double> matrix(u64{n} * n);
-    for (u32 i = 0; i < matrix.size(); ++i) matrix[i] = 1 + std::min(i / n, i % n) / 6;
+    for (u32 i = 0; i < matrix.size(); ++i) matrix[i] = 1 + (std::min(i / n, i % n) & ~3U);
     for (const auto make : {vector_geometry::with_scale_matrix, vector_geometry::with_scales}) {
       const vector_geometry geometry = make(n, matrix.data(), matrix.data());
       for (sequence from : {sequence{{1.5}, 5, n}, {{2.99}, 5, n}}) {
