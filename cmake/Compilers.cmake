@@ -65,6 +65,8 @@ target_include_directories(qgauss_settings INTERFACE ${PROJECT_SOURCE_DIR} ${PRO
 target_compile_options(qgauss_settings INTERFACE
   "$<$<COMPILE_LANGUAGE:CXX>:-fno-fast-math;-ffp-contract=off;-fno-math-errno;-Wall;-Wextra;-Wpedantic;-Wshadow>"
   "$<$<COMPILE_LANGUAGE:CUDA>:--fmad=false;--ftz=false;-Xcompiler=-ffp-contract=off,-Wall,-Wextra>")
+# Given any of those flags, or -Ofast, the link would add code that flushes subnormals in every process that loads us.
+target_link_options(qgauss_settings INTERFACE -fno-fast-math -fno-unsafe-math-optimizations -O2)
 if(QGAUSS_WERROR)
   target_compile_options(qgauss_settings INTERFACE $<$<COMPILE_LANGUAGE:CXX>:-Werror>
                                                    $<$<COMPILE_LANGUAGE:CUDA>:-Werror=all-warnings>)

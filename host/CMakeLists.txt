@@ -28,7 +28,7 @@ add_library(qgauss_tools STATIC
   io/metadata.cpp io/encoding.cpp io/file.cpp io/number_text.cpp io/sample_reader.cpp io/table.cpp io/text_lines.cpp
   mpi/cluster.cpp mpi/launcher.cpp paper/figures.cpp paper/tables.cpp plot/svg.cpp
   run/pipeline.cpp run/sample_file.cpp run/verify.cpp run/write_run.cpp
-  stats/autocorrelation.cpp stats/vector_fit.cpp stats/lyapunov.cpp)
+  stats/autocorrelation.cpp stats/vector_fit.cpp stats/whitening.cpp stats/lyapunov.cpp)
 target_link_libraries(qgauss_tools PUBLIC qgauss_driver PRIVATE qgauss_boost qgauss_json ${CMAKE_DL_LIBS})
 target_compile_definitions(qgauss_tools PUBLIC QGAUSS_VERSION="${PROJECT_VERSION}")
 file(RELATIVE_PATH module_directory ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})

@@ -157,6 +157,12 @@ void array_view::read_out(nb::handle given) {
   if (!holds_floats && exported_.dtype() != nb::dtype<double>()) throw nb::type_error("out must be float32 or float64");
 }
 
+bool array_view::overlaps(const double* values, std::size_t count) const {
+  const auto own = reinterpret_cast<std::uintptr_t>(data), other = reinterpret_cast<std::uintptr_t>(values);
+  return own < other + count * sizeof(double) &&
+         other < own + count_of(shape) * (holds_floats ? sizeof(float) : sizeof(double));
+}
+
 std::unique_ptr<double[]> array_view::broadcast_to(const array_shape& wider) const {
   constexpr std::size_t values_between_checks = std::size_t{1} << 22;
   const std::size_t count = count_of(wider), axes = wider.size();

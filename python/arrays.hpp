@@ -41,6 +41,8 @@ class array_view {
   // One value for each element of that shape, to which this one's broadcasts. On the host.
   [[nodiscard]] std::unique_ptr<double[]> broadcast_to(const array_shape& wider) const;
 
+  [[nodiscard]] bool overlaps(const double* values, std::size_t count) const;
+
   void* data = nullptr;
   array_shape shape;
   bool holds_floats = false;

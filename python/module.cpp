@@ -44,10 +44,13 @@ nb::object call_on_device(int device, const nb::callable& work) {
   return result;
 }
 
-void make_geometry(qgauss::vector_geometry* place, bool is_covariance, const reals& loc, const reals& values) {
+void make_geometry(qgauss::vector_geometry* place, const std::string& kind, const reals& loc, const reals& values) {
   using made = qgauss::vector_geometry;
-  require(values.size() == loc.size() * loc.size(), "loc must have an entry for each row of the matrix");
-  const auto make = is_covariance ? made::with_covariance : made::with_scale_matrix;
+  require(values.size() == loc.size() * (kind == "scales" ? 1 : loc.size()),
+          "loc must have an entry for each coordinate");
+  const auto make = kind == "scales" ? made::with_scales
+                    : kind == "cov"  ? made::with_covariance
+                                     : made::with_scale_matrix;
   const nb::gil_scoped_release unlocked;
   new (place) made(make(static_cast<unsigned>(loc.size()), loc.data(), values.data()));
 }

@@ -72,10 +72,25 @@ array_shape broadcast_shape(const law_arrays& law) {
   return shape;
 }
 
+// Words for an array of as many locs or scales as a vector has coordinates; else none.
+std::string coordinates_advice(const law_arrays& law, unsigned dim) {
+  for (const std::size_t which : {1, 2}) {
+    if (dim < 2 || law.at(which).shape != array_shape{dim}) continue;
+    return nb::str("{0} has a value for each vector, not each coordinate; for that, give coordinate_{0}=")
+        .format(parameter_names.at(which))
+        .c_str();
+  }
+  return {};
+}
+
 // `dim` is 0 where rows are single values.
 array_shape shape_of_rows(nb::handle size, const law_arrays& law, const array_view* out, unsigned dim) {
   array_shape of_law = broadcast_shape(law);
-  if (size.is_none() && out == nullptr) return of_law;
+  const std::string advice = coordinates_advice(law, dim);
+  if (size.is_none() && out == nullptr) {
+    if (!advice.empty()) warn(advice + ". If a value for each vector is meant, give size=");
+    return of_law;
+  }
   if (out != nullptr && dim != 0 && (out->shape.empty() || out->shape.back() != dim))
     refuse("dim is {}, but out has the shape {}", dim, as_tuple(out->shape));
   array_shape shape =
@@ -84,7 +99,8 @@ array_shape shape_of_rows(nb::handle size, const law_arrays& law, const array_vi
     refuse("size {} does not match out, whose rows have the shape {}", as_tuple(read_size(size)), as_tuple(shape));
   const auto fits = [](std::size_t length, std::size_t room) { return length == 1 || length == room; };
   if (of_law.size() > shape.size() || !std::equal(of_law.rbegin(), of_law.rend(), shape.rbegin(), fits))
-    refuse("size {} cannot hold q, loc and scale, whose shape is {}", as_tuple(shape), as_tuple(of_law));
+    refuse("size {} cannot hold q, loc and scale, whose shape is {}{}{}", as_tuple(shape), as_tuple(of_law),
+           advice.empty() ? "" : ". ", advice.c_str());
   return shape;
 }
 
@@ -110,6 +126,18 @@ struct request {
       return nullptr;
     }
     return count == rows ? data : (broadcast.at(which) = values.broadcast_to(shape)).get();
+  }
+
+  // As in NumPy, the parameters are those from before the call.
+  void keep_clear_of(const array_view& out) {
+    const std::array arrays{&each.q, &each.loc, &each.scale};
+    for (std::size_t i = 0; i < arrays.size() && out.gpu == array_view::on_host; ++i) {
+      const double*& values = *arrays.at(i);
+      if (values == nullptr || !out.overlaps(values, rows)) continue;
+      broadcast.at(i) = std::make_unique<double[]>(rows);
+      std::copy_n(values, rows, broadcast.at(i).get());
+      values = broadcast.at(i).get();
+    }
   }
 };
 
@@ -156,6 +184,7 @@ class source {
       return nb::float_(holds_floats ? draw_one<float>(asked) : draw_one<double>(asked));
     nb::object result = out.is_none() ? new_array(shape, holds_floats) : nb::borrow(out);
     if (out.is_none()) room.read_out(result);
+    if (!out.is_none()) asked.keep_clear_of(room);
     holds_floats ? draw(asked, static_cast<float*>(room.data), room.gpu, threads)
                  : draw(asked, static_cast<double*>(room.data), room.gpu, threads);
     return result;

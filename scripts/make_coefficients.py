@@ -133,6 +133,13 @@ def emit_term_counts() -> None:
     print()
 
 
+def emit_gamma_quotient() -> None:
+    terms = [-2 * mp.ln2, *((-1) ** n * (2**n - 2) * mp.zeta(n) / n for n in range(2, 8))]
+    print("// ln(Gamma(a + 1/2) / (Gamma(a + 1) sqrt pi)) / a, by Taylor's series: to 2e-17 for a below 1/398.")
+    print("template <class Ops> QGAUSS_INLINE real_of<Ops> log_gamma_quotient(real_of<Ops> a) {")
+    print(f"  return horner<Ops>(a, {', '.join(repr(float(term)) for term in terms)});\n}}\n")
+
+
 def main() -> None:
     root2, half = mp.sqrt(2), mpf(0.5)
     print("// Made by scripts/make_coefficients.py, then clang-format.\n#pragma once\n")
@@ -155,6 +162,7 @@ def main() -> None:
     emit_fast_series()
     emit_normal_guess()
     emit_term_counts()
+    emit_gamma_quotient()
     print("}  // namespace qgauss::detail")
 
 

@@ -2,6 +2,7 @@
 #include <qgauss/bulk.hpp>
 
 #include "host/sampling/device_rows.hpp"
+#include "host/sampling/overlap.hpp"
 #include "host/sampling/per_row.hpp"
 #include "host/sampling/recipe.hpp"
 #include "host/support/quiet_arithmetic.hpp"
@@ -13,10 +14,12 @@ namespace {
 using namespace detail;
 
 law_job make_job(law_function function, const parameters& shared, const double* x, std::size_t n, double* out,
-                 const row_parameters& each) {
+                 row_parameters each) {
   require(function >= law_function::pdf && function <= law_function::isf,
           "function must be one of qgauss::law_function");
   require(n == 0 || (x != nullptr && out != nullptr), "x and out must not be null");
+  is_in_place("x", x, n, out, n);
+  for_each_in_place(each, n, out, n, [](const double* /*array*/) {});
   return {function, tabled_law(shape_of(law(unreplaced(shared, each)))), each, x, out};
 }
 

@@ -9,6 +9,7 @@
 #include "host/sampling/route.hpp"
 #include "host/stats/goodness.hpp"
 #include "host/stats/lyapunov.hpp"
+#include "host/support/quiet_arithmetic.hpp"
 #include "host/support/text.hpp"
 #include "kernels/cpu/arrays.hpp"
 #include "kernels/cuda/fill.hpp"
@@ -247,6 +248,11 @@ class checker {
 
 std::vector<check_result> check_cpu(const instruction_set& isa) {
   checker all(on_cpu, &isa);
+  all.check("the floating-point mode", [] {
+    return quiet_arithmetic::is_mode_unusual()
+               ? "it is not the default: some library may have been linked with -ffast-math, which flushes subnormals"
+               : "";
+  });
   all.check_rows();
   all.check_arrays();
   all.check_matrices();

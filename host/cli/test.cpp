@@ -16,9 +16,23 @@ struct tested {
   std::string subject;
   parameters law;
   std::optional<u64> seed;
-  std::optional<test_result> result;  // none on the other ranks
-  double tied_share = 0;              // of a file's first values
+  std::optional<test_result> result;      // none on the other ranks
+  double tied_share = 0;                  // of a file's first values
+  std::vector<vector_check> checks = {};  // of isotropic vectors, starting with `result`
+
+  [[nodiscard]] double p_value(const test_result& found) const {
+    return checks.empty() ? found.p_value : p_value_of(checks);
+  }
 };
+
+// With one vector a row, and no column picked, a test looks at the whole vector.
+void add_vector_checks(tested& run, const arguments& given, const std::optional<metadata>& about, const recipe& source,
+                       const test_request& request) {
+  if (!run.result || source.dim == 1 || source.points.size() > 1 || is_truncated(source) || given.has("--column"))
+    return;
+  run.checks = test_other_coordinates(given, about, source, request);
+  run.checks.insert(run.checks.begin(), {"coordinate 1", source.law.loc, *run.result});
+}
 
 json_report to_json(const statistic_result& of) {
   json_report out;
@@ -53,7 +67,8 @@ std::string as_json(const tested& run, const test_result& found, double alpha) {
       .add("method", found.ks.bounds ? "histogram" : "sort");
   out.add("ks", to_json(found.ks)).add("ad", to_json(found.ad)).add("ad_sup", to_json(found.ad_sup));
   out.add("tails", json_report().add("p_value", found.tails_p_value).add("counts", counts));
-  return out.add("p_value", found.p_value).add("alpha", alpha).add("passed", found.p_value >= alpha).line();
+  if (!run.checks.empty()) out.add("checks", as_json(run.checks));
+  return out.add("p_value", run.p_value(found)).add("alpha", alpha).add("passed", run.p_value(found) >= alpha).line();
 }
 
 std::string heading_of(const tested& run, const test_result& found) {
@@ -81,7 +96,8 @@ std::string as_table(const tested& run, const test_result& found, double alpha) 
                 shown(one.expected, 5), " due\n");
   }
   if (found.overflowed > 0) out += text(found.overflowed, " samples are infinite, and count as censored\n");
-  return out + verdict_line(found.p_value, alpha);
+  if (!run.checks.empty()) out += "\n" + as_table(run.checks, alpha);
+  return out + verdict_line(run.p_value(found), alpha);
 }
 
 tested test_generator(const arguments& given, test_request request) {
@@ -115,6 +131,8 @@ tested test_generator(const arguments& given, test_request request) {
   request.shows_progress = request.shows_progress && is_first;
   if (is_first || request.ranks != nullptr) run.result = test_generated(source, starts, request);
   if (!is_first) run.result.reset();
+  request.is_ours = source.engine != method::paper;
+  add_vector_checks(run, given, std::nullopt, source, request);
   return run;
 }
 
@@ -141,7 +159,7 @@ test_result test_read(const sequence& law, sample_reader& reader, const test_req
 
 tested test_file(const arguments& given, const std::optional<metadata>& about, test_request request) {
   const std::string& path = given.operands.front();
-  sequence law = about ? sequence(about->source) : sequence{};
+  recipe law = about ? about->source : recipe{};
   request.is_ours = about && about->source.engine != method::paper;
   law.law = law_from(given, about ? std::optional(law.law) : std::nullopt);
   truncation_from(given, law);
@@ -152,6 +170,7 @@ tested test_file(const arguments& given, const std::optional<metadata>& about, t
   tested run{path, law.law, std::nullopt, std::nullopt};
   run.result = with_dtype(
       reader->type(), [&](auto value) { return test_read<decltype(value)>(law, *reader, request, run.tied_share); });
+  add_vector_checks(run, given, about, law, request);
   return run;
 }
 
@@ -167,11 +186,11 @@ int test(const arguments& given) {
     given.forbid({"-n", "--offset", "--trials", "--seed", "--engine", "--degree", "--order", "--iterations", "--v0",
                   "--z0", "--points", "--pairs", "--fast"},
                  "with a FILE");
-    if (!names_geometry(given)) given.forbid({"--dim"}, "with a FILE");
     if (path != "-" && !exists(path)) fail_on("open", path);
     about = metadata_beside(path);
   }
-  if (names_geometry(given) || (about && about->source.geometry != nullptr))
+  const bool is_file_of_vectors = !given.operands.empty() && given.has("--dim");
+  if (names_geometry(given) || is_file_of_vectors || (about && about->source.geometry != nullptr))
     return test_with_geometry(given, about, request);
   const tested run = given.operands.empty() ? test_generator(given, request) : test_file(given, about, request);
   if (!run.result) return 0;
@@ -181,7 +200,7 @@ int test(const arguments& given) {
               "% of the values repeat others. Rounding may be why the test fails: it expects every digit"));
   if (!plot.empty()) write_whole(plot, fit_plot(heading_of(run, found), found, run.law.loc));
   print(given.has("--json") ? as_json(run, found, alpha) : as_table(run, found, alpha));
-  return found.p_value >= alpha ? 0 : exit_check_failed;
+  return run.p_value(found) >= alpha ? 0 : exit_check_failed;
 }
 
 }  // namespace

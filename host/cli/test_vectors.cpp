@@ -5,15 +5,34 @@
 #include "host/io/json_report.hpp"
 #include "host/plot/fit_plot.hpp"
 #include "host/sampling/device_check.hpp"
-#include "host/stats/vector_fit.hpp"
+#include "kernels/rows/mixing.hpp"
 
 namespace qgauss::detail {
 namespace {
 
+// Of isotropic vectors, whose number has no limit.
+constexpr u64 most_joint_values = 10000000;
+
+sample_table rows_in_memory(const recipe& source, const std::vector<state>& starts, row_range rows,
+                            const placement& where) {
+  generator maker(source, starts, where.first_device(), where.threads);
+  const void* const made = maker.produce(rows);
+  return with_dtype(source.type, [&](auto value) {
+    const auto* const values = static_cast<const decltype(value)*>(made);
+    return sample_table{{values, values + rows.count * source.width()}, source.dim, source.type};
+  });
+}
+
+const vector_check& worst_of(const std::vector<vector_check>& checks) {
+  return *std::min_element(checks.begin(), checks.end(), [](const vector_check& a, const vector_check& b) {
+    return a.result.p_value < b.result.p_value;
+  });
+}
+
 sample_table rows_of_file(const arguments& given, const std::optional<metadata>& about, recipe& law,
                           test_request& request) {
   if (about) law = about->source;
-  if (names_geometry(given)) {
+  if (names_geometry(given) || law.geometry == nullptr) {
     geometry_from(given, law, about ? std::optional(parameters{law.law.q}) : std::nullopt);
   } else {
     given.forbid({"--loc", "--scale", "--beta", "--std", "--thermal-speed", "--temperature", "--lower", "--upper"},
@@ -50,15 +69,10 @@ sample_table generated_rows(const arguments& given, recipe& source, test_request
   const std::vector<state> starts = starts_from(given, source);
   check_devices(source, starts, rows, request.where);
   tell_drawn_seed(given, source);
-  generator maker(source, starts, request.where.first_device(), request.where.threads);
-  const void* const made = maker.produce(rows);
-  return with_dtype(source.type, [&](auto value) {
-    const auto* const values = static_cast<const decltype(value)*>(made);
-    return sample_table{{values, values + rows.count * source.width()}, source.dim, source.type};
-  });
+  return rows_in_memory(source, starts, rows, request.where);
 }
 
-json_report as_json(const vector_check& check) {
+json_report report_of(const vector_check& check) {
   const auto outcome = [](const statistic_result& of) {
     return json_report().add("statistic", of.statistic).add("p_value", of.p_value);
   };
@@ -74,6 +88,49 @@ json_report as_json(const vector_check& check) {
 
 }  // namespace
 
+double p_value_of(const std::vector<vector_check>& checks) {
+  return std::min(1., worst_of(checks).result.p_value * static_cast<double>(checks.size()));
+}
+
+std::vector<json_report> as_json(const std::vector<vector_check>& checks) {
+  std::vector<json_report> listed(checks.size());
+  std::transform(checks.begin(), checks.end(), listed.begin(), report_of);
+  return listed;
+}
+
+std::string as_table(const std::vector<vector_check>& checks, double alpha) {
+  std::string out = text(padded("KS p", 28), padded("AD p", 12), padded("all four", 12), "\n");
+  const vector_check& worst = worst_of(checks);
+  for (const vector_check& one : checks) {
+    // Of many, only those that matter.
+    if (checks.size() > 21 && &one != &worst && &one != &checks.back() &&
+        one.result.p_value >= alpha / static_cast<double>(checks.size()))
+      continue;
+    out += padded(one.name, -16);
+    for (const double p : {one.result.ks.p_value, one.result.ad.p_value})
+      out += padded(one.result.n == 0 ? "" : shown(p, 4), 12);
+    out += padded(shown(one.result.p_value, 4), 12) + '\n';
+  }
+  return out;
+}
+
+std::vector<vector_check> test_other_coordinates(const arguments& given, const std::optional<metadata>& about,
+                                                 const recipe& source, const test_request& request) {
+  sample_table rows;
+  if (given.operands.empty()) {
+    const row_range first{request.rows.first,
+                          std::min(request.rows.count * request.trials, most_joint_values / source.dim)};
+    rows = rows_in_memory(source, exact_starts(source), first, request.where);
+  } else {
+    rows = read_all_columns(given.operands.front(), read_options_from(given, about), most_joint_values);
+    if (rows.columns != source.dim) return {};
+  }
+  const std::vector<double> locs(source.dim, source.law.loc), scales(source.dim, source.law.scale);
+  recipe law{{{source.law.q}, 0, source.dim}};
+  law.set_geometry(vector_geometry::with_scales(law.dim, locs.data(), scales.data()));
+  return test_vectors(law, rows.type, rows.values, {1, std::min(law.dim, largest_matrix), true}, request);
+}
+
 int test_with_geometry(const arguments& given, const std::optional<metadata>& about, test_request request) {
   given.forbid({"--trials", "--histogram"}, "for vectors with a list or a matrix");
   const double alpha = alpha_from(given);
@@ -83,40 +140,26 @@ int test_with_geometry(const arguments& given, const std::optional<metadata>& ab
   if (rows.columns == 0) return 0;
   if (rows.values.empty()) refuse("samples must not be empty");
   const auto column = static_cast<u32>(given.count("--column", 0, 1, law.dim));
-  request.shows_progress = false;
-  const std::vector<vector_check> checks =
-      test_vectors(law, rows.type, rows.values, column == 0 ? std::nullopt : std::optional(column - 1), request);
-  const vector_check& worst = *std::min_element(
-      checks.begin(), checks.end(),
-      [](const vector_check& a, const vector_check& b) { return a.result.p_value < b.result.p_value; });
-  const double p_value = std::min(1., worst.result.p_value * static_cast<double>(checks.size()));
+  const vector_scope scope = column == 0 ? vector_scope{0, law.dim, true} : vector_scope{column - 1, column, false};
+  const std::vector<vector_check> checks = test_vectors(law, rows.type, rows.values, scope, request);
+  const double p_value = p_value_of(checks);
   const u64 n = rows.values.size() / law.dim;
   const std::string source =
       given.operands.empty() ? text(name_of(law.engine, method_names), " engine") : given.operands.front();
   const std::string heading =
       text(source, ": ", n, " vectors of ", law.dim, " coordinates against q = ", shown(law.law.q, 13));
-  if (request.for_plot) write_whole(plot_from(given), fit_plot(heading + ", " + worst.name, worst.result, worst.loc));
+  if (request.for_plot) {
+    const vector_check& shown_check = worst_of(checks).result.n == 0 ? checks.back() : worst_of(checks);
+    write_whole(plot_from(given), fit_plot(heading + ", " + shown_check.name, shown_check.result, shown_check.loc));
+  }
 
   if (given.has("--json")) {
-    std::vector<json_report> listed(checks.size());
-    std::transform(checks.begin(), checks.end(), listed.begin(), as_json);
     json_report out;
-    out.add("source", source).add("q", law.law.q).add("n", n).add("dim", law.dim).add("checks", listed);
+    out.add("source", source).add("q", law.law.q).add("n", n).add("dim", law.dim).add("checks", as_json(checks));
     if (given.operands.empty() && law.points.empty()) out.add("seed", law.seed);
     print(out.add("p_value", p_value).add("alpha", alpha).add("passed", p_value >= alpha).line());
   } else {
-    std::string out = text(heading, "\n", padded("KS p", 28), padded("AD p", 12), padded("all four", 12), "\n");
-    for (const vector_check& one : checks) {
-      // Of many, only those that matter.
-      if (checks.size() > 21 && &one != &worst && &one != &checks.back() &&
-          one.result.p_value >= alpha / static_cast<double>(checks.size()))
-        continue;
-      out += padded(one.name, -16);
-      for (const double p : {one.result.ks.p_value, one.result.ad.p_value, one.result.p_value})
-        out += padded(shown(p, 4), 12);
-      out += '\n';
-    }
-    print(out + verdict_line(p_value, alpha));
+    print(heading + "\n" + as_table(checks, alpha) + verdict_line(p_value, alpha));
   }
   return p_value >= alpha ? 0 : exit_check_failed;
 }

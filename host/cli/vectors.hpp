@@ -2,7 +2,8 @@
 #pragma once
 
 #include "host/cli/options.hpp"
-#include "host/stats/goodness.hpp"
+#include "host/io/json_report.hpp"
+#include "host/stats/vector_fit.hpp"
 
 namespace qgauss::detail {
 
@@ -13,5 +14,15 @@ void geometry_from(const arguments& given, recipe& into, const std::optional<par
 
 // Prints the result, and returns the exit status. `about` is the FILE's, if there is one.
 int test_with_geometry(const arguments& given, const std::optional<metadata>& about, test_request request);
+
+// For isotropic vectors whose first coordinate is tested in full: the other checks, on as many rows as is quick. The
+// rows are the FILE's, if there is one.
+std::vector<vector_check> test_other_coordinates(const arguments& given, const std::optional<metadata>& about,
+                                                 const recipe& source, const test_request& request);
+
+// Of all the checks together.
+double p_value_of(const std::vector<vector_check>& checks);
+std::vector<json_report> as_json(const std::vector<vector_check>& checks);
+std::string as_table(const std::vector<vector_check>& checks, double alpha);
 
 }  // namespace qgauss::detail

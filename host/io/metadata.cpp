@@ -1,6 +1,7 @@
 #include "host/io/metadata.hpp"
 
 #include <nlohmann/json.hpp>
+#include <qgauss/detail/ziggurat_frame.hpp>
 
 #include "host/io/file.hpp"
 #include "host/io/json_report.hpp"
@@ -157,8 +158,6 @@ metadata from_json(const json& in) {
   from.lower = limit_in(in, "lower", -infinity());
   from.upper = limit_in(in, "upper", infinity());
   const u64 arithmetic = count_in(in, "arithmetic");
-  from.is_first_inversion = arithmetic == 1 && is_truncated(from) && from.engine != method::ziggurat;
-  if (arithmetic != arithmetic_of(from)) about.unknown_arithmetic = arithmetic;
   from.dim = static_cast<unsigned>(lesser<u64>(count_in(in, "dim"), UINT32_MAX));
   if (version == 2 || (version == 3 && in.contains("geometry"))) from.set_geometry(geometry_in(in, from.dim));
   from.maps = {count_in(in, "degree"), count_in(in, "order"), count_in(in, "iterations")};
@@ -176,12 +175,24 @@ metadata from_json(const json& in) {
   std::from_chars(digits.data(), digits.data() + digits.size(), about.checksum, 16);
   if (digits != hexadecimal(about.checksum)) refuse("\"checksum\" must be 16 hexadecimal digits");
   if (about.rows_written > about.rows.count) refuse("\"rows_written\" must be at most \"n\"");
+  if (arithmetic == 1 && is_truncated(from) && from.engine != method::ziggurat) from.inverted_by = inversion::first;
+  if (arithmetic == 2) from.inverted_by = inversion::second;
   check_recipe(from);
+  if (arithmetic != arithmetic_of(from)) about.unknown_arithmetic = arithmetic;
   check_rows(about.rows);
   return about;
 }
 
 }  // namespace
+
+u64 arithmetic_of(const recipe& source) {
+  if (!is_truncated(source)) return 1;
+  if (source.inverted_by != inversion::third) return static_cast<u64>(source.inverted_by);
+  if (source.engine == method::ziggurat && make_ziggurat_frame(source.law, source.lower, source.upper).has_table)
+    return 2;
+  const truncation in = make_truncation(source.law, source.lower, source.upper);
+  return in.narrow.applies() || in.law.inverse_a > in.law.most_fraction_inverse_a ? 3 : 2;
+}
 
 std::string json_string(const std::string& words) {
   return json(words).dump(-1, ' ', false, json::error_handler_t::replace);

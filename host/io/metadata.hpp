@@ -16,7 +16,7 @@ inline u64 metadata_version_of(const recipe& source) {
 }
 
 // The `arithmetic` of a recipe's rows. It goes up for those whose last bits a release moves, and only for those.
-inline u64 arithmetic_of(const recipe& source) { return is_truncated(source) && !source.is_first_inversion ? 2 : 1; }
+u64 arithmetic_of(const recipe& source);
 
 struct metadata {
   recipe source;

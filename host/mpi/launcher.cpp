@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <array>
+#include <cctype>
 #include <csignal>
 #include <cstdlib>
 #include <fstream>
@@ -22,10 +23,29 @@ long number_in(const char* name) {
   return value == nullptr ? 0 : std::strtol(value, nullptr, 10);
 }
 
+std::string value_of(const char* name) { return is_set(name) ? std::getenv(name) : ""; }
+
+// A task's parent has a title such as "slurmstepd: [12.0]", and a batch script's "slurmstepd: [12.batch]".
 bool is_slurm_task() {
-  std::string parent;
-  std::ifstream(text("/proc/", getppid(), "/comm")) >> parent;
-  return parent == "slurmstepd";
+  std::string title;
+  std::getline(std::ifstream(text("/proc/", getppid(), "/cmdline")), title, ']');
+  return title.rfind("slurmstepd: [", 0) == 0 && std::isdigit(static_cast<unsigned char>(title.back())) != 0;
+}
+
+// Only a shell with job control puts a command in a process group of its own, on a terminal.
+bool was_typed() {
+  const int terminal = open("/dev/tty", O_RDONLY | O_CLOEXEC);
+  if (terminal >= 0) close(terminal);
+  return terminal >= 0 && getpgrp() != getsid(0);
+}
+
+// Slurm hands all of a step's variables on to the steps and jobs that it starts. The name of the MPI job tells whose
+// they are.
+bool has_own_mpi_job() {
+  const std::string step = value_of("SLURM_JOB_ID") + "." + value_of("SLURM_STEP_ID"), job = value_of("PMIX_NAMESPACE");
+  if (is_set("PMIX_RANK") && (job.rfind("slurm.pmix.", 0) != 0 || job == "slurm.pmix." + step)) return true;
+  const bool is_inherited = is_set("SLURM_STEP_ID") && is_set("PMI_JOBID") && value_of("PMI_JOBID") != step;
+  return (is_set("PMI_FD") || is_set("PMI_PORT") || is_set("PMI_RANK")) && !is_inherited;
 }
 
 // A launcher lets each rank start MPI once. PMI then closes the rank's socket; PMIx leaves no sign, so we leave one in
@@ -51,13 +71,12 @@ long launched_ranks() {
   if (setting != nullptr && std::string_view(setting) == "off") return 1;
   // A shell from `srun --pty` has a whole step's variables, and no other rank runs what is typed there.
   const bool is_under_mpirun = is_set("OMPI_COMM_WORLD_SIZE") || is_set("MPI_LOCALNRANKS");
-  if (is_set("SLURM_PTY_PORT") && !is_under_mpirun) return 1;
+  if (!is_under_mpirun && is_set("SLURM_STEP_ID") && was_typed()) return 1;
   const long ranks = number_in(is_set("OMPI_COMM_WORLD_SIZE") ? "OMPI_COMM_WORLD_SIZE"
                                : is_set("PMI_SIZE")           ? "PMI_SIZE"
                                                               : "SLURM_STEP_NUM_TASKS");
   if (ranks < 2) return 1;
-  if (!is_set("PMIX_RANK") && !is_set("PMI_FD") && !is_set("PMI_PORT") && !is_set("PMI_RANK") &&
-      !is_set("OMPI_COMM_WORLD_RANK")) {
+  if (!is_under_mpirun && !has_own_mpi_job()) {
     if (is_slurm_task())
       refuse("srun started ", ranks, " tasks without MPI; give it --mpi=pmix, use --shard K/N, or ", how_to_run_alone);
     return 1;

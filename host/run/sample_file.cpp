@@ -53,7 +53,7 @@ sample_file::sample_file(const std::string& path, metadata wanted, overwrite_pol
 std::string sample_file::mismatch_with(const metadata& stored) const {
   metadata wanted = about_;
   if (policy_.adopts_seed) wanted.source.seed = stored.source.seed;
-  wanted.source.is_first_inversion = stored.source.is_first_inversion;
+  wanted.source.inverted_by = stored.source.inverted_by;
   return difference(stored, wanted);
 }
 

@@ -88,7 +88,7 @@ void write_together(const run_request& request, sample_file* out, cluster& ranks
   std::string path;
   if (out != nullptr) {
     out->checkpoint();
-    agreed = {out->about().source.seed, out->about().rows_written, out->about().source.is_first_inversion ? 1U : 0U};
+    agreed = {out->about().source.seed, out->about().rows_written, static_cast<u64>(out->about().source.inverted_by)};
     path = out->partial_path();
   }
   ranks.sum(agreed);
@@ -96,7 +96,7 @@ void write_together(const run_request& request, sample_file* out, cluster& ranks
   metadata about = request.about;
   about.source.seed = agreed[0];
   about.rows_written = agreed[1];
-  about.source.is_first_inversion = agreed[2] != 0;
+  about.source.inverted_by = static_cast<inversion>(agreed[2]);
 
   const recipe& source = about.source;
   const auto parts = static_cast<u64>(ranks.size());

@@ -49,7 +49,7 @@ void generator::keep_starts(const void* starts, std::size_t bytes) {
 
 void generator::fill(row_range rows, void* out) {
   row_request request{recipe_, rows};
-  request.is_first_inversion = recipe_.is_first_inversion;
+  request.inverted_by = recipe_.inverted_by;
   if (recipe_.is_sequential()) {
     request.paper_orbits = {static_cast<paper_point*>(starts_.get()), recipe_.points.size()};
   } else {

@@ -14,8 +14,9 @@ template <class T, class Kind> row_kind<T> from_streams_or_orbits(const Kind& ki
 
 template <class T> row_kind<T> exact_kind(const row_request& request, const row_settings& asked) {
   if (asked.is_truncated()) {
-    return request.is_first_inversion ? from_streams_or_orbits<T>(first_truncated_rows<T>(asked), request)
-                                      : from_streams_or_orbits<T>(truncated_rows<T>(asked), request);
+    return request.inverted_by == inversion::first
+               ? from_streams_or_orbits<T>(first_truncated_rows<T>(asked), request)
+               : from_streams_or_orbits<T>(truncated_rows<T>(asked, request.inverted_by), request);
   }
   const bool has_default_streams = asked.source.by == stepping::default_maps && request.exact_orbits.count == 0;
   if (asked.laws.each.q != nullptr) return per_row_rows<T>(asked);

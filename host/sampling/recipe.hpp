@@ -4,6 +4,7 @@
 #include <array>
 #include <qgauss/bulk.hpp>
 #include <qgauss/detail/layout.hpp>
+#include <qgauss/truncated.hpp>
 #include <vector>
 
 #include "kernels/rows/paper_rows.hpp"
@@ -36,8 +37,8 @@ inline constexpr maps appendix_maps{8, 2, 1};
 
 struct recipe : sequence {
   dtype type = dtype::f64;
-  std::vector<point> points = {};   // if any, one orbit each in place of the seed's streams
-  bool is_first_inversion = false;  // truncated with arithmetic 1, to verify or resume an old file
+  std::vector<point> points = {};            // if any, one orbit each in place of the seed's streams
+  inversion inverted_by = inversion::third;  // an earlier one verifies or resumes an old file
   std::shared_ptr<const vector_geometry> kept_geometry = {};
 
   void set_geometry(const vector_geometry& given) {

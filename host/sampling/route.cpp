@@ -3,6 +3,7 @@
 #include "host/sampling/device_rows.hpp"
 #include "host/sampling/geometry.hpp"
 #include "host/sampling/kinds.hpp"
+#include "host/sampling/overlap.hpp"
 #include "host/sampling/per_row.hpp"
 #include "kernels/cpu/arrays.hpp"
 #include "kernels/cpu/fill.hpp"
@@ -48,8 +49,16 @@ template <class T> void sample_rows(const row_request& request, T* out, const ba
   require(request.rows.count == 0 || out != nullptr, "out must not be null");
   require(reinterpret_cast<std::uintptr_t>(out) % sizeof(T) == 0, "out must be aligned for its type");
   if (request.rows.count == 0) return static_cast<void>(kind_without_tables<T>(request));
-  const row_settings settings = settings_for<T>(request.from, request.per_row);
+  row_settings settings = settings_for<T>(request.from, request.per_row);
   require(request.rows.count <= PTRDIFF_MAX / (sizeof(T) * settings.dim), "rows must fit in memory");
+  // A GPU's thread reads its row's parameters before it writes, but the CPU's kernels come back to some.
+  std::vector<double> copy;
+  const u64 rows = request.rows.count;
+  for_each_in_place(settings.laws.each, rows, out, rows * settings.dim, [&](const double*& array) {
+    if (on.is_cuda) return;
+    copy.assign(array, array + rows);
+    array = copy.data();
+  });
   on.is_cuda ? run_on_device(request, settings, out, on) : run_on_cpu(request, settings, out, on);
 }
 

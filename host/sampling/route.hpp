@@ -31,7 +31,7 @@ struct row_request {
   row_parameters per_row = {};
   orbit_set<const state> exact_orbits = {};
   orbit_set<paper_point> paper_orbits = {};
-  bool is_first_inversion = false;  // as in a recipe
+  inversion inverted_by = inversion::third;
 };
 
 // Checks the request, chooses its kind of row, and runs the back end's kernel. `out` is in that back end's memory, and

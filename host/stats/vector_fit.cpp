@@ -5,6 +5,8 @@
 #include <boost/math/special_functions/gamma.hpp>
 
 #include "host/sampling/geometry.hpp"
+#include "host/stats/p_values.hpp"
+#include "host/stats/whitening.hpp"
 #include "host/support/text.hpp"
 #include "kernels/checks/hypothesis.hpp"
 #include "kernels/cpu/parallel.hpp"
@@ -17,90 +19,135 @@ template <class T> test_result test_column(const parameters& law, const std::vec
   return test_values<T>({law}, feed_of(values.data(), values.size()), request);
 }
 
-// For a standard isotropic vector of that many coordinates, whose squares have this sum.
-tail_masses radius_masses(double k, double rank, double square) {
-  namespace math = boost::math;
-  using in_doubles = math::policies::policy<math::policies::promote_double<false>>;
-  if (magnitude(k) < 1e-10)
-    return {math::gamma_p(rank / 2, square / 2, in_doubles{}), math::gamma_q(rank / 2, square / 2, in_doubles{})};
-  // k R^2 / (1 + k R^2) is a beta variate, or for a bounded law -k R^2.
-  const double other = k > 0 ? 1 / (2 * k) : 1 - 1 / (2 * k) - rank / 2;
-  const double share = k > 0 ? k * square / (1 + k * square) : lesser(-k * square, 1.),
-               rest = k > 0 ? 1 / (1 + k * square) : 1 - share;
-  if (share < 0.5)
-    return {math::ibeta(rank / 2, other, share, in_doubles{}), math::ibetac(rank / 2, other, share, in_doubles{})};
-  return {math::ibetac(other, rank / 2, rest, in_doubles{}), math::ibeta(other, rank / 2, rest, in_doubles{})};
-}
-
-// Each row's radius, as the normal variate with the same rank. Rows so far out that they may overflow are left out.
-std::vector<double> radius_scores(const sequence& law, dtype type, const std::vector<double>& values, int threads) {
-  const geometry_data& geometry = geometry_data::of(*law.geometry);
-  const mixing<double> by = geometry.on_host<double>();
-  const auto pivot = [&](u32 j) { return by.weights[by.is_diagonal ? j : banded_place(j, j)]; };
-  const double scale = geometry.isotropic_law<double>(law).scale, k = curvature(law.law.q);
-  std::vector<bool> is_free(by.n);
-  double rank = 0, widest = scale;
-  for (u32 j = 0; j < by.n; ++j) {
-    is_free[j] = pivot(j) > 1e-4 * geometry.marginal_law(law, j).scale / scale;
-    rank += is_free[j] ? 1 : 0;
-    widest = greater(widest, geometry.marginal_law(law, j).scale);
-  }
-  if (rank == 0) return {};
-  const double reach =
-      lesser((type == dtype::f32 ? format<float>::largest : format<double>::largest) / widest / 4, 1e140);
-  const tail_masses kept = radius_masses(k, rank, reach * reach);
-
-  std::vector<double> scores(values.size() / by.n);
-  const qgauss::law normal(1);
-  parallel_slices(scores.size(), 256, threads, [&](u64 begin, u64 end) {
-    std::vector<double> x(by.n);
+// Each sample is known only to lie between a `lowest` and a `highest`, and so is each one by rank. This tests them
+// where they fit best, so that rounding and overflow never fail a run. `tail(x, is_upper)` is the law's mass beyond x.
+template <class Tail>
+test_result test_intervals(std::vector<double> lowest, std::vector<double> highest, const Tail& tail,
+                           test_request request) {
+  const u64 n = lowest.size();
+  const int threads = request.where.threads;
+  parallel_for(2, threads, [&](u64 which) {
+    std::vector<double>& ends = which == 0 ? lowest : highest;
+    std::sort(ends.begin(), ends.end());
+  });
+  const law normal(1);
+  parallel_slices(n, 256, threads, [&](u64 begin, u64 end) {
     for (u64 i = begin; i < end; ++i) {
-      double square = 0;
-      for (u32 j = 0; j < by.n; ++j) {
-        double rest = values[i * by.n + j] - by.loc[j];
-        for (u32 column = 0; column < j && !by.is_diagonal; ++column)
-          rest -= by.weights[banded_place(j, column)] * x[column];
-        // Rounding drowns a coordinate that the others nearly fix.
-        x[j] = is_free[j] ? rest / pivot(j) : 0;
-        square += (x[j] / scale) * (x[j] / scale);
-      }
-      scores[i] = not_a_number();
-      if (!(square < reach * reach)) continue;
-      const tail_masses at = radius_masses(k, rank, square);
-      // Rounding may put a row on the centre, or on the support's edge.
-      const bool is_rounded = square == 0 || magnitude(1 + k * square) < 1e-4;
-      const double tail = greater(lesser(at.below, at.above - kept.above) / kept.below,
-                                  is_rounded ? least_at_edge(scores.size()) : 1e-300);
-      scores[i] = (at.below < at.above - kept.above ? -1 : 1) * isf(normal, lesser(tail, 0.5));
+      const bool is_upper = 2 * i >= n;
+      const double due = (static_cast<double>(is_upper ? n - 1 - i : i) + 0.5) / static_cast<double>(n);
+      const double most = tail(is_upper ? lowest[i] : highest[i], is_upper);
+      const double mass = most <= due ? most : std::max(due, tail(is_upper ? highest[i] : lowest[i], is_upper));
+      lowest[i] = (is_upper ? 1 : -1) * isf(normal, std::clamp(mass, 1e-300, 1 - 1e-16));
     }
   });
-  scores.erase(std::remove_if(scores.begin(), scores.end(), [](double x) { return is_nan(x); }), scores.end());
-  return scores;
+  request.is_ours = false;
+  return test_column({1}, lowest, request);
+}
+
+// Of a standard isotropic vector with that many coordinates.
+double radius_tail(double k, double rank, double radius, bool is_upper) {
+  namespace math = boost::math;
+  using in_doubles = math::policies::policy<math::policies::promote_double<false>>;
+  const double square = radius * radius;
+  if (!is_finite(square) || k * square <= -1) return is_upper ? 0 : 1;
+  if (magnitude(k) * (rank + 100) < 1e-8)
+    return is_upper ? math::gamma_q(rank / 2, square / 2, in_doubles{})
+                    : math::gamma_p(rank / 2, square / 2, in_doubles{});
+  // k R^2 / (1 + k R^2) is a beta variate, or for a bounded law -k R^2.
+  double a = rank / 2, b = k > 0 ? 1 / (2 * k) : 1 - 1 / (2 * k) - rank / 2;
+  double share = k > 0 ? k * square / (1 + k * square) : -k * square;
+  if (share > 0.5) {
+    share = k > 0 ? 1 / (1 + k * square) : 1 - share;
+    std::swap(a, b);
+    is_upper = !is_upper;
+  }
+  return is_upper ? math::ibetac(a, b, share, in_doubles{}) : math::ibeta(a, b, share, in_doubles{});
+}
+
+// A fixed coordinate's misfit, given the free ones, is Student's t with `rank` more degrees of freedom, or lighter than
+// normal. This looks for one row that is far out, and for many that are somewhat so.
+test_result test_misfits(double k, u32 rank, u32 fixed, const std::vector<double>& misfits) {
+  const law one(k > 0 ? student_t(1 / k + rank) : parameters{});
+  constexpr double unusual = 0.01;
+  const double limit = isf(one, unusual / 2 / fixed), n = static_cast<double>(misfits.size());
+  const auto count =
+      static_cast<u64>(std::count_if(misfits.begin(), misfits.end(), [&](double x) { return x > limit; }));
+  const double of_worst = 2 * fixed * n * sf(one, *std::max_element(misfits.begin(), misfits.end()));
+  const double of_count = static_cast<double>(count) > unusual * n ? count_p_value(count, misfits.size(), unusual) : 1;
+  test_result found;
+  found.p_value = found.tails_p_value = std::min(1., 2 * std::min(of_worst, of_count));
+  return found;
+}
+
+void test_jointly(const sequence& law, const whitening& undo, const std::vector<double>& values,
+                  const test_request& request, std::vector<vector_check>& checks) {
+  const u64 n = values.size() / law.dim;
+  const double k = curvature(law.law.q), rank = undo.rank();
+  std::vector<double> lowest(n), highest(n), misfits(n);
+  parallel_slices(n, 256, request.where.threads, [&](u64 begin, u64 end) {
+    std::vector<double> room(law.dim);
+    for (u64 i = begin; i < end; ++i) {
+      const whitening::finding found = undo.of(&values[i * law.dim], room.data());
+      lowest[i] = found.radius.lower;
+      highest[i] = found.radius.upper;
+      misfits[i] = k > 0 ? found.misfit / std::sqrt((1 + k * highest[i] * highest[i]) / (1 + k * rank)) : found.misfit;
+    }
+  });
+  if (undo.rank() < law.dim)
+    checks.push_back({"tied coordinates", 0, test_misfits(k, undo.rank(), law.dim - undo.rank(), misfits)});
+  const auto tail = [&](double radius, bool is_upper) { return radius_tail(k, rank, radius, is_upper); };
+  checks.push_back({"radius", 0, test_intervals(std::move(lowest), std::move(highest), tail, request)});
+}
+
+// Whether a coordinate is more than the law rounded once to T.
+template <class T> bool is_blurred(const whitening& undo, u32 j, const parameters& own, const std::vector<T>& column) {
+  const interval typical = undo.unrounded(j, own.loc + own.scale);
+  const bool is_coarse = (typical.upper - typical.lower) * std::sqrt(column.size()) > 0.01 * own.scale;
+  const auto [least, most] = std::minmax_element(column.begin(), column.end());
+  const double farthest = std::max(own.loc - *least, *most - own.loc) + (typical.upper - typical.lower);
+  return !is_finite(farthest) || farthest >= support(law(own.q, 0, own.scale)).upper ||
+         (is_coarse && !undo.is_diagonal());
+}
+
+template <class T>
+test_result test_coordinate(const sequence& of, const whitening& undo, u32 j, const std::vector<double>& values,
+                            const test_request& request) {
+  const parameters own = geometry_data::of(*of.geometry).marginal_law(of, j);
+  std::vector<T> column(values.size() / of.dim);
+  for (u64 i = 0; i < column.size(); ++i) column[i] = static_cast<T>(values[i * of.dim + j]);
+  if (own.scale == 0) {
+    test_result found;
+    if (std::any_of(column.begin(), column.end(), [&](T x) { return x != static_cast<T>(own.loc); })) found.p_value = 0;
+    return found;
+  }
+  if (!is_blurred(undo, j, own, column)) return test_column(own, column, request);
+  std::vector<double> lowest, highest;
+  for (const T x : column) {
+    const interval was = undo.unrounded(j, x);
+    lowest.push_back(was.lower);
+    highest.push_back(was.upper);
+  }
+  const law rounded(own.q, request.is_ours ? static_cast<T>(own.loc) : own.loc, own.scale);
+  const auto tail = [&](double x, bool is_upper) { return is_upper ? sf(rounded, x) : cdf(rounded, x); };
+  return test_intervals(std::move(lowest), std::move(highest), tail, request);
 }
 
 }  // namespace
 
 std::vector<vector_check> test_vectors(const sequence& law, dtype type, const std::vector<double>& values,
-                                       std::optional<u32> only, test_request request) {
+                                       vector_scope scope, test_request request) {
+  request.trials = 1;
+  request.by_histogram = request.shows_progress = false;
+  request.ranks = nullptr;
+  const whitening undo(law, type, request.is_ours);
   std::vector<vector_check> checks;
-  for (u32 j = only.value_or(0); j < (only ? *only + 1 : law.dim); ++j) {
-    const parameters own = geometry_data::of(*law.geometry).marginal_law(law, j);
-    vector_check& check = checks.emplace_back(vector_check{text("coordinate ", j + 1), own.loc, {}});
-    with_dtype(type, [&](auto value) {
-      using T = decltype(value);
-      std::vector<T> column(values.size() / law.dim);
-      for (u64 i = 0; i < column.size(); ++i) column[i] = static_cast<T>(values[i * law.dim + j]);
-      if (own.scale != 0) {
-        check.result = test_column(own, column, request);
-      } else if (std::any_of(column.begin(), column.end(), [&](T x) { return x != static_cast<T>(own.loc); })) {
-        check.result.p_value = 0;
-      }
-    });
+  for (u32 j = scope.first; j < scope.end; ++j) {
+    checks.push_back(
+        {text("coordinate ", j + 1), geometry_data::of(*law.geometry).loc[j], with_dtype(type, [&](auto value) {
+           return test_coordinate<decltype(value)>(law, undo, j, values, request);
+         })});
   }
-  request.is_ours = false;
-  const std::vector<double> scores =
-      only ? std::vector<double>{} : radius_scores(law, type, values, request.where.threads);
-  if (!scores.empty()) checks.push_back({"radius", 0, test_column({1}, scores, request)});
+  if (scope.jointly && undo.rank() != 0) test_jointly(law, undo, values, request, checks);
   return checks;
 }
 

@@ -1,4 +1,5 @@
-// Tests of fit of vectors that have a geometry: each coordinate against its law, and the radius against its own.
+// Tests of fit of vectors: each coordinate against its law, the radius against its own, and what a singular matrix
+// fixes.
 #pragma once
 
 #include "host/stats/goodness.hpp"
@@ -11,8 +12,16 @@ struct vector_check {
   test_result result;
 };
 
-// `values` holds rows of law.dim. With `only`, that coordinate alone is tested; otherwise the radius comes last.
+// The coordinates from `first` up to `end`, and with `jointly` the checks of whole rows, of which the radius is the
+// last.
+struct vector_scope {
+  u32 first;
+  u32 end;
+  bool jointly;
+};
+
+// `values` holds rows of law.dim, and the law has a geometry.
 std::vector<vector_check> test_vectors(const sequence& law, dtype type, const std::vector<double>& values,
-                                       std::optional<u32> only, test_request request);
+                                       vector_scope scope, test_request request);
 
 }  // namespace qgauss::detail

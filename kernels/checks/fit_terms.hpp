@@ -83,6 +83,20 @@ template <class T> QGAUSS_HD tail_masses tails_at_sorted(const hypothesis<T>& la
   return {from.below + share * mass, to.above + (1 - share) * mass};
 }
 
+// Samples on a finite edge take up least_at_edge, so the others come after that.
+template <class T>
+QGAUSS_HD tail_masses past_the_edges(const hypothesis<T>& law, const T* sorted, u64 n, u64 i, tail_masses at) {
+  const double least = least_at_edge(n);
+  const auto is_taken = [&](T first, T last) {
+    return is_finite(first) && count_up_to(sorted, n, last) > count_up_to(sorted, n, next_down(first));
+  };
+  if (at.below < least && sorted[i] > law.low.inner && is_taken(law.low.outer, law.low.inner))
+    return {least, 1 - least};
+  if (at.above < least && sorted[i] < law.high.inner && is_taken(law.high.inner, law.high.outer))
+    return {1 - least, least};
+  return at;
+}
+
 // a - ln(1 + a).
 QGAUSS_INLINE double log_shortfall(double a) {
   if (magnitude(a) > 0x1p-6) return a - log1p(a);
@@ -105,7 +119,7 @@ QGAUSS_INLINE fit_sums terms_at(double tail, double log_tail, bool is_upper, u64
 template <class T>
 QGAUSS_HD __attribute__((noinline)) fit_sums exact_terms(const hypothesis<T>& law, const T* sorted, u64 n, u64 i) {
   return with_best_fma([&] {
-    const tail_masses at = tails_at_sorted(law, sorted, n, i);
+    const tail_masses at = past_the_edges(law, sorted, n, i, tails_at_sorted(law, sorted, n, i));
     return terms_at(lesser(at.below, at.above), at.log_least, at.above < at.below, i, n);
   });
 }

@@ -38,23 +38,35 @@ template <class T> hypothesis<T> make_hypothesis(const parameters& law, double l
   return {form.in, is_finite(lower) || is_finite(upper), {-mirrored.inner, -mirrored.outer}, end_at(form.highest)};
 }
 
-QGAUSS_HD inline tail_masses truncated_tails(const truncation& in, const outer_mass<double>& mass, bool is_above_loc) {
-  if (in.side == 0) {
-    const double inner = is_above_loc ? in.inner.upper : in.inner.lower,
-                 outer = is_above_loc ? in.outer.upper : in.outer.lower;
-    const double beyond = greater(mass.inner >= 0 ? inner - mass.inner : mass.value() - outer, 0.) / in.share;
-    const double rest = ((is_above_loc ? in.inner.lower : in.inner.upper) + mass.complement()) / in.share;
-    return is_above_loc ? tail_masses{rest, beyond} : tail_masses{beyond, rest};
-  }
-  const double drop = lesser(mass.logarithm() - in.log_near, 0.);
-  const double near = -expm1(drop) / in.share, far = greater(exp(drop) - in.left_over, 0.) / in.share;
+// Rounding in a difference of masses. A value that is inside the limits is never taken to be nearer to one than this.
+inline constexpr double mass_resolution = 0x1p-52;
+
+// Where the mass beyond the near limit has fallen by e^drop.
+QGAUSS_HD inline tail_masses one_sided_tails(const truncation& in, double drop) {
+  const double from_near = greater(-drop, -mass_resolution * in.log_near);
+  const double near = -expm1(-from_near) / in.share;
+  double far = exp(-from_near) / in.share;
+  if (is_finite(in.log_left_over))
+    far *= -expm1(lesser(in.log_left_over - drop, mass_resolution * (in.log_near + in.log_left_over)));
   return in.side > 0 ? tail_masses{near, far} : tail_masses{far, near};
+}
+
+QGAUSS_HD inline tail_masses truncated_tails(const truncation& in, const outer_mass<double>& mass, bool is_above_loc) {
+  if (in.side != 0) return one_sided_tails(in, mass.logarithm() - in.log_near);
+  const double inner = is_above_loc ? in.inner.upper : in.inner.lower,
+               outer = is_above_loc ? in.outer.upper : in.outer.lower, within = mass.complement();
+  const double beyond =
+      greater(within < 0.5 ? inner - within : mass.value() - outer, mass_resolution * lesser(inner, outer)) / in.share;
+  const double rest = ((is_above_loc ? in.inner.lower : in.inner.upper) + within) / in.share;
+  return is_above_loc ? tail_masses{rest, beyond} : tail_masses{beyond, rest};
 }
 
 // The masses on each side of x + nudge, where nudge is less than an ulp of x.
 template <class T> QGAUSS_HD tail_masses tails_at(const hypothesis<T>& law, double x, double nudge = 0) {
   if (x - law.in.limits.lower + nudge <= 0) return {0, 1, -infinity()};
   if (x - law.in.limits.upper + nudge >= 0) return {1, 0, -infinity()};
+  if (const narrow_law& narrow = law.in.narrow; narrow.applies())
+    return one_sided_tails(law.in, narrow.log_share_beyond(magnitude(x - narrow.origin + nudge)));
   const outer_mass<double> mass = mass_beyond(law.in.law, minus_log_u_at(law.in.law, x, nudge));
   const bool is_above_loc = x - law.in.law.loc + nudge > 0;
   if (law.is_truncated) return truncated_tails(law.in, mass, is_above_loc);

@@ -68,7 +68,7 @@ template <class T> struct first_truncated_rows {
   truncated_shape<T> constants;
 
   explicit first_truncated_rows(const row_settings& asked)
-      : source(asked.source), constants(make_truncated_shape<T, first_law>(asked)) {}
+      : source(asked.source), constants(make_truncated_shape<T, first_law>(asked, inversion::first)) {}
 
   [[nodiscard]] static u64 cost() { return 128; }
   [[nodiscard]] QGAUSS_INLINE state start(u64 stream, u32 draw) const { return source.after(stream, draw); }

@@ -8,10 +8,11 @@
 namespace qgauss::detail {
 
 // `Law` picks the arithmetic.
-template <class T, class Law = law_shape> truncated_shape<T> make_truncated_shape(const row_settings& asked) {
+template <class T, class Law = law_shape>
+truncated_shape<T> make_truncated_shape(const row_settings& asked, inversion by = inversion::third) {
   require(!varies(asked.laws.each), "lower and upper need one q, loc and scale for all rows");
   require(asked.dim == 1, "lower and upper need dim = 1");
-  return make_truncated_shape<T, Law>(asked.laws.shared, asked.limits.lower, asked.limits.upper);
+  return make_truncated_shape<T, Law>(asked.laws.shared, asked.limits.lower, asked.limits.upper, by);
 }
 
 template <class T> struct truncated_rows {
@@ -21,8 +22,8 @@ template <class T> struct truncated_rows {
   truncated_shape<T> constants;
   tabled_law terms;
 
-  explicit truncated_rows(const row_settings& asked)
-      : source(asked.source), constants(make_truncated_shape<T>(asked)), terms(constants.in.law) {}
+  truncated_rows(const row_settings& asked, inversion by)
+      : source(asked.source), constants(make_truncated_shape<T>(asked, by)), terms(constants.in.law) {}
 
   [[nodiscard]] static u64 cost() { return 32; }
   [[nodiscard]] QGAUSS_INLINE state start(u64 stream, u32 draw) const { return source.after(stream, draw); }

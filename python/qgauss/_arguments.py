@@ -32,11 +32,22 @@ def whole_number(name: str, value: Any, least: int, most: int) -> int:
     return number
 
 
-def reals(name: str, value: ArrayLike) -> NDArray[np.float64]:
+def _numbers(name: str, value: ArrayLike) -> NDArray[np.float64]:
     array = np.asarray(value)
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must be a real number or an array of them, not {value!r}")
     return array.astype(np.float64, copy=False)
+
+
+def reals(name: str, value: ArrayLike) -> NDArray[np.float64]:
+    """Refuses what NumPy would drop in silence: astropy's or pint's units, and a mask."""
+    for attribute in ("unit", "units"):
+        unit = getattr(value, attribute) if hasattr(type(value), attribute) else None
+        if unit is not None and str(unit) not in ("", "dimensionless"):
+            raise TypeError(f"{name} has the unit {unit}, which the result would lose; give plain numbers, in one unit")
+    if np.ma.is_masked(value):
+        raise ValueError(f"{name} must have no masked element")
+    return _numbers(name, value)
 
 
 def flat_or_single(values: NDArray[np.float64], shape: Shape) -> NDArray[np.float64]:
@@ -138,16 +149,17 @@ def data(name: str, values: Any) -> object:
         array = _export(name, values, gpu)
     else:
         array = np.asarray(values.compressed() if isinstance(values, np.ma.MaskedArray) else values)
-        array = np.require(array if array.dtype == np.float32 else reals(name, array), requirements=["C", "A"])
+        array = np.require(array if array.dtype == np.float32 else _numbers(name, array), requirements=["C", "A"])
         shape = array.shape
     if sum(length > 1 for length in shape) > 1:
         raise ValueError(f"{name} must be one column, not of shape {shape}; pick one, or flatten it")
     return array
 
 
-def _make_geometry(is_covariance: bool, centre: bytes, matrix: bytes) -> _native.Geometry:
-    loc, entries = np.frombuffer(centre), np.frombuffer(matrix)
-    return _native.Geometry(is_covariance, loc, np.diag(entries).ravel() if entries.size == loc.size else entries)
+def _make_geometry(kind: str, centre: bytes, values: bytes) -> _native.Geometry:
+    loc, entries = np.frombuffer(centre), np.frombuffer(values)
+    is_diagonal = kind != "scales" and entries.size == loc.size
+    return _native.Geometry(kind, loc, np.diag(entries).ravel() if is_diagonal else entries)
 
 
 # So that a loop neither factorizes its matrices again, nor sends them to a GPU. Each cache holds at most about 200 MB.
@@ -177,6 +189,19 @@ def geometry(
         )
     make = _small_geometry if size <= _SMALL_MATRIX else _large_geometry
     try:
-        return make(cov is not None, np.broadcast_to(centre, size).tobytes(), matrix.tobytes()), size
+        return make(name, np.broadcast_to(centre, size).tobytes(), matrix.tobytes()), size
     except ValueError as problem:
         raise ValueError(str(problem).replace("matrix", name, 1)) from None
+
+
+def coordinates(locs: ArrayLike, scales: ArrayLike, factor: float, dim: int | None) -> tuple[_native.Geometry, int]:
+    """A geometry with no matrix, and its dimension."""
+    given = {"coordinate_loc": reals("coordinate_loc", locs), "coordinate_scale": reals("coordinate_scale", scales)}
+    for name, values in given.items():
+        dim = len(values) if dim is None and values.ndim else dim
+        if values.shape not in ((), (dim,)):
+            raise ValueError(f"{name} must have one number for each of {dim} coordinates, not the shape {values.shape}")
+    size = whole_number("dim", dim, 1, 2**20)
+    loc, scale = (np.broadcast_to(values, size) for values in given.values())
+    make = _small_geometry if size <= _SMALL_MATRIX**2 else _large_geometry
+    return make("scales", loc.tobytes(), (factor * scale).tobytes()), size

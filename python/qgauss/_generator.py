@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _native
-from ._arguments import SupportsDLPack, geometry, whole_number
+from ._arguments import SupportsDLPack, coordinates, geometry, limit, whole_number
 
 _ENGINES = ("exact", "ziggurat")
 
@@ -74,16 +74,29 @@ class Generator:
         upper: float = math.inf,
         cov: ArrayLike | None = None,
         scale_matrix: ArrayLike | None = None,
+        coordinate_loc: ArrayLike | None = None,
+        coordinate_scale: ArrayLike | None = None,
     ) -> Any:
         """loc + scale * x, with x standard q-Gaussian: a float, an array of shape `size`, or `out`.
 
         q, loc and scale broadcast. `dtype` is float32 or float64 (the default, unless `out` says otherwise). `out` may
         be on a GPU, and so may q, loc and scale then. `dim` adds a last axis of vector coordinates, and `lower` and
-        `upper` truncate, which needs scalar parameters. With `cov` or `scale_matrix`, rows are correlated vectors, and
-        loc has an entry for each coordinate.
+        `upper` truncate, which needs scalar parameters. `coordinate_loc` and `coordinate_scale` give each coordinate of
+        a vector its own centre and width. With `cov` or `scale_matrix`, rows are correlated vectors, and loc has an
+        entry for each coordinate.
         """
         matrix = None
-        if cov is not None or scale_matrix is not None:
+        if coordinate_loc is not None or coordinate_scale is not None:
+            if cov is not None or scale_matrix is not None:
+                raise ValueError("coordinate_loc and coordinate_scale cannot be used with a matrix, which takes loc")
+            if coordinate_loc is not None and not (isinstance(loc, int | float) and loc == 0):
+                raise ValueError("loc cannot be used with coordinate_loc")
+            # One scale for all rows goes into the geometry, as the command's does.
+            factor, scale = (scale, 1.0) if isinstance(scale, int | float) else (1.0, scale)
+            centres = limit("loc", loc) if coordinate_loc is None else coordinate_loc  # type: ignore[arg-type]
+            widths = 1 if coordinate_scale is None else coordinate_scale
+            (matrix, dim), loc = coordinates(centres, widths, factor, dim), 0.0
+        elif cov is not None or scale_matrix is not None:
             (matrix, dim), loc = geometry(cov, scale_matrix, loc, dim), 0.0
         with self._lock:
             return self._source.sample(q, size, loc, scale, dtype, out, dim, lower, upper, matrix, self._threads or 0)

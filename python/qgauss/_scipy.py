@@ -143,6 +143,7 @@ class QGaussian(stats.rv_continuous):  # type: ignore[misc]
 
     @functools.wraps(stats.rv_continuous.fit)
     def fit(self, data: Any, *args: Any, **keywords: Any) -> Any:
+        data = data.compressed() if isinstance(data, np.ma.MaskedArray) else data
         names = {"f0": "q", "fq": "q", "fix_q": "q", "floc": "loc", "fscale": "scale"}
         held = {names[name]: value for name, value in keywords.items() if name in names and value is not None}
         others = keywords.keys() - names.keys() - {"loc", "scale", "method"}

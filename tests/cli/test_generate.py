@@ -168,3 +168,20 @@ def test_workers_are_not_bound_to_one_core_by_openmp(qg, monkeypatch):
         cores = [os.sched_getaffinity(int(task)) for task in os.listdir(f"/proc/{run.pid}/task")]
         run.kill()
     assert cores == [os.sched_getaffinity(0)] * 2
+
+
+@pytest.mark.parametrize("engine", ["exact", "ziggurat"])
+@pytest.mark.parametrize(
+    ("flags", "cdf"),
+    [
+        ("--nu 1e-8 --lower 0 --upper 1", lambda x: np.arcsinh(1e4 * x) / np.arcsinh(1e4)),
+        ("--q 1 --loc -1e9 --lower 0 --upper 1e-9", lambda x: np.expm1(-1e9 * x) / np.expm1(-1)),
+        ("--q 1 --loc -1e6 --lower 0", lambda x: -np.expm1(-1e6 * x)),
+        ("--q 2 --lower -1e-200 --upper 1e-200", lambda x: x / 2e-200 + 0.5),
+    ],
+)
+def test_limits_between_which_masses_from_loc_would_cancel(qg, engine, flags, cdf):
+    x = qg.samples(f"{flags} --engine {engine} -n 1e5 --seed 1")
+    assert len(np.unique(x)) == len(x)
+    assert stats.kstest(x, cdf).pvalue > 1e-4
+    qg(f"test {flags} --engine {engine} -n 1e5 --seed 1")

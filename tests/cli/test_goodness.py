@@ -160,3 +160,18 @@ def test_a_files_name_stays_text_in_json_and_svg(qg):
 @pytest.mark.slow
 def test_ten_billion_samples_take_under_a_gigabyte(qg):
     assert qg.peak_megabytes("test --q 1.5 --seed 1 -n 1e10 --backend cpu") < 1000
+
+
+def test_an_interval_next_to_loc(qg):
+    qg("test --q 1 --lower 0 --upper 1e-12 -n 1e5 --seed 1")
+
+
+@pytest.mark.parametrize("flags", ["--q 1 --lower 0 --upper 1", "--q -3 --scale 0.5 --loc 0.6123724356957945"])
+def test_a_histograms_bounds_hold_with_samples_on_an_edge_and_next_to_it(qg, flags):
+    x = qg.samples(flags + " -n 20000 --seed 1").copy()
+    x[:2] = float(qg(f"quantile {flags} 0").stdout) if "loc" in flags else 0, 1e-12
+    np.save("a.npy", x)
+    exact, bounded = (qg.json(f"test a.npy {flags} {more}", status=None) for more in ["", "--histogram"])
+    for name in ["ks", "ad", "ad_sup"]:
+        least, most = bounded[name]["lower_bound"], bounded[name]["upper_bound"] or np.inf
+        assert least * (1 - 1e-9) <= exact[name]["statistic"] <= most * (1 + 1e-9)

@@ -114,3 +114,7 @@ def test_bad_values_are_named(qg):
     assert "P must be from 0 to 1" in qg.error("quantile --q 1 0.5 1.5")
     assert "'nan'" in qg.error("pdf --q 1 nan")
     assert "line 2" in qg.error("pdf --q 1", stdin=b"1\nword\n")
+
+
+def test_the_quantile_next_to_three(qg):
+    assert float(qg("isf --q 2.999999 0.4999998267422219").stdout) == pytest.approx(0.00053022756, rel=1e-8)

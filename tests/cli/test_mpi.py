@@ -108,16 +108,9 @@ def test_a_second_call_in_one_script_names_the_switch(qg):
     assert sorted(os.listdir()) == ["a.npy", "a.npy.json"]
 
 
-@pytest.mark.parametrize("more", [{}, {"SLURM_PTY_PORT": "1", "PMIX_RANK": "0", "SLURM_PROCID": "0"}])
-def test_slurms_variables_alone_start_no_mpi(qg, more):
-    assert len(qg("generate --q 1 -n 3", env={"SLURM_STEP_NUM_TASKS": "8", **more}).stdout.split()) == 3
-
-
-def test_a_task_that_srun_started_without_mpi_says_so(qg):
-    shutil.copy(shutil.which("timeout"), "slurmstepd")
-    assert "--mpi=pmix" in qg.error(
-        "generate --q 1 -n 3 -o a.npy", before=["./slurmstepd", "9"], env={"SLURM_STEP_NUM_TASKS": "8"}
-    )
+def test_slurms_variables_alone_start_no_mpi(qg):
+    """test_slurm.py has the rest, under the real thing."""
+    assert len(qg("generate --q 1 -n 3", env={"SLURM_STEP_NUM_TASKS": "8"}).stdout.split()) == 3
 
 
 def test_an_mpi_that_cannot_start_is_followed_by_the_switch(qg):

@@ -181,7 +181,8 @@ def test_right_vectors_pass(qg, flags):
     np.save("flat.npy", [[1, 1, 0], [1, 1, 0], [0, 0, 0]])
     qg(f"generate {flags} -n 20000 --seed 1")
     report = qg.json("test " + flags.split()[-1])
-    assert [check["name"] for check in report["checks"]] == ["coordinate 1", "coordinate 2", "coordinate 3", "radius"]
+    names = ["coordinate 1", "coordinate 2", "coordinate 3", *["tied coordinates"] * ("flat" in flags), "radius"]
+    assert [check["name"] for check in report["checks"]] == names
     assert qg.json(f"test {flags.split(' -o')[0]} -n 20000 --seed 1")["checks"] == report["checks"]
 
 
@@ -205,3 +206,52 @@ def test_a_gpu_gives_the_cpus_vectors(gpu, size):
     np.save("m.npy", np.eye(size) + 0.5)
     for flags in ["--cov m.npy", "--cov m.npy --dtype f32", f"--scale {','.join(['2.5'] * size)}"]:
         assert gpu.raw(f"{RUN} {flags} -n 300 --backend cuda") == gpu.raw(f"{RUN} {flags} -n 300 --backend cpu")
+
+
+@pytest.mark.parametrize("q", [0.5, 1.5, 2.9])
+def test_a_coordinate_that_the_matrix_fixes_must_have_that_value(qg, q):
+    Path("m.txt").write_text("1 1\n1 1")
+    x = qg.samples(f"--q {q} -n 2000 --seed 1")
+    for other, status in [(x, 0), (-x, 1), (np.where(x == np.sort(x)[1200], 0, x), 1 if q < 2 else None)]:
+        np.save("a.npy", np.c_[x, other])
+        qg(f"test a.npy --q {q} --scale-matrix m.txt", status=status)
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "--q 1.2 -n 1e4 --cov m.txt",
+        "--q 0 --scale 1,1,1,2 --dtype f32 -n 1e6",
+        "--q 1 --loc 1e6,1e6 --dim 2 --dtype f32 -n 1e5",
+        "--q 2.9 --scale 1e-3,1,1e3 --dtype f32 -n 1e5",
+    ],
+)
+def test_rounding_and_overflow_fail_no_vectors(qg, flags):
+    Path("m.txt").write_text("1 1 0\n1 1.0000000025 4e-5\n0 4e-5 1")
+    assert qg.json(f"test {flags} --seed 1")["checks"][-1]["name"] == "radius"
+
+
+def test_isotropic_vectors_have_their_radius_tested(qg):
+    found = qg.json("test --q 1.5 --dim 3 -n 5000 --seed 1")
+    assert [check["name"] for check in found["checks"]] == ["coordinate 1", "coordinate 2", "coordinate 3", "radius"]
+    assert (found["n"], found["ks"]) == (5000, qg.json("test --q 1.5 --dim 3 -n 5000 --seed 1 --column 1")["ks"])
+    qg("generate --q 1.5 --dim 3 -n 5000 --seed 1 -o a.npy")
+    assert qg.json("test a.npy")["checks"] == found["checks"]
+    np.save("a.npy", qg.samples("--q 1.5 -n 15000 --seed 1").reshape(-1, 3))
+    for line in ["test a.npy", "test a.npy --q 1.5 --dim 3"]:
+        checks = qg.json(line, status=1)["checks"]
+        assert [check["p_value"] < 1e-4 for check in checks] == [False, False, False, True]
+
+
+@pytest.mark.parametrize("saved", ["float32", "%.7g", "%.6f"])
+def test_a_matrix_need_only_be_as_good_as_its_precision(qg, saved):
+    rng = np.random.default_rng(1)
+    data = rng.normal(size=(40, 10))
+    matrix = np.corrcoef(data, dtype=np.float32) if saved == "float32" else np.corrcoef(data)
+    np.savetxt("m.txt", matrix, "%.18e" if saved == "float32" else saved)
+    qg("generate --q 1 --cov m.txt -n 20000 --seed 1 -o a.npy")
+    qg("verify a.npy")
+    qg("test a.npy")
+    assert np.abs(np.cov(np.load("a.npy").T) - matrix).max() < 0.05
+    np.savetxt("m.txt", matrix - 1e-3 * np.eye(40), "%.7g")
+    assert "semidefinite" in qg.error("generate --q 1 --cov m.txt -n 1")

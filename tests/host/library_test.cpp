@@ -19,6 +19,18 @@ std::vector<double> rows_of(const sequence& from, u64 offset, std::size_t count)
   return values;
 }
 
+TEST(Bulk, WorksInPlaceAndRefusesAnyOtherOverlap) {
+  const sequence from = by_ziggurat({1.5});
+  std::vector<double> x(9001, 5), wanted(9000);
+  generate_per_row(from, {nullptr, x.data()}, 0, 9000, wanted.data());
+  EXPECT_REFUSED(generate_per_row(from, {nullptr, x.data()}, 0, 9000, x.data() + 1), "loc must not overlap");
+  EXPECT_REFUSED(generate_per_row({{}, 0, 2}, {nullptr, nullptr, x.data()}, 0, 9, x.data()), "scale must not overlap");
+  EXPECT_REFUSED(evaluate(law_function::cdf, {}, x.data() + 1, 9, x.data()), "x must not overlap");
+  generate_per_row(from, {nullptr, x.data()}, 0, 9000, x.data());
+  x.pop_back();
+  EXPECT_EQ(x, wanted);
+}
+
 TEST(Points, GiveTheOraclesOrbits) {
   for (const known_answer& known : known_answers()) {
     if (known.v0 == 0) continue;

@@ -48,5 +48,15 @@ TEST(Traps, TheLibraryRunsUnderThemAndLeavesThemOn) {
   EXPECT_EQ(fedisableexcept(faults), faults);
 }
 
+TEST(Rounding, TheCallersModeMovesNoBit) {
+  std::vector<float> wanted(5000), found(wanted.size());
+  generate({{1.5}}, 0, wanted.size(), wanted.data());
+  std::fesetround(FE_UPWARD);
+  generate({{1.5}}, 0, found.size(), found.data());
+  EXPECT_EQ(std::fegetround(), FE_UPWARD);
+  std::fesetround(FE_TONEAREST);
+  EXPECT_EQ(found, wanted);
+}
+
 }  // namespace
 }  // namespace qgauss

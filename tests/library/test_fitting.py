@@ -114,12 +114,10 @@ def test_scipys_newer_distributions_get_nan_for_nan():
 
 
 def test_values_on_a_coarse_grid_are_announced(qg):
-    line = "generate --q 1 --loc -1e8 --lower 0 -n 20000 --seed 1"
-    said = qg(line).stderr
-    assert all(words in said for words in ["warning: the values fall on loc's grid", "ziggurat"])
-    advised = qg(line + " --engine ziggurat")
-    assert (len(set(advised.stdout.split())), "warning" in advised.stderr) == (20000, False)
-    for keywords in [{"loc": -1e8, "lower": 0}, {"loc": 1e6, "dtype": np.float32}, {"loc": 1e15}, {"lower": 1e8}]:
+    assert "warning: the values fall on loc's grid" in qg("generate --q 1 --lower 1e8 -n 1").stderr
+    fine = qg("generate --q 1 --loc -1e8 --lower 0 -n 20000 --seed 1")
+    assert (len(set(fine.stdout.split())), "warning" in fine.stderr) == (20000, False)
+    for keywords in [{"loc": 1e6, "dtype": np.float32}, {"loc": 1e15}, {"lower": 1e8}]:
         with pytest.warns(RuntimeWarning, match="grid"):
             qgauss.Generator(1).sample(1, 9, **keywords)
     assert "warning" not in qg("generate --q 1 --lower 35 -n 1 --dtype f32").stderr

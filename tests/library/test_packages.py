@@ -45,6 +45,22 @@ def test_fetchcontent_takes_a_git_url(sh, tmp_path):
     assert consumer_flags(tmp_path) == []
 
 
+def test_our_links_undo_the_flags_that_would_flush_subnormals(sh, tmp_path):
+    (tmp_path / "CMakeLists.txt").write_text(f"""cmake_minimum_required(VERSION 3.25)
+        project(parent CXX)
+        add_subdirectory({ROOT} qgauss EXCLUDE_FROM_ALL)
+        file(WRITE a.cpp "")
+        add_library(ours SHARED a.cpp)
+        target_link_libraries(ours PRIVATE qgauss_settings)
+        add_library(theirs SHARED a.cpp)""")
+    sh("cmake -B b -DQGAUSS_CUDA=OFF && cmake --build b", CXXFLAGS="-Ofast -ffast-math")
+    command = '"$ROOT/build/bin/qgauss" selftest'
+    assert "PASS" in sh(f"LD_PRELOAD=b/libours.so {command}")
+    # From version 13, g++ adds that code only to programs.
+    if "set_fast_math" in sh("nm b/libtheirs.so"):
+        assert "floating-point mode" in sh(f"! LD_PRELOAD=b/libtheirs.so {command}")
+
+
 def test_the_core_needs_no_library_at_all(sh):
     sh(CONSUMER.format('-DFROM="$ROOT" -DQGAUSS_CORE_ONLY=ON -DCMAKE_DISABLE_FIND_PACKAGE_OpenMP=ON'))
 

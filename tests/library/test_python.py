@@ -328,3 +328,57 @@ def test_arrays_keep_the_stated_accuracy_on_both_sides_of_every_switch(q):
                 continue
             assert abs(found - sf(t)) <= 1e-12 * max(sf(t), 1e-300)
             assert sf(t * (1 + 1e-12)) <= p <= sf(t * (1 - 1e-12))
+
+
+@pytest.mark.parametrize("engine", ["exact", "ziggurat"])
+@pytest.mark.parametrize("shift", [0, 1, 5000])
+def test_out_may_overlap_a_parameter(engine, shift):
+    x = np.arange(20000.0)
+    wanted = qgauss.Generator(1, engine=engine).sample(1, loc=x[:9000])
+    assert np.array_equal(qgauss.Generator(1, engine=engine).sample(1, loc=x[:9000], out=x[shift:][:9000]), wanted)
+
+
+def test_a_loc_for_each_coordinate(qg):
+    with pytest.warns(RuntimeWarning, match="coordinate_loc="):
+        rows = qgauss.Generator(1).sample(1, loc=[0, 0, 1e5], dim=3)
+    assert np.array_equal(rows, qgauss.Generator(1).sample(1, 3, loc=[0, 0, 1e5], dim=3))
+    assert (rows[2] > 9e4).all()
+    with pytest.raises(ValueError, match="coordinate_scale="):
+        qgauss.Generator(1).sample(1, 100, scale=[1, 1, 2], dim=3)
+    for keywords, flags in [
+        ({"coordinate_loc": [0, 0, 1e5], "scale": 0.3}, "--loc 0,0,1e5 --scale 0.3"),
+        ({"coordinate_scale": [1, 2, 3], "loc": 7}, "--loc 7 --scale 1,2,3"),
+    ]:
+        found = qgauss.Generator(1).sample(1.5, 50, **keywords)
+        assert found.tobytes() == qg.raw(f"--q 1.5 -n 50 --seed 1 {flags}")
+    with pytest.raises(ValueError, match="each of 2 coordinates"):
+        qgauss.Generator(1).sample(1, coordinate_loc=[0, 0, 1], dim=2)
+
+
+def test_units_and_masks_are_never_dropped():
+    import pint
+    from astropy import units
+
+    for metre in [units.m, pint.UnitRegistry().meter]:
+        for name in ["loc", "scale", "coordinate_loc", "cov"]:
+            with pytest.raises(TypeError, match=f"{name} has the unit m"):
+                qgauss.Generator(1).sample(1, **{name: [1.0, 2.0] * metre})
+        with pytest.raises(TypeError, match="scale has the unit"):
+            qgauss.Generator(1).sample(1, scale=2.0 * metre)
+    with pytest.raises(ValueError, match="masked"):
+        qgauss.Generator(1).sample(1, loc=np.ma.masked_equal([1.0, 2.0], 2))
+    x = qgauss.Generator(1).sample(1.3, 500)
+    assert qgauss.qgaussian.fit(np.ma.masked_equal(np.r_[x, [-999] * 50], -999)) == qgauss.qgaussian.fit(x)
+
+
+@pytest.mark.parametrize(
+    ("nu", "function", "wanted"),
+    [
+        (2.05, lambda x: x**2, 41),
+        (2.001, lambda x: x * x, 2001),
+        (1.9, lambda x: x**2, np.inf),
+        (0.01, lambda x: x > 0, 0.5),
+    ],
+)
+def test_a_mean_reaches_past_where_its_function_overflows(nu, function, wanted):
+    assert qgauss.qgaussian(**qgauss.student_t(nu)).expect(function) == pytest.approx(wanted, rel=1e-8)

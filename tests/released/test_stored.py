@@ -25,16 +25,20 @@ def digest_of(data):
     return hashlib.sha256(data).hexdigest()[:16]
 
 
-def resumed_from_arithmetic_1(qg, flags):
-    """The whole file, from the journal that 0.1.0 would have left before its first row."""
+def resumed_from(qg, arithmetic, flags):
+    """The whole file, from the journal that an earlier release would have left before its first row."""
     qg(f"generate {flags} --force -o old.raw")
     about = json.loads(Path("old.raw.json").read_text())
-    assert about["arithmetic"] == 2
-    about |= {"arithmetic": 1, "complete": False, "rows_written": 0, "bytes": 0, "checksum": "0" * 16}
+    assert about["arithmetic"] == arithmetic + 1
+    about |= {"arithmetic": arithmetic, "complete": False, "rows_written": 0, "bytes": 0, "checksum": "0" * 16}
     Path("old.raw.partial.json").write_text(json.dumps(about))
     qg(f"generate {flags} --force --resume -o old.raw")
     assert b"only the checksum" not in qg("verify old.raw").stdout
-    old, new = Path("old.raw").read_bytes(), qg.samples(flags)
+    return Path("old.raw").read_bytes()
+
+
+def resumed_from_arithmetic_1(qg, flags):
+    old, new = resumed_from(qg, 1, flags), qg.samples(flags)
     np.testing.assert_allclose(new, np.frombuffer(old, new.dtype), rtol=max(1e-12, np.finfo(new.dtype).eps))
     return old
 
@@ -49,6 +53,9 @@ def changed_rows(qg, backend):
             has_moved = name == "v1_digests.txt" and "--lower" in flags
             if digest_of(resumed_from_arithmetic_1(qg, line) if has_moved else qg.raw(line)) != digest:
                 changed.append(flags)
+    for digest, flags in digests("v2_mended_digests.txt"):
+        if digest_of(resumed_from(qg, 2, f"{flags} --backend {backend}")) != digest:
+            changed.append(flags)
     return changed
 
 

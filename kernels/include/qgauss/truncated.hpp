@@ -2,6 +2,7 @@
 #pragma once
 
 #include <qgauss/detail/any_engine.hpp>
+#include <qgauss/detail/narrow_law.hpp>
 #include <qgauss/law.hpp>
 
 namespace qgauss {
@@ -11,34 +12,52 @@ namespace detail {
 struct truncation {
   law_shape law;
   interval limits;
-  double side;       // +1 or -1 if the interval is all on that side of loc, else 0
-  double log_near;   // one side: ln of the mass beyond the near end,
-  double left_over;  // the share of it that is beyond the far end,
-  double share;      // and the rest. Both sides: the interval's mass
-  interval inner;    // both sides: the mass from loc to each end,
-  interval outer;    // and beyond it
+  double side;           // +1 or -1 if the interval is all on that side of loc, else 0
+  double log_near;       // one side: ln of the mass beyond the near end,
+  double log_left_over;  // and of the share of that which is beyond the far end,
+  double left_over;      // that share,
+  double share;          // and the rest. Both sides: the interval's mass
+  interval inner;        // both sides: the mass from loc to each end,
+  interval outer;        // and beyond it
+  narrow_law narrow;     // if it applies, there is one side, and log_near is 0
 };
 
-// `Law` picks the arithmetic, here and below.
+// The arithmetic of truncated samples, as files name it. The third differs from the second only above q = 2.99, and
+// for narrow laws.
+enum class inversion : u32 { first = 1, second, third };
+
+// `Law` picks the functions of the tails, here and below.
 template <class Law = law_shape>
-QGAUSS_HD truncation make_truncation(const parameters& given, double lower, double upper) {
+QGAUSS_HD truncation make_truncation(const parameters& given, double lower, double upper,
+                                     inversion by = inversion::third) {
   require(!is_nan(lower) && !is_nan(upper) && lower < upper, "lower must be below upper");
   truncation made{};
   made.law = make_law_shape(given);
   made.limits = {lower, upper};
-  const Law law{made.law};
-  const outer_mass<double> below = mass_beyond(law, minus_log_u_at(made.law, lower));
-  const outer_mass<double> above = mass_beyond(law, minus_log_u_at(made.law, upper));
   made.side = lower >= given.loc ? 1 : upper <= given.loc ? -1 : 0;
-  if (made.side == 0) {
+  if (by == inversion::third) {
+    made.narrow = make_narrow_law(made.law, lower, upper, made.side);
+  } else {
+    made.law.most_fraction_inverse_a = infinity();
+  }
+  if (made.narrow.applies()) {
+    made.side = made.side < 0 ? -1 : 1;
+    made.log_left_over = made.narrow.log_share_beyond(upper - lower);
+  } else {
+    const Law law{made.law};
+    const outer_mass<double> below = mass_beyond(law, minus_log_u_at(made.law, lower));
+    const outer_mass<double> above = mass_beyond(law, minus_log_u_at(made.law, upper));
     made.inner = {below.complement(), above.complement()};
     made.outer = {below.value(), above.value()};
     made.share = made.inner.lower + made.inner.upper;
-  } else {
-    made.log_near = made.side > 0 ? below.logarithm() : above.logarithm();
-    const double drop = (made.side > 0 ? above.logarithm() : below.logarithm()) - made.log_near;
-    made.left_over = exp(drop);
-    made.share = -expm1(drop);
+    if (made.side != 0) {
+      made.log_near = made.side > 0 ? below.logarithm() : above.logarithm();
+      made.log_left_over = (made.side > 0 ? above.logarithm() : below.logarithm()) - made.log_near;
+    }
+  }
+  if (made.side != 0) {
+    made.left_over = exp(made.log_left_over);
+    made.share = -expm1(made.log_left_over);
   }
   require(is_positive(made.share), "lower and upper must enclose some of the law's mass");
   return made;
@@ -58,7 +77,9 @@ QGAUSS_HD Real truncated_quantile(const truncation& in, const Law& law, Real bel
     passed = (in.side > 0 ? below : above) * in.share;
     beyond = fused(in.side > 0 ? above : below, in.share, in.left_over);
   }
-  return fused(side, distance_leaving(law, in.log_near + log1p_or_log(passed < 0.5, -passed, beyond)), law.loc);
+  const Real log_mass = in.log_near + log1p_or_log(passed < 0.5, -passed, beyond);
+  if (QGAUSS_UNLIKELY(in.narrow.applies())) return fused(side, in.narrow.offset_leaving(log_mass), in.narrow.origin);
+  return fused(side, distance_leaving(law, log_mass), law.loc);
 }
 
 template <class Law, class Bits> QGAUSS_HD auto invert_word(const truncation& in, const Law& law, const Bits& h) {
@@ -81,9 +102,10 @@ template <class T> QGAUSS_INLINE T rounded_down(double limit) {
 }
 
 template <class T, class Law = law_shape>
-QGAUSS_HD truncated_shape<T> make_truncated_shape(const parameters& given, double lower, double upper) {
+QGAUSS_HD truncated_shape<T> make_truncated_shape(const parameters& given, double lower, double upper,
+                                                  inversion by = inversion::third) {
   check_parameters<T>(given.q, given.loc, given.scale);
-  const truncation in = make_truncation<Law>(given, lower, upper);
+  const truncation in = make_truncation<Law>(given, lower, upper, by);
   const support_ends<T> whole = ends_of_law<T>(curve_of(given.q), given.loc, given.scale);
   const truncated_shape<T> made{in, greater(whole.lowest, -rounded_down<T>(-lower)),
                                 lesser(whole.highest, rounded_down<T>(upper))};

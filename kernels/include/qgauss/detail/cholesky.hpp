@@ -6,7 +6,7 @@
 
 namespace qgauss::detail {
 
-// How far a matrix may be from symmetric, or from semidefinite, as a share of its diagonal.
+// How far a matrix of full precision may be from symmetric, or from semidefinite, as a share of its diagonal.
 inline constexpr double matrix_tolerance = 1e-9;
 
 enum class matrix_fault : int { none, not_finite, negative_diagonal, not_symmetric, indefinite };
@@ -27,7 +27,35 @@ template <class Matrix> QGAUSS_HD double size_at(const Matrix& matrix, u32 row, 
   return root(matrix(row, row)) * root(matrix(column, column));
 }
 
-template <class Matrix> QGAUSS_HD matrix_verdict check_entries(const Matrix& matrix, u32 n) {
+QGAUSS_HD inline bool has_at_most_digits(double x, int digits) {
+  constexpr double ln_ten = 2.302585092994045684;
+  if (x == 0) return true;
+  const double log_size = log(magnitude(x)), decades = whole_part(log_size / ln_ten + 1000) - 1000;
+  const double scaled = magnitude(x) * exp(-0.5 * ln_ten * decades) * exp(ln_ten * (digits - 1 - 0.5 * decades));
+  return magnitude(scaled - whole_part(scaled + 0.5)) < 1e-13 * scaled;
+}
+
+// The same for the precision that the lower triangle shows: that of floats, or of the digits that it was saved to.
+// Entries of up to 5 digits are taken as exact.
+template <class Matrix> QGAUSS_HD double tolerance_of(const Matrix& matrix, u32 n) {
+  constexpr int float_digits = 9;
+  bool are_floats = true;
+  int digits = 5;
+  for (u32 row = 0; row < n; ++row) {
+    for (u32 column = 0; column <= row; ++column) {
+      const double entry = matrix(row, column);
+      if (!is_finite(entry)) return matrix_tolerance;
+      are_floats = are_floats && static_cast<float>(entry) == entry;
+      while (digits <= float_digits && !has_at_most_digits(entry, digits)) ++digits;
+    }
+  }
+  return digits == 5                            ? matrix_tolerance
+         : digits == 6                          ? 1.1e-5
+         : digits <= float_digits || are_floats ? 1.1e-6
+                                                : matrix_tolerance;
+}
+
+template <class Matrix> QGAUSS_HD matrix_verdict check_entries(const Matrix& matrix, u32 n, double tolerance) {
   for (u32 row = 0; row < n; ++row) {
     for (u32 column = row + 1; column-- != 0;) {
       const double entry = matrix(row, column), mirrored = matrix(column, row);
@@ -35,8 +63,8 @@ template <class Matrix> QGAUSS_HD matrix_verdict check_entries(const Matrix& mat
       if (!is_finite(mirrored)) return {matrix_fault::not_finite, column, row};
       if (row == column && entry < 0) return {matrix_fault::negative_diagonal, row, row};
       const double size = size_at(matrix, row, column);
-      if (magnitude(entry - mirrored) > matrix_tolerance * size) return {matrix_fault::not_symmetric, row, column};
-      if (magnitude(entry) > (1 + matrix_tolerance) * size) return {matrix_fault::indefinite, row, column};
+      if (magnitude(entry - mirrored) > tolerance * size) return {matrix_fault::not_symmetric, row, column};
+      if (magnitude(entry) > (1 + tolerance) * size) return {matrix_fault::indefinite, row, column};
     }
   }
   return {};
@@ -84,12 +112,16 @@ template <class Matrix> QGAUSS_HD void copy_repeated_rows(const Matrix& matrix, 
 }
 
 template <class Matrix> QGAUSS_HD matrix_verdict factorize(const Matrix& matrix, u32 n, double* factor) {
-  matrix_verdict found = check_entries(matrix, n);
+  const double tolerance = tolerance_of(matrix, n);
+  matrix_verdict found = check_entries(matrix, n, tolerance);
   if (found.fault != matrix_fault::none) return found;
   // As a definite matrix; as a singular one; and, where small pivots have magnified the rounding, a little raised.
   found = try_cholesky(matrix, n, 0, 0, n * 0x1p-51, factor);
   if (found.fault != matrix_fault::none) found = try_cholesky(matrix, n, 0, matrix_tolerance / 8, 0, factor);
   if (found.fault != matrix_fault::none) found = try_cholesky(matrix, n, matrix_tolerance, 0, 0, factor);
+  // Rounding each entry moves the eigenvalues by about sqrt(n) times as much.
+  for (int fours = 3; fours >= 0 && found.fault != matrix_fault::none; --fours)
+    found = try_cholesky(matrix, n, root(1. * n) * tolerance / (1 << 2 * fours), 0, 0, factor);
   if (found.fault == matrix_fault::none) copy_repeated_rows(matrix, n, factor);
   return found;
 }

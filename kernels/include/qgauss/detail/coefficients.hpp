@@ -63,4 +63,10 @@ inline constexpr int fraction_terms = 48;        // 2e-15
 inline constexpr int rough_series_terms = 19;    // 4e-09
 inline constexpr int rough_fraction_terms = 10;  // 3e-06
 
+// ln(Gamma(a + 1/2) / (Gamma(a + 1) sqrt pi)) / a, by Taylor's series: to 2e-17 for a below 1/398.
+template <class Ops> QGAUSS_INLINE real_of<Ops> log_gamma_quotient(real_of<Ops> a) {
+  return horner<Ops>(a, -1.3862943611198906, 1.6449340668482264, -2.4041138063191885, 3.7881313179889835,
+                     -6.22156653086022, 10.512544973839308, -18.150286992874612);
+}
+
 }  // namespace qgauss::detail

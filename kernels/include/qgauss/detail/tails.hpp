@@ -39,6 +39,8 @@ template <class Real> struct law_constants {
   Real twice_peak;
   Real height;        // ratio / sqrt(pi)
   Real guess_offset;  // 4 ratio^2 / pi
+  // Past this, which is q = 2.99, nearly all the mass is far out, and the continued fraction loses what is not.
+  double most_fraction_inverse_a = 398.000001;
 };
 using law_shape = law_constants<double>;
 
@@ -117,7 +119,9 @@ template <class Real> struct outer_mass {
 
   [[nodiscard]] QGAUSS_INLINE Real value() const { return factor * exp(-exponent); }
   [[nodiscard]] QGAUSS_INLINE Real logarithm() const { return log1p_or_log(inner >= 0, -inner, factor) - exponent; }
-  [[nodiscard]] QGAUSS_INLINE Real complement() const { return inner >= 0 ? inner : 1 - value(); }
+  [[nodiscard]] QGAUSS_INLINE Real complement() const {
+    return inner >= 0 ? inner : factor == 1 ? -expm1(-exponent) : 1 - value();
+  }
 };
 
 // With y = 1 - w, a series gives the inner mass at the centre, and elsewhere Gauss's continued fraction for
@@ -152,6 +156,18 @@ QGAUSS_INLINE double fraction_term(const tabled_law& law, int n) { return law.fr
 // On a GPU, terms that are worked out in an unrolled loop would be hoisted, and kept in registers.
 template <class Law> inline constexpr int terms_unrolled = is_same<Law, tabled_law> ? 4 : 1;
 
+// For a below 1/398, ln of the mass over w^a, to its own relative precision. That is
+// ln(Gamma(a + 1/2) / (Gamma(a + 1) sqrt pi)), by Taylor's series, plus ln 2F1(a, 1/2; a + 1; w).
+template <class Real> QGAUSS_HD Real log_factor_near_three(Real a, Real w) {
+  Real sum = spread<Real>(0.), power = spread<Real>(1.);
+  QGAUSS_GPU_UNROLL(1)
+  for (double n = 1; any_lane(power > 0x1p-56 * sum); ++n) {
+    power = power * w * ((n - 0.5) / n);
+    sum = sum + power / (a + n);
+  }
+  return fused(a, log_gamma_quotient<ops_of<Real>>(a), log1p(a * sum));
+}
+
 // From ln(u^-decay), which is finite. A quantile needs `w_over_ay` too.
 template <class Law, class Real>
 QGAUSS_HD outer_mass<Real> mass_at_exponent(const Law& law, Real exponent, bool is_rough, Real& w_over_ay) {
@@ -175,6 +191,13 @@ QGAUSS_HD outer_mass<Real> mass_at_exponent(const Law& law, Real exponent, bool 
     }
     mass.hazard = below / above;
     mass.factor = front / mass.hazard;
+    if (QGAUSS_UNLIKELY(any_lane(law.inverse_a > law.most_fraction_inverse_a))) {
+      const auto is_wanted = spread<Real>(law.inverse_a) > law.most_fraction_inverse_a && !is_central;
+      const Real log_factor =
+          log_factor_near_three(1 / choose(is_wanted, spread<Real>(law.inverse_a), 1.), choose(is_wanted, 1 - y, 0.));
+      mass.factor = choose(is_wanted, 1., mass.factor);
+      mass.exponent = choose(is_wanted, exponent - log_factor, exponent);
+    }
     if (!any_lane(is_central)) return mass;
   }
   const Real small_ay = choose(is_central, ay, 0.), fall = exp(-exponent);
@@ -183,8 +206,8 @@ QGAUSS_HD outer_mass<Real> mass_at_exponent(const Law& law, Real exponent, bool 
   for (int n = is_rough ? rough_series_terms : series_terms; n > 0; --n)
     sum = fused(series_term(law, n) * small_ay, sum, 1.);
   const Real inner = 2 * height * fall * sum;
-  return {choose(is_central, 1 - inner, mass.factor), choose(is_central, 0., exponent), choose(is_central, inner, -1.),
-          choose(is_central, front * fall / (1 - inner), mass.hazard)};
+  return {choose(is_central, 1 - inner, mass.factor), choose(is_central, 0., mass.exponent),
+          choose(is_central, inner, -1.), choose(is_central, front * fall / (1 - inner), mass.hazard)};
 }
 
 template <class Law, class Real> QGAUSS_HD outer_mass<Real> mass_beyond(const Law& law, Real minus_log_u) {
