@@ -166,10 +166,10 @@ def test_an_interval_next_to_loc(qg):
     qg("test --q 1 --lower 0 --upper 1e-12 -n 1e5 --seed 1")
 
 
-@pytest.mark.parametrize("flags", ["--q 1 --lower 0 --upper 1", "--q -3 --scale 0.5 --loc 0.6123724356957945"])
+@pytest.mark.parametrize("flags", ["--q 1 --lower 0 --upper 1", "--q -3"])
 def test_a_histograms_bounds_hold_with_samples_on_an_edge_and_next_to_it(qg, flags):
     x = qg.samples(flags + " -n 20000 --seed 1").copy()
-    x[:2] = float(qg(f"quantile {flags} 0").stdout) if "loc" in flags else 0, 1e-12
+    x[:2] = np.array([0, 1e-12]) + (0 if "lower" in flags else float(qg(f"quantile {flags} 0").stdout))
     np.save("a.npy", x)
     exact, bounded = (qg.json(f"test a.npy {flags} {more}", status=None) for more in ["", "--histogram"])
     for name in ["ks", "ad", "ad_sup"]:

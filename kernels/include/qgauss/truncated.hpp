@@ -79,7 +79,9 @@ QGAUSS_HD Real truncated_quantile(const truncation& in, const Law& law, Real bel
   }
   const Real log_mass = in.log_near + log1p_or_log(passed < 0.5, -passed, beyond);
   if (QGAUSS_UNLIKELY(in.narrow.applies())) return fused(side, in.narrow.offset_leaving(log_mass), in.narrow.origin);
-  return fused(side, distance_leaving(law, log_mass), law.loc);
+  const Real distance = distance_leaving(law, log_mass);
+  read_constants_again();
+  return fused(side, distance, law.loc);
 }
 
 template <class Law, class Bits> QGAUSS_HD auto invert_word(const truncation& in, const Law& law, const Bits& h) {

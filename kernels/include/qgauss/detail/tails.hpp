@@ -169,7 +169,7 @@ template <class Real> QGAUSS_HD Real log_factor_near_three(Real a, Real w) {
 }
 
 // From ln(u^-decay), which is finite. A quantile needs `w_over_ay` too.
-template <class Law, class Real>
+template <bool MayBeNearThree, class Law, class Real>
 QGAUSS_HD outer_mass<Real> mass_at_exponent(const Law& law, Real exponent, bool is_rough, Real& w_over_ay) {
   const Real one = spread<Real>(1.),
              y = either(law.k == 0, [] { return spread<Real>(0.); }, [&] { return -expm1(-law.inverse_a * exponent); });
@@ -191,7 +191,7 @@ QGAUSS_HD outer_mass<Real> mass_at_exponent(const Law& law, Real exponent, bool 
     }
     mass.hazard = below / above;
     mass.factor = front / mass.hazard;
-    if (QGAUSS_UNLIKELY(any_lane(law.inverse_a > law.most_fraction_inverse_a))) {
+    if (MayBeNearThree && QGAUSS_UNLIKELY(any_lane(law.inverse_a > law.most_fraction_inverse_a))) {
       const auto is_wanted = spread<Real>(law.inverse_a) > law.most_fraction_inverse_a && !is_central;
       const Real log_factor =
           log_factor_near_three(1 / choose(is_wanted, spread<Real>(law.inverse_a), 1.), choose(is_wanted, 1 - y, 0.));
@@ -214,7 +214,7 @@ template <class Law, class Real> QGAUSS_HD outer_mass<Real> mass_beyond(const La
   const Real exponent = law.decay * minus_log_u;
   const auto is_inside = is_finite(exponent);
   Real unused{};
-  const outer_mass<Real> mass = mass_at_exponent(law, choose(is_inside, exponent, 1.), false, unused);
+  const outer_mass<Real> mass = mass_at_exponent<true>(law, choose(is_inside, exponent, 1.), false, unused);
   if (every_lane(is_inside)) return mass;
   return {choose(is_inside, mass.factor, 0.), choose(is_inside, mass.exponent, infinity()),
           choose(is_inside, mass.inner, -1.), mass.hazard};
@@ -234,7 +234,7 @@ template <class Law, class Real>
 QGAUSS_HD Real corrected_exponent(const Law& law, Real exponent, Real log_mass, bool is_rough) {
   Real w_over_ay{};
   read_constants_again();
-  const outer_mass<Real> mass = mass_at_exponent(law, exponent, is_rough, w_over_ay);
+  const outer_mass<Real> mass = mass_at_exponent<false>(law, exponent, is_rough, w_over_ay);
   // `slope` is the first derivative, in units of r. The division comes first, while few values are held.
   const Real twice = 2 * exponent, slope = twice * mass.hazard, newton = (mass.logarithm() - log_mass) / slope;
   read_constants_again();
@@ -252,6 +252,19 @@ QGAUSS_HD Real corrected_exponent(const Law& law, Real exponent, Real log_mass, 
   return fused(exponent * change, 2 + change, exponent);
 }
 
+// Next to q = 3 the rough mass is no guide. Newton's steps in r take an error e to e^2 / 2 at most, so five are enough.
+template <class Law, class Real> QGAUSS_HD Real exponent_near_three(const Law& law, Real exponent, Real log_mass) {
+  QGAUSS_GPU_UNROLL(1)
+  for (int step = 0; step < 5; ++step) {
+    Real unused{};
+    read_constants_again();
+    const outer_mass<Real> mass = mass_at_exponent<true>(law, exponent, false, unused);
+    const Real change = (mass.logarithm() - log_mass) / (2 * exponent * mass.hazard);
+    exponent = fused(exponent * change, 2 + change, exponent);
+  }
+  return exponent;
+}
+
 // The distance from loc beyond which, on both sides together, lies e^log_mass.
 template <class Law, class Real> QGAUSS_HD Real distance_leaving(const Law& law, Real log_mass) {
   const Real linear = (0 - log_mass) / law.twice_peak;
@@ -262,8 +275,11 @@ template <class Law, class Real> QGAUSS_HD Real distance_leaving(const Law& law,
   const Real aim = choose(is_flat || is_remote, -1., log_mass);
   // Both guesses are right at the centre and far out. For other laws than the normal one the root is within 15%.
   const auto normal = [&] { return normal_exponent_guess<ops_of<Real>>(-aim); };
-  const auto other = [&] { return corrected_exponent(law, aim * aim / (law.guess_offset - aim), aim, true); };
-  const Real exponent = corrected_exponent(law, either(law.k == 0, normal, other), aim, false);
+  const auto guess = [&] { return aim * aim / (law.guess_offset - aim); };
+  const auto other = [&] { return corrected_exponent(law, guess(), aim, true); };
+  const auto usual = [&] { return corrected_exponent(law, either(law.k == 0, normal, other), aim, false); };
+  const Real exponent = either(
+      law.inverse_a > law.most_fraction_inverse_a, [&] { return exponent_near_three(law, guess(), aim); }, usual);
   const Real minus_log_u = choose(is_remote, -log_mass, exponent) / law.decay;
   return choose(is_flat, law.scale * linear, distance_at(law.k, law.scale, minus_log_u));
 }
