@@ -4,7 +4,8 @@ add_library(qgauss_driver OBJECT
   sampling/kinds.cpp sampling/per_row.cpp sampling/point.cpp sampling/recipe.cpp
   sampling/route.cpp sampling/tables.cpp
   stats/bins.cpp stats/boundary_crossing.cpp stats/cdf_grid.cpp stats/goodness.cpp stats/histogram.cpp stats/p_values.cpp
-  stats/estimate.cpp stats/likelihood.cpp stats/tail_table.cpp stats/verdict.cpp support/progress.cpp support/text.cpp)
+  stats/estimate.cpp stats/likelihood.cpp stats/observations.cpp stats/vector_estimate.cpp
+  stats/tail_table.cpp stats/verdict.cpp support/progress.cpp support/text.cpp)
 target_link_libraries(qgauss_driver PUBLIC qgauss_kernels Threads::Threads PRIVATE qgauss_boost)
 
 # Users get a shared library that exports the public API alone. The command and the tests link the same objects.
@@ -24,11 +25,11 @@ if(NOT QGAUSS_COMMAND)
 endif()
 
 add_library(qgauss_tools STATIC
-  io/cells.cpp io/dialect.cpp io/heading.cpp io/matrix.cpp io/npy.cpp io/totals.cpp
+  io/cells.cpp io/dialect.cpp io/heading.cpp io/numeric_names.cpp io/matrix.cpp io/npy.cpp io/totals.cpp
   io/metadata.cpp io/encoding.cpp io/file.cpp io/number_text.cpp io/sample_reader.cpp io/table.cpp io/text_lines.cpp
-  mpi/cluster.cpp mpi/launcher.cpp paper/figures.cpp paper/tables.cpp plot/svg.cpp
+  mpi/cluster.cpp mpi/launcher.cpp paper/figures.cpp paper/tables.cpp plot/fit_plot.cpp plot/svg.cpp
   run/pipeline.cpp run/sample_file.cpp run/verify.cpp run/write_run.cpp
-  stats/autocorrelation.cpp stats/vector_fit.cpp stats/whitening.cpp stats/lyapunov.cpp)
+  stats/autocorrelation.cpp stats/vector_goodness.cpp stats/whitening.cpp stats/lyapunov.cpp)
 target_link_libraries(qgauss_tools PUBLIC qgauss_driver PRIVATE qgauss_boost qgauss_json ${CMAKE_DL_LIBS})
 target_compile_definitions(qgauss_tools PUBLIC QGAUSS_VERSION="${PROJECT_VERSION}")
 file(RELATIVE_PATH module_directory ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
@@ -48,7 +49,7 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 
 add_executable(qgauss_command
-  cli/parser.cpp cli/autocorr.cpp cli/bench.cpp cli/bits.cpp cli/command.cpp cli/fit.cpp cli/generate.cpp cli/info.cpp
+  cli/parser.cpp cli/autocorr.cpp cli/bench.cpp cli/bits.cpp cli/command.cpp cli/fit.cpp cli/fit_input.cpp cli/fit_vectors.cpp cli/generate.cpp cli/info.cpp
   cli/law.cpp cli/lyapunov.cpp cli/main.cpp cli/options.cpp cli/paper.cpp cli/manual.cpp cli/placement.cpp cli/test_vectors.cpp cli/vectors.cpp
   cli/selftest.cpp
   cli/selftest_checks.cpp cli/test.cpp cli/verify.cpp)

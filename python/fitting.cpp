@@ -1,5 +1,6 @@
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/vector.h>
 
 #include <qgauss/fit.hpp>
 #include <qgauss/testing.hpp>
@@ -10,6 +11,7 @@ namespace {
 
 namespace nb = nanobind;
 using samples = nb::ndarray<nb::ro, nb::c_contig>;
+using reals = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
 using maybe = std::optional<double>;
 
 // Calls work(values, is_on_gpu) without the GIL, with any GPU current.
@@ -27,14 +29,39 @@ template <class Work> void with_samples(const samples& x, const Work& work) {
 nb::tuple as_tuple(const qgauss::parameters& of) { return nb::make_tuple(of.q, of.loc, of.scale); }
 nb::tuple as_tuple(const qgauss::test_outcome& of) { return nb::make_tuple(of.statistic, of.p_value); }
 
-nb::tuple fit(const samples& x, maybe q, maybe loc, maybe scale, maybe q_min, maybe q_max) {
-  const qgauss::fit_options options{q, loc, scale, q_min, q_max};
+void make_options(qgauss::fit_options* place, maybe q, maybe loc, maybe scale, maybe q_min, maybe q_max, double lower,
+                  double upper, maybe observations) {
+  new (place) qgauss::fit_options{q, loc, scale, q_min, q_max, 0, lower, upper, observations};
+}
+
+nb::tuple as_tuple(const qgauss::fit_result& found) {
+  return nb::make_tuple(as_tuple(found.law), as_tuple(found.standard_error), found.log_likelihood, found.is_q_on_bound,
+                        found.uniform_log_likelihood, nb::make_tuple(found.q_interval.lower, found.q_interval.upper));
+}
+
+nb::tuple fit(const samples& x, const qgauss::fit_options& options) {
   qgauss::fit_result found{};
   with_samples(x, [&](const auto* values, bool is_on_gpu) {
     found = is_on_gpu ? qgauss::fit_on_device(values, x.size(), options) : qgauss::fit(values, x.size(), options);
   });
-  return nb::make_tuple(as_tuple(found.law), as_tuple(found.standard_error), found.log_likelihood, found.is_q_on_bound,
-                        found.uniform_log_likelihood);
+  return as_tuple(found);
+}
+
+// Of values and their weights, or of counts and one more edge.
+template <auto Fit, std::size_t More>
+nb::tuple fit_pair(const reals& first, const reals& second, const qgauss::fit_options& options) {
+  if (second.size() != first.size() + More)
+    throw std::invalid_argument(More == 0 ? "weights must be as many as x" : "edges must be one more than counts");
+  qgauss::fit_result found{};
+  without_gil([&] { found = Fit(first.data(), second.data(), first.size(), options); });
+  return as_tuple(found);
+}
+
+nb::tuple fit_vectors(const reals& x, unsigned dim, const qgauss::fit_options& options) {
+  qgauss::vector_fit_result found{};
+  without_gil([&] { found = qgauss::fit_vectors(x.data(), x.size() / std::max(dim, 1U), dim, options); });
+  return nb::make_tuple(found.q, found.loc, found.scale_matrix, found.covariance, found.log_likelihood,
+                        found.is_q_on_bound);
 }
 
 nb::tuple test_fit(const samples& x, double q, double loc, double scale) {
@@ -52,6 +79,11 @@ nb::tuple test_fit(const samples& x, double q, double loc, double scale) {
 void bind_fitting(nb::module_& module) {
   const auto x = nb::arg().noconvert();
   const auto optional = nb::arg().none();
-  module.def("fit", fit, x, optional, optional, optional, optional, optional);
+  nb::class_<qgauss::fit_options>(module, "FitOptions")
+      .def("__init__", make_options, optional, optional, optional, optional, optional, nb::arg(), nb::arg(), optional);
+  module.def("fit", fit, x, nb::arg());
+  module.def("fit_weighted", fit_pair<qgauss::fit_weighted, 0>);
+  module.def("fit_histogram", fit_pair<qgauss::fit_histogram, 1>);
+  module.def("fit_vectors", fit_vectors);
   module.def("test_fit", test_fit, x, nb::arg(), nb::arg(), nb::arg());
 }

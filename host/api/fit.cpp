@@ -1,6 +1,7 @@
 #include <qgauss/fit.hpp>
 
 #include "host/stats/estimate.hpp"
+#include "host/stats/vector_estimate.hpp"
 #include "host/support/quiet_arithmetic.hpp"
 #include "kernels/cpu/parallel.hpp"
 #include "kernels/cuda/runtime.hpp"
@@ -18,7 +19,7 @@ template <class T> fit_result fit_array(const T* samples, std::size_t n, const f
   // In order, and in slices only so that it can be interrupted.
   parallel_slices(n, u64{1} << 20, 1,
                   [&](u64 begin, u64 end) { values.insert(values.end(), samples + begin, samples + end); });
-  return estimate_parameters(std::move(values), options);
+  return estimate_parameters(observations::of_values(std::move(values), {}, options), options);
 }
 
 template <class T>
@@ -39,6 +40,25 @@ fit_result fit(const float* samples, std::size_t n, const fit_options& options) 
 }
 fit_result fit(const double* samples, std::size_t n, const fit_options& options) {
   return fit_array(samples, n, options);
+}
+
+fit_result fit_weighted(const double* values, const double* weights, std::size_t n, const fit_options& options) {
+  require(n == 0 || (values != nullptr && weights != nullptr), "values and weights must not be null");
+  const quiet_arithmetic quiet;
+  return estimate_parameters(observations::of_values({values, values + n}, {weights, weights + n}, options), options);
+}
+
+fit_result fit_histogram(const double* counts, const double* edges, std::size_t bins, const fit_options& options) {
+  require(edges != nullptr && (bins == 0 || counts != nullptr), "counts and edges must not be null");
+  const quiet_arithmetic quiet;
+  return estimate_parameters(observations::of_bins({counts, counts + bins}, {edges, edges + bins + 1}, options),
+                             options);
+}
+
+vector_fit_result fit_vectors(const double* rows, std::size_t n, unsigned dim, const fit_options& options) {
+  require(n == 0 || rows != nullptr, "rows must not be null");
+  const quiet_arithmetic quiet;
+  return estimate_vectors(rows, n, dim, options);
 }
 
 fit_result fit_on_device(const float* samples, std::size_t n, const fit_options& options, CUstream_st* stream) {

@@ -1,26 +1,30 @@
-#include "host/cli/input.hpp"
-#include "host/cli/options.hpp"
+#include "host/cli/fit.hpp"
+
+#include <filesystem>
+
 #include "host/io/json_report.hpp"
 #include "host/plot/fit_plot.hpp"
 #include "host/stats/estimate.hpp"
-#include "host/stats/goodness.hpp"
 
 namespace qgauss::detail {
 namespace {
 
-constexpr u64 most_values = 100000000;
-
-std::vector<double> read_all(sample_reader& reader) {
-  std::vector<double> all, piece;
-  do {
-    if (greater<u64>(reader.size(), all.size()) > most_values) refuse("fit takes at most ", most_values, " values");
-    reader.read(piece, 1 << 18);
-    all.insert(all.end(), piece.begin(), piece.end());
-  } while (!piece.empty());
-  return all;
+void check_flags(const arguments& given) {
+  if (given.operands.empty()) refuse("fit needs a FILE");
+  plot_from(given);
+  if (!given.has("--weights")) given.forbid({"--binned", "--observations"}, "without --weights");
+  if (given.has("--binned"))
+    given.forbid({"--lower", "--upper"}, "with --binned, where the outer edges are the limits");
+  if (given.has("--columns"))
+    given.forbid({"--column", "--weights", "--loc", "--scale", "--lower", "--upper"}, "with --columns");
+  if (!given.has("--columns")) given.forbid({"--save-matrix"}, "without --columns");
+  const std::string saved = given.word("--save-matrix");
+  if (!saved.empty() && !exists(directory_of(saved))) fail_on("create", saved);
+  if (std::error_code ignored; std::filesystem::equivalent(saved, given.operands.front(), ignored))
+    refuse("--save-matrix would replace the data, ", in_quotes(saved));
 }
 
-fit_options options_from(const arguments& given) {
+fit_options options_from(const arguments& given, const std::optional<metadata>& about) {
   const parameters stated = law_from(given, parameters{});
   fit_options options;
   if (names_q(given)) options.q = stated.q;
@@ -29,22 +33,16 @@ fit_options options_from(const arguments& given) {
   if (given.has("--q-min")) options.q_min = given.finite("--q-min", 0);
   if (given.has("--q-max")) options.q_max = given.finite("--q-max", 0);
   options.threads = static_cast<int>(given.count("--threads", 0, 1, 4096));
+  if (given.has("--observations")) options.observations = given.positive("--observations", 0);
+  sequence cut = about && !given.has("--columns") && !given.has("--binned") ? sequence(about->source) : sequence{};
+  const bool is_recorded = is_truncated(cut) && !(given.has("--lower") && given.has("--upper"));
+  truncation_from(given, cut);
+  if (is_recorded)
+    tell(text("note: by its .json, the file was cut to [", cut.lower, ", ", cut.upper, "], and so is the fitted law"));
+  options.lower = cut.lower;
+  options.upper = cut.upper;
+  check_options(options);
   return options;
-}
-
-// The library's messages name its own options.
-fit_result fit_naming_flags(const std::vector<double>& values, const fit_options& options) {
-  try {
-    return estimate_parameters(values, options);
-  } catch (const std::invalid_argument& problem) {
-    std::string message = problem.what();
-    for (const auto& [option, name] :
-         {std::pair<std::string, const char*>{"q_min =", "--q-min"}, {"q_min", "--q-min"}, {"q_max", "--q-max"}}) {
-      if (const std::size_t at = message.find(option); at != std::string::npos)
-        message.replace(at, option.size(), name);
-    }
-    refuse(message);
-  }
 }
 
 struct quantity {
@@ -65,7 +63,8 @@ std::vector<quantity> quantities_of(const fit_result& found) {
 }
 
 // Four digits, but no fewer than reach the error's second, and no more than reach its fourth.
-std::string with_error(const quantity& one) {
+std::string with_error(const quantity& one, bool are_counts) {
+  if (!are_counts && one.error != 0) return shown(one.value, 6);
   if (!(one.error > 0)) return padded(shown(one.value, 10), -18) + (one.error == 0 ? "fixed" : "on its bound");
   const auto leading = [](double x) { return static_cast<int>(std::floor(std::log10(greater(magnitude(x), 1e-320)))); };
   const int digits =
@@ -73,74 +72,119 @@ std::string with_error(const quantity& one) {
   return padded(digits < 1 ? "0" : shown(one.value, std::min(digits, 17)), -18) + "+- " + shown(one.error, 2);
 }
 
-void tell_caveats(const fit_result& found) {
-  if (found.law.q <= 0)
+void tell_caveats(const fit_result& found, const observations& data, const fit_options& options) {
+  if (found.is_q_on_bound && found.law.q == least_fitted_q && !options.q_min) {
+    tell(
+        "warning: the data are as flat as a uniform law, so q ran down to its bound, -100. Its interval says more; "
+        "--q-min 1 keeps to the normal law and Student's t");
+  } else if (found.is_q_on_bound) {
+    tell(text("note: q is on its bound, ", found.law.q, "; the other errors take it as fixed"));
+  } else if (found.law.q <= 0 && data.are_counts) {
     tell("warning: from q = 0 down the support's edge drives the fit, and the standard errors are only a guide");
-  if (found.is_q_on_bound) tell(text("note: q is on its bound, ", found.law.q, "; the other errors take it as fixed"));
+  }
+  if (!data.are_counts)
+    tell("note: the weights are not counts, so there are no errors; --observations N says how many they stand for");
   if (found.uniform_log_likelihood)
     tell(text("note: this is the highest peak, but the uniform law that q tends to at -inf scores higher: ",
               fixed(*found.uniform_log_likelihood, 2)));
 }
 
-std::string as_json(const fit_result& found, u64 n) {
+// Weights that are not counts leave only the rows to count.
+double count_of(const observations& data) {
+  return data.are_counts ? data.total : static_cast<double>(data.values.size());
+}
+
+std::string count_in_words(const observations& data) {
+  return text(fixed(count_of(data), 0), data.are_counts ? " values" : data.bins.empty() ? " weighted values" : " bins");
+}
+
+std::string as_json(const fit_result& found, const observations& data) {
   json_report out, errors;
-  out.add("n", n);
+  const double n = count_of(data);
+  n == std::floor(n) && n < 0x1p63 ? out.add("n", static_cast<u64>(n)) : out.add("n", n);
   for (const quantity& one : quantities_of(found)) out.add(one.name, one.value);
   errors.add("q", found.standard_error.q).add("loc", found.standard_error.loc).add("scale", found.standard_error.scale);
-  return out.add("standard_error", errors)
-      .add("log_likelihood", found.log_likelihood)
+  out.add("standard_error", errors);
+  is_nan(found.q_interval.lower) ? out.add("q_interval", not_a_number())
+                                 : out.add("q_interval", std::vector{found.q_interval.lower, found.q_interval.upper});
+  return out.add("log_likelihood", found.log_likelihood)
       .add("q_on_bound", found.is_q_on_bound)
       .add("uniform_log_likelihood", found.uniform_log_likelihood.value_or(not_a_number()))
       .line();
 }
 
-std::string as_table(const fit_result& found, u64 n) {
+std::string as_table(const fit_result& found, const observations& data) {
   std::string out;
   for (const quantity& one : quantities_of(found))
-    out += is_nan(one.value) ? "" : padded(one.name, -7) + with_error(one) + "\n";
-  return text(out, n, " values, log-likelihood ", fixed(found.log_likelihood, 3), "\n");
+    out += is_nan(one.value) ? "" : padded(one.name, -7) + with_error(one, data.are_counts) + "\n";
+  if (const interval range = found.q_interval; range.lower < range.upper) {
+    const int digits = std::clamp(3 - static_cast<int>(std::log10(lesser(range.upper - range.lower, 1.))), 4, 12);
+    out += text("95% interval for q: ", shown(range.lower, digits), " to ", shown(range.upper, digits), "\n");
+  }
+  return text(out, count_in_words(data), ", log-likelihood ", fixed(found.log_likelihood, 3), "\n");
 }
 
-std::string plot_of(const std::string& subject, const std::vector<double>& values, const fit_options& options,
-                    const parameters& law) {
-  test_request request;
-  request.rows.count = values.size();
-  request.where.threads = options.threads;
-  request.for_plot = true;
-  const std::string title = text(subject, ": ", values.size(), " values, fitted by q = ", shown(law.q, 4),
-                                 ", loc = ", shown(law.loc, 4), ", scale = ", shown(law.scale, 4));
-  return fit_plot(title, test_trials(law, values.data(), request), law.loc);
+void fit_file(const arguments& given) {
+  check_flags(given);
+  const std::string& path = given.operands.front();
+  const std::optional<metadata> about = metadata_beside(path);
+  const fit_options options =
+      options_from(given, about && file::to_read(path).size() == about->bytes ? about : std::nullopt);
+  sample_table table = read_for_fit(given, about);
+  if (given.has("--columns")) return fit_columns(given, table, options);
+  const observations data = observations_from(given, std::move(table), options);
+  const fit_result found = estimate_parameters(data, options);
+  tell_caveats(found, data, options);
+  if (given.has("--plot")) {
+    const parameters& law = found.law;
+    const std::string title = text(path, ": ", count_in_words(data), ", fitted by q = ", shown(law.q, 4),
+                                   ", loc = ", shown(law.loc, 4), ", scale = ", shown(law.scale, 4));
+    write_whole(plot_from(given), fit_plot(title, to_plot(data, law)));
+  }
+  print((given.has("--json") ? as_json : as_table)(found, data));
 }
 
+// The library's messages name its own options.
 int fit(const arguments& given) {
-  if (given.operands.empty()) refuse("fit needs a FILE");
-  const std::string plot = plot_from(given);
-  const fit_options options = options_from(given);
-  const std::vector<double> values = read_all(*open_input(given, metadata_beside(given.operands.front())));
-  const fit_result found = fit_naming_flags(values, options);
-  tell_caveats(found);
-  if (!plot.empty()) write_whole(plot, plot_of(given.operands.front(), values, options, found.law));
-  print((given.has("--json") ? as_json : as_table)(found, values.size()));
+  try {
+    fit_file(given);
+  } catch (const std::invalid_argument& problem) {
+    std::string message = problem.what();
+    for (const auto& [option, name] : {std::pair{"q_min", "--q-min"}, {"q_max", "--q-max"}}) {
+      if (const std::size_t at = message.find(option); at != std::string::npos && message.find('\'') > at)
+        message.replace(at, 5, name);
+    }
+    refuse(message);
+  }
   return 0;
 }
 
 }  // namespace
 
 command fit_command() {
-  return {"fit",
-          "Estimate q, loc and scale from a file, by maximum likelihood",
-          flag_list{{"--q,-q", "Q", "Hold q fixed"},
-                    {"--nu", "NU", "Hold q fixed, as Student's degrees of freedom"},
-                    {"--loc", "M", "Hold loc fixed"},
-                    {"--scale", "S", "Hold scale fixed"},
-                    {"--q-min", "Q", "The least q to try; 1 keeps to the normal law and Student's t"},
-                    {"--q-max", "Q", "The greatest"}} +
-              input_flags() + table_flags() +
-              flag_list{{"--dtype", "f32|f64", "Of a raw file (default f64)"}, plot_flag, threads_flag, json_flag},
-          fit,
-          input_operand,
-          false,
-          {"qgauss fit samples.npy", "qgauss fit prices.csv --column change --skip-missing --q-min 1"}};
+  return {
+      "fit",
+      "Estimate q, loc and scale from a file, by maximum likelihood",
+      flag_list{{"--q,-q", "Q", "Hold q fixed"},
+                {"--nu", "NU", "Hold q fixed, as Student's degrees of freedom"},
+                {"--loc", "M", "Hold loc fixed"},
+                {"--scale", "S", "Hold scale fixed"},
+                {"--q-min", "Q", "The least q to try; 1 keeps to the normal law and Student's t"},
+                {"--q-max", "Q", "The greatest"}} +
+          in_group("The data", {{"--lower", "A", "They were truncated here (default: by FILE.json)"},
+                                {"--upper", "B", "And here"},
+                                {"--weights", "C", "The column of each value's count or weight"},
+                                {"--binned", nullptr, "The values are the centres of bins: a histogram or a profile"},
+                                {"--observations", "N", "How many observations the weights stand for"},
+                                {"--columns", "LIST", "Fit these columns together as vectors: a,b,c or all"},
+                                {"--save-matrix", "FILE", "Write their scale matrix, for --scale-matrix"}}) +
+          input_flags() + table_flags() +
+          flag_list{{"--dtype", "f32|f64", "Of a raw file (default f64)"}, plot_flag, threads_flag, json_flag},
+      fit,
+      input_operand,
+      false,
+      {"qgauss fit samples.npy", "qgauss fit prices.csv --column change --skip-missing --q-min 1",
+       "qgauss fit profile.csv --weights signal --binned", "qgauss fit returns.csv --columns all --save-matrix m.csv"}};
 }
 
 }  // namespace qgauss::detail

@@ -29,13 +29,13 @@ inline read_options read_options_from(const arguments& given, const std::optiona
   // If the size differs, another program has written the file since.
   if (about && file::to_read(path).size() == about->bytes) {
     options = {
-        about->format, about->source.type, about->source.width(), "1", {decimal_mark::point, false, 0, false, true}};
+        about->format, about->source.type, about->source.width(), {"1"}, {decimal_mark::point, false, 0, false, true}};
   } else if (about) {
     tell(text("note: ", in_quotes(path), " has changed since its .json was written"));
   }
   if (given.has("--format")) options.format = given.choice("--format", format_names, file_format::text);
   if (given.has("--dtype")) options.type = given.choice("--dtype", dtype_names, dtype::f64);
-  options.column = given.word("--column", options.column);
+  if (given.has("--column")) options.columns = {given.word("--column")};
   options.table = table_options_from(given, options.table);
   return options;
 }

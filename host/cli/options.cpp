@@ -209,6 +209,7 @@ flag_list table_flags() {
                                      {"--no-header", nullptr, "Its first line is data"},
                                      {"--skip-rows", "N", "Ignore its first N lines"},
                                      {"--skip-missing", nullptr, "Leave out empty cells, NA, NaN and the like"},
+                                     {"--missing", "TEXT", "Leave out values written so, such as -99.99"},
                                      {"--keep-totals", nullptr, "Rows such as Total and Mean are data"}});
 }
 
@@ -218,6 +219,7 @@ table_options table_options_from(const arguments& given, table_options otherwise
   if (given.has("--header") || given.has("--no-header")) otherwise.has_header = given.has("--header");
   otherwise.skipped_lines = given.count("--skip-rows", 0);
   otherwise.skips_missing = given.has("--skip-missing");
+  otherwise.missing_code = given.word("--missing");
   otherwise.keeps_totals = otherwise.keeps_totals || given.has("--keep-totals");
   return otherwise;
 }

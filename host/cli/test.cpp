@@ -31,7 +31,7 @@ void add_vector_checks(tested& run, const arguments& given, const std::optional<
   if (!run.result || source.dim == 1 || source.points.size() > 1 || is_truncated(source) || given.has("--column"))
     return;
   run.checks = test_other_coordinates(given, about, source, request);
-  run.checks.insert(run.checks.begin(), {"coordinate 1", source.law.loc, *run.result});
+  run.checks.insert(run.checks.begin(), {"coordinate 1", *run.result});
 }
 
 json_report to_json(const statistic_result& of) {
@@ -198,7 +198,7 @@ int test(const arguments& given) {
   if (found.p_value < alpha && run.tied_share > 0.1)
     tell(text("note: ", fixed(100 * run.tied_share, 0),
               "% of the values repeat others. Rounding may be why the test fails: it expects every digit"));
-  if (!plot.empty()) write_whole(plot, fit_plot(heading_of(run, found), found, run.law.loc));
+  if (!plot.empty()) write_whole(plot, fit_plot(heading_of(run, found), found));
   print(given.has("--json") ? as_json(run, found, alpha) : as_table(run, found, alpha));
   return run.p_value(found) >= alpha ? 0 : exit_check_failed;
 }

@@ -41,7 +41,8 @@ sample_table rows_of_file(const arguments& given, const std::optional<metadata>&
   }
   read_options options = read_options_from(given, about);
   options.raw_width = law.dim;
-  sample_table rows = read_all_columns(given.operands.front(), options, most_sorted);
+  options.columns.clear();
+  sample_table rows = read_table(given.operands.front(), options, most_sorted);
   if (rows.columns != law.dim)
     refuse(in_quotes(given.operands.front()), " has ", rows.columns, " columns of numbers, and the law ", law.dim,
            " coordinates");
@@ -122,7 +123,9 @@ std::vector<vector_check> test_other_coordinates(const arguments& given, const s
                           std::min(request.rows.count * request.trials, most_joint_values / source.dim)};
     rows = rows_in_memory(source, exact_starts(source), first, request.where);
   } else {
-    rows = read_all_columns(given.operands.front(), read_options_from(given, about), most_joint_values);
+    read_options options = read_options_from(given, about);
+    options.columns.clear();
+    rows = read_table(given.operands.front(), options, most_joint_values);
     if (rows.columns != source.dim) return {};
   }
   const std::vector<double> locs(source.dim, source.law.loc), scales(source.dim, source.law.scale);
@@ -150,7 +153,7 @@ int test_with_geometry(const arguments& given, const std::optional<metadata>& ab
       text(source, ": ", n, " vectors of ", law.dim, " coordinates against q = ", shown(law.law.q, 13));
   if (request.for_plot) {
     const vector_check& shown_check = worst_of(checks).result.n == 0 ? checks.back() : worst_of(checks);
-    write_whole(plot_from(given), fit_plot(heading + ", " + shown_check.name, shown_check.result, shown_check.loc));
+    write_whole(plot_from(given), fit_plot(heading + ", " + shown_check.name, shown_check.result));
   }
 
   if (given.has("--json")) {

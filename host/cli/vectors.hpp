@@ -3,7 +3,7 @@
 
 #include "host/cli/options.hpp"
 #include "host/io/json_report.hpp"
-#include "host/stats/vector_fit.hpp"
+#include "host/stats/vector_goodness.hpp"
 
 namespace qgauss::detail {
 

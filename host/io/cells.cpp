@@ -45,6 +45,12 @@ bool is_number(std::string_view cell) {
   return read_number(cell, decimal_mark::point) || read_number(cell, decimal_mark::comma);
 }
 
+bool is_whole_number(std::string_view cell) {
+  return is_number(cell) && cell.find_first_not_of("0123456789()") == none;
+}
+
+bool has_digit(std::string_view cell) { return cell.find_first_of("0123456789") != none; }
+
 bool is_missing(std::string_view cell) {
   return cell.empty() || cell == "-" || cell == "--" || cell == "\u2013" || cell == "\u2014" || cell == "?" ||
          is_missing_word(cell);

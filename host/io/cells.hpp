@@ -31,6 +31,8 @@ struct cells : std::vector<std::string_view> {
 
 // With either decimal mark.
 bool is_number(std::string_view cell);
+bool is_whole_number(std::string_view cell);
+bool has_digit(std::string_view cell);
 // Empty, or one of the ways to write that a value is not known. NaN is a number here.
 bool is_missing(std::string_view cell);
 // A number, or a damaged or missing one. None must pass for a title.

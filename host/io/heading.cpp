@@ -3,7 +3,6 @@
 #include <strings.h>
 
 #include <algorithm>
-#include <cmath>
 #include <set>
 
 #include "host/io/file.hpp"
@@ -13,14 +12,6 @@ namespace qgauss::detail {
 namespace {
 
 constexpr std::size_t most_heading_lines = 30;
-
-bool is_whole(std::string_view cell) {
-  return is_number(cell) && cell.find_first_not_of("0123456789()") == std::string_view::npos;
-}
-
-double value_in(std::string_view cell) {
-  return read_number(cell, decimal_mark::point).value_or(read_number(cell, decimal_mark::comma).value_or(std::nan("")));
-}
 
 // The rows' own lines, less a few at each end that may be titles or totals, have one width. 0 if they have not.
 std::size_t usual_width(const std::vector<cells>& rows) {
@@ -44,16 +35,16 @@ heading::heading(line_queue& lines, char delimiter, std::optional<bool> has_head
   if (has_header == true && !lines.empty()) take_first();
   find_numeric_columns(lines);
   if (!has_header) {
-    verdict found = verdict::data;
+    line_kind found = line_kind::data;
     while (lines_.size() < most_heading_lines && lines.size() > 1 &&
-           (found = judge_first(lines, may_be_numbers)) == verdict::not_data)
+           (found = judge_first(lines, may_be_numbers)) == line_kind::heading)
       take_first();
     if (!lines_.empty()) {
       tell(text("note: took ", lines_.size() == 1 ? "" : text(lines_.size(), " lines up to "), in_quotes(last),
                 " as a heading",
                 may_be_numbers && cells(last, delimiter).has_number() ? "; --no-header makes it data" : ""));
     }
-    if (found == verdict::doubtful_data)
+    if (found == line_kind::doubtful_data)
       tell(text("note: took ", in_quotes(lines.front().text), " as data; --header makes it a heading"));
   }
   width_ = std::max(cells(lines.front().text, delimiter).size(), numeric_.back() + 1);
@@ -85,61 +76,50 @@ void heading::find_numeric_columns(const line_queue& lines) {
   }
 }
 
-heading::verdict heading::judge_first(const line_queue& lines, bool may_be_numbers) const {
+// A word where the rows have dates or numbers, as over the index of a table with several lines of names.
+bool heading::has_odd_label(const cells& first, const cells& later) const {
+  return !first.empty() && !is_missing(first[0]) && !has_digit(first[0]) && has_digit(later.at_or_empty(0));
+}
+
+// By what it has in the columns of numbers.
+line_kind heading::judge_first(const line_queue& lines, bool may_be_numbers) const {
   const cells first(lines.front().text, delimiter_);
-  std::size_t numbers = 0, words = 0;
-  const auto is_word = [&](std::size_t i) {
-    return !is_missing(first.at_or_empty(i)) && !is_meant_as_number(first[i]);
+  const auto is_word = [](std::string_view cell) { return !is_missing(cell) && !is_meant_as_number(cell); };
+  const auto count = [&](bool (*is_kind)(std::string_view)) {
+    return static_cast<std::size_t>(
+        std::count_if(numeric_.begin(), numeric_.end(), [&](std::size_t i) { return is_kind(first.at_or_empty(i)); }));
   };
-  for (const std::size_t i : numeric_) {
-    numbers += is_meant_as_number(first.at_or_empty(i)) ? 1 : 0;
-    words += is_word(i) ? 1 : 0;
+  const std::size_t words = count(is_word);
+  const bool are_columns_named = !lines_.empty() && lines_.back().names.size() > numeric_.back();
+
+  // No number: names or units; a title, which stops short of the columns; or else a row of missing values.
+  if (count(is_number) == 0 && words > 0) return line_kind::heading;
+  if (count(is_meant_as_number) == 0) {
+    const bool is_title = !are_columns_named && first.size() <= numeric_.front();
+    return is_title || has_odd_label(first, {lines[lines.size() / 2].text, delimiter_}) ? line_kind::heading
+                                                                                        : line_kind::data;
   }
   // A title may hold a number, as in "Run 7, 2024", but not once the columns have been named.
-  const bool is_named = !lines_.empty() && lines_.back().names.size() > numeric_.back();
-  if (numbers == 0)
-    return words == 0 && (is_named || first.size() > numeric_.front()) ? verdict::data : verdict::not_data;
-  if (is_named) return verdict::data;
-  if (is_word(numeric_.front()) || 2 * words >= numeric_.size()) return verdict::not_data;
-  if (!may_be_numbers) return verdict::data;
+  if (are_columns_named) return line_kind::data;
+  if (is_word(first.at_or_empty(numeric_.front())) || 2 * words >= numeric_.size()) return line_kind::heading;
+  if (!may_be_numbers) return line_kind::data;
 
   std::vector<cells> others;
   for (auto line = lines.begin() + 1; line != lines.end(); ++line) others.emplace_back(line->text, delimiter_);
   const std::size_t width = usual_width(others);
-  if (width != 0 && first.written != width && first.size() != others[others.size() / 2].size())
-    return verdict::not_data;
-  return words > 0 ? verdict::doubtful_data : judge_numbers(first, others);
+  const bool has_other_width = width != 0 && first.written != width && first.size() != others[others.size() / 2].size();
+  if (has_other_width) return line_kind::heading;
+  return words > 0 ? line_kind::doubtful_data : judge_numbers(first, others, numeric_);
 }
 
-// pandas numbers its columns from 0, and tables of years or doses have such names too.
-heading::verdict heading::judge_numbers(const cells& first, const std::vector<cells>& others) const {
-  if (first.size() > 1 && first[0].empty() && first[1] == "0" && !others.back().at_or_empty(0).empty() &&
-      (first.size() > 2 || numeric_.front() == 0))
-    return verdict::not_data;
-  std::vector<double> names;
-  bool are_others_decimal = others.size() > 1, is_far_out = false;
-  for (const std::size_t i : numeric_) {
-    if (!is_whole(first.at_or_empty(i))) return verdict::data;
-    names.push_back(value_in(first[i]));
-    double least = HUGE_VAL, most = -HUGE_VAL;
-    for (const cells& row : others) {
-      are_others_decimal = are_others_decimal &&
-                           (!is_number(row.at_or_empty(i)) || row[i].find_first_of(".,eE") != std::string_view::npos);
-      least = std::fmin(least, value_in(row.at_or_empty(i)));
-      most = std::fmax(most, value_in(row.at_or_empty(i)));
-    }
-    is_far_out = is_far_out || (others.size() > 2 && most > least &&
-                                std::max(least - names.back(), names.back() - most) > 2 * (most - least));
+void heading::add_comment(std::string_view line) {
+  line = trimmed(line);
+  line.remove_prefix(std::min(line.find_first_not_of(line.front()), line.size()));
+  // The names may be parted otherwise than the numbers.
+  for (const char delimiter : {' ', delimiter_}) {
+    const cells names(line, delimiter);
+    comments_.push_back({{names.begin(), names.end()}, names.written});
   }
-  bool is_counting = names.size() > 1 || names[0] == 0;
-  for (std::size_t i = 1; i < names.size(); ++i)
-    is_counting = is_counting && std::abs(names[i]) == std::abs(names[i - 1]) + 1;
-  const bool is_pandas = is_counting && names[0] == 0;
-  if (is_counting && (is_far_out || (is_pandas && are_others_decimal && names.size() > 1))) return verdict::not_data;
-  return is_pandas || (are_others_decimal && (is_counting || is_far_out || names.size() > 1 ||
-                                              names[0] == static_cast<double>(others.size())))
-             ? verdict::doubtful_data
-             : verdict::data;
 }
 
 void heading::find_row_names(const line_queue& rows) {
@@ -154,7 +134,7 @@ void heading::find_row_names(const line_queue& rows) {
   for (const numbered_line& line : rows) {
     const cells row(line.text, delimiter_);
     const std::string_view label = row.at_or_empty(0);
-    if (!labels.insert(label).second || (is_number(label) && !is_whole(label) && !row.is_first_quoted)) return;
+    if (!labels.insert(label).second || (is_number(label) && !is_whole_number(label) && !row.is_first_quoted)) return;
     are_quoted = are_quoted && row.is_first_quoted;
   }
   has_row_names_ = true;
@@ -162,28 +142,39 @@ void heading::find_row_names(const line_queue& rows) {
 }
 
 std::optional<std::size_t> heading::column_named(const std::string& name) const {
+  std::vector<line_of_names> all;
+  std::copy_if(comments_.begin(), comments_.end(), std::back_inserter(all),
+               [&](const line_of_names& line) { return line.written == width_; });
+  all.insert(all.end(), lines_.begin(), lines_.end());
   for (const bool any_case : {false, true}) {
     const auto matches = [&](const std::string& one) {
       return any_case ? strcasecmp(one.c_str(), name.c_str()) == 0 : one == name;
     };
     // From the last, since a title comes before the names, and only a row of units after them.
-    for (auto line = lines_.rbegin(); line != lines_.rend(); ++line) {
-      const auto count = std::count_if(line->names.begin(), line->names.end(), matches);
-      if (count > 1) refuse(in_quotes(file_name_), " has more than one column named ", in_quotes(name));
-      if (count == 0) continue;
-      const auto place =
-          static_cast<std::size_t>(std::find_if(line->names.begin(), line->names.end(), matches) - line->names.begin());
-      if (has_row_names_ && line->written + 1 == width_) {
-        tell(text("note: the heading is one name short, so the first column was taken for row names, and ",
-                  in_quotes(name), " for column ", place + 2));
-        return place + 1;
-      }
-      if (line->written == width_ || (line->written > width_ && delimiter_ != ' ')) return place;
-      refuse(in_quotes(file_name_), " has ", line->written, " names over ", width_, " columns, so which is ",
-             in_quotes(name), " is not clear; give its number");
+    for (auto line = all.rbegin(); line != all.rend(); ++line) {
+      const auto found = std::find_if(line->names.begin(), line->names.end(), matches);
+      if (found == line->names.end()) continue;
+      if (std::any_of(found + 1, line->names.end(), matches))
+        refuse(in_quotes(file_name_), " has more than one column named ", in_quotes(name));
+      const auto place = static_cast<std::size_t>(found - line->names.begin());
+      if (fits_columns(*line)) return place;
+      if (!has_row_names_ || line->written + 1 != width_)
+        refuse(in_quotes(file_name_), " has ", line->written, " names over ", width_, " columns, so which is ",
+               in_quotes(name), " is not clear; give its number");
+      tell(text("note: the heading is one name short, so the first column was taken for row names, and ",
+                in_quotes(name), " for column ", place + 2));
+      return place + 1;
     }
   }
   return std::nullopt;
+}
+
+std::string heading::in_words(std::size_t column) const {
+  for (const line_of_names& line : lines_) {
+    if (fits_columns(line) && line.names.size() >= width_ && !line.names[column].empty())
+      return text(column + 1, " (", in_quotes(line.names[column]), ")");
+  }
+  return text(column + 1);
 }
 
 }  // namespace qgauss::detail

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "host/io/dialect.hpp"
+#include "host/io/numeric_names.hpp"
 
 namespace qgauss::detail {
 
@@ -13,6 +14,9 @@ class heading {
   // Takes its lines off the front, and notes on stderr what it took them for. With `has_header` that is one line or
   // none. A line of numbers can be one only if `may_be_numbers`. Throws if there are no numbers at all.
   heading(line_queue& lines, char delimiter, std::optional<bool> has_header, bool may_be_numbers, std::string name);
+
+  // Comments before the first row may name the columns too, after their mark.
+  void add_comment(std::string_view line);
 
   [[nodiscard]] std::size_t width() const { return width_; }
   // Those in which most rows have a number.
@@ -25,18 +29,21 @@ class heading {
     return has_names() && column < lines_.back().names.size() ? lines_.back().names[column] : std::string_view();
   }
   [[nodiscard]] std::optional<std::size_t> column_named(const std::string& name) const;
+  // Its number, and its name if it has one.
+  [[nodiscard]] std::string in_words(std::size_t column) const;
 
  private:
-  enum class verdict : int { data, doubtful_data, not_data };
-
   struct line_of_names {
     std::vector<std::string> names;
     std::size_t written;
   };
 
   void find_numeric_columns(const line_queue& lines);
-  [[nodiscard]] verdict judge_first(const line_queue& lines, bool may_be_numbers) const;
-  [[nodiscard]] verdict judge_numbers(const cells& first, const std::vector<cells>& others) const;
+  [[nodiscard]] line_kind judge_first(const line_queue& lines, bool may_be_numbers) const;
+  [[nodiscard]] bool has_odd_label(const cells& first, const cells& later) const;
+  [[nodiscard]] bool fits_columns(const line_of_names& line) const {
+    return line.written == width_ || (line.written > width_ && delimiter_ != ' ');
+  }
   void find_row_names(const line_queue& rows);
 
   std::string file_name_;
@@ -44,6 +51,7 @@ class heading {
   std::size_t width_ = 0;
   std::vector<std::size_t> numeric_;
   std::vector<line_of_names> lines_;
+  std::vector<line_of_names> comments_;
   bool has_row_names_ = false;
 };
 

@@ -53,12 +53,30 @@ struct labelled_table {
   }
 };
 
+// A spreadsheet may save a lower triangle alone, in which each row has one more number than the last.
+void fill_in(labelled_table& table, std::vector<std::vector<double>> rows, const std::string& first_short_row) {
+  bool is_triangle = rows.size() > 1 && rows.back().size() + 1 == table.width;
+  const u64 top = is_triangle && rows[0].size() + 1 == table.width ? 1 : 0, count = rows.size() - top;
+  // Where the first column is names, it is not part of the triangle.
+  const u64 left = table.width - count;
+  is_triangle = is_triangle && count > 1 && left <= 1;
+  for (u64 row = 0; row < count && is_triangle; ++row) is_triangle = rows[top + row].size() == row + left;
+  if (!is_triangle && !first_short_row.empty()) refuse(first_short_row);
+  for (u64 row = 0; row < count && is_triangle; ++row) {
+    for (u64 later = row + 1; later < count; ++later)
+      rows[top + row].push_back(row + left == 0 ? table.labels[top + later] : rows[top + later][row + left - 1]);
+  }
+  for (const std::vector<double>& row : rows) table.rest.insert(table.rest.end(), row.begin(), row.end());
+}
+
 labelled_table read_cells(table_reader& table, const std::string& path) {
   labelled_table found;
   found.width = table.columns().width();
-  if (found.width > largest_matrix + 1) refuse_size(path);
+  std::vector<std::vector<double>> rows;
+  std::vector<std::string> places;
   while (table.next_row()) {
-    if (found.labels.size() > largest_matrix) refuse_size(path);
+    found.width = std::max(found.width, table.cell_count());
+    if (found.labels.size() > largest_matrix || found.width > largest_matrix + 1) refuse_size(path);
     const std::string_view label = table.cell(0);
     const bool is_numeric = is_number(label);
     if (found.labels.empty() && label.empty()) {
@@ -69,13 +87,21 @@ labelled_table read_cells(table_reader& table, const std::string& path) {
     found.has_word = found.has_word || (!is_numeric && !is_missing(label));
     found.repeats_heading = found.repeats_heading && table.columns().name_at(found.labels.size() + 1) == label;
     found.labels.push_back(is_numeric ? table.number(0) : not_a_number());
-    for (u64 column = 1; column < found.width; ++column) found.rest.push_back(table.number(column));
+    places.push_back(table.where());
+    rows.emplace_back();
+    for (u64 column = 1; column < table.cell_count(); ++column) rows.back().push_back(table.number(column));
   }
+  std::string first_short_row;
+  for (u64 row = rows.size(); row-- != 0;) {
+    if (rows[row].size() + 1 < found.width)
+      first_short_row = text(places[row], ": column ", rows[row].size() + 2, " is empty, of ", found.width);
+  }
+  fill_in(found, std::move(rows), first_short_row);
   return found;
 }
 
 // Names may be numbers, and then only the shape tells them from entries.
-square_matrix read_table(file source, std::string head, const std::string& path, const table_options& options) {
+square_matrix read_text_matrix(file source, std::string head, const std::string& path, const table_options& options) {
   table_reader table(std::move(source), std::move(head), options);
   const labelled_table found = read_cells(table, path);
   const heading& columns = table.columns();
@@ -117,8 +143,8 @@ square_matrix read_matrix(const std::string& path, table_options options) {
   file source = file::to_read(path);
   std::string head = source.next_bytes(npy_magic.size());
   if (head != npy_magic) {
-    options.has_columns = options.is_bare_list = options.keeps_totals = true;
-    return read_table(std::move(source), std::move(head), path, options);
+    options.has_columns = options.is_bare_list = options.keeps_totals = options.may_be_ragged = true;
+    return read_text_matrix(std::move(source), std::move(head), path, options);
   }
   const npy_header header = read_npy_header(source);
   square_matrix found = checked(path, header.rows, header.columns, {});

@@ -1,6 +1,8 @@
 #include "host/io/number_text.hpp"
 
+#include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <string>
 
 namespace qgauss::detail {
@@ -15,6 +17,12 @@ constexpr std::array spaces{" "sv,      "\t"sv,     "\u00A0"sv, "\u202F"sv, "\u2
 bool take_prefix(std::string_view& from, std::string_view prefix) {
   if (from.substr(0, prefix.size()) != prefix) return false;
   from.remove_prefix(prefix.size());
+  return true;
+}
+
+bool take_suffix(std::string_view& from, std::string_view suffix) {
+  if (from.size() <= suffix.size() || from.substr(from.size() - suffix.size()) != suffix) return false;
+  from.remove_suffix(suffix.size());
   return true;
 }
 
@@ -40,12 +48,19 @@ bool take_accounts_minus(std::string_view& from) {
     from = trimmed(from.substr(1, from.size() - 2));
     return true;
   }
-  for (const std::string_view minus : {"-"sv, "\u2212"sv}) {
-    if (from.size() <= minus.size() || from.substr(from.size() - minus.size()) != minus) continue;
-    from.remove_suffix(minus.size());
-    return true;
-  }
-  return false;
+  return take_suffix(from, "-") || take_suffix(from, "\u2212");
+}
+
+constexpr std::array currency_signs{"$"sv,      "\u20AC"sv, "\u00A3"sv, "\u00A5"sv, "\uFFE5"sv, "\u20B9"sv,
+                                    "\u20A9"sv, "\u20BD"sv, "\u20BA"sv, "\u20AA"sv, "R$"sv,     "US$"sv,
+                                    "\x80"sv,   "\xA3"sv,   "\xA5"sv};  // the last three in the code pages
+
+// A currency's sign on either side, or a per cent sign after.
+bool take_unit(std::string_view& from) {
+  const auto take = [&](std::string_view sign) { return take_prefix(from, sign) || take_suffix(from, sign); };
+  if (!take_suffix(from, "%") && std::none_of(currency_signs.begin(), currency_signs.end(), take)) return false;
+  from = trimmed(from);
+  return true;
 }
 
 bool is_plain(char letter) { return letter > ' '; }
@@ -55,7 +70,11 @@ std::size_t leading_digits(std::string_view of) { return std::min(of.find_first_
 std::optional<double> plain_number(std::string_view digits) {
   double value = 0;
   const auto parsed = std::from_chars(digits.begin(), digits.end(), value);
-  return parsed.ec == std::errc{} && parsed.ptr == digits.end() ? std::optional(value) : std::nullopt;
+  if (parsed.ptr != digits.end() || digits.empty()) return std::nullopt;
+  if (parsed.ec == std::errc{}) return value;
+  // Too small, and so 0 or subnormal; or too large.
+  value = std::strtod(std::string(digits).c_str(), nullptr);
+  return std::isfinite(value) ? std::optional(value) : std::nullopt;
 }
 
 }  // namespace
@@ -72,7 +91,10 @@ std::optional<double> read_number(std::string_view field, decimal_mark mark) {
     if (const auto value = plain_number(field)) return value;
   }
   std::string plain;
+  // A unit may be outside the sign, or inside it.
+  const bool has_outer_unit = take_unit(field);
   if (take_accounts_minus(field)) {
+    if (!has_outer_unit) take_unit(field);
     if (field.empty() || (leading_digits(field) == 0 && field.front() != '.' && field.front() != ','))
       return std::nullopt;
     plain = "-";
@@ -81,6 +103,7 @@ std::optional<double> read_number(std::string_view field, decimal_mark mark) {
   } else if (take_prefix(field, "+") && field.substr(0, 1) == "-") {
     return std::nullopt;
   }
+  if (!has_outer_unit) take_unit(field);
   const std::size_t first_group = leading_digits(field);
   plain += field.substr(0, first_group);
   const bool may_be_grouped = first_group >= 1 && first_group <= 3 && field.front() != '0';
@@ -101,6 +124,10 @@ std::optional<double> read_number(std::string_view field, decimal_mark mark) {
     plain += letter == ',' ? '.' : letter == 'D' || letter == 'd' ? 'e' : letter;
     field.remove_prefix(1);
   }
+  // Fortran leaves the E out of an exponent of three digits.
+  const std::size_t sign = plain.find_last_of("+-"), point = plain.find('.');
+  const bool has_bare_exponent = point < sign && sign != std::string::npos && plain.size() - sign == 4;
+  if (has_bare_exponent && plain.find_first_not_of("0123456789", point + 1) == sign) plain.insert(sign, "e");
   return plain_number(plain);
 }
 

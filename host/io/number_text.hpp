@@ -13,7 +13,8 @@ inline constexpr std::array<const char*, 2> decimal_names{"point", "comma"};
 // Without spaces of any kind, or invisible marks, at either end.
 std::string_view trimmed(std::string_view field);
 
-// Takes grouped thousands, a Unicode minus, accounts' (2.5) and 2.5-, Fortran's D exponent, inf and nan.
+// Takes grouped thousands, a Unicode minus, accounts' (2.5) and 2.5-, currency and per cent signs, Fortran's
+// exponents, inf and nan. 2% is 2.
 std::optional<double> read_number(std::string_view field, decimal_mark mark);
 
 }  // namespace qgauss::detail

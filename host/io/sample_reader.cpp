@@ -1,6 +1,8 @@
 #include "host/io/sample_reader.hpp"
 
 #include <algorithm>
+#include <functional>
+#include <numeric>
 #include <utility>
 
 #include "host/io/npy.hpp"
@@ -9,42 +11,97 @@
 namespace qgauss::detail {
 namespace {
 
-u64 column_by_number(const std::string& asked, u64 width, const std::string& name) {
-  if (asked.empty() && width > 1) refuse(in_quotes(name), " has ", width, " columns; pick one with --column");
-  u64 number = 1;
-  const bool is_number = asked.empty() || std::from_chars(asked.data(), asked.data() + asked.size(), number).ptr ==
-                                              asked.data() + asked.size();
-  if (!is_number || number < 1 || number > width || asked.size() > 18) {
-    refuse("--column must be a heading of ", in_quotes(name), ", or a number from 1 to ", width, "; got ",
-           in_quotes(asked));
+// What a file offers to choose from.
+struct column_choice {
+  std::string file_name;
+  std::size_t width;
+  std::vector<std::size_t> numeric;
+  const heading* names = nullptr;
+
+  [[nodiscard]] std::string in_words(std::size_t column) const {
+    return names == nullptr ? text(column + 1) : names->in_words(column);
   }
-  return number - 1;
+
+  [[nodiscard]] std::string listed(const std::vector<std::size_t>& columns) const {
+    constexpr std::size_t most_listed = 12;
+    std::string words;
+    for (std::size_t i = 0; i < std::min(columns.size(), most_listed); ++i)
+      words += (i == 0 ? "" : ", ") + in_words(columns[i]);
+    return words + (columns.size() > most_listed ? ", ..." : "");
+  }
+
+  [[nodiscard]] std::size_t find(const std::string& asked, const char* flag) const {
+    const bool is_number = asked.size() < 18 && asked.find_first_not_of("0123456789") == std::string::npos;
+    if (const auto named = is_number || names == nullptr ? std::nullopt : names->column_named(asked)) return *named;
+    if (!is_number || std::stoull(asked) < 1 || std::stoull(asked) > width)
+      refuse(flag, " must be a heading of ", in_quotes(file_name), ", or a number from 1 to ", width, "; got ",
+             in_quotes(asked));
+    return std::stoull(asked) - 1;
+  }
+
+  // It says so whenever it picks among several.
+  [[nodiscard]] std::vector<std::size_t> chosen(const read_options& options) const {
+    std::vector<std::size_t> columns, others = numeric;
+    for (const std::string& asked : options.columns) {
+      const bool is_weight = options.ends_with_weights && &asked == &options.columns.back();
+      if (asked.empty()) continue;
+      columns.push_back(find(asked, is_weight                                                      ? "--weights"
+                                    : options.columns.size() > (options.ends_with_weights ? 2 : 1) ? "--columns"
+                                                                                                   : "--column"));
+      if (std::count(columns.begin(), columns.end(), columns.back()) > 1)
+        refuse("column ", in_words(columns.back()), " is named twice");
+      others.erase(std::remove(others.begin(), others.end(), columns.back()), others.end());
+    }
+    if (!options.columns.empty() && columns.size() == options.columns.size()) return columns;
+    // pandas and R write their rows' numbers under no name.
+    const bool has_index =
+        names != nullptr && names->has_names() && (names->has_row_names() || names->name_at(0).empty());
+    if (options.columns.empty() && has_index && others.size() > 1 && others.front() == 0) others.erase(others.begin());
+    if (!options.columns.empty() && others.size() != 1) {
+      refuse(in_quotes(file_name), " has ", others.size(), columns.empty() ? "" : " other", " columns of numbers",
+             others.empty() ? "" : ": " + listed(others) + "; pick one with --column");
+    }
+    columns.insert(columns.begin(), others.begin(), others.end());
+    if (columns.size() < width)
+      tell(text("note: read column", others.size() == 1 ? " " : "s ", listed(others), " of ", width));
+    return columns;
+  }
+};
+
+void check_weight(double weight, const std::function<std::string()>& where) {
+  if (!is_finite(weight) || weight < 0)
+    refuse(where(), ": a weight must be finite and not negative, but is ", weight,
+           weight < 0 ? negative_weight_advice : "");
 }
 
 class text_reader final : public sample_reader {
  public:
   text_reader(file source, std::string head, const read_options& options, const std::string& name)
-      : table_(std::move(source), std::move(head), options.table), type_(options.type.value_or(dtype::f64)) {
-    const bool is_number = options.column.find_first_not_of("0123456789") == std::string::npos;
-    if (options.column.empty() && table_.columns().numeric_columns().size() == 1) {
-      column_ = table_.columns().numeric_columns().front();
-    } else if (const auto named = is_number ? std::nullopt : table_.columns().column_named(options.column)) {
-      column_ = *named;
-    } else {
-      column_ = column_by_number(options.column, table_.columns().width(), name);
-    }
-  }
+      : table_(std::move(source), std::move(head), options.table),
+        type_(options.type.value_or(dtype::f64)),
+        columns_(
+            column_choice{name, table_.columns().width(), table_.columns().numeric_columns(), &table_.columns()}.chosen(
+                options)),
+        ends_with_weights_(options.ends_with_weights) {}
 
   void read(std::vector<double>& values, u64 most) override {
     values.clear();
-    while (values.size() < most && table_.next_row()) {
-      if (table_.skips_row_for({column_})) continue;
-      const double value = table_.number(column_);
-      if (table_.is_unnamed_total(value, sum_, count_)) continue;
-      values.push_back(value);
-      sum_ += value;
+    while (values.size() < most * columns_.size() && table_.next_row()) {
+      if (table_.skips_row_for(columns_)) continue;
+      const double last = table_.number(columns_.back());
+      if (table_.is_unnamed_total(last, sum_, count_)) continue;
+      if (ends_with_weights_) check_weight(last, [&] { return table_.where(); });
+      for (std::size_t j = 0; j + 1 < columns_.size(); ++j) values.push_back(table_.number(columns_[j]));
+      values.push_back(last);
+      sum_ += last;
       ++count_;
     }
+  }
+  [[nodiscard]] std::vector<std::string> names() const override {
+    std::vector<std::string> all;
+    all.reserve(columns_.size());
+    for (const std::size_t column : columns_) all.push_back(table_.columns().in_words(column));
+    return all;
   }
   [[nodiscard]] dtype type() const override { return type_; }
   [[nodiscard]] u64 size() const override { return 0; }
@@ -52,59 +109,98 @@ class text_reader final : public sample_reader {
  private:
   table_reader table_;
   dtype type_;
-  std::size_t column_ = 0;
+  std::vector<std::size_t> columns_;
+  bool ends_with_weights_;
   double sum_ = 0;
   u64 count_ = 0;
 };
 
-// The column is values first, first + stride, ...
+// A value is at row * row_stride + column * column_stride.
 struct binary_layout {
   element_type element;
-  u64 first;
-  u64 stride;
+  u64 width;
+  u64 row_stride;
+  u64 column_stride;
   std::optional<u64> rows;  // none: until the file ends
 };
 
+// It holds what lies between a row's first and last value, which in Fortran's order is whole columns.
 class binary_reader final : public sample_reader {
  public:
-  binary_reader(file source, std::string head, binary_layout layout, bool skips_missing)
-      : source_(std::move(source)), bytes_(std::move(head)), layout_(layout), skips_missing_(skips_missing) {}
+  binary_reader(file source, std::string head, binary_layout layout, const read_options& options)
+      : source_(std::move(source)),
+        bytes_(std::move(head)),
+        layout_(layout),
+        options_(options),
+        missing_number_(options.table.missing_number()) {
+    if (layout.width == 0) refuse(in_quotes(source_.name()), " holds no numbers");
+    if (layout.width > most_held_values)
+      refuse(in_quotes(source_.name()), " has more than ", most_held_values, " columns");
+    std::vector<std::size_t> all(layout.width);
+    std::iota(all.begin(), all.end(), 0);
+    columns_ = column_choice{source_.name(), layout.width, all}.chosen(options);
+    const auto [least, most] = std::minmax_element(columns_.begin(), columns_.end());
+    first_ = *least * layout.column_stride;
+    last_ = *most * layout.column_stride;
+    if (last_ - first_ > most_held_values)
+      refuse(in_quotes(source_.name()), " is in Fortran's order, in which at most ", most_held_values,
+             " values can be read");
+    if (missing_number_ && type() == dtype::f32) missing_number_ = static_cast<float>(*missing_number_);
+  }
 
   void read(std::vector<double>& values, u64 most) override {
     values.clear();
-    const u64 value_bytes = layout_.element.bytes;
-    while (values.size() < most && row_ != layout_.rows) {
-      const u64 wanted = (layout_.first + row_ * layout_.stride) * value_bytes;
-      if (wanted + value_bytes > start_ + bytes_.size()) {
-        if (read_more()) continue;
-        if (layout_.rows)
-          refuse(in_quotes(source_.name()), " is cut short: it ends in row ", row_, " of ", *layout_.rows);
-        if ((start_ + bytes_.size()) % (value_bytes * layout_.stride) != 0) {
-          refuse(in_quotes(source_.name()), " is not a whole number of ", name_of(type(), dtype_names),
-                 " rows; is --dtype right?");
-        }
-        break;
+    for (; values.size() < most * columns_.size() && has_row(); ++row_) {
+      const auto where = [&] { return text(in_quotes(source_.name()), " row ", row_, ", counted from 0"); };
+      bool is_missing = false;
+      for (const u64 column : columns_) {
+        const double value = layout_.element.value_at(&bytes_[byte_at(column * layout_.column_stride) - start_]);
+        if (std::isnan(value) && !options_.table.skips_missing)
+          refuse(where(), ", is NaN; --skip-missing leaves out missing values");
+        is_missing = is_missing || std::isnan(value) || value == missing_number_;
+        values.push_back(value);
       }
-      const double value = layout_.element.value_at(&bytes_[wanted - start_]);
-      if (std::isnan(value) && !skips_missing_)
-        refuse(in_quotes(source_.name()), " row ", row_,
-               ", counted from 0, is NaN; --skip-missing leaves out missing values");
-      std::isnan(value) ? static_cast<void>(++missing_) : values.push_back(value);
-      ++row_;
+      if (is_missing) values.resize(values.size() - columns_.size());
+      missing_ += is_missing ? 1 : 0;
+      if (!is_missing && options_.ends_with_weights) check_weight(values.back(), where);
     }
     if (values.empty() && missing_ != 0) tell_missing(std::exchange(missing_, 0));
   }
   [[nodiscard]] dtype type() const override { return layout_.element.sample_type(); }
   [[nodiscard]] u64 size() const override {
-    return layout_.rows.value_or(source_.size() / layout_.element.bytes / layout_.stride);
+    return layout_.rows.value_or(source_.size() / layout_.element.bytes / layout_.width);
+  }
+  [[nodiscard]] std::vector<std::string> names() const override {
+    std::vector<std::string> all;
+    all.reserve(columns_.size());
+    for (const std::size_t column : columns_) all.push_back(text(column + 1));
+    return all;
   }
 
  private:
+  static constexpr u64 most_held_values = 100000000;
+
+  [[nodiscard]] u64 byte_at(u64 offset) const { return (row_ * layout_.row_stride + offset) * layout_.element.bytes; }
+
+  bool has_row() {
+    if (row_ == layout_.rows) return false;
+    while (byte_at(last_ + 1) > start_ + bytes_.size()) {
+      if (read_more()) continue;
+      if (layout_.rows)
+        refuse(in_quotes(source_.name()), " is cut short: it ends in row ", row_, " of ", *layout_.rows);
+      if ((start_ + bytes_.size()) % (layout_.element.bytes * layout_.width) != 0)
+        refuse(in_quotes(source_.name()), " is not a whole number of ", name_of(type(), dtype_names),
+               " rows; is --dtype right?");
+      return false;
+    }
+    return true;
+  }
+
   bool read_more() {
-    constexpr std::size_t piece = std::size_t{1} << 20;
-    const std::size_t kept = bytes_.size() % layout_.element.bytes;
-    start_ += bytes_.size() - kept;
-    bytes_.erase(0, bytes_.size() - kept);
+    const std::size_t passed = std::min(byte_at(first_) - start_, bytes_.size()), kept = bytes_.size() - passed;
+    const std::size_t piece = std::max(kept / 4, std::size_t{1} << 20);
+    start_ += passed;
+    bytes_.erase(0, passed);
     bytes_.resize(kept + piece);
     bytes_.resize(kept + source_.read(bytes_.data() + kept, piece));
     return bytes_.size() > kept;
@@ -114,7 +210,11 @@ class binary_reader final : public sample_reader {
   std::string bytes_;
   u64 start_ = 0;
   binary_layout layout_;
-  bool skips_missing_;
+  read_options options_;
+  std::optional<double> missing_number_;
+  std::vector<std::size_t> columns_;
+  u64 first_ = 0;  // the offsets of the least and the greatest of those
+  u64 last_ = 0;
   u64 row_ = 0;
   u64 missing_ = 0;
 };
@@ -124,10 +224,9 @@ binary_layout npy_layout(const file& source, const read_options& options) {
   if (options.type && options.type != header.element.sample_type())
     refuse("--dtype contradicts ", in_quotes(source.name()), ", which is read as ",
            name_of(header.element.sample_type(), dtype_names));
-  if (header.rows == 1 && options.column.empty()) std::swap(header.rows, header.columns);
-  const u64 column = column_by_number(options.column, header.columns, source.name());
-  return {header.element, header.is_by_columns ? column * header.rows : column,
-          header.is_by_columns ? 1 : header.columns, header.rows};
+  if (header.rows == 1 && options.columns == std::vector<std::string>{""}) std::swap(header.rows, header.columns);
+  return {header.element, header.columns, header.is_by_columns ? 1 : header.columns,
+          header.is_by_columns ? header.rows : 1, header.rows};
 }
 
 struct opened_file {
@@ -153,61 +252,34 @@ element_type raw_element(const std::string& path, const read_options& options) {
   return {'f', size_of(options.type.value_or(extension_of(path) == ".f32" ? dtype::f32 : dtype::f64)), false};
 }
 
-sample_table read_text_columns(opened_file in, const read_options& options, u64 most_values) {
-  table_options several = options.table;
-  several.has_columns = true;
-  table_reader table(std::move(in.source), std::move(in.head), several);
-  const std::vector<std::size_t>& columns = table.columns().numeric_columns();
-  sample_table found{{}, columns.size(), options.type.value_or(dtype::f64)};
-  while (found.is_whole && table.next_row()) {
-    found.is_whole = found.values.size() + found.columns <= most_values;
-    if (!found.is_whole ||
-        std::any_of(columns.begin(), columns.end(), [&](std::size_t j) { return table.skips_row_for({j}); }))
-      continue;
-    for (const std::size_t column : columns) found.values.push_back(table.number(column));
-  }
-  return found;
-}
-
 }  // namespace
 
-sample_table read_all_columns(const std::string& path, const read_options& options, u64 most_values) {
-  opened_file in = open_by_format(path, options);
-  if (!is_binary(in.format)) return read_text_columns(std::move(in), options, most_values);
-  const bool is_npy = in.format == file_format::npy;
-  const npy_header header =
-      is_npy ? read_npy_header(in.source) : npy_header{raw_element(path, options), 0, options.raw_width, false};
-  const u64 count = header.rows * header.columns;
-  if (header.is_by_columns && count > most_values)
-    refuse(in_quotes(path), " is in Fortran's order, in which at most ", most_values, " values can be read");
-  binary_reader reader(std::move(in.source), std::move(in.head),
-                       {header.element, 0, 1, is_npy ? std::optional(count) : std::nullopt}, false);
-  sample_table found{{}, header.columns, header.element.sample_type()};
-  if (found.columns == 0) return found;
+sample_table read_table(const std::string& path, const read_options& options, u64 most_values, bool must_be_whole) {
+  const std::unique_ptr<sample_reader> reader = open_samples(path, options);
+  sample_table found{{}, reader->names().size(), reader->type(), true, reader->names()};
+  const u64 most_rows = most_values / found.columns;
+  const auto check_fits = [&](bool fits) {
+    if (!fits && must_be_whole) refuse(in_quotes(path), " has more than ", most_values, " values, which is the limit");
+  };
+  check_fits(reader->size() <= most_rows);
   std::vector<double> rest;
-  reader.read(found.values, most_values / found.columns * found.columns);
-  reader.read(rest, 1);
-  found.is_whole = rest.empty();
-  if (found.values.size() % found.columns != 0)
-    refuse(in_quotes(path), " is not a whole number of rows of ", found.columns, " values");
-  if (header.is_by_columns) {
-    rest = found.values;
-    for (u64 i = 0; i < count; ++i) found.values[i % header.rows * header.columns + i / header.rows] = rest[i];
-  }
+  reader->read(found.values, most_rows);
+  reader->read(rest, 1);
+  check_fits(found.is_whole = rest.empty());
   return found;
 }
 
-std::unique_ptr<sample_reader> open_samples(const std::string& path, const read_options& options) {
+std::unique_ptr<sample_reader> open_samples(const std::string& path, read_options options) {
   opened_file in = open_by_format(path, options);
   const std::string name = in.source.name();
+  options.table.has_columns = options.columns.size() != 1;
   if (!is_binary(in.format))
     return std::make_unique<text_reader>(std::move(in.source), std::move(in.head), options, name);
   const binary_layout layout =
       in.format == file_format::npy
           ? npy_layout(in.source, options)
-          : binary_layout{raw_element(path, options), column_by_number(options.column, options.raw_width, name),
-                          options.raw_width, std::nullopt};
-  return std::make_unique<binary_reader>(std::move(in.source), std::move(in.head), layout, options.table.skips_missing);
+          : binary_layout{raw_element(path, options), options.raw_width, options.raw_width, 1, std::nullopt};
+  return std::make_unique<binary_reader>(std::move(in.source), std::move(in.head), layout, options);
 }
 
 }  // namespace qgauss::detail

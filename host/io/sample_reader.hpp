@@ -1,4 +1,4 @@
-// One column of a file of samples, in any format, a piece at a time.
+// Some columns of a file of samples, in any format, a piece at a time.
 #pragma once
 
 #include <memory>
@@ -12,32 +12,39 @@ struct read_options {
   std::optional<file_format> format;  // else by the npy magic, then the extension, then text
   std::optional<dtype> type;          // of raw values, or that text was rounded to
   u64 raw_width = 1;
-  std::string column;  // a number from 1, or a heading; empty if there is only one
+  // Each a number from 1, a heading, or empty for the only other column of numbers. With none, all that hold numbers.
+  std::vector<std::string> columns = {""};
   table_options table = {};
+  bool ends_with_weights = false;  // the last column, in which none may be negative
 };
 
 class sample_reader {
  public:
   virtual ~sample_reader() = default;
 
-  // Replaces `values` with the next ones, at most `most`; none at the end. Throws at a missing value, with its place,
-  // unless those are to be skipped.
+  // Replaces `values` with those of the next rows, at most `most` rows; none at the end. Throws at a missing value,
+  // with its place, unless those are to be skipped.
   virtual void read(std::vector<double>& values, u64 most) = 0;
 
   [[nodiscard]] virtual dtype type() const = 0;
-  // At most this many; 0 if it is not known.
+  // At most this many rows; 0 if it is not known.
   [[nodiscard]] virtual u64 size() const = 0;
+  // One for each column that is read.
+  [[nodiscard]] virtual std::vector<std::string> names() const = 0;
 };
 
-// Every column at once, by rows: the first that hold at most `most_values`.
+// By rows: the first that hold at most `most_values`.
 struct sample_table {
   std::vector<double> values;
   u64 columns = 0;
   dtype type = dtype::f64;
   bool is_whole = true;
+  std::vector<std::string> names = {};
 };
-sample_table read_all_columns(const std::string& path, const read_options& options, u64 most_values);
+// If it `must_be_whole`, a longer file is refused, at once where its size is known.
+sample_table read_table(const std::string& path, const read_options& options, u64 most_values,
+                        bool must_be_whole = false);
 
-std::unique_ptr<sample_reader> open_samples(const std::string& path, const read_options& options);
+std::unique_ptr<sample_reader> open_samples(const std::string& path, read_options options);
 
 }  // namespace qgauss::detail

@@ -1,7 +1,10 @@
 #include "host/io/table.hpp"
 
 #include <algorithm>
+#include <cctype>
 #include <cmath>
+#include <functional>
+#include <utility>
 
 #include "host/io/totals.hpp"
 #include "host/support/text.hpp"
@@ -10,6 +13,7 @@ namespace qgauss::detail {
 namespace {
 
 constexpr std::size_t lines_examined = 1000;
+constexpr std::size_t most_comments_kept = 100000;
 constexpr std::size_t most_summary_rows = 20;
 constexpr auto none = std::string_view::npos;
 
@@ -17,7 +21,20 @@ bool has_open_quote(std::string_view line) {
   return !line.empty() && line.find('"') != none && std::count(line.begin(), line.end(), '"') % 2 == 1;
 }
 
-bool has_digit(std::string_view cell) { return cell.find_first_of("0123456789") != none; }
+// `#` starts one anywhere. Before the rows, so do the marks of other programs' headers, when a blank follows.
+bool is_comment(std::string_view bare, bool is_before_rows) {
+  if (bare.front() == '#') return !is_meant_as_number(bare.substr(0, bare.find_first_of(",;\t")));
+  const cells words(bare, ' ');
+  const bool has_mark =
+      words.size() > 1 && words[0].size() == 1 && std::string_view("@*$%!").find(bare.front()) != none;
+  return is_before_rows && has_mark && !is_meant_as_number(words[1]);
+}
+
+bool holds_number(const numbered_line& line) {
+  const std::string_view delimiters = "\n\t;|, ";
+  return std::any_of(delimiters.begin(), delimiters.end(),
+                     [&](char one) { return cells(line.text, one).has_number(); });
+}
 
 }  // namespace
 
@@ -26,9 +43,9 @@ void tell_missing(std::uint64_t count) {
 }
 
 table_reader::table_reader(file source, std::string head, const table_options& options)
-    : lines_(std::move(source), std::move(head)), options_(options) {
+    : lines_(std::move(source), std::move(head)), options_(options), missing_number_(options.missing_number()) {
   for (std::string_view skipped; lines_.number() < options.skipped_lines && lines_.next(skipped);) continue;
-  has_lines_ahead(lines_examined);
+  read_first_lines();
   if (!ahead_.empty() && ahead_.front().text.rfind("sep=", 0) == 0 && ahead_.front().text.size() == 5) {
     delimiter_ = ahead_.front().text.back();
     ahead_.pop_front();
@@ -43,19 +60,66 @@ table_reader::table_reader(file source, std::string head, const table_options& o
   heading_ = heading(ahead_, delimiter_, options.has_header, !options.is_bare_list, lines_.name());
   if (options.mark == decimal_mark::unknown)
     options_.mark = find_decimal_mark(ahead_, delimiter_, heading_.numeric_columns(), lines_.name());
+  sort_out_comments();
   first_row_ = ahead_.front();
   rows_examined_ = ahead_.size();
   for (const numbered_line& line : ahead_) ++label_counts_[summary_label_of({line.text, delimiter_}).word];
 }
 
+void table_reader::read_first_lines() {
+  has_lines_ahead(lines_examined);
+  if (has_seen_number_) return;
+  // Then the numbers can only be in rows whose labels start with #.
+  const auto is_label = [](const numbered_line& line) {
+    return std::isdigit(static_cast<unsigned char>(line.text[1])) != 0;
+  };
+  const auto labelled = std::stable_partition(comments_.begin(), comments_.end(), std::not_fn(is_label));
+  ahead_.insert(ahead_.end(), labelled, comments_.end());
+  comments_.erase(labelled, comments_.end());
+}
+
+void table_reader::sort_out_comments() {
+  has_dialect_ = true;
+  const std::uint64_t first_row = ahead_.front().number;
+  for (const numbered_line& line : comments_) {
+    if (is_labelled_row(line)) {
+      ahead_.push_back(line);
+    } else if (line.number < first_row) {
+      heading_.add_comment(line.text);
+    }
+  }
+  comments_.clear();
+  std::sort(ahead_.begin(), ahead_.end(),
+            [](const numbered_line& a, const numbered_line& b) { return a.number < b.number; });
+}
+
+// A comment with the shape of a row is one if the rows have labels, and it has #1 or the like. Else it is counted.
+bool table_reader::is_labelled_row(const numbered_line& comment) {
+  const cells row(comment.text, delimiter_);
+  const std::vector<std::size_t>& numeric = heading_.numeric_columns();
+  const auto is_filled = [&](std::size_t column) { return column == 0 || is_number(row.at_or_empty(column)); };
+  if (numeric.back() == 0 || row.size() > heading_.width() || !std::all_of(numeric.begin(), numeric.end(), is_filled))
+    return false;
+  if (row[0].empty() || row[0][0] != '#') return false;
+  if (numeric.front() != 0 && row[0].size() > 1 && has_digit(row[0].substr(1, 1))) return true;
+  if (commented_rows_++ == 0) first_commented_row_ = comment.text;
+  return false;
+}
+
 bool table_reader::next_line(numbered_line& into) {
   for (std::string_view line; lines_.next(line);) {
     const std::string_view bare = trimmed(line);
-    const bool is_comment =
-        !bare.empty() && bare.front() == '#' && !is_meant_as_number(bare.substr(0, bare.find_first_of(",;\t")));
-    if (is_comment || bare.find_first_not_of(",;|\t \"") == none) continue;
+    if (bare.find_first_not_of(",;|\t \"") == none) continue;
     into.number = lines_.number();
     into.text = line;
+    if (is_comment(bare, !has_seen_number_ && !has_dialect_)) {
+      if (has_dialect_ && is_labelled_row(into)) return true;
+      if (has_dialect_) continue;
+      comments_.push_back(into);
+      if (comments_.size() == most_comments_kept) return false;
+      continue;
+    }
+    has_seen_number_ = has_seen_number_ || holds_number(into);
     // A quoted cell may hold line breaks. A quote inside a word, as in 5", opens none.
     const std::size_t quote = line.rfind('"');
     const bool opens_cell = quote != none && (quote == 0 || std::string_view(",;\t|").find(line[quote - 1]) != none);
@@ -87,7 +151,7 @@ bool table_reader::next_row() {
     if (options_.keeps_totals || !is_summary()) break;
     if (summaries_++ == 0) first_summary_ = current_.text;
   }
-  check_width();
+  if (!options_.may_be_ragged) check_width();
   return true;
 }
 
@@ -132,12 +196,14 @@ bool table_reader::is_unnamed_total(double value, double sum, std::uint64_t coun
   return false;
 }
 
-bool table_reader::skips_row_for(std::initializer_list<std::size_t> columns) {
-  const auto lacks = [&](std::size_t column) {
-    return is_missing(fields_.at_or_empty(column)) ||
-           std::isnan(read_number(fields_[column], options_.mark).value_or(0));
-  };
-  const bool skips = options_.skips_missing && std::any_of(columns.begin(), columns.end(), lacks);
+bool table_reader::skips_row_for(const std::vector<std::size_t>& columns) {
+  if (!options_.skips_missing && options_.missing_code.empty()) return false;
+  const bool skips = std::any_of(columns.begin(), columns.end(), [&](std::size_t column) {
+    const std::string_view cell = fields_.at_or_empty(column);
+    const std::optional<double> value = read_number(cell, options_.mark);
+    const bool is_code = !cell.empty() && (cell == options_.missing_code || (value && value == missing_number_));
+    return is_code || (options_.skips_missing && (is_missing(cell) || std::isnan(value.value_or(0))));
+  });
   missing_ += skips ? 1 : 0;
   return skips;
 }
@@ -147,13 +213,18 @@ void table_reader::tell_what_was_left_out() {
     tell(text("note: left out ", summaries_ == 1 ? "a summary row, " : text(summaries_, " summary rows, from "),
               in_quotes(first_summary_), "; --keep-totals makes ", summaries_ == 1 ? "it" : "them", " data"));
   }
+  if (commented_rows_ != 0)
+    tell(text("note: left out ", commented_rows_, " line", commented_rows_ == 1 ? "" : "s", " like ",
+              in_quotes(first_commented_row_), ", since # starts a comment"));
   if (missing_ != 0) tell_missing(missing_);
-  summaries_ = missing_ = 0;
+  summaries_ = commented_rows_ = missing_ = 0;
 }
 
 double table_reader::number(std::size_t column) const {
   const std::string_view cell = fields_.at_or_empty(column);
   const std::optional<double> value = read_number(cell, options_.mark);
+  if (value && cell.find('%') != none && !std::exchange(has_noted_per_cent_, true))
+    tell(text("note: took ", in_quotes(cell), " as ", *value, ", and others in per cent likewise"));
   if (value && !std::isnan(*value)) return *value;
   const char* const advice = (value || is_missing(cell)) && !options_.is_bare_list
                                  ? "; --skip-missing leaves out missing values"

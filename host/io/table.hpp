@@ -14,8 +14,15 @@ struct table_options {
   std::uint64_t skipped_lines = 0;
   bool skips_missing = false;
   bool keeps_totals = false;
-  bool has_columns = false;   // so commas between numbers part them, unless something else does
-  bool is_bare_list = false;  // each number gets an answer, so none may be left out or taken for a heading
+  bool has_columns = false;       // so commas between numbers part them, unless something else does
+  bool is_bare_list = false;      // each number gets an answer, so none may be left out or taken for a heading
+  bool may_be_ragged = false;     // a row may have any number of cells
+  std::string missing_code = {};  // a word or number that stands for a missing value, and is left out
+
+  [[nodiscard]] std::optional<double> missing_number() const {
+    const std::optional<double> by_point = read_number(missing_code, decimal_mark::point);
+    return by_point ? by_point : read_number(missing_code, decimal_mark::comma);
+  }
 };
 
 void tell_missing(std::uint64_t count);
@@ -30,8 +37,9 @@ class table_reader {
 
   bool next_row();
   // Whether the row is to be left out, for a value that is missing in one of these columns.
-  bool skips_row_for(std::initializer_list<std::size_t> columns);
+  bool skips_row_for(const std::vector<std::size_t>& columns);
   [[nodiscard]] std::string_view cell(std::size_t column) const { return fields_.at_or_empty(column); }
+  [[nodiscard]] std::size_t cell_count() const { return fields_.size(); }
   // Never NaN: anything but a number is reported with its line.
   [[nodiscard]] double number(std::size_t column) const;
   [[nodiscard]] std::string where() const;
@@ -41,6 +49,9 @@ class table_reader {
 
  private:
   bool next_line(numbered_line& into);
+  void read_first_lines();
+  void sort_out_comments();
+  bool is_labelled_row(const numbered_line& comment);
   bool has_lines_ahead(std::size_t count);
   bool is_summary();
   void check_width();
@@ -49,6 +60,13 @@ class table_reader {
   text_lines lines_;
   table_options options_;
   line_queue ahead_;
+  line_queue comments_;  // among the first lines, until the dialect is known
+  bool has_dialect_ = false;
+  bool has_seen_number_ = false;
+  std::string first_commented_row_;
+  std::uint64_t commented_rows_ = 0;
+  mutable bool has_noted_per_cent_ = false;
+  std::optional<double> missing_number_;
   char delimiter_ = 0;
   heading heading_;
   numbered_line first_row_{};

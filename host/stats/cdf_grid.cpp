@@ -73,6 +73,7 @@ template <class T> void cdf_grid<T>::read(const std::vector<u64>& counts, test_r
   const u64 total = into.n * into.trials;
   const auto size = static_cast<double>(total);
   const auto up_to = [&](T edge) { return count_at(edges(), counts, edge); };
+  into.law = {{law_.in.law.q, law_.in.law.loc, law_.in.law.scale}, 0, 1, law_.in.limits.lower, law_.in.limits.upper};
   into.overflowed = up_to(static_cast<T>(-infinity())) + (total - up_to(static_cast<T>(format<T>::largest)));
   for (const auto& [lower, upper] : far_tails_) {
     const double chance = tails_after(law_, lower).below + tails_after(law_, upper).above;

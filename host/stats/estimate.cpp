@@ -4,31 +4,34 @@
 
 #include <algorithm>
 #include <boost/math/tools/minima.hpp>
-#include <tuple>
+#include <boost/math/tools/toms748_solve.hpp>
 
 #include "host/sampling/recipe.hpp"
 #include "host/stats/likelihood.hpp"
 #include "host/support/text.hpp"
-#include "kernels/cpu/parallel.hpp"
-#include "kernels/cpu/sort_buffer.hpp"
 
 namespace qgauss::detail {
 namespace {
 
-constexpr double least_q = -106, least_bound = -100, most_q = 2.99;
-constexpr u64 summary_values = 1000;
-
-// The search runs in s = ln(1 + k), in which peaks are about as wide at any q.
-double s_at(double q) { return -std::log1p((1 - q) / 2); }
-double q_at(double s) { return 1 - 2 * std::expm1(-s); }
 constexpr double grid_step = 0.15;
+constexpr double chi_squared_point = 3.841458820694124;
+
+// Twice the fall of the profile at the true q is below this 95 times in 100. In a large sample that is chi-squared's
+// point. In a small one, flatter laws gain by placing their edges on the extremes, so it is up to 6 more.
+// scripts/check_intervals.py simulates the points that this follows.
+double critical_deviance(double q, double n) {
+  const double small_sample = 11 * std::pow(3 - q, 1.5), decay = 0.5 + 1.2 / std::pow(2 - lesser(q, 1.), 3);
+  return chi_squared_point + 6 * lesser(std::pow(small_sample / n, decay), 1.);
+}
 
 double value_of(const optimum& found) { return found.exists() ? found.at.value : -infinity(); }
 
 class peak_search {
  public:
   peak_search(const likelihood_surface& data, const fit_options& options)
-      : data_(data), options_(options), range_{options.q_min.value_or(least_q), options.q_max.value_or(most_q)} {}
+      : data_(data),
+        options_(options),
+        range_{options.q_min.value_or(least_fitted_q), options.q_max.value_or(most_fitted_q)} {}
 
   // The same maximum, followed to another s.
   [[nodiscard]] optimum moved(const optimum& from, double s) const {
@@ -41,7 +44,7 @@ class peak_search {
     for (const parameters& start : data_.starts(q)) {
       const optimum one = data_.climb_from(start);
       const auto is_same = [&](const optimum& other) {
-        return one.exists() ? magnitude(value_of(other) - one.at.value) < 1e-6 : !other.exists();
+        return one.exists() ? magnitude(value_of(other) - one.at.value) < 1e-6 + 1e-9 * data_.size() : !other.exists();
       };
       if (std::none_of(found.begin(), found.end(), is_same)) found.push_back(one);
     }
@@ -50,7 +53,7 @@ class peak_search {
   }
 
   // The points of the grid that are above both their neighbours.
-  [[nodiscard]] std::vector<optimum> rough_peaks(double n) const {
+  [[nodiscard]] std::vector<optimum> rough_peaks() const {
     const double from = s_at(range_.lower), to = s_at(range_.upper), steps = std::ceil((to - from) / grid_step);
     const double step = steps == 0 ? 0 : (to - from) / steps;
     std::vector<optimum> peaks;
@@ -60,7 +63,7 @@ class peak_search {
       const std::vector<optimum> maxima = maxima_at(i == 0 ? range_.lower : i == steps ? range_.upper : q_at(s));
       // Past nu = 0.2, where each step is slow, a slope that has fallen so far rises again only for ties.
       const double value = value_of(maxima.front());
-      if (s > 1.8 && value < last && value < highest - n / 4 - 10) break;
+      if (s > 1.8 && value < last && value < highest - data_.size() / 4 - 10) break;
       highest = greater(highest, last = value);
       for (const optimum& here : maxima) {
         if (here.exists() && (i == 0 || value_of(moved(here, s - step)) <= here.at.value) &&
@@ -85,7 +88,7 @@ class peak_search {
       return lesser(-value_of(there), 1e300);
     };
     constexpr double stride = grid_step / 2;
-    for (double before = -infinity(); best.at.value > before + 1e-9;) {
+    for (double before = -infinity(); best.at.value > before + 1e-9 + 1e-14 * data_.size();) {
       before = best.at.value;
       const double s = s_at(best.law.q);
       cost_at(s + stride);
@@ -105,28 +108,41 @@ class peak_search {
   }
 
   [[nodiscard]] bool is_on_bound(const optimum& at) const {
-    return at.law.q == options_.q_min || at.law.q == options_.q_max;
+    return at.law.q == range_.lower || at.law.q == options_.q_max;
   }
 
-  [[nodiscard]] optimum highest_peak(const std::vector<optimum>& rough) const {
-    const optimum normal = range_.lower <= 1 && range_.upper >= 1 ? maxima_at(1).front() : optimum{{}, {-infinity()}};
-    std::optional<optimum> best;
-    bool is_flat = false, is_too_heavy = false, has_collapsed = false;
-    for (const optimum& start : rough) {
-      const optimum found = peak_near(start.law);
-      const bool is_at_end = !is_on_bound(found) && (found.law.q < least_bound || found.law.q == most_q);
+  [[nodiscard]] optimum highest_of(const std::vector<optimum>& peaks, const optimum& normal) const {
+    std::optional<optimum> best, flat;
+    bool is_too_heavy = false, has_collapsed = false;
+    for (const optimum& found : peaks) {
       has_collapsed = has_collapsed || found.has_collapsed;
-      if (found.exists() && is_at_end) (found.law.q < 0 ? is_flat : is_too_heavy) = true;
-      if (found.exists() && !is_at_end && (!best || found.at.value > best->at.value)) best = found;
+      if (!found.exists()) continue;
+      if (found.law.q == most_fitted_q && !is_on_bound(found)) {
+        is_too_heavy = true;
+        continue;
+      }
+      // The uniform law beats most small samples' peaks, so the end that leads to it is a last resort.
+      std::optional<optimum>& kind = found.law.q == least_fitted_q && !options_.q_min ? flat : best;
+      if (!kind || found.at.value > kind->at.value) kind = found;
     }
     // A bump on a slope is no answer if the plain normal law beats it.
-    if (best && best->at.value >= value_of(normal) - 1e-6) return *best;
-    if (is_flat && data_.uniform_value() >= value_of(normal))
-      refuse(
-          "the data have no fit: they are as flat as a uniform law or flatter, so q runs to -inf; bound it, as with "
-          "q_min = 1, or hold it fixed");
+    for (const std::optional<optimum>& found : {best, flat}) {
+      if (found && found->at.value >= value_of(normal) - 1e-6 - 1e-12 * data_.size()) return *found;
+    }
     if (is_too_heavy) refuse("the data have no fit: their tails are too heavy for any q below 2.99");
     refuse_as(has_collapsed || is_finite(value_of(normal)));
+  }
+
+  // Of all q whose profile is within reach of the best. `error` is about q's own.
+  [[nodiscard]] interval interval_about(const optimum& best, const std::vector<optimum>& peaks, double error) const {
+    optimum lowest = best, highest = best;
+    for (const optimum& peak : peaks) {
+      if (excess_of(best, peak) > 0) continue;
+      if (peak.law.q < lowest.law.q) lowest = peak;
+      if (peak.law.q > highest.law.q) highest = peak;
+    }
+    const double step = lesser(error > 0 ? 2.1 * error / (3 - best.law.q) : 2 / std::sqrt(data_.size()), grid_step);
+    return {interval_end(best, lowest, -step), interval_end(best, highest, step)};
   }
 
   [[noreturn]] static void refuse_as(bool has_collapsed) {
@@ -137,13 +153,40 @@ class peak_search {
   }
 
  private:
+  // How many standard errors past the interval's end. Unlike the profile, it is nearly straight in s.
+  [[nodiscard]] double excess_of(const optimum& best, const optimum& there) const {
+    const double critical = range_.lower >= 1 ? chi_squared_point : critical_deviance(there.law.q, data_.size());
+    return std::sqrt(2 * std::clamp(best.at.value - value_of(there), 0., 50.)) - std::sqrt(critical);
+  }
+
+  [[nodiscard]] double interval_end(const optimum& best, optimum inside, double step) const {
+    for (;; step = std::clamp(1.5 * step, -2 * grid_step, 2 * grid_step)) {
+      if (step < 0 && inside.law.q == range_.lower) return options_.q_min.value_or(-infinity());
+      if (step > 0 && inside.law.q == range_.upper) return options_.q_max.value_or(3);
+      const optimum next = moved(inside, s_at(inside.law.q) + step);
+      if (next.has_collapsed) return options_.q_max.value_or(3);
+      if (excess_of(best, next) <= 0) {
+        inside = next;
+        continue;
+      }
+      const auto excess_at = [&](double s) { return excess_of(best, moved(inside, s)); };
+      const auto is_close = [&](double a, double b) { return magnitude(a - b) < 1e-4 * magnitude(step); };
+      const optimum &left = step < 0 ? next : inside, &right = step < 0 ? inside : next;
+      std::uintmax_t most_steps = 40;
+      const auto [from, to] =
+          boost::math::tools::toms748_solve(excess_at, s_at(left.law.q), s_at(right.law.q), excess_of(best, left),
+                                            excess_of(best, right), is_close, most_steps);
+      return q_at((from + to) / 2);
+    }
+  }
+
   const likelihood_surface& data_;
   const fit_options& options_;
   interval range_;
 };
 
 // A free q adds what it drags along the ridge of the likelihood.
-parameters standard_errors(const likelihood_surface& data, const optimum& best, bool is_q_free, double n) {
+parameters standard_errors(const likelihood_surface& data, const optimum& best, bool is_q_free) {
   const double scale = best.law.scale;
   parameters variance{0, best.at.dilation_dilation / best.at.determinant(),
                       best.at.shift_shift / best.at.determinant()};
@@ -151,7 +194,7 @@ parameters standard_errors(const likelihood_surface& data, const optimum& best, 
     const auto beside = [&](double step) {
       return data.climb_from({q_at(s_at(best.law.q) + step), best.law.loc, scale});
     };
-    double step = lesser(0.2 / std::sqrt(n), 0.01);
+    double step = lesser(0.2 / std::sqrt(data.size()), 0.01);
     optimum below = beside(-step);
     for (int i = 0; i < 12 && best.at.value - below.at.value > 0.05; ++i) below = beside(-(step /= 4));
     const optimum above = beside(step);
@@ -162,73 +205,72 @@ parameters standard_errors(const likelihood_surface& data, const optimum& best, 
   }
   if (!(variance.q >= 0 && variance.loc > 0 && variance.scale > 0 &&
         is_finite(variance.q + variance.loc + variance.scale)))
-    refuse("the data have no fit: the likelihood has no single peak; are many of the values equal?");
+    refuse(
+        "the data have no fit: the likelihood has no single peak; are many of the values equal? Holding a parameter "
+        "fixed may help");
   return {std::sqrt(variance.q), scale * std::sqrt(variance.loc), scale * std::sqrt(variance.scale)};
 }
+
+optimum highest(const std::vector<optimum>& found) {
+  return *std::max_element(found.begin(), found.end(),
+                           [](const optimum& a, const optimum& b) { return value_of(a) < value_of(b); });
+}
+
+}  // namespace
 
 void check_options(const fit_options& options) {
   check_parameters<double>(options.q.value_or(1), options.loc.value_or(0), options.scale.value_or(1));
   check_threads(options.threads);
   for (const auto& [name, bound] : {std::pair{"q_min", options.q_min}, {"q_max", options.q_max}}) {
-    if (bound && !(*bound >= least_bound && *bound <= most_q))
-      refuse(name, " must be from ", least_bound, " to ", most_q);
+    if (bound && !(*bound >= least_fitted_q && *bound <= most_fitted_q))
+      refuse(name, " must be from ", least_fitted_q, " to ", most_fitted_q);
     if (bound && options.q) refuse(name, " cannot be used with a fixed q");
   }
-  require(options.q_min.value_or(least_q) <= options.q_max.value_or(most_q), "q_min must be at most q_max");
+  require(options.q_min.value_or(least_fitted_q) <= options.q_max.value_or(most_fitted_q),
+          "q_min must be at most q_max");
 }
 
-void check_and_sort(std::vector<double>& values, int threads) {
-  if (values.size() < 4) refuse("the data have no fit: it takes at least 4 values, and there are ", values.size());
-  const u64 bad = first_match(values.data(), values.size(), [](double x) { return !is_finite(x); });
-  if (bad != values.size()) refuse("a fit needs finite values, and the one at index ", bad, " is ", values[bad]);
-  const auto buffer = cpu::make_sort_buffer<double>(values.size(), threads);
-  buffer->put(0, values.data(), values.size(), 1);
-  buffer->sort({values.size(), 1});
-  parallel_slices(values.size(), u64{1} << 20, threads,
-                  [&](u64 begin, u64 end) { std::copy(buffer->data() + begin, buffer->data() + end, &values[begin]); });
-  if (values.front() == values.back()) refuse("the data have no fit: all the values are equal");
-  if (!is_finite(values.back() - values.front())) refuse("the data have no fit: their range overflows a double");
-}
-
-// Evenly spaced order statistics. Where those are all equal, the two ends keep it a set that can be fitted.
-std::vector<double> summary_of(const std::vector<double>& sorted) {
-  std::vector<double> kept(lesser<u64>(sorted.size(), summary_values));
-  for (u64 i = 0; i < kept.size(); ++i) kept[i] = sorted[(2 * i + 1) * sorted.size() / (2 * kept.size())];
-  if (kept.front() == kept.back()) std::tie(kept.front(), kept.back()) = std::pair(sorted.front(), sorted.back());
-  return kept;
-}
-
-}  // namespace
-
-fit_result estimate_parameters(std::vector<double> values, const fit_options& options) {
+fit_result estimate_parameters(const observations& given, const fit_options& options) {
   check_options(options);
-  check_and_sort(values, options.threads);
-  const std::vector<double> summary = summary_of(values);
-  const likelihood_surface data(values, options), rough_data(summary, options);
+  const observations summary = given.summary();
+  const likelihood_surface data(given, options), rough_data(summary, options);
   const peak_search search(data, options), rough_search(rough_data, options);
+  const auto best_at = [&](double q) {
+    std::vector<optimum> found = rough_search.maxima_at(q);
+    for (optimum& one : found)
+      one = one.has_collapsed && summary.values.size() == given.values.size() ? one : data.climb_from(one.law);
+    return highest(found);
+  };
+  std::vector<optimum> peaks;
   optimum best;
   if (options.q) {
-    std::vector<optimum> found = rough_search.maxima_at(*options.q);
-    for (optimum& one : found)
-      one = one.has_collapsed && summary.size() == values.size() ? one : data.climb_from(one.law);
-    best = *std::max_element(found.begin(), found.end(),
-                             [](const optimum& a, const optimum& b) { return value_of(a) < value_of(b); });
+    best = best_at(*options.q);
     if (!best.exists()) peak_search::refuse_as(best.has_collapsed);
   } else {
-    best = search.highest_peak(rough_search.rough_peaks(static_cast<double>(summary.size())));
+    for (const optimum& rough : rough_search.rough_peaks()) peaks.push_back(search.peak_near(rough.law));
+    const bool may_be_normal = options.q_min.value_or(1) <= 1 && options.q_max.value_or(1) >= 1;
+    best = search.highest_of(peaks, may_be_normal ? best_at(1) : optimum{{}, {-infinity()}});
   }
+  if (data.has_run_away(best.law))
+    refuse(
+        "the data have no fit: between their limits they show only a slope, which any wide or distant law matches; "
+        "hold loc or scale fixed");
 
-  const bool is_on_bound = search.is_on_bound(best);
-  fit_result result{best.law,
-                    standard_errors(data, best, !options.q && !is_on_bound, static_cast<double>(values.size())),
-                    best.at.value,
-                    is_on_bound,
-                    {}};
-  if (is_on_bound) result.standard_error.q = not_a_number();
+  const bool is_on_bound = !options.q && search.is_on_bound(best);
+  const double unknown = not_a_number();
+  fit_result result{best.law, {unknown, unknown, unknown}, best.at.value * given.given_unit, is_on_bound,
+                    {},       {unknown, unknown}};
+  if (given.are_counts) result.standard_error = standard_errors(data, best, !options.q && !is_on_bound);
+  if (is_on_bound) result.standard_error.q = unknown;
+  if (given.are_counts && !options.q) result.q_interval = search.interval_about(best, peaks, result.standard_error.q);
+  if (options.q) result.q_interval = {*options.q, *options.q};
+  if (options.q) result.standard_error.q = 0;
   if (options.loc) result.standard_error.loc = 0;
   if (options.scale) result.standard_error.scale = 0;
-  if (!options.q && !options.q_min && data.uniform_value() > best.at.value)
-    result.uniform_log_likelihood = data.uniform_value();
+  const bool has_uniform_limit = !options.q && !options.q_min && !is_on_bound && given.bins.empty() &&
+                                 (!given.is_cut() || (!options.loc && !options.scale));
+  if (has_uniform_limit && data.uniform_value() > best.at.value)
+    result.uniform_log_likelihood = data.uniform_value() * given.given_unit;
   return result;
 }
 

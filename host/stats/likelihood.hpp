@@ -1,27 +1,26 @@
 // The likelihood of some data, and its maxima over loc and scale at one q.
 #pragma once
 
-#include <qgauss/fit.hpp>
-#include <vector>
+#include "host/stats/observations.hpp"
 
 namespace qgauss::detail {
 
 // The log-likelihood, and its derivatives in (shift, dilation), where t becomes (1 + dilation) t - shift. In those it
-// is concave for q <= 1, and free of the data's units.
+// is concave for q <= 1 unless the data are cut, and free of the data's units.
 struct likelihood {
   double value = 0;
   double by_shift = 0, by_dilation = 0;
   double shift_shift = 0, shift_dilation = 0, dilation_dilation = 0;  // less the second derivatives
   double weight = 0;
 
-  void operator+=(const likelihood& more) {
-    value += more.value;
-    by_shift += more.by_shift;
-    by_dilation += more.by_dilation;
-    shift_shift += more.shift_shift;
-    shift_dilation += more.shift_dilation;
-    dilation_dilation += more.dilation_dilation;
-    weight += more.weight;
+  void add(const likelihood& more, double times = 1) {
+    value += times * more.value;
+    by_shift += times * more.by_shift;
+    by_dilation += times * more.by_dilation;
+    shift_shift += times * more.shift_shift;
+    shift_dilation += times * more.shift_dilation;
+    dilation_dilation += times * more.dilation_dilation;
+    weight += times * more.weight;
   }
   [[nodiscard]] double determinant() const { return shift_shift * dilation_dilation - shift_dilation * shift_dilation; }
 };
@@ -36,9 +35,9 @@ struct optimum {
 
 class likelihood_surface {
  public:
-  // The values ascend, are not all equal, and outlive this. It keeps to the loc and scale that `options` holds fixed.
-  likelihood_surface(const std::vector<double>& sorted, const fit_options& options)
-      : values_(sorted), options_(options) {}
+  // The data outlive this. It keeps to the loc and scale that `options` holds fixed.
+  likelihood_surface(const observations& data, const fit_options& options)
+      : data_(data), values_(data.values), quantiles_(data.quantiles()), options_(options) {}
 
   // A start from the median; and up to q = 1, where there is one maximum, no other. Above it a heavy-tailed law may
   // settle on any cluster, so there is also one from each of the densest.
@@ -47,8 +46,11 @@ class likelihood_surface {
   // The maximum that is uphill of the start, at its q.
   [[nodiscard]] optimum climb_from(parameters start) const;
 
-  // The limit as q goes to -inf.
+  // The limit as q goes to -inf, for values. If they are cut, loc and scale are free.
   [[nodiscard]] double uniform_value() const;
+  // Whether the law is so wide or far off that the limits show just a slope of it.
+  [[nodiscard]] bool has_run_away(const parameters& law) const;
+  [[nodiscard]] double size() const { return data_.total; }
 
  private:
   [[nodiscard]] parameters start_about(double q, double centre, double quartile) const;
@@ -56,9 +58,10 @@ class likelihood_surface {
   [[nodiscard]] bool is_collapsing(const parameters& law) const;
   bool improve(optimum& best) const;
   [[nodiscard]] double reach_from(double loc) const { return greater(values_.back() - loc, loc - values_.front()); }
-  [[nodiscard]] double size() const { return static_cast<double>(values_.size()); }
 
+  const observations& data_;
   const std::vector<double>& values_;
+  std::vector<double> quantiles_;
   const fit_options& options_;
 };
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <optional>
-#include <qgauss/law.hpp>
+#include <qgauss/bulk.hpp>
 #include <vector>
 
 namespace qgauss::detail {
@@ -50,6 +50,7 @@ struct test_result {
   double tails_p_value = 1;
   double p_value = 1;           // of all the checks together, by Bonferroni's bound
   std::vector<cdf_point> body;  // for the plot
+  sequence law = {};
   std::vector<cdf_point> upper_tail;
   std::vector<cdf_point> lower_tail;
 

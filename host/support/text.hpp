@@ -14,6 +14,9 @@ std::string shown(double value, int digits = 0);
 std::string fixed(double value, int decimals);
 std::string shown_bytes(double bytes);
 
+inline constexpr const char* negative_weight_advice =
+    ". If a baseline was taken off, set what fell below it to 0, or leave out the rows beyond the signal";
+
 // The user's words in quotes, cut short and kept to one line.
 std::string in_quotes(std::string_view words);
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ._fitting import fit, test_fit
+from ._fitting import fit, fit_histogram, fit_vectors, test_fit
 from ._generator import Generator
 from ._named import annealing, kappa, student_t, tsallis, with_std
 from ._native import version as __version__
@@ -16,6 +16,8 @@ __all__ = [
     "__version__",
     "annealing",
     "fit",
+    "fit_histogram",
+    "fit_vectors",
     "get_include",
     "kappa",
     "student_t",

@@ -156,6 +156,16 @@ def data(name: str, values: Any) -> object:
     return array
 
 
+def host_data(name: str, values: Any, axes: int) -> Any:
+    """A masked array of doubles."""
+    if _gpu_holding(name, values) is not None:
+        raise ValueError(f"{name} must be in host memory for this fit")
+    array = _numbers(name, values)
+    if array.ndim != axes:
+        raise ValueError(f"{name} must have {axes} {'axis' if axes == 1 else 'axes'}, not the shape {array.shape}")
+    return np.ma.MaskedArray(array, values.mask if isinstance(values, np.ma.MaskedArray) else False)
+
+
 def _make_geometry(kind: str, centre: bytes, values: bytes) -> _native.Geometry:
     loc, entries = np.frombuffer(centre), np.frombuffer(values)
     is_diagonal = kind != "scales" and entries.size == loc.size

@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -158,15 +157,7 @@ class QGaussian(stats.rv_continuous):  # type: ignore[misc]
             return super().fit(data, *args, **keywords)
         values = np.asarray_chkfinite(data, np.float64).ravel()
         try:
-            try:
-                found = fit(values, **held)
-            except ValueError as problem:
-                if "uniform" not in str(problem):
-                    raise
-                warnings.warn(
-                    "the data are as flat as a uniform law, so q was stopped at -100", RuntimeWarning, stacklevel=2
-                )
-                found = fit(values, q_min=-100, **held)
+            found = fit(values, **held)
         except ValueError as problem:
             raise (stats.FitError if "no fit" in str(problem) else ValueError)(str(problem)) from None
         return found.q, found.loc, found.scale

@@ -1,3 +1,4 @@
+from pathlib import Path
 from xml.etree import ElementTree
 
 import numpy as np
@@ -60,7 +61,7 @@ def test_parameters_can_be_held_fixed(qg):
     [
         (np.ones(50), "", "all the values are equal"),
         ([1.0, 2.0], "", "at least 4"),
-        (np.linspace(0, 1, 500), "", "uniform"),
+        ([1.0, 2, 3, 9], "--upper 8", "outside the limits"),
         ([0.0] * 90 + [*np.linspace(-5, 5, 10)], "", "equal"),
         ([1.0, 2, 3, 4, np.inf], "", "finite"),
         ([1.0, 2, 3, 9], "--q 0 --scale 1", "outside the support"),
@@ -102,7 +103,7 @@ def test_bounds_on_q(qg):
     found = fitted(qg, x, "--q-min 1")
     assert (found["q"], found["q_on_bound"], found["standard_error"]["q"], found["nu"]) == (1, True, None, None)
     assert found["scale"] == pytest.approx(x.std())
-    assert "--q-min 1" in qg.error("fit a.npy")
+    assert "--q-min 1" in qg("fit a.npy").stderr
     assert "on its bound" in qg("fit a.npy --q-min 1").stderr
     heavy = stats.t(1).rvs(500, random_state=1)
     assert fitted(qg, heavy, "--q-max 1.5")["scale"] == pytest.approx(stats.t.fit(heavy, f0=3)[2], rel=1e-3)
@@ -134,3 +135,74 @@ def test_the_plot_and_the_note_about_ties(qg):
     assert "Rounding may be why" in qg("test a.npy --q 1 --scale 0.77", status=1).stderr
     np.save("a.npy", stats.norm.rvs(size=1000, random_state=1))
     assert qg("test a.npy --q 2", status=1).stderr == ""
+
+
+def test_a_far_value_past_a_thousand_is_seen(qg):
+    found = fitted(qg, np.r_[np.linspace(-1, 1, 2000), 100])
+    assert [found["q"], found["log_likelihood"]] == pytest.approx([1.13750, -1841.629], abs=6e-4)
+
+
+def test_flat_data_get_the_bound_and_an_open_interval(qg):
+    found = fitted(qg, np.linspace(0, 1, 30))
+    assert (found["q"], found["q_on_bound"], found["q_interval"][0]) == (-100, True, None)
+    assert "warning: the data are as flat" in qg("fit a.npy").stderr
+
+
+def test_a_cut_file_is_fitted_by_a_cut_law(qg):
+    qg("generate --q 1.2 --std 2 --lower -6 --upper 6 --engine ziggurat -n 1M --seed 1 -o beam.npy")
+    found = qg.json("fit beam.npy --plot a.svg")
+    assert abs(found["q"] - 1.2) < 4 * found["standard_error"]["q"] < 0.02
+    assert found == fitted(qg, np.load("beam.npy"), "--lower -6 --upper 6")
+    assert qg.json("fit beam.npy --lower=-inf --upper inf")["q"] < 1.1
+
+
+TABLE = "x,n\n" + "".join(f"{x - 4},{n}\n" for x, n in enumerate([14, 41, 152, 560, 1090, 842, 251, 63, 19]))
+
+
+def test_counts_and_bins(qg):
+    Path("a.csv").write_text(TABLE)
+    assert qg.json("fit a.csv --weights n --plot a.svg")["q"] == pytest.approx(1.2184, abs=1e-4)
+    found = qg.json("fit a.csv --weights n --binned --plot a.svg")
+    assert [found[name] for name in [*NAMES, "n"]] == pytest.approx([1.3407, 0.1984, 0.9612, 3032], abs=1e-4)
+    curve = max((path.get("d") for path in ElementTree.parse("a.svg").iterfind(".//{*}path")), key=len)
+    assert curve.count("L") > 200
+    np.save("a.npy", np.asfortranarray(np.loadtxt("a.csv", delimiter=",", skiprows=1)[::-1] * [1, 0.001]))
+    signal = qg.json("fit a.npy --weights 2 --binned")
+    assert (signal["q"], signal["q_interval"], signal["standard_error"]["q"]) == (pytest.approx(found["q"]), None, None)
+    told = qg.json("fit a.npy --weights 2 --binned --observations 3032")
+    assert told["q_interval"] == pytest.approx(found["q_interval"], abs=1e-4)
+    Path("a.csv").write_text(TABLE + "5,-2\n")
+    assert all(words in qg.error("fit a.csv --weights n") for words in ["line 11", "baseline"])
+
+
+@pytest.mark.parametrize("edges", [[-9, -6, -3, -2, -1, 0, 1, 2, 3, 6, 9, 12], np.arange(-30, 31.0)])
+def test_centres_give_uneven_bins_and_those_left_out(qg, edges):
+    counts = np.round(300 * np.diff(stats.t(2).cdf(edges)))
+    counts[[0, -1]] = 1
+    centres = np.convolve(edges, [0.5, 0.5], "valid")
+    np.savetxt("a.txt", np.c_[centres, counts][counts > 0])
+    found = qg.json("fit a.txt --weights 2 --binned")
+    masses = np.diff(stats.t(found["nu"], found["loc"], found["scale"]).cdf(edges))
+    assert found["log_likelihood"] == pytest.approx(counts @ np.log(masses / masses.sum()))
+
+
+def test_columns_are_fitted_together_and_drawn_from_again(qg):
+    matrix = [[4, 1, 0], [1, 2, -1], [0, -1, 3]]
+    np.savetxt("m.txt", matrix)
+    rows = qg.samples("--q 1.4 --scale-matrix m.txt --loc 1,2,3 -n 20000 --seed 1").reshape(-1, 3)
+    np.savetxt("a.csv", np.c_[np.arange(len(rows)), rows], "%.17g", ",", header=",a,b,c", comments="")
+    for saved in ["s.csv", "s.npy"]:
+        found = qg.json(f"fit a.csv --columns all --save-matrix {saved} --plot a.svg")
+        qg(f"test a.csv --q {found['q']} --loc {','.join(map(str, found['loc']))} --scale-matrix {saved}")
+    assert [found["q"], *found["loc"]] == pytest.approx([1.4, 1, 2, 3], abs=0.06)
+    assert np.array(found["scale_matrix"]) == pytest.approx(np.array(matrix), abs=0.2)
+    assert np.array(found["covariance"]) == pytest.approx(np.load("s.npy") * found["nu"] / (found["nu"] - 2))
+    assert qg.json("fit a.csv --columns c,a")["loc"] == pytest.approx([3, 1], abs=0.06)
+    assert b"scale matrix" in qg("fit a.csv --columns a,b").stdout
+    for table, said in [
+        (rows[:4], "at least 6 rows"),
+        (np.c_[rows, rows.sum(1)], "column 4 is tied"),
+        (rows * [1, 0, 1], "2 does not vary"),
+    ]:
+        np.save("a.npy", table)
+        assert said in qg.error("fit a.npy --columns all")

@@ -188,8 +188,35 @@ FRAME = "⏎1001.5,7.25⏎999.25,8.5⏎1000.75,6.5⏎998.5,7.75"
         ("1\t2.5⏎2 3.5⏎3 \t 4.5⏎4\t5.5", "--column 2", 4, 4, ""),
         ("1 7\t2.5⏎2 8\t3.5⏎3 9\t4.5⏎4 8\t5.5", "--column 2", 4, 8, ""),
         ("my name\tx⏎a b\t1 234⏎c 5\t2⏎d\t3⏎e f\t1", "--column x", 4, 310, ""),
+        ('Date,Close⏎01/02/2024,$10.5⏎01/03/2024,-$1.5⏎01/04/2024,"$1,000"⏎01/05/2024,($9)', "", 4, 250, "2 ('Close')"),
+        ("a;1,5 €⏎b;-2,5 €⏎c;€ 3⏎d;2 €", "", 4, 1, ""),
+        ("2%⏎-1.5%⏎3 %⏎0.5%", "", 4, 1, "took '2%' as 2"),
+        ("1⏎-99.99⏎2⏎3⏎-99.990⏎10⏎-99.99", "--missing=-99.99", 4, 4, "left out 3 missing"),
+        ("1⏎-99.99⏎2⏎3⏎-99.99⏎4⏎-99.99⏎5⏎4.97", "", 9, -280 / 9, "--missing=-99.99"),
+        ("# run 7⏎# x px⏎1.5 101⏎4.5 104⏎2.5 106⏎9.5 109", "--column px", 4, 105, ""),
+        ("#x,px⏎1.5,101⏎4.5,104⏎2.5,106⏎9.5,109", "--column x", 4, 4.5, ""),
+        (
+            "Price,Close,High⏎Ticker,X,X⏎Date,,⏎" + "2024-01-02,101,1⏎2024-01-03,103,2⏎" * 2,
+            "--column Close",
+            4,
+            102,
+            "",
+        ),
+        ("day,x⏎yyyy-mm-dd,⏎" + "2024-01-02,101⏎2024-01-03,103⏎" * 2, "--column x", 4, 102, ""),
+        ("t,rate⏎s,1/s" + FRAME, "--column t", 4, 1000, ""),
+        (
+            '@ TYPE %08s "TRACK"⏎' + "@ ENERGY %le 7000⏎" * 40 + "* TURN X⏎$ %d %le⏎1 101.0⏎2 104.0⏎3 106⏎4 109",
+            "--column X",
+            4,
+            105,
+            "",
+        ),
+        ("3.140000-114⏎1e-400⏎-.1+001⏎5", "", 4, 1, ""),
+        ("id,x⏎#1,2.5⏎#2,3.5⏎a,1⏎b,5", "", 4, 3, ""),
+        ("id,x⏎#1,2.5⏎#2,3.5⏎#3,1⏎#4,5", "", 4, 3, ""),
+        ("1,2.5⏎#2,9⏎3,3.5⏎4,1⏎5,5", "--column 2", 4, 3, "left out 1 line like '#2,9'"),
     ],
-    ids=range(34),
+    ids=range(49),
 )
 def test_rows_and_columns_are_taken_for_what_they_are(qg, text, flags, n, mean, note):
     found = read(qg, text, flags)
@@ -250,3 +277,25 @@ def test_metadata_past_a_limit_is_refused(qg):
         assert said in qg.error("verify a.raw")
     os.truncate("a.raw.json", 2**30)
     assert "larger than" in qg.error("verify a.raw")
+
+
+def test_prices_with_a_currency_sign_are_a_column_too(qg):
+    assert "2 ('Close'), 3 ('Volume')" in qg.error(
+        "fit -", stdin=b"Date,Close,Volume\n" + b"01/02/2024,$10.5,1000\n" * 5
+    )
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "4⏎1 2⏎0 -1 3",
+        "4,,⏎1,2,⏎0,-1,3",
+        ",a,b,c⏎a,4,,⏎b,1,2,⏎c,0,-1,3",
+        "a;b;c⏎4⏎1;2,0⏎0;-1;3",
+        ",0,1,2⏎0,4,,⏎1,1,2,⏎2,0,-1,3",
+    ],
+)
+def test_a_lower_triangle_is_its_matrix(qg, text):
+    Path("half.csv").write_text(text.replace("⏎", "\n"))
+    np.save("whole.npy", [[4, 1, 0], [1, 2, -1], [0, -1, 3]])
+    assert qg.raw("--q 1 -n 9 --seed 1 --cov half.csv") == qg.raw("--q 1 -n 9 --seed 1 --cov whole.npy")

@@ -3,6 +3,7 @@
 
 #include <optional>
 #include <qgauss/bulk.hpp>
+#include <vector>
 
 namespace qgauss {
 
@@ -12,7 +13,12 @@ struct fit_options {
   std::optional<double> scale = {};
   std::optional<double> q_min = {};  // bounds on a free q, from -100 to 2.99
   std::optional<double> q_max = {};
-  int threads = 0;  // all
+  int threads = 0;                                          // all
+  double lower = -std::numeric_limits<double>::infinity();  // the limits that the data were cut to
+  double upper = std::numeric_limits<double>::infinity();
+  // How many observations the weights stand for. Without it, whole weights are counts, and others give NaN for the
+  // standard errors and the interval.
+  std::optional<double> observations = {};
 };
 
 struct fit_result {
@@ -22,13 +28,36 @@ struct fit_result {
   bool is_q_on_bound;
   // That of the uniform law which q tends to at -inf, if q is free to go there and it is the higher.
   std::optional<double> uniform_log_likelihood;
+  // For 95%, by the profile likelihood. It starts at -inf, or ends at 3, where the data set no limit.
+  interval q_interval = {};
 };
 
-// The likelihood's highest peak. Takes at least 4 finite values, and throws, saying why, if there is no peak.
+// The likelihood's highest peak. Takes at least 4 finite values. If they are too flat to have a peak, q is on its
+// bound of -100. If they have none for another reason, it throws, saying why.
 [[nodiscard]] QGAUSS_API fit_result fit(const float* samples, std::size_t n, const fit_options& options = {});
 [[nodiscard]] QGAUSS_API fit_result fit(const double* samples, std::size_t n, const fit_options& options = {});
 
-// The same for memory of the current device. It waits for the stream, and works on a copy on the host.
+// The same for values that each count as much as their weight, which is not negative.
+[[nodiscard]] QGAUSS_API fit_result fit_weighted(const double* values, const double* weights, std::size_t n,
+                                                 const fit_options& options = {});
+// For bins, which have one more edge than counts. The edges ascend, and the law is cut at the outer two.
+[[nodiscard]] QGAUSS_API fit_result fit_histogram(const double* counts, const double* edges, std::size_t bins,
+                                                  const fit_options& options = {});
+
+struct vector_fit_result {
+  double q;  // of one coordinate, from 1 up
+  std::vector<double> loc;
+  std::vector<double> scale_matrix;  // by rows
+  std::vector<double> covariance;    // empty from q = 5/3 up
+  double log_likelihood;
+  bool is_q_on_bound;
+};
+
+// For n rows of `dim` coordinates. Of the options it takes q, q_min, q_max and threads.
+[[nodiscard]] QGAUSS_API vector_fit_result fit_vectors(const double* rows, std::size_t n, unsigned dim,
+                                                       const fit_options& options = {});
+
+// As `fit`, for memory of the current device. It waits for the stream, and works on a copy on the host.
 [[nodiscard]] QGAUSS_API fit_result fit_on_device(const float* samples, std::size_t n, const fit_options& options = {},
                                                   CUstream_st* stream = nullptr);
 [[nodiscard]] QGAUSS_API fit_result fit_on_device(const double* samples, std::size_t n, const fit_options& options = {},

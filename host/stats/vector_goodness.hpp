@@ -8,7 +8,6 @@ namespace qgauss::detail {
 
 struct vector_check {
   std::string name;
-  double loc;
   test_result result;
 };
 

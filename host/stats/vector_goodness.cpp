@@ -1,4 +1,4 @@
-#include "host/stats/vector_fit.hpp"
+#include "host/stats/vector_goodness.hpp"
 
 #include <algorithm>
 #include <boost/math/special_functions/beta.hpp>
@@ -94,9 +94,9 @@ void test_jointly(const sequence& law, const whitening& undo, const std::vector<
     }
   });
   if (undo.rank() < law.dim)
-    checks.push_back({"tied coordinates", 0, test_misfits(k, undo.rank(), law.dim - undo.rank(), misfits)});
+    checks.push_back({"tied coordinates", test_misfits(k, undo.rank(), law.dim - undo.rank(), misfits)});
   const auto tail = [&](double radius, bool is_upper) { return radius_tail(k, rank, radius, is_upper); };
-  checks.push_back({"radius", 0, test_intervals(std::move(lowest), std::move(highest), tail, request)});
+  checks.push_back({"radius", test_intervals(std::move(lowest), std::move(highest), tail, request)});
 }
 
 // Whether a coordinate is more than the law rounded once to T.
@@ -142,10 +142,9 @@ std::vector<vector_check> test_vectors(const sequence& law, dtype type, const st
   const whitening undo(law, type, request.is_ours);
   std::vector<vector_check> checks;
   for (u32 j = scope.first; j < scope.end; ++j) {
-    checks.push_back(
-        {text("coordinate ", j + 1), geometry_data::of(*law.geometry).loc[j], with_dtype(type, [&](auto value) {
-           return test_coordinate<decltype(value)>(law, undo, j, values, request);
-         })});
+    checks.push_back({text("coordinate ", j + 1), with_dtype(type, [&](auto value) {
+                        return test_coordinate<decltype(value)>(law, undo, j, values, request);
+                      })});
   }
   if (scope.jointly && undo.rank() != 0) test_jointly(law, undo, values, request, checks);
   return checks;

@@ -1,0 +1,16 @@
+// What the parts of `fit` share.
+#pragma once
+
+#include "host/cli/input.hpp"
+#include "host/stats/observations.hpp"
+
+namespace qgauss::detail {
+
+// These note on stderr what they take the FILE for.
+sample_table read_for_fit(const arguments& given, const std::optional<metadata>& about);
+observations observations_from(const arguments& given, sample_table table, const fit_options& options);
+
+// Prints the result.
+void fit_columns(const arguments& given, const sample_table& table, const fit_options& options);
+
+}  // namespace qgauss::detail
