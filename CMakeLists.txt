@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(qgauss VERSION 0.2.0 DESCRIPTION "q-Gaussian random numbers for CUDA and CPUs" LANGUAGES CXX)
+project(qgauss VERSION 0.3.0 DESCRIPTION "q-Gaussian random numbers for CUDA and CPUs" LANGUAGES CXX)
 
 include(CMakeDependentOption)
 option(QGAUSS_CORE_ONLY "Only the headers, qgauss::core, which need no other library" OFF)
@@ -10,6 +10,7 @@ cmake_dependent_option(QGAUSS_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL} "Q
 option(QGAUSS_EXAMPLES "Build the examples" OFF)
 option(QGAUSS_BENCH "Build the benchmarks" OFF)
 option(QGAUSS_PYTHON "Build the Python package; pip turns this on" OFF)
+option(QGAUSS_AUDITWHEEL "Leave other libraries for auditwheel to add to the wheel" OFF)
 option(QGAUSS_INSTALL "Add the install rules" ${PROJECT_IS_TOP_LEVEL})
 option(QGAUSS_WERROR "Make warnings errors" OFF)
 set(QGAUSS_SANITIZE "" CACHE STRING "Sanitizers, as -fsanitize= takes them")

@@ -3,6 +3,7 @@
 
 import json
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -50,6 +51,9 @@ def flags_for(source: str, commands: dict[str, str]) -> list[str] | None:
 def main() -> int:
     build = Path(sys.argv[1])
     commands = {entry["file"]: entry["command"] for entry in json.loads((build / "compile_commands.json").read_text())}
+    # Sources that are compiled as one file have that file's flags.
+    for group in [name for name in commands if "/Unity/" in name]:
+        commands |= dict.fromkeys(re.findall(r'#include "(.*)"', Path(group).read_text()), commands[group])
     sources = (
         sys.argv[2:]
         or subprocess.check_output(["git", "ls-files", "*.c", "*.cpp", "*.cu"], cwd=ROOT, text=True).split()

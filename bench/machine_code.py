@@ -53,7 +53,15 @@ def compile_kernels(source: str, arch: int) -> dict[str, tuple[str, int]]:
     is_ours = source.startswith("kernels")
     with tempfile.TemporaryDirectory() as scratch:
         cubin = f"{scratch}/kernels.cubin"
-        flags = ["-std=c++17", "-I.", "-Ikernels/include", f"-arch=sm_{arch}", "-cubin", "-Xptxas=-v"]
+        flags = [
+            "-std=c++17",
+            "-I.",
+            "-Ikernels/include",
+            f"-arch=compute_{75 if is_ours else arch}",
+            f"-code=sm_{arch}",
+            "-cubin",
+            "-Xptxas=-v",
+        ]
         command = ["nvcc", *flags, *(["--fmad=false"] if is_ours else []), source, "-o", cubin]
         log = subprocess.run(command, cwd=ROOT, check=True, capture_output=True, text=True).stderr
         listing = subprocess.check_output([disassembler(), "-c", cubin], text=True)

@@ -56,23 +56,44 @@ def mkl_random_cases(context: dict[str, str]) -> list[Case]:
     ]
 
 
+def randompack_cases(context: dict[str, str]) -> list[Case]:
+    try:
+        import randompack
+    except ImportError:
+        context["missing: Randompack"] = "not installed"
+        return []
+    source = randompack.Rng()
+    return [
+        (f"bulk/Randompack/{name}/{q}/cache", IN_CACHE, partial(source.t, IN_CACHE, nu=(3 - q) / (q - 1), dtype=dtype))
+        for q in QS[3:]
+        for name, dtype in [("f32", np.float32), ("f64", np.float64)]
+    ]
+
+
+def torch_cases(context: dict[str, str]) -> list[Case]:
+    try:
+        import torch
+        from qgauss.torch import QGaussian
+    except ImportError:
+        context["missing: PyTorch"] = "not installed"
+        return []
+    laws = {"qgauss": QGaussian(1.5), "PyTorch": torch.distributions.StudentT(3.0)}
+    return [
+        (f"path/{who}/f64/1.5/PyTorch's sample, float32", IN_CACHE, partial(law.sample, (IN_CACHE,)))
+        for who, law in laws.items()
+    ]
+
+
 def path_cases(command: str) -> list[Case]:
     """Each of ours beside its peer, under one variant. scripts/bench leaves Python one thread."""
     theirs, ours = np.random.default_rng(1), qgauss.Generator(1)
     chances = theirs.random(IN_CACHE)
     pairs: list[tuple[str, int, str, Callable[[], object], Callable[[], object]]] = []
     for nu in [3, 4.7]:
-        law, t, x = qgauss.qgaussian(qgauss.student_t(nu)["q"]), stats.t(nu), theirs.standard_t(nu, IN_CACHE)
-        for name, given in [("cdf", x), ("sf", x), ("ppf", chances)]:
-            pairs.append(
-                (
-                    f"{name}, nu = {nu}",
-                    IN_CACHE,
-                    "SciPy",
-                    partial(getattr(law, name), given),
-                    partial(getattr(t, name), given),
-                )
-            )
+        q, t = qgauss.student_t(nu)["q"], stats.t(nu)
+        x, p = theirs.standard_t(nu, 10**6), theirs.random(10**6)
+        pairs.append((f"cdf, nu = {nu}", x.size, "SciPy", partial(qgauss.cdf, x, q), partial(t.cdf, x)))
+        pairs.append((f"quantile, nu = {nu}", p.size, "SciPy", partial(qgauss.quantile, p, q), partial(t.ppf, p)))
     pairs.append(
         ("ppf, q = 1", IN_CACHE, "SciPy", partial(qgauss.qgaussian.ppf, chances, 1), partial(stats.norm.ppf, chances))
     )
@@ -109,6 +130,18 @@ def path_cases(command: str) -> list[Case]:
             for who, work in [("qgauss", our_work), (peer, their_work)]
         ]
     tabled, room = qgauss.Generator(1, engine="ziggurat"), np.empty(3000)
+    for function in [qgauss.cdf, qgauss.quantile]:
+        cases.append(
+            (
+                f"path/qgauss/f64/1.5/Python {function.__name__} of one number",
+                SMALL_CALLS,
+                partial(repeated, partial(function, 0.3, 1.5)),
+            )
+        )
+    table = ours.sample(1.5, 10**5, scale_matrix=np.eye(10) + 1)
+    cases.append(
+        ("path/qgauss/f64/1.5/Python fit_vectors, a row of 10", len(table), partial(qgauss.fit_vectors, table))
+    )
     into_room = partial(repeated, lambda: tabled.sample(1.5, out=room))
     cases.append(("path/qgauss ziggurat/f64/1.5/Python 3000 values into out", SMALL_CALLS * room.size, into_room))
     long_test = [command, "test", "--q=1.5", "--seed=1", "-n", "1e9", "--backend=cpu", "--threads=1", "--quiet"]
@@ -143,7 +176,12 @@ def main() -> None:
     results = []
     with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:
         cases = (
-            numpy_cases() + mkl_random_cases(context) + path_cases(sys.argv[1]) + file_cases(sys.argv[1], Path(scratch))
+            numpy_cases()
+            + mkl_random_cases(context)
+            + randompack_cases(context)
+            + torch_cases(context)
+            + path_cases(sys.argv[1])
+            + file_cases(sys.argv[1], Path(scratch))
         )
         for turn in range(5):
             for name, samples, work in cases:

@@ -61,7 +61,9 @@ def ratios(t: Timings, kind: str) -> dict[str, float]:
             f"{ours}: oneMKL's fastest Gaussian, q up to 2": gaussian / max(t.best(ours, kind, q) for q in QS[:5]),
             f"{ours}: the same, q = 2.5": gaussian / t.best(ours, kind, "2.5"),
             f"{ours}: fastest of libstdc++, Boost, GSL, NumPy": lead(ours, "libstdc.*|Boost|GSL|NumPy", NOT_SPECIAL),
-            f"{ours}: GBMM on oneMKL, or mkl_random": lead(ours, "oneMKL GBMM.*|mkl_random", NOT_SPECIAL),
+            f"{ours}: GBMM on oneMKL, mkl_random or Randompack": lead(
+                ours, "oneMKL GBMM.*|mkl_random|Randompack", NOT_SPECIAL
+            ),
             f"{ours}: UNU.RAN, truncated": lead(ours, "UNU.RAN.*", ["1", "1.5"], "truncated"),
         }
     for ours in ["qgauss", "qgauss ziggurat"]:
@@ -98,7 +100,7 @@ def markdown(t: Timings) -> str:
     for engine, variant in sorted({(key[1], key[4]) for key in t.times if key[0] == "path" and "qgauss" in key[1]}):
         ours, plain, theirs = (
             t.best(who, "f64", "1.5", which, "path")
-            for who, which in [(engine, variant), (engine, "plain"), ("SciPy|NumPy|oneMKL", variant)]
+            for who, which in [(engine, variant), (engine, "plain"), ("SciPy|NumPy|oneMKL|PyTorch", variant)]
         )
         lines.append(f"| {engine}: {variant} | {shown(ours)} | {shown(ours / plain)} | {shown(ours / theirs)} |")
     lines += [

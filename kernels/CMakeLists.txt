@@ -1,5 +1,6 @@
-add_library(qgauss_kernels STATIC cpu/arrays.cpp cpu/bin_counter.cpp cpu/fill.cpp cpu/isa.cpp
-                                  cpu/parallel.cpp cpu/sort_buffer.cpp cpu/thread_limit.cpp cpu/thread_pool.cpp)
+add_library(qgauss_kernels STATIC cpu/fill.cpp cpu/sort_buffer.cpp)
+qgauss_add_group(qgauss_kernels rest cpu/arrays.cpp cpu/bin_counter.cpp cpu/isa.cpp cpu/parallel.cpp cpu/thread_limit.cpp
+                 cpu/thread_pool.cpp)
 target_link_libraries(qgauss_kernels PUBLIC qgauss_settings PRIVATE ${QGAUSS_HIGHWAY} OpenMP::OpenMP_CXX Threads::Threads)
 
 set(for_each_instruction_set cpu/lane_rows.cpp cpu/law_lanes.cpp cpu/mix_lanes.cpp cpu/tiles.cpp cpu/ziggurat_lanes.cpp
@@ -31,6 +32,8 @@ if(QGAUSS_HAS_CUDA)
   # Their own library, so that a consumer's link step need not know the CUDA language.
   add_library(qgauss_cuda OBJECT cuda/sort_buffer.cu cuda/fill.cu cuda/evaluate.cu cuda/bin_counter.cu
                                  cuda/mix.cu cuda/row_check.cu cuda/ziggurat.cu cuda/contexts.cpp cuda/runtime.cpp)
+  target_compile_options(qgauss_cuda PRIVATE $<$<COMPILE_LANGUAGE:CUDA>:-Xcompiler=-O1>)
+  qgauss_share_ptx(qgauss_cuda "${QGAUSS_ARCHITECTURES}")
   target_link_libraries(qgauss_cuda PRIVATE qgauss_settings ${QGAUSS_CUDART})
   target_sources(qgauss_kernels PRIVATE $<TARGET_OBJECTS:qgauss_cuda>)
   target_link_libraries(qgauss_kernels PRIVATE ${QGAUSS_CUDART} ${CMAKE_DL_LIBS})

@@ -152,7 +152,7 @@ void array_view::read_parameter(const char* name, nb::handle given) {
 
 void array_view::read_out(nb::handle given) {
   if (nb::isinstance(given, numpy.ndarray) && read_buffer(given, PyBUF_WRITABLE)) return;
-  if (!read_capsule(convert("foreign_out", given), true))
+  if (!read_capsule(PyCapsule_CheckExact(given.ptr()) ? nb::borrow(given) : convert("foreign_out", given), true))
     throw std::invalid_argument("out must be writable and C-contiguous");
   if (!holds_floats && exported_.dtype() != nb::dtype<double>()) throw nb::type_error("out must be float32 or float64");
 }

@@ -9,6 +9,7 @@
 
 void bind_sampling(nanobind::module_& module);
 void bind_fitting(nanobind::module_& module);
+void bind_law(nanobind::module_& module);
 
 // Runs Python's signal handlers, and throws what they raise. Only the main thread has any.
 inline void check_signals() {

@@ -141,7 +141,7 @@ void fit_file(const arguments& given) {
                                    ", loc = ", shown(law.loc, 4), ", scale = ", shown(law.scale, 4));
     write_whole(plot_from(given), fit_plot(title, to_plot(data, law)));
   }
-  print((given.has("--json") ? as_json : as_table)(found, data));
+  print(given.has("--json") ? as_json(found, data) : as_table(found, data));
 }
 
 // The library's messages name its own options.

@@ -78,7 +78,7 @@ void fit_columns(const arguments& given, const sample_table& table, const fit_op
   if (const std::string path = given.word("--save-matrix"); !path.empty())
     write_whole(path, matrix_file(path, found.scale_matrix, size));
   if (given.has("--plot")) write_whole(plot_from(given), plot_of(given.operands.front(), found, table));
-  print((given.has("--json") ? as_json : as_table)(found, table));
+  print(given.has("--json") ? as_json(found, table) : as_table(found, table));
 }
 
 }  // namespace qgauss::detail

@@ -81,7 +81,7 @@ int selftest(const arguments& given) {
         {text("cuda device ", gpu.index, ", ", gpu.name, ", sm_", gpu.compute_capability), check_gpu(gpu.index)});
   const bool passed =
       std::all_of(all.begin(), all.end(), [](const back_end_results& one) { return one.failures() == 0; });
-  print((given.has("--json") ? as_json : as_text)(describe_machine(), all, passed));
+  print(given.has("--json") ? as_json(describe_machine(), all, passed) : as_text(describe_machine(), all, passed));
   return passed ? 0 : exit_check_failed;
 }
 

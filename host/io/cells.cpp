@@ -6,8 +6,6 @@
 namespace qgauss::detail {
 namespace {
 
-constexpr auto none = std::string_view::npos;
-
 bool is_missing_word(std::string_view cell) {
   const auto same = [](char a, char b) { return std::tolower(static_cast<unsigned char>(a)) == b; };
   for (const std::string_view word : {".", "..", "na", "n/a", "n.a.", "#n/a", "#na", "<na>", "nd", "#num!", "#div/0!",
@@ -26,7 +24,8 @@ void cells::split(std::string_view line, char delimiter) {
     const std::size_t start = delimiter == ' ' ? begin : line.find_first_not_of(' ', begin);
     const bool is_quoted = start < line.size() && line[start] == '"';
     std::size_t close = is_quoted ? line.find('"', start + 1) : begin;
-    while (is_quoted && close != none && line.substr(close, 2) == "\"\"") close = line.find('"', close + 2);
+    while (is_quoted && close != std::string_view::npos && line.substr(close, 2) == "\"\"")
+      close = line.find('"', close + 2);
     const std::size_t end =
         std::min(ends.size() == 1 ? line.find(delimiter, close) : line.find_first_of(ends, close), line.size());
     std::string_view cell = trimmed(line.substr(begin, end - begin));
@@ -46,10 +45,10 @@ bool is_number(std::string_view cell) {
 }
 
 bool is_whole_number(std::string_view cell) {
-  return is_number(cell) && cell.find_first_not_of("0123456789()") == none;
+  return is_number(cell) && cell.find_first_not_of("0123456789()") == std::string_view::npos;
 }
 
-bool has_digit(std::string_view cell) { return cell.find_first_of("0123456789") != none; }
+bool has_digit(std::string_view cell) { return cell.find_first_of("0123456789") != std::string_view::npos; }
 
 bool is_missing(std::string_view cell) {
   return cell.empty() || cell == "-" || cell == "--" || cell == "\u2013" || cell == "\u2014" || cell == "?" ||
@@ -60,7 +59,8 @@ bool is_missing(std::string_view cell) {
 bool is_meant_as_number(std::string_view cell) {
   const std::size_t digit = cell.find_first_not_of("+-.");
   return is_number(cell) || is_missing_word(cell) ||
-         (digit != none && std::isdigit(static_cast<unsigned char>(cell[digit])) != 0 && cell.find(' ') == none);
+         (digit != std::string_view::npos && std::isdigit(static_cast<unsigned char>(cell[digit])) != 0 &&
+          cell.find(' ') == std::string_view::npos);
 }
 
 }  // namespace qgauss::detail

@@ -8,8 +8,6 @@
 namespace qgauss::detail {
 namespace {
 
-constexpr auto none = std::string_view::npos;
-
 // Is 1,5 one number or two?
 bool commas_are_decimal(const line_queue& lines, decimal_mark mark, const std::string& name) {
   cells fields;
@@ -35,7 +33,8 @@ bool commas_are_decimal(const line_queue& lines, decimal_mark mark, const std::s
   if (example == nullptr) return false;
   if (mark != decimal_mark::unknown) return mark == decimal_mark::comma;
   if (is_telling || heading_width > 0) return is_telling || heading_width == 1;
-  if (!read_number(trimmed(example->text), decimal_mark::comma) || example->text.find('.') != none) return false;
+  if (!read_number(trimmed(example->text), decimal_mark::comma) || example->text.find('.') != std::string_view::npos)
+    return false;
   refuse(in_quotes(name), " line ", example->number, ": ", in_quotes(example->text),
          " may be one number with a decimal comma, or two; give --decimal comma or --decimal point");
 }
@@ -72,13 +71,14 @@ char find_delimiter(const line_queue& lines, decimal_mark mark, const std::strin
   for (const char candidate : {'\t', ';', '|', ' ', ','}) {
     std::size_t count = 0;
     for (const numbered_line& line : lines) {
-      if (line.text.find(candidate) == none) continue;
+      if (line.text.find(candidate) == std::string_view::npos) continue;
       fields.split(line.text, candidate);
       const bool is_split = fields.size() > 1 || (candidate != ' ' && trimmed(line.text).back() == candidate);
-      const bool is_fair = candidate != ' ' || std::none_of(fields.begin(), fields.end(), [](auto field) {
-                             return !field.empty() && (field.back() == ',' || field.front() == ',' ||
-                                                       (field.find(',') != none && !is_number(field)));
-                           });
+      const bool is_fair =
+          candidate != ' ' || std::none_of(fields.begin(), fields.end(), [](auto field) {
+            return !field.empty() && (field.back() == ',' || field.front() == ',' ||
+                                      (field.find(',') != std::string_view::npos && !is_number(field)));
+          });
       count += is_split && is_fair && fields.has_number() ? 1 : 0;
     }
     // Commas may be decimal, so they lose to any other that most lines have.
@@ -105,7 +105,8 @@ decimal_mark find_decimal_mark(const line_queue& rows, char delimiter, const std
       const bool by_point = read_number(field, decimal_mark::point).has_value(),
                  by_comma = read_number(field, decimal_mark::comma).has_value();
       if (by_point != by_comma) return by_point ? decimal_mark::point : decimal_mark::comma;
-      const bool is_doubtful = field.find(',') != none || (delimiter == ';' && field.find('.') != none);
+      const bool is_doubtful =
+          field.find(',') != std::string_view::npos || (delimiter == ';' && field.find('.') != std::string_view::npos);
       if (by_point && is_doubtful && doubtful.empty()) doubtful = text(" line ", line.number, ": ", in_quotes(field));
     }
   }

@@ -76,9 +76,10 @@ void heading::find_numeric_columns(const line_queue& lines) {
   }
 }
 
-// A word where the rows have dates or numbers, as over the index of a table with several lines of names.
+// No date or number where the rows start with one, as over the index of a table with several lines of names.
 bool heading::has_odd_label(const cells& first, const cells& later) const {
-  return !first.empty() && !is_missing(first[0]) && !has_digit(first[0]) && has_digit(later.at_or_empty(0));
+  const std::string_view label = first.at_or_empty(0);
+  return (numeric_.front() != 0 || !is_missing(label)) && !has_digit(label) && has_digit(later.at_or_empty(0));
 }
 
 // By what it has in the columns of numbers.

@@ -15,18 +15,18 @@ namespace {
 constexpr std::size_t lines_examined = 1000;
 constexpr std::size_t most_comments_kept = 100000;
 constexpr std::size_t most_summary_rows = 20;
-constexpr auto none = std::string_view::npos;
 
 bool has_open_quote(std::string_view line) {
-  return !line.empty() && line.find('"') != none && std::count(line.begin(), line.end(), '"') % 2 == 1;
+  return !line.empty() && line.find('"') != std::string_view::npos &&
+         std::count(line.begin(), line.end(), '"') % 2 == 1;
 }
 
 // `#` starts one anywhere. Before the rows, so do the marks of other programs' headers, when a blank follows.
 bool is_comment(std::string_view bare, bool is_before_rows) {
   if (bare.front() == '#') return !is_meant_as_number(bare.substr(0, bare.find_first_of(",;\t")));
   const cells words(bare, ' ');
-  const bool has_mark =
-      words.size() > 1 && words[0].size() == 1 && std::string_view("@*$%!").find(bare.front()) != none;
+  const bool has_mark = words.size() > 1 && words[0].size() == 1 &&
+                        std::string_view("@*$%!").find(bare.front()) != std::string_view::npos;
   return is_before_rows && has_mark && !is_meant_as_number(words[1]);
 }
 
@@ -52,7 +52,7 @@ table_reader::table_reader(file source, std::string head, const table_options& o
   } else {
     // "Total 10" must not pass for a sign that one column is two.
     line_queue plain = ahead_;
-    while (plain.size() > 2 && plain.back().text.find_first_of("\t;|") == none &&
+    while (plain.size() > 2 && plain.back().text.find_first_of("\t;|") == std::string_view::npos &&
            summary_label_of({plain.back().text, '\n'}).kind != summary_kind::none)
       plain.pop_back();
     delimiter_ = find_delimiter(plain, options.has_columns ? decimal_mark::point : options.mark, lines_.name());
@@ -109,7 +109,7 @@ bool table_reader::is_labelled_row(const numbered_line& comment) {
 bool table_reader::next_line(numbered_line& into) {
   for (std::string_view line; lines_.next(line);) {
     const std::string_view bare = trimmed(line);
-    if (bare.find_first_not_of(",;|\t \"") == none) continue;
+    if (bare.find_first_not_of(",;|\t \"") == std::string_view::npos) continue;
     into.number = lines_.number();
     into.text = line;
     if (is_comment(bare, !has_seen_number_ && !has_dialect_)) {
@@ -122,7 +122,8 @@ bool table_reader::next_line(numbered_line& into) {
     has_seen_number_ = has_seen_number_ || holds_number(into);
     // A quoted cell may hold line breaks. A quote inside a word, as in 5", opens none.
     const std::size_t quote = line.rfind('"');
-    const bool opens_cell = quote != none && (quote == 0 || std::string_view(",;\t|").find(line[quote - 1]) != none);
+    const bool opens_cell = quote != std::string_view::npos &&
+                            (quote == 0 || std::string_view(",;\t|").find(line[quote - 1]) != std::string_view::npos);
     for (int joined = 0; opens_cell && has_open_quote(into.text); ++joined) {
       if (joined == 100 || !lines_.next(line))
         refuse(in_quotes(lines_.name()), " line ", into.number, ": a quote is never closed");
@@ -223,7 +224,7 @@ void table_reader::tell_what_was_left_out() {
 double table_reader::number(std::size_t column) const {
   const std::string_view cell = fields_.at_or_empty(column);
   const std::optional<double> value = read_number(cell, options_.mark);
-  if (value && cell.find('%') != none && !std::exchange(has_noted_per_cent_, true))
+  if (value && cell.find('%') != std::string_view::npos && !std::exchange(has_noted_per_cent_, true))
     tell(text("note: took ", in_quotes(cell), " as ", *value, ", and others in per cent likewise"));
   if (value && !std::isnan(*value)) return *value;
   const char* const advice = (value || is_missing(cell)) && !options_.is_bare_list

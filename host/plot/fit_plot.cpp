@@ -51,13 +51,16 @@ std::string fit_plot(const std::string& title, const test_result& found) {
   series upper{"upper tail", mark_style::dots, colour::red, {}},
       lower{"lower tail", mark_style::dots, colour::blue, {}};
   series upper_law{"law", mark_style::line, colour::black, {}}, lower_law = upper_law;
-  for (const cdf_point& at : found.upper_tail) {
-    upper.points.push_back({at.x - loc, at.observed_above});
-    upper_law.points.push_back({at.x - loc, at.above});
-  }
-  for (const cdf_point& at : found.lower_tail) {
-    lower.points.push_back({loc - at.x, at.observed_below});
-    lower_law.points.push_back({loc - at.x, at.below});
+  for (const cdf_point& at : found.upper_tail) upper.points.push_back({at.x - loc, at.observed_above});
+  for (const cdf_point& at : found.lower_tail) lower.points.push_back({loc - at.x, at.observed_below});
+  const auto law = make_hypothesis<double>(found.law.law, found.law.lower, found.law.upper);
+  double least = 0.1;
+  for (const cdf_point& at : found.upper_tail) least = at.above > 0 ? std::min(least, at.above) : least;
+  for (int i = 0; i <= curve_points; ++i) {
+    const double mass = 0.4 * std::pow(least / 0.4, 1. * i / curve_points);
+    const double high = value_leaving(law, mass, true), low = value_leaving(law, mass, false);
+    upper_law.points.push_back({high - loc, tails_at(law, high).above});
+    lower_law.points.push_back({loc - low, tails_at(law, low).below});
   }
   return to_svg(title,
                 {density_panel("Density", found),

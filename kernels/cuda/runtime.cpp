@@ -97,7 +97,7 @@ std::shared_ptr<void> try_allocate(std::size_t bytes) {
   }
   check(status, "cudaMalloc");
   return {memory, [](void* old) {
-            const aside_from_capture aside;
+            const aside_from_capture aside_again;
             released(cudaFree(old));
           }};
 }
@@ -113,7 +113,7 @@ std::shared_ptr<void> allocate_pinned(std::size_t bytes) {
   void* memory = nullptr;
   check(cudaMallocHost(&memory, bytes), "cudaMallocHost");
   return {memory, [](void* old) {
-            const aside_from_capture aside;
+            const aside_from_capture aside_again;
             released(cudaFreeHost(old));
           }};
 }

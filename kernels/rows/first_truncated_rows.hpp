@@ -74,9 +74,7 @@ template <class T> struct first_truncated_rows {
   [[nodiscard]] QGAUSS_INLINE state start(u64 stream, u32 draw) const { return source.after(stream, draw); }
 
   QGAUSS_INLINE void write(state& at, u64 /*index*/, T* out) const {
-    const truncation& in = constants.in;
-    const u64 h = source.next(at).radius;
-    *out = within_limits(constants, with_best_fma([&] { return invert_word(in, first_law{in.law}, h); }));
+    *out = sample(constants, first_law{constants.in.law}, source.next(at).radius);
   }
 };
 

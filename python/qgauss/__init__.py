@@ -1,10 +1,12 @@
 """q-Gaussian random numbers by Umeno and Sato's chaotic method."""
 
+import importlib
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ._fitting import fit, fit_histogram, fit_vectors, test_fit
 from ._generator import Generator
+from ._law import cdf, isf, logcdf, logpdf, logsf, pdf, quantile, sf
 from ._named import annealing, kappa, student_t, tsallis, with_std
 from ._native import version as __version__
 
@@ -15,11 +17,19 @@ __all__ = [
     "Generator",
     "__version__",
     "annealing",
+    "cdf",
     "fit",
     "fit_histogram",
     "fit_vectors",
     "get_include",
+    "isf",
     "kappa",
+    "logcdf",
+    "logpdf",
+    "logsf",
+    "pdf",
+    "quantile",
+    "sf",
     "student_t",
     "test_fit",
     "tsallis",
@@ -33,7 +43,9 @@ def get_include() -> str:
 
 
 def __getattr__(name: str) -> object:
-    # SciPy is optional, and slow to import.
+    # SciPy and PyTorch are optional, and slow to import.
+    if name == "torch":
+        return importlib.import_module(".torch", __name__)
     if name == "qgaussian":
         from ._scipy import qgaussian
 

@@ -50,12 +50,6 @@ def reals(name: str, value: ArrayLike) -> NDArray[np.float64]:
     return _numbers(name, value)
 
 
-def flat_or_single(values: NDArray[np.float64], shape: Shape) -> NDArray[np.float64]:
-    """A parameter as the native calls take it: one element, or one for each in `shape`, contiguous and aligned."""
-    flat = (values if values.size == 1 else np.broadcast_to(values, shape)).ravel()
-    return flat if flat.flags.aligned else flat.copy()
-
-
 def limit(name: str, value: float) -> float:
     if reals(name, value).ndim != 0:
         raise TypeError(f"{name} must be a single number")
@@ -75,7 +69,7 @@ def float_type(name: str, dtype: DTypeLike) -> type:
     raise TypeError(f"{name} must be float32 or float64, not {dtype}")
 
 
-def _gpu_holding(name: str, array: Any) -> int | None:
+def gpu_holding(name: str, array: Any) -> int | None:
     """None for host memory, pinned or not."""
     if isinstance(array, np.ndarray) or not hasattr(array, "__dlpack_device__"):
         return None
@@ -85,7 +79,7 @@ def _gpu_holding(name: str, array: Any) -> int | None:
     return int(index) if kind in _CUDA_KINDS else None
 
 
-def _export(name: str, array: Any, gpu: int | None) -> object:
+def export(name: str, array: Any, gpu: int | None) -> object:
     """A DLPack capsule. A GPU's array is asked while its device is current, so that it waits for the right stream."""
 
     def capsule() -> object:
@@ -127,26 +121,26 @@ def foreign_out(out: Any) -> object:
     if isinstance(out, np.ndarray):
         float_type("out", out.dtype)
         raise ValueError("out must be writable and C-contiguous" if out.flags.aligned else "out must be aligned")
-    gpu = _gpu_holding("out", out)
+    gpu = gpu_holding("out", out)
     if _is_read_only(out):
         raise ValueError(f"out must be writable, and this {type(out).__name__} is read-only")
-    return _export("out", out, gpu)
+    return export("out", out, gpu)
 
 
 def parameter(name: str, value: Any) -> object:
     """q, loc or scale as a new array of doubles; or a capsule, if it is on a GPU, where the kernel reads it."""
-    gpu = _gpu_holding(name, value)
-    return reals(name, value).astype(np.float64, order="C") if gpu is None else _export(name, value, gpu)
+    gpu = gpu_holding(name, value)
+    return reals(name, value).astype(np.float64, order="C") if gpu is None else export(name, value, gpu)
 
 
 def data(name: str, values: Any) -> object:
     """Samples to look at, in their own type if they are floats."""
-    if (gpu := _gpu_holding(name, values)) is not None:
+    if (gpu := gpu_holding(name, values)) is not None:
         try:
-            shape = _native.shape_of(_export(name, values, gpu))
+            shape = _native.shape_of(export(name, values, gpu))
         except TypeError:
             raise ValueError(f"{name} must be C-contiguous on a GPU") from None
-        array = _export(name, values, gpu)
+        array = export(name, values, gpu)
     else:
         array = np.asarray(values.compressed() if isinstance(values, np.ma.MaskedArray) else values)
         array = np.require(array if array.dtype == np.float32 else _numbers(name, array), requirements=["C", "A"])
@@ -158,7 +152,7 @@ def data(name: str, values: Any) -> object:
 
 def host_data(name: str, values: Any, axes: int) -> Any:
     """A masked array of doubles."""
-    if _gpu_holding(name, values) is not None:
+    if gpu_holding(name, values) is not None:
         raise ValueError(f"{name} must be in host memory for this fit")
     array = _numbers(name, values)
     if array.ndim != axes:

@@ -26,7 +26,7 @@ class Generator:
 
     def __init__(
         self,
-        seed: SupportsIndex | np.random.SeedSequence | None = None,
+        seed: SupportsIndex | np.random.SeedSequence | np.random.Generator | None = None,
         *,
         offset: int = 0,
         threads: int | None = None,
@@ -37,6 +37,8 @@ class Generator:
         self._engine = engine
         if isinstance(seed, np.random.SeedSequence):
             seed = int(seed.generate_state(1, np.uint64)[0])
+        elif isinstance(seed, np.random.Generator):
+            seed = int(seed.integers(2**64, dtype=np.uint64))
         self._seed = secrets.randbits(64) if seed is None else whole_number("seed", seed, 0, 2**64 - 1)
         self._start(whole_number("offset", offset, 0, 2**64))
         self._threads = None if threads is None else whole_number("threads", threads, 1, 4096)

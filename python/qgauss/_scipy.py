@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import flat_or_single
 from ._fitting import fit
 from ._generator import Generator
+from ._law import on_host
 
 try:
     from scipy import special, stats
@@ -21,14 +21,6 @@ except ImportError as missing:
     raise ImportError("qgauss.qgaussian needs SciPy: pip install scipy") from missing
 
 Reals = NDArray[np.float64]
-
-
-def _evaluate(name: str, x: ArrayLike, q: ArrayLike, loc: float = 0, scale: float = 1) -> Reals:
-    shape = np.broadcast_shapes(np.shape(x), np.shape(q))
-    out = np.empty(shape)
-    xs = np.require(np.broadcast_to(x, shape), np.float64, ["C", "A"]).reshape(-1)
-    _native.evaluate(name, flat_or_single(np.asarray(q, np.float64), shape), loc, scale, xs, out.reshape(-1))
-    return out
 
 
 def _is_valid(q: ArrayLike) -> Any:
@@ -46,8 +38,8 @@ def _method(name: str) -> Callable[[object, ArrayLike, ArrayLike], Reals]:
         # SciPy's newer distributions put NaN in place of each bad value, and pass it on.
         is_valid = _is_valid(q) & ~np.isnan(x)
         if is_valid.all():
-            return _evaluate(name, x, q)
-        return np.where(is_valid, _evaluate(name, np.where(is_valid, x, 0.5), np.where(is_valid, q, 1)), np.nan)
+            return on_host(name, x, q)
+        return np.where(is_valid, on_host(name, np.where(is_valid, x, 0.5), np.where(is_valid, q, 1)), np.nan)
 
     return method
 
@@ -63,7 +55,7 @@ def _public_method(scipy_name: str, name: str) -> Callable[..., Any]:
             with contextlib.suppress(TypeError, ValueError):
                 (q,), loc, scale = self._parse_args(*args[1:], **keywords)
                 if all(isinstance(number, int | float) for number in (q, loc, scale)):
-                    return _evaluate(name, args[0], q, loc, scale)
+                    return on_host(name, args[0], q, loc, scale)
         return general(self, *args, **keywords)
 
     return method
@@ -91,7 +83,7 @@ class QGaussian(stats.rv_continuous):  # type: ignore[misc]
         return [stats._distn_infrastructure._ShapeInfo("q", False, (-np.inf, 3), (False, False))]
 
     def _get_support(self, q: Reals) -> tuple[Reals, Reals]:
-        edge = _evaluate("isf", 0, np.where(self._argcheck(q), q, 1))
+        edge = on_host("isf", 0, np.where(self._argcheck(q), q, 1))
         return -edge[()], edge[()]
 
     def _stats(self, q: Reals) -> tuple[Reals, Reals, Reals, Reals]:
@@ -136,7 +128,7 @@ class QGaussian(stats.rv_continuous):  # type: ignore[misc]
         limits = -np.inf if lb is None else lb, np.inf if ub is None else ub
         return np.float64(
             expectation(
-                func or (lambda x: x), functools.partial(_evaluate, q=q), loc, scale, limits, conditional, keywords
+                func or (lambda x: x), functools.partial(on_host, q=q), loc, scale, limits, conditional, keywords
             )
         )
 

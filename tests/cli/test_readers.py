@@ -203,6 +203,7 @@ FRAME = "⏎1001.5,7.25⏎999.25,8.5⏎1000.75,6.5⏎998.5,7.75"
             "",
         ),
         ("day,x⏎yyyy-mm-dd,⏎" + "2024-01-02,101⏎2024-01-03,103⏎" * 2, "--column x", 4, 102, ""),
+        ("day,x⏎,-⏎" + "2024-01-02,101⏎2024-01-03,103⏎" * 2, "", 4, 102, ""),
         ("t,rate⏎s,1/s" + FRAME, "--column t", 4, 1000, ""),
         (
             '@ TYPE %08s "TRACK"⏎' + "@ ENERGY %le 7000⏎" * 40 + "* TURN X⏎$ %d %le⏎1 101.0⏎2 104.0⏎3 106⏎4 109",
@@ -216,7 +217,7 @@ FRAME = "⏎1001.5,7.25⏎999.25,8.5⏎1000.75,6.5⏎998.5,7.75"
         ("id,x⏎#1,2.5⏎#2,3.5⏎#3,1⏎#4,5", "", 4, 3, ""),
         ("1,2.5⏎#2,9⏎3,3.5⏎4,1⏎5,5", "--column 2", 4, 3, "left out 1 line like '#2,9'"),
     ],
-    ids=range(49),
+    ids=range(50),
 )
 def test_rows_and_columns_are_taken_for_what_they_are(qg, text, flags, n, mean, note):
     found = read(qg, text, flags)

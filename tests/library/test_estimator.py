@@ -13,8 +13,9 @@ seeds = pytest.mark.parametrize(
 
 def standard_law(q):
     """Its functions, and their shape arguments."""
-    if q >= 1:
-        return (stats.t, ((3 - q) / (q - 1),)) if q > 1 + 1e-9 else (stats.norm, ())
+    # Nearer to 1, SciPy's other laws lose their digits.
+    if q > 1 - 1e-7:
+        return (stats.t, ((3 - q) / (q - 1),)) if q > 1 + 1e-7 else (stats.norm, ())
     edge, a = np.sqrt((3 - q) / (1 - q)), (2 - q) / (1 - q)
     return stats.beta, (a, a, -edge, 2 * edge)
 

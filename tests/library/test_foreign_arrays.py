@@ -1,4 +1,4 @@
-"""`out` from other libraries, as stand-ins that act as those do, and among the slow tests as the real ones."""
+"""`out` from other libraries, as stand-ins that act as those do, and in CI as the real ones."""
 
 import ctypes
 import ctypes.util
@@ -177,7 +177,7 @@ def test_a_read_only_array_is_refused_by_any_sign(sign):
     assert not out.values.any()
 
 
-@pytest.mark.slow
+@pytest.mark.package
 def test_real_pytorch():
     import torch
 
@@ -200,7 +200,7 @@ def test_real_pytorch():
     assert np.array_equal(qgauss.Generator(1).sample(1.5, out=out).numpy(), qgauss.Generator(1).sample(1.5, 9))
 
 
-@pytest.mark.slow
+@pytest.mark.package
 def test_real_jax():
     import jax.numpy as jnp
 

@@ -14,9 +14,11 @@ MOST_REGISTERS = 64
 LARGER = {"own_limits": 80, "own_q<qgauss::multivariate<double": 80}
 
 
-def ptxas_counts(sh, source, arch):
+def ptxas_counts(sh, source, arch, ptx=None):
     """Each kernel's registers and bytes of local memory."""
-    log = sh(f'nvcc {FLAGS} -arch=sm_{arch} -cubin -Xptxas=-v "$ROOT/{source}" 2>&1 | c++filt')
+    log = sh(
+        f'nvcc {FLAGS} -arch=compute_{ptx or arch} -code=sm_{arch} -cubin -Xptxas=-v "$ROOT/{source}" 2>&1 | c++filt'
+    )
     assert set(re.findall(r"(\d+) bytes spill", log)) == {"0"}
     found = re.findall(r"entry function '(.*?)' for.*?(\d+) bytes stack frame.*?Used (\d+) registers", log, re.S)
     return {name: (int(registers), int(stack)) for name, stack, registers in found}
@@ -33,7 +35,7 @@ def test_a_walk_fits_a_block_of_1024_with_no_local_memory(sh, arch):
 
 @pytest.mark.parametrize("arch", [80, 90, 120])
 def test_the_bulk_ziggurat_uses_no_local_memory(sh, arch):
-    assert {stack for _, stack in ptxas_counts(sh, "kernels/cuda/ziggurat.cu", arch).values()} == {0}
+    assert {stack for _, stack in ptxas_counts(sh, "kernels/cuda/ziggurat.cu", arch, ptx=75).values()} == {0}
 
 
 def test_floats_are_mixed_without_doubles(sh):

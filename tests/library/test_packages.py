@@ -146,6 +146,7 @@ def test_a_wheel_works_outside_the_checkout(sh):
     )
     sh("ls site/share/man/man1/qgauss.1 site/qgauss/{py.typed,_native.pyi,include/qgauss/qgauss.hpp}")
     assert "/site/" in sh("ldd site/qgauss/bin/qgauss | grep 'libhwy\\.'")
+    assert len(sh("find site -type f -size +2M").split()) == 1
 
 
 def test_the_kokkos_example_runs_on_the_host(sh):

@@ -120,8 +120,13 @@ template <class T, class Real> QGAUSS_INLINE auto within_limits(const truncated_
   return greater(lesser(narrowed<T>(x), spread<narrow>(form.highest)), spread<narrow>(form.lowest));
 }
 
+// It is long, so on the host all its callers share one copy.
+template <class Law> QGAUSS_HOST_CALL double invert_one_word(const truncation& in, const Law& law, u64 h) {
+  return with_best_fma([&in, &law, h] { return invert_word(in, law, h); });
+}
+
 template <class T, class Law> QGAUSS_INLINE T sample(const truncated_shape<T>& form, const Law& law, u64 h) {
-  return within_limits(form, with_best_fma([&form, &law, h] { return invert_word(form.in, law, h); }));
+  return within_limits(form, invert_one_word(form.in, law, h));
 }
 
 template <class T> QGAUSS_INLINE T sample(const truncated_shape<T>& form, words h) {

@@ -189,9 +189,11 @@ QGAUSS_INLINE real_of<Ops> horner(real_of<Ops> x, T lowest, Higher... higher) {
 template <class Work> __attribute__((target("fma"), flatten)) auto with_fma_instruction(const Work& work) {
   return work();
 }
+// Few processors need this copy, so it is kept small and out of the way.
+template <class Work> __attribute__((noinline, cold)) auto with_fma_call(const Work& work) { return work(); }
 QGAUSS_EITHER_SIDE
 template <class Work> QGAUSS_INLINE auto with_best_fma(const Work& work) {
-  return __builtin_cpu_supports("fma") ? with_fma_instruction(work) : work();
+  return __builtin_cpu_supports("fma") ? with_fma_instruction(work) : with_fma_call(work);
 }
 #else
 QGAUSS_EITHER_SIDE

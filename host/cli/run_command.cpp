@@ -1,0 +1,61 @@
+#include "host/cli/run_command.hpp"
+
+#include <csignal>
+#include <thread>
+
+#include "host/cli/parser.hpp"
+#include "host/io/file.hpp"
+#include "host/run/write_run.hpp"
+#include "host/support/text.hpp"
+#include "kernels/cpu/parallel.hpp"
+
+namespace qgauss::detail {
+namespace {
+
+int run(const std::vector<std::string>& words) {
+  std::vector<command> commands{generate_command(), verify_command(), test_command(), fit_command()};
+  for (const command& law : law_commands()) commands.push_back(law);
+  commands.insert(commands.end(), {lyapunov_command(), autocorr_command(), bits_command(), paper_command(),
+                                   bench_command(), selftest_command(), info_command()});
+  for (const command& describing : describing_commands(commands)) commands.push_back(describing);
+  const invocation asked = parse_command_line(commands, words);
+  const int status = asked.chosen == nullptr ? 0 : asked.chosen->run(asked.given);
+  if (joined_cluster() != nullptr) joined_cluster()->leave();
+  return status;
+}
+
+int report(const std::string& failure) {
+  cluster* const ranks = joined_cluster();
+  tell(text("error: ", ranks == nullptr ? "" : text("rank ", ranks->rank(), ": "), failure));
+  if (ranks == nullptr) return exit_error;
+  // The other ranks would wait for this one for ever. MPICH's launcher drops what it has not yet passed on.
+  std::this_thread::sleep_for(std::chrono::milliseconds(300));
+  ranks->abort(exit_error);
+  return exit_error;
+}
+
+}  // namespace
+
+int run_command(int count, char** words) {
+  // Both then show as errors of write().
+  static_cast<void>(std::signal(SIGPIPE, SIG_IGN));
+  static_cast<void>(std::signal(SIGXFSZ, SIG_IGN));
+  try {
+    unbind_this_thread();
+    return run({words + 1, words + count});
+  } catch (const closed_pipe&) {
+    return 0;
+  } catch (const interrupted& stop) {
+    tell(stop.what());
+    // Dying of the signal tells a calling script to stop too.
+    static_cast<void>(std::signal(stop.signal_number, SIG_DFL));
+    static_cast<void>(std::raise(stop.signal_number));
+    return exit_error;
+  } catch (const std::bad_alloc&) {
+    return report("out of memory");
+  } catch (const std::exception& failure) {
+    return report(failure.what());
+  }
+}
+
+}  // namespace qgauss::detail

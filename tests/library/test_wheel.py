@@ -1,0 +1,35 @@
+"""The wheel that is handed out, and a build for free-threaded Python, in fresh environments from conda-forge."""
+
+import shutil
+
+import pytest
+
+pytestmark = [pytest.mark.slow, pytest.mark.skipif(not shutil.which("micromamba"), reason="needs micromamba")]
+TESTS = "test_python.py test_functions.py test_fitting.py test_threads.py test_estimator.py"
+
+
+def run_the_packages_tests(sh, python, install):
+    sh(f"micromamba create -q -y -p $PWD/env --override-channels -c conda-forge {python} pip")
+    sh(f"env/bin/pip install -q pytest pytest-xdist scipy mpmath threadpoolctl astropy pint {install}")
+    sh(
+        f'cd "$ROOT/tests/library"; "$OLDPWD/env/bin/pytest" -q -n2 -o pythonpath=tests -p no:cacheprovider {TESTS}',
+        PYTHONPATH="",
+        QGAUSS_COMMAND=sh("echo -n $PWD/env/bin/qgauss"),
+    )
+
+
+@pytest.mark.skipif(not shutil.which("nvcc"), reason="needs nvcc")
+@pytest.mark.parametrize("version", ["3.12", "3.13"])
+def test_the_wheel_needs_nothing_of_the_system(sh, version):
+    sh('"$ROOT/scripts/wheel"')
+    run_the_packages_tests(
+        sh, f"python={version}", '$(ls -t "$ROOT"/dist/qgauss-*-cp312-abi3-manylinux_2_28_*.whl | head -1)'
+    )
+    assert "sm_120" in sh("cuobjdump -lelf $(find env -name libqgauss_package.so)")
+    needed = sh("readelf -d $(find env -path '*site-packages/qgauss*' -name '*.so*') | grep NEEDED")
+    assert not any(name in needed for name in ["libstdc++", "libcudart", "libgomp.so", "libhwy.so"])
+
+
+def test_importing_us_leaves_the_gil_off(sh):
+    run_the_packages_tests(sh, "python-freethreading=3.14", '-Ccmake.define.QGAUSS_CUDA=OFF "$ROOT"')
+    sh("env/bin/python -c 'import qgauss, sys; assert not sys._is_gil_enabled()'", PYTHONPATH="")
