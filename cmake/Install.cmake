@@ -3,7 +3,7 @@ include(CMakePackageConfigHelpers)
 set(package_directory ${CMAKE_INSTALL_LIBDIR}/cmake/qgauss)
 install(DIRECTORY kernels/include/ TYPE INCLUDE)
 install(TARGETS qgauss_core EXPORT qgauss_targets)
-install(FILES LICENSE README.md CITATION.cff TYPE DOC)
+install(FILES LICENSE README.md CHANGELOG.md CONTRIBUTING.md CITATION.cff TYPE DOC)
 install(DIRECTORY docs TYPE DOC)
 
 if(TARGET qgauss)

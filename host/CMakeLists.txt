@@ -7,6 +7,7 @@ qgauss_add_group(qgauss_driver stats
   api/fit.cpp api/testing.cpp stats/bins.cpp stats/boundary_crossing.cpp stats/cdf_grid.cpp stats/estimate.cpp
   stats/goodness.cpp stats/histogram.cpp stats/likelihood.cpp stats/observations.cpp stats/p_values.cpp stats/tail_table.cpp
   stats/vector_estimate.cpp stats/verdict.cpp)
+set_source_files_properties(sampling/point.cpp PROPERTIES COMPILE_OPTIONS -O1)
 target_link_libraries(qgauss_driver PUBLIC qgauss_kernels Threads::Threads PRIVATE qgauss_boost)
 
 # Users get a shared library that exports the public API alone. The command and the tests link the same objects.

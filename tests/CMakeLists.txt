@@ -46,7 +46,7 @@ target_link_options(pipeline_thread_tests PRIVATE -fsanitize=thread)
 # Programs written against each release, linked as a user's would be.
 enable_language(C)
 add_custom_target(released_programs)
-foreach(source api.c api.cpp api_0_2.c api_0_2.cpp)
+foreach(source api.c api.cpp api_0_2.c api_0_2.cpp api_0_3.cpp)
   string(MAKE_C_IDENTIFIER released_${source} name)
   add_executable(${name} released/${source})
   target_link_libraries(${name} PRIVATE qgauss::qgauss)

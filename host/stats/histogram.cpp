@@ -131,7 +131,7 @@ bounded_statistics bound_statistics(const hypothesis<T>& law, const std::vector<
                least_above = least_at(law.high.inner, law.high.outer);
   const auto mark_of = [&](u64 j) {
     if (j == edges.size()) return mark_at({1, 0}, n, n);
-    tail_masses at = with_best_fma([&] { return tails_after(law, edges[j]); });
+    tail_masses at = tails_after(law, edges[j]);
     if (edges[j] >= law.low.inner && at.below < least_below) at = {least_below, 1 - least_below};
     if (edges[j] < law.high.inner && at.above < least_above) at = {1 - least_above, least_above};
     return mark_at(at, counts[j], n);

@@ -117,7 +117,7 @@ QGAUSS_INLINE fit_sums terms_at(double tail, double log_tail, bool is_upper, u64
 }
 
 template <class T>
-QGAUSS_HD __attribute__((noinline)) fit_sums exact_terms(const hypothesis<T>& law, const T* sorted, u64 n, u64 i) {
+QGAUSS_HD QGAUSS_NOINLINE fit_sums exact_terms(const hypothesis<T>& law, const T* sorted, u64 n, u64 i) {
   return with_best_fma([&] {
     const tail_masses at = past_the_edges(law, sorted, n, i, tails_at_sorted(law, sorted, n, i));
     return terms_at(lesser(at.below, at.above), at.log_least, at.above < at.below, i, n);

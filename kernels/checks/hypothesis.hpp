@@ -61,17 +61,26 @@ QGAUSS_HD inline tail_masses truncated_tails(const truncation& in, const outer_m
   return is_above_loc ? tail_masses{rest, beyond} : tail_masses{beyond, rest};
 }
 
-// The masses on each side of x + nudge, where nudge is less than an ulp of x.
-template <class T> QGAUSS_HD tail_masses tails_at(const hypothesis<T>& law, double x, double nudge = 0) {
-  if (x - law.in.limits.lower + nudge <= 0) return {0, 1, -infinity()};
-  if (x - law.in.limits.upper + nudge >= 0) return {1, 0, -infinity()};
-  if (const narrow_law& narrow = law.in.narrow; narrow.applies())
-    return one_sided_tails(law.in, narrow.log_share_beyond(magnitude(x - narrow.origin + nudge)));
-  const outer_mass<double> mass = mass_beyond(law.in.law, minus_log_u_at(law.in.law, x, nudge));
-  const bool is_above_loc = x - law.in.law.loc + nudge > 0;
-  if (law.is_truncated) return truncated_tails(law.in, mass, is_above_loc);
+QGAUSS_HD inline tail_masses tails_of(const truncation& in, bool is_truncated, double x, double nudge) {
+  if (x - in.limits.lower + nudge <= 0) return {0, 1, -infinity()};
+  if (x - in.limits.upper + nudge >= 0) return {1, 0, -infinity()};
+  if (const narrow_law& narrow = in.narrow; narrow.applies())
+    return one_sided_tails(in, narrow.log_share_beyond(magnitude(x - narrow.origin + nudge)));
+  const outer_mass<double> mass = mass_beyond(in.law, minus_log_u_at(in.law, x, nudge));
+  const bool is_above_loc = x - in.law.loc + nudge > 0;
+  if (is_truncated) return truncated_tails(in, mass, is_above_loc);
   const double tail = 0.5 * mass.value(), log_tail = tail < 1e-290 ? mass.logarithm() - ln_two : 0;
   return is_above_loc ? tail_masses{1 - tail, tail, log_tail} : tail_masses{tail, 1 - tail, log_tail};
+}
+
+QGAUSS_HD inline QGAUSS_NOINLINE tail_masses call_tails_of(const truncation& in, bool is_truncated, double x,
+                                                           double nudge) {
+  return with_best_fma([&] { return tails_of(in, is_truncated, x, nudge); });
+}
+
+// The masses on each side of x + nudge, where nudge is less than an ulp of x.
+template <class T> QGAUSS_HD tail_masses tails_at(const hypothesis<T>& law, double x, double nudge = 0) {
+  return call_tails_of(law.in, law.is_truncated, x, nudge);
 }
 
 // The masses on each side of the point up to which real numbers round to x or less.

@@ -13,7 +13,7 @@ import pytest
 
 pytestmark = pytest.mark.package
 ROOT = Path(__file__).resolve().parents[2]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").glob("*.md"))]
 INCLUDE = '-I "$ROOT/kernels/include" -I "$ROOT/host/include"'
 LINK = '-L "$ROOT/build/lib" -lqgauss && LD_LIBRARY_PATH="$ROOT/build/lib" ./a.out'
 RUNNERS = {

@@ -43,6 +43,15 @@
 #define QGAUSS_HOST_INLINE inline
 #endif
 
+// For a long function with many callers, which then share one copy.
+#ifdef __CUDACC__
+#define QGAUSS_NOINLINE __noinline__
+#elif defined(__GNUC__)
+#define QGAUSS_NOINLINE __attribute__((noinline))
+#else
+#define QGAUSS_NOINLINE
+#endif
+
 // A condition that seldom holds.
 #ifdef __GNUC__
 #define QGAUSS_UNLIKELY(condition) (__builtin_expect(static_cast<long>(condition), 0) != 0)

@@ -34,7 +34,9 @@ template <class Profile> class ziggurat_builder {
   static float raised(double a) { return static_cast<float>(fused(a, 1 + 0x1p-22, least)); }
 
   // At the nearest distance that a float holds.
-  [[nodiscard]] node node_at(double near) const { return profile_.node_at(static_cast<float>(near)); }
+  [[nodiscard]] QGAUSS_NOINLINE node node_at(double near) const {
+    return with_best_fma([&] { return profile_.node_at(static_cast<float>(near)); });
+  }
 
   // A step, as a share of t, over which a straight line stays close to the density.
   static double longest_step(const node& at) { return 1 / greater(4., 2 * at.decay * at.t); }
