@@ -52,7 +52,7 @@ def main() -> int:
     build = Path(sys.argv[1])
     commands = {entry["file"]: entry["command"] for entry in json.loads((build / "compile_commands.json").read_text())}
     # Sources that are compiled as one file have that file's flags.
-    for group in [name for name in commands if "/Unity/" in name]:
+    for group in [name for name in commands if "/groups/" in name]:
         commands |= dict.fromkeys(re.findall(r'#include "(.*)"', Path(group).read_text()), commands[group])
     sources = (
         sys.argv[2:]

@@ -77,9 +77,18 @@ if(QGAUSS_SANITIZE)
   target_link_options(qgauss_settings INTERFACE -fsanitize=${QGAUSS_SANITIZE})
 endif()
 
-# Compiles these sources of `target` as one file. Apart, each would spend most of its time on the same headers.
+# qgauss_add_group(TARGET NAME SOURCE... [OPTIONS OPTION...]) compiles the sources as one file. Apart, each would spend
+# most of its time on the same headers. CMake's own unity builds take neither CUDA nor options for a group.
 function(qgauss_add_group target name)
-  target_sources(${target} PRIVATE ${ARGN})
-  set_target_properties(${target} PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
-  set_source_files_properties(${ARGN} PROPERTIES UNITY_GROUP ${name})
+  cmake_parse_arguments(PARSE_ARGV 2 group "" "" OPTIONS)
+  list(GET group_UNPARSED_ARGUMENTS 0 first)
+  cmake_path(GET first EXTENSION extension)
+  list(TRANSFORM group_UNPARSED_ARGUMENTS REPLACE ".+" "#include \"${CMAKE_CURRENT_SOURCE_DIR}/\\0\"\n" OUTPUT_VARIABLE lines)
+  list(JOIN lines "" content)
+  set(group ${CMAKE_CURRENT_BINARY_DIR}/groups/${name}${extension})
+  file(CONFIGURE OUTPUT ${group} CONTENT "${content}" @ONLY)
+  target_sources(${target} PRIVATE ${group})
+  # g++ takes an included source for a header, in which it distrusts unnamed namespaces.
+  set_source_files_properties(${group} PROPERTIES COMPILE_OPTIONS
+                              "${group_OPTIONS};$<$<COMPILE_LANG_AND_ID:CXX,GNU>:-Wno-subobject-linkage>")
 endfunction()

@@ -1,3 +1,6 @@
+# For code that is seldom hot. With sanitizers, nothing is optimised.
+set(lightly $<$<NOT:$<BOOL:${QGAUSS_SANITIZE}>>:-O1>)
+
 add_library(qgauss_driver OBJECT sampling/point.cpp)
 qgauss_add_group(qgauss_driver sampling
   api/bulk.cpp api/c_api.cpp api/evaluate.cpp api/read_ahead.cpp sampling/coarseness.cpp sampling/device_check.cpp
@@ -7,7 +10,7 @@ qgauss_add_group(qgauss_driver stats
   api/fit.cpp api/testing.cpp stats/bins.cpp stats/boundary_crossing.cpp stats/cdf_grid.cpp stats/estimate.cpp
   stats/goodness.cpp stats/histogram.cpp stats/likelihood.cpp stats/observations.cpp stats/p_values.cpp stats/tail_table.cpp
   stats/vector_estimate.cpp stats/verdict.cpp)
-set_source_files_properties(sampling/point.cpp PROPERTIES COMPILE_OPTIONS -O1)
+set_source_files_properties(sampling/point.cpp PROPERTIES COMPILE_OPTIONS "${lightly}")
 target_link_libraries(qgauss_driver PUBLIC qgauss_kernels Threads::Threads PRIVATE qgauss_boost)
 
 # Users get a shared library that exports the public API alone. The command and the tests link the same objects.
@@ -36,10 +39,11 @@ qgauss_add_group(qgauss_tools files
   io/cells.cpp io/dialect.cpp io/encoding.cpp io/file.cpp io/heading.cpp io/matrix.cpp io/npy.cpp io/number_text.cpp
   io/numeric_names.cpp io/sample_reader.cpp io/table.cpp io/text_lines.cpp io/totals.cpp)
 qgauss_add_group(qgauss_tools runs
-  mpi/cluster.cpp mpi/launcher.cpp run/pipeline.cpp run/sample_file.cpp run/verify.cpp run/write_run.cpp)
+  mpi/cluster.cpp mpi/launcher.cpp run/pipeline.cpp run/sample_file.cpp run/verify.cpp run/write_run.cpp
+  OPTIONS ${lightly})
 qgauss_add_group(qgauss_tools reports
   paper/figures.cpp paper/tables.cpp plot/fit_plot.cpp plot/svg.cpp stats/autocorrelation.cpp stats/lyapunov.cpp
-  stats/vector_goodness.cpp stats/whitening.cpp)
+  stats/vector_goodness.cpp stats/whitening.cpp OPTIONS ${lightly})
 target_link_libraries(qgauss_tools PUBLIC qgauss_driver PRIVATE qgauss_boost qgauss_json ${CMAKE_DL_LIBS})
 target_compile_definitions(qgauss_tools PUBLIC QGAUSS_VERSION="${PROJECT_VERSION}")
 file(RELATIVE_PATH module_directory ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
@@ -58,18 +62,17 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   qgauss_add_hash(avx2_hash -mavx2)
 endif()
 
-add_library(qgauss_cli OBJECT cli/bench.cpp cli/bits.cpp cli/fit_input.cpp)
+add_library(qgauss_cli OBJECT)
+qgauss_add_group(qgauss_cli loops cli/bench.cpp cli/bits.cpp cli/fit_input.cpp)
+# Nothing hot is in these, and optimising them is most of their compile time.
 qgauss_add_group(qgauss_cli commands
   cli/autocorr.cpp cli/command.cpp cli/fit.cpp cli/fit_vectors.cpp cli/generate.cpp cli/info.cpp cli/law.cpp cli/lyapunov.cpp
   cli/manual.cpp cli/options.cpp cli/paper.cpp cli/placement.cpp cli/run_command.cpp cli/selftest.cpp cli/selftest_checks.cpp
-  cli/test.cpp cli/test_vectors.cpp cli/vectors.cpp cli/verify.cpp cli/parser.cpp)
+  cli/test.cpp cli/test_vectors.cpp cli/vectors.cpp cli/verify.cpp cli/parser.cpp OPTIONS -O0)
 target_link_libraries(qgauss_cli PUBLIC qgauss_tools qgauss_cli11)
 list(JOIN QGAUSS_ARCHITECTURES " " architectures)
 target_compile_definitions(qgauss_cli PRIVATE "QGAUSS_ARCHITECTURES=\"${architectures}\"")
-# Nothing hot is in these, and optimising them is most of their compile time.
-target_compile_options(qgauss_cli PRIVATE -O0)
 set_source_files_properties(io/metadata.cpp PROPERTIES COMPILE_OPTIONS -O0)
-set_source_files_properties(cli/bench.cpp cli/bits.cpp cli/fit_input.cpp PROPERTIES COMPILE_OPTIONS -O2)
 
 add_executable(qgauss_command cli/main.cpp)
 if(SKBUILD)

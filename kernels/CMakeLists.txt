@@ -1,5 +1,9 @@
 add_library(qgauss_kernels STATIC cpu/fill.cpp cpu/sort_buffer.cpp)
-qgauss_add_group(qgauss_kernels rest cpu/arrays.cpp cpu/bin_counter.cpp cpu/isa.cpp cpu/parallel.cpp cpu/thread_limit.cpp
+# Its code is already inlined by force, so more optimising only takes time.
+if(NOT QGAUSS_SANITIZE)
+  set_source_files_properties(cpu/fill.cpp PROPERTIES COMPILE_OPTIONS -O1)
+endif()
+qgauss_add_group(qgauss_kernels cpu cpu/arrays.cpp cpu/bin_counter.cpp cpu/isa.cpp cpu/parallel.cpp cpu/thread_limit.cpp
                  cpu/thread_pool.cpp)
 target_link_libraries(qgauss_kernels PUBLIC qgauss_settings PRIVATE ${QGAUSS_HIGHWAY} OpenMP::OpenMP_CXX Threads::Threads)
 
@@ -30,8 +34,8 @@ endif()
 
 if(QGAUSS_HAS_CUDA)
   # Their own library, so that a consumer's link step need not know the CUDA language.
-  add_library(qgauss_cuda OBJECT cuda/sort_buffer.cu cuda/fill.cu cuda/evaluate.cu cuda/bin_counter.cu
-                                 cuda/mix.cu cuda/row_check.cu cuda/ziggurat.cu cuda/contexts.cpp cuda/runtime.cpp)
+  add_library(qgauss_cuda OBJECT cuda/fill.cu cuda/sort_buffer.cu cuda/contexts.cpp cuda/runtime.cpp)
+  qgauss_add_group(qgauss_cuda small_kernels cuda/bin_counter.cu cuda/evaluate.cu cuda/mix.cu cuda/row_check.cu cuda/ziggurat.cu)
   target_compile_options(qgauss_cuda PRIVATE $<$<COMPILE_LANGUAGE:CUDA>:-Xcompiler=-O1>)
   qgauss_share_ptx(qgauss_cuda "${QGAUSS_ARCHITECTURES}")
   target_link_libraries(qgauss_cuda PRIVATE qgauss_settings ${QGAUSS_CUDART})

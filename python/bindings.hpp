@@ -2,6 +2,7 @@
 #pragma once
 
 #include <nanobind/nanobind.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #include <functional>
@@ -13,7 +14,7 @@ void bind_law(nanobind::module_& module);
 
 // Runs Python's signal handlers, and throws what they raise. Only the main thread has any.
 inline void check_signals() {
-  if (gettid() != getpid()) return;
+  if (syscall(SYS_gettid) != getpid()) return;
   const nanobind::gil_scoped_acquire locked;
   if (PyErr_CheckSignals() != 0) throw nanobind::python_error();
 }
