@@ -4,6 +4,7 @@
 #include <atomic>
 #include <ctime>
 #include <exception>
+#include <thread>
 
 #include "kernels/cpu/thread_pool.hpp"
 
@@ -53,11 +54,13 @@ void parallel_for(u64 count, int threads, const std::function<void(u64)>& work) 
   std::exception_ptr failure;
   std::atomic<bool> has_failed{false};
   std::atomic<u64> next{0};
+  const std::thread::id caller = std::this_thread::get_id();
   const auto take_turns = [&] {
     try {
       for (u64 i = next++; i < count && !has_failed; i = next++) {
         work(i);
-        poll_interrupt();
+        // A helper has no poll, and its first look at a thread_local would allocate, or abort if it could not.
+        if (std::this_thread::get_id() == caller) poll_interrupt();
       }
     } catch (...) {
       if (!has_failed.exchange(true)) failure = std::current_exception();

@@ -207,10 +207,13 @@ if os.fork() == 0:
     os._exit(qgauss.Generator(1, threads=2).sample(1.5, 10**6).size != 10**6)
 """,
     "inside sample on another thread": """
-import threading, warnings, qgauss
+import numpy, threading, warnings, qgauss
 source, inside, forked = qgauss.Generator(1), threading.Event(), threading.Event()
-warnings.showwarning = lambda *_: (inside.set(), forked.wait())
-threading.Thread(target=lambda: source.sample(2.99, 10**4, dtype="f4")).start()
+class Slow:
+    def __array__(self, *_, **__):
+        inside.set(); forked.wait()
+        return numpy.zeros(1)
+threading.Thread(target=lambda: source.sample(1.5, loc=Slow())).start()
 inside.wait()
 warnings.simplefilter("ignore")
 if os.fork() == 0:
@@ -224,11 +227,13 @@ forked.set()
 @pytest.mark.parametrize("when", FORKS)
 def test_a_forked_child_works(when):
     script = "import os, signal" + FORKS[when] + "assert os.wait()[1] == 0"
-    subprocess.run([sys.executable, "-c", script], env=os.environ | {"PYTHONPATH": ":".join(sys.path)}, check=True)
+    subprocess.run(
+        [sys.executable, "-c", script], env=os.environ | {"PYTHONPATH": ":".join(sys.path)}, check=True, timeout=100
+    )
 
 
 def test_the_gil_is_released_while_sampling():
-    out, saw_it_half_done = np.zeros(2_000_000), False
+    out, saw_it_half_done = np.zeros(20_000_000), False
     worker = threading.Thread(target=lambda: qgauss.Generator(5, threads=1).sample(1, out=out, lower=1))
     worker.start()
     while worker.is_alive() and not saw_it_half_done:
