@@ -82,8 +82,8 @@ bool has_runs_of_widths(const std::vector<double>& edges) {
 }
 
 observations binned(std::vector<double> centres, std::vector<double> counts, const fit_options& options) {
-  std::vector<std::pair<double, double>> bins;
-  for (u64 i = 0; i < centres.size(); ++i) bins.emplace_back(centres[i], counts[i]);
+  std::vector<std::pair<double, double>> bins(centres.size());
+  for (u64 i = 0; i < centres.size(); ++i) bins[i] = {centres[i], counts[i]};
   if (bins.size() < 4) refuse("the data have no fit: it takes at least 4 bins, and there are ", bins.size());
   std::sort(bins.begin(), bins.end());
   std::vector<double> gaps;

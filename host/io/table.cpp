@@ -1,9 +1,7 @@
 #include "host/io/table.hpp"
 
 #include <algorithm>
-#include <cctype>
 #include <cmath>
-#include <functional>
 #include <utility>
 
 #include "host/io/totals.hpp"
@@ -70,12 +68,9 @@ void table_reader::read_first_lines() {
   has_lines_ahead(lines_examined);
   if (has_seen_number_) return;
   // Then the numbers can only be in rows whose labels start with #.
-  const auto is_label = [](const numbered_line& line) {
-    return std::isdigit(static_cast<unsigned char>(line.text[1])) != 0;
-  };
-  const auto labelled = std::stable_partition(comments_.begin(), comments_.end(), std::not_fn(is_label));
-  ahead_.insert(ahead_.end(), labelled, comments_.end());
-  comments_.erase(labelled, comments_.end());
+  line_queue others;
+  for (const numbered_line& line : comments_) (has_digit(line.text.substr(1, 1)) ? ahead_ : others).push_back(line);
+  comments_ = others;
 }
 
 void table_reader::sort_out_comments() {

@@ -43,7 +43,8 @@ struct standard_rows {
     std::vector<double> column(n);
     for (u32 j = 0; j < dim; ++j) {
       for (u64 i = 0; i < n; ++i) {
-        if (!is_finite(column[i] = rows[i * dim + j]))
+        column[i] = rows[i * dim + j];
+        if (!is_finite(column[i]))
           refuse("a fit needs finite values, and row ", i + first_index, " has ", column[i], " in column ",
                  j + first_index);
       }
