@@ -34,13 +34,14 @@ fit_options options_from(const arguments& given, const std::optional<metadata>& 
   if (given.has("--q-max")) options.q_max = given.finite("--q-max", 0);
   options.threads = static_cast<int>(given.count("--threads", 0, 1, 4096));
   if (given.has("--observations")) options.observations = given.positive("--observations", 0);
-  sequence cut = about && !given.has("--columns") && !given.has("--binned") ? sequence(about->source) : sequence{};
-  const bool is_recorded = is_truncated(cut) && !(given.has("--lower") && given.has("--upper"));
-  truncation_from(given, cut);
+  sequence limits = about && !given.has("--columns") && !given.has("--binned") ? sequence(about->source) : sequence{};
+  const bool is_recorded = is_truncated(limits) && !(given.has("--lower") && given.has("--upper"));
+  truncation_from(given, limits);
   if (is_recorded)
-    tell(text("note: by its .json, the file was cut to [", cut.lower, ", ", cut.upper, "], and so is the fitted law"));
-  options.lower = cut.lower;
-  options.upper = cut.upper;
+    tell(text("note: by its .json, the file was truncated to [", limits.lower, ", ", limits.upper,
+              "], and so is the fitted law"));
+  options.lower = limits.lower;
+  options.upper = limits.upper;
   check_options(options);
   return options;
 }
