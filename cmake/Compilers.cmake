@@ -77,6 +77,12 @@ if(QGAUSS_SANITIZE)
   target_link_options(qgauss_settings INTERFACE -fsanitize=${QGAUSS_SANITIZE})
 endif()
 
+# For code that is seldom hot. With sanitizers, nothing is optimised.
+set(lightly -O1)
+if(QGAUSS_SANITIZE)
+  set(lightly "")
+endif()
+
 # qgauss_add_group(TARGET NAME SOURCE... [OPTIONS OPTION...]) compiles the sources as one file. Apart, each would spend
 # most of its time on the same headers. CMake's own unity builds take neither CUDA nor options for a group.
 function(qgauss_add_group target name)

@@ -1,6 +1,3 @@
-# For code that is seldom hot. With sanitizers, nothing is optimised.
-set(lightly $<$<NOT:$<BOOL:${QGAUSS_SANITIZE}>>:-O1>)
-
 add_library(qgauss_driver OBJECT sampling/point.cpp)
 qgauss_add_group(qgauss_driver sampling
   api/bulk.cpp api/c_api.cpp api/evaluate.cpp api/read_ahead.cpp sampling/coarseness.cpp sampling/device_check.cpp

@@ -1,8 +1,6 @@
 add_library(qgauss_kernels STATIC cpu/fill.cpp cpu/sort_buffer.cpp)
 # Its code is already inlined by force, so more optimising only takes time.
-if(NOT QGAUSS_SANITIZE)
-  set_source_files_properties(cpu/fill.cpp PROPERTIES COMPILE_OPTIONS -O1)
-endif()
+set_source_files_properties(cpu/fill.cpp PROPERTIES COMPILE_OPTIONS "${lightly}")
 qgauss_add_group(qgauss_kernels cpu cpu/arrays.cpp cpu/bin_counter.cpp cpu/isa.cpp cpu/parallel.cpp cpu/thread_limit.cpp
                  cpu/thread_pool.cpp)
 target_link_libraries(qgauss_kernels PUBLIC qgauss_settings PRIVATE ${QGAUSS_HIGHWAY} OpenMP::OpenMP_CXX Threads::Threads)

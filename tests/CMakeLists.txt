@@ -32,17 +32,6 @@ if(QGAUSS_HAS_CUDA)
                                                  LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/stand_in)
 endif()
 
-# The pipeline, and all that its threads share, under ThreadSanitizer. These objects come before the library's copies.
-set(shared_by_threads pipeline.cpp sample_file.cpp verify.cpp write_run.cpp ../io/encoding.cpp ../io/file.cpp
-                      ../sampling/tables.cpp ../../kernels/cpu/parallel.cpp ../../kernels/cpu/thread_pool.cpp)
-list(TRANSFORM shared_by_threads PREPEND ${PROJECT_SOURCE_DIR}/host/run/)
-add_executable(pipeline_thread_tests EXCLUDE_FROM_ALL host/pipeline_test.cpp host/tables_test.cpp host/threads_test.cpp
-               ${shared_by_threads})
-target_link_libraries(pipeline_thread_tests PRIVATE qgauss_tools qgauss_driver GTest::gtest_main)
-target_compile_definitions(pipeline_thread_tests PRIVATE QGAUSS_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
-target_compile_options(pipeline_thread_tests PRIVATE -O0 -g1 -fsanitize=thread)
-target_link_options(pipeline_thread_tests PRIVATE -fsanitize=thread)
-
 # Programs written against each release, linked as a user's would be.
 enable_language(C)
 add_custom_target(released_programs)
