@@ -190,7 +190,7 @@ u64 arithmetic_of(const recipe& source) {
   if (source.inverted_by != inversion::third) return static_cast<u64>(source.inverted_by);
   if (source.engine == method::ziggurat && make_ziggurat_frame(source.law, source.lower, source.upper).has_table)
     return 2;
-  const truncation in = make_truncation(source.law, source.lower, source.upper);
+  const truncation in = make_truncated_shape<double>(source.law, source.lower, source.upper).in;
   return in.narrow.applies() || in.law.inverse_a > in.law.most_fraction_inverse_a ? 3 : 2;
 }
 

@@ -12,7 +12,7 @@ std::string coarseness_warning(const sequence& of, dtype type) {
     if (const std::string found = coarseness_warning({own}, type); !found.empty())
       return text("in coordinate ", j + 1, ", ", found);
   }
-  const truncation in = make_truncation(of.law, of.lower, of.upper);
+  const truncation in = make_truncated_shape<double>(of.law, of.lower, of.upper).in;
   const double first = truncated_quantile(in, in.law, 0.25, 0.75), third = truncated_quantile(in, in.law, 0.75, 0.25);
   const double nearest = first > 0 ? first : third < 0 ? -third : 0;
   const double step = nearest * (type == dtype::f32 ? 0x1p-23 : 0x1p-52);

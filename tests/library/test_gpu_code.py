@@ -10,8 +10,8 @@ pytestmark = [pytest.mark.package, pytest.mark.skipif(not shutil.which("nvcc"), 
 FLAGS = '-std=c++17 -I "$ROOT" -I "$ROOT/kernels/include"'
 # A block of 1,024 threads has this many each.
 MOST_REGISTERS = 64
-# These make a law in the kernel, and then hold its constants. The manual names them.
-LARGER = {"own_limits": 80, "own_q<qgauss::multivariate<double": 80}
+# This makes a law in the kernel, and then holds its constants. The manual names it.
+LARGER = {"own_q<qgauss::multivariate<double": 80}
 
 
 def ptxas_counts(sh, source, arch, ptx=None):

@@ -150,8 +150,10 @@ template <class Stepper> class basic_engine : protected Stepper {
 };
 
 template <class Stepper> QGAUSS_INLINE words next_words(basic_engine<Stepper>& source) noexcept {
-  source.state_ = source.step(source.state_);
-  return {source.state_.radius.low, source.state_.angle.low};
+  const state next = source.step(source.state_);
+  store_in_halves(source.state_.radius, next.radius);
+  store_in_halves(source.state_.angle, next.angle);
+  return {next.radius.low, next.angle.low};
 }
 
 }  // namespace detail

@@ -26,41 +26,44 @@ struct truncation {
 // for narrow laws.
 enum class inversion : u32 { first = 1, second, third };
 
-// `Law` picks the functions of the tails, here and below.
-template <class Law = law_shape>
-QGAUSS_HD truncation make_truncation(const parameters& given, double lower, double upper,
-                                     inversion by = inversion::third) {
-  require(!is_nan(lower) && !is_nan(upper) && lower < upper, "lower must be below upper");
-  truncation made{};
-  made.law = make_law_shape(given);
-  made.limits = {lower, upper};
-  made.side = lower >= given.loc ? 1 : upper <= given.loc ? -1 : 0;
+// Of a law that is not narrow. `Law` picks the functions of the tails, here and below.
+template <class Law> QGAUSS_HD void set_masses(truncation& in, const Law& law) {
+  const auto log_mass_beyond = [&](const double& limit, double& inner, double& outer) {
+    read_constants_again();
+    const outer_mass<double> mass = mass_beyond(law, minus_log_u_at(in.law, limit));
+    inner = mass.complement();
+    outer = mass.value();
+    return in.side == 0 ? 0 : mass.logarithm();
+  };
+  const double below = log_mass_beyond(in.limits.lower, in.inner.lower, in.outer.lower);
+  const double above = log_mass_beyond(in.limits.upper, in.inner.upper, in.outer.upper);
+  in.share = in.inner.lower + in.inner.upper;
+  in.log_near = in.side > 0 ? below : above;
+  in.log_left_over = (in.side > 0 ? above : below) - in.log_near;
+}
+
+// In place, from zeros: a GPU would hold all of a returned one in registers.
+template <class Law>
+QGAUSS_HD void set_truncation(truncation& in, const parameters& given, double lower, double upper, inversion by) {
+  in.law = make_law_shape(given);
+  in.limits = {lower, upper};
+  in.side = lower >= given.loc ? 1 : upper <= given.loc ? -1 : 0;
   if (by == inversion::third) {
-    made.narrow = make_narrow_law(made.law, lower, upper, made.side);
+    in.narrow = make_narrow_law(in.law, lower, upper, in.side);
   } else {
-    made.law.most_fraction_inverse_a = infinity();
+    in.law.most_fraction_inverse_a = infinity();
   }
-  if (made.narrow.applies()) {
-    made.side = made.side < 0 ? -1 : 1;
-    made.log_left_over = made.narrow.log_share_beyond(upper - lower);
+  if (in.narrow.applies()) {
+    in.side = in.side < 0 ? -1 : 1;
+    in.log_left_over = in.narrow.log_share_beyond(upper - lower);
   } else {
-    const Law law{made.law};
-    const outer_mass<double> below = mass_beyond(law, minus_log_u_at(made.law, lower));
-    const outer_mass<double> above = mass_beyond(law, minus_log_u_at(made.law, upper));
-    made.inner = {below.complement(), above.complement()};
-    made.outer = {below.value(), above.value()};
-    made.share = made.inner.lower + made.inner.upper;
-    if (made.side != 0) {
-      made.log_near = made.side > 0 ? below.logarithm() : above.logarithm();
-      made.log_left_over = (made.side > 0 ? above.logarithm() : below.logarithm()) - made.log_near;
-    }
+    set_masses<Law>(in, {in.law});
   }
-  if (made.side != 0) {
-    made.left_over = exp(made.log_left_over);
-    made.share = -expm1(made.log_left_over);
+  if (in.side != 0) {
+    in.left_over = exp(in.log_left_over);
+    in.share = -expm1(in.log_left_over);
   }
-  require(is_positive(made.share), "lower and upper must enclose some of the law's mass");
-  return made;
+  require(is_positive(in.share), "lower and upper must enclose some of the law's mass");
 }
 
 // The x with these shares of the interval's mass below and above it. Each is given, so that neither rounds to 1.
@@ -103,16 +106,25 @@ template <class T> QGAUSS_INLINE T rounded_down(double limit) {
   return near > limit ? next_down(near) : near;
 }
 
+template <class Law, class T>
+QGAUSS_HD void set_truncated_shape(truncated_shape<T>& form, const parameters& given, double lower, double upper,
+                                   inversion by) {
+  check_parameters<T>(given.q, given.loc, given.scale);
+  require(!is_nan(lower) && !is_nan(upper) && lower < upper, "lower must be below upper");
+  const support_ends<T> whole = ends_of_law<T>(curve_of(given.q), given.loc, given.scale);
+  form.lowest = greater(whole.lowest, -rounded_down<T>(-lower));
+  form.highest = lesser(whole.highest, rounded_down<T>(upper));
+  read_constants_again();
+  set_truncation<Law>(form.in, given, lower, upper, by);
+  require(form.lowest <= form.highest, "lower and upper must enclose a value of the sample type");
+}
+
 template <class T, class Law = law_shape>
 QGAUSS_HD truncated_shape<T> make_truncated_shape(const parameters& given, double lower, double upper,
                                                   inversion by = inversion::third) {
-  check_parameters<T>(given.q, given.loc, given.scale);
-  const truncation in = make_truncation<Law>(given, lower, upper, by);
-  const support_ends<T> whole = ends_of_law<T>(curve_of(given.q), given.loc, given.scale);
-  const truncated_shape<T> made{in, greater(whole.lowest, -rounded_down<T>(-lower)),
-                                lesser(whole.highest, rounded_down<T>(upper))};
-  require(made.lowest <= made.highest, "lower and upper must enclose a value of the sample type");
-  return made;
+  truncated_shape<T> form{};
+  set_truncated_shape<Law>(form, given, lower, upper, by);
+  return form;
 }
 
 template <class T, class Real> QGAUSS_INLINE auto within_limits(const truncated_shape<T>& form, const Real& x) {
@@ -142,12 +154,14 @@ template <class T = double> class truncated {
   using result_type = T;
 
   // The limits are on the sample itself, and either may be infinite.
-  QGAUSS_HD truncated(const parameters& given, double lower, double upper)
-      : form_(detail::make_truncated_shape<T>(given, lower, upper)), terms_(form_.in.law) {
+  QGAUSS_HD truncated(const parameters& given, double lower, double upper) {
 #ifdef __CUDA_ARCH__
     // The terms are in local memory, and this keeps the rest there: in registers, a block of 1,024 could not launch.
     asm volatile("" ::"l"(this) : "memory");
 #endif
+    detail::set_truncated_shape<detail::law_shape>(form_, given, lower, upper, detail::inversion::third);
+    detail::read_constants_again();
+    terms_.tabulate(form_.in.law);
   }
 
   template <class Engine> [[nodiscard]] QGAUSS_INLINE T operator()(Engine&& source) const {
@@ -158,8 +172,8 @@ template <class T = double> class truncated {
   [[nodiscard]] QGAUSS_HD T max() const noexcept { return form_.highest; }
 
  private:
-  detail::truncated_shape<T> form_;
-  detail::tabled_law terms_;
+  detail::truncated_shape<T> form_{};
+  detail::tabled_law terms_{};
 };
 
 }  // namespace qgauss

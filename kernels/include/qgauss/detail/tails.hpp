@@ -142,7 +142,10 @@ struct tabled_law : law_shape {
   double fraction[fraction_terms + 1];
 
   tabled_law() = default;
-  QGAUSS_INLINE explicit tabled_law(const law_shape& law) : law_shape(law), series{}, fraction{} {
+  QGAUSS_INLINE explicit tabled_law(const law_shape& law) : law_shape{}, series{}, fraction{} { tabulate(law); }
+
+  QGAUSS_INLINE void tabulate(const law_shape& law) {
+    static_cast<law_shape&>(*this) = law;
     QGAUSS_GPU_UNROLL(1)
     for (int n = 1; n <= series_terms; ++n) series[n] = series_term(law, n);
     QGAUSS_GPU_UNROLL(1)

@@ -12,6 +12,12 @@ struct uint128 {
 
 QGAUSS_INLINE bool operator==(uint128 a, uint128 b) { return a.low == b.low && a.high == b.high; }
 
+// As two types, since g++ would pack like ones into a vector, and the next step's loads would wait for it.
+QGAUSS_INLINE void store_in_halves(uint128& to, uint128 value) {
+  to.low = value.low;
+  reinterpret_cast<i64&>(to.high) = static_cast<i64>(value.high);
+}
+
 #if defined(__SIZEOF_INT128__) && !defined(QGAUSS_ON_GPU) && !defined(QGAUSS_PORTABLE_UINT128)
 #define QGAUSS_NATIVE_UINT128
 QGAUSS_INLINE __uint128_t native(uint128 a) { return static_cast<__uint128_t>(a.high) << 64 | a.low; }
