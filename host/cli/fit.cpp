@@ -64,8 +64,8 @@ std::vector<quantity> quantities_of(const fit_result& found) {
 }
 
 // Four digits, but no fewer than reach the error's second, and no more than reach its fourth.
-std::string with_error(const quantity& one, bool are_counts) {
-  if (!are_counts && one.error != 0) return shown(one.value, 6);
+std::string with_error(const quantity& one, bool has_errors) {
+  if (!has_errors && one.error != 0) return shown(one.value, 6);
   if (!(one.error > 0)) return padded(shown(one.value, 10), -18) + (one.error == 0 ? "fixed" : "on its bound");
   const auto leading = [](double x) { return static_cast<int>(std::floor(std::log10(greater(magnitude(x), 1e-320)))); };
   const int digits =
@@ -73,18 +73,28 @@ std::string with_error(const quantity& one, bool are_counts) {
   return padded(digits < 1 ? "0" : shown(one.value, std::min(digits, 17)), -18) + "+- " + shown(one.error, 2);
 }
 
+bool has_errors(const fit_result& found) {
+  const parameters& error = found.standard_error;
+  return !is_nan(error.loc + error.scale + (found.is_q_on_bound ? 0 : error.q));
+}
+
 void tell_caveats(const fit_result& found, const observations& data, const fit_options& options) {
   if (found.is_q_on_bound && found.law.q == least_fitted_q && !options.q_min) {
     tell(
         "warning: the data are as flat as a uniform law, so q ran down to its bound, -100. Its interval says more; "
         "--q-min 1 keeps to the normal law and Student's t");
+  } else if (found.is_q_on_bound && found.law.q == most_fitted_q && !options.q_max) {
+    tell("warning: the data show too little of the tails, so q ran up to its bound, 2.99. Its interval says more");
   } else if (found.is_q_on_bound) {
     tell(text("note: q is on its bound, ", found.law.q, "; the other errors take it as fixed"));
   } else if (found.law.q <= 0 && data.are_counts) {
     tell("warning: from q = 0 down the support's edge drives the fit, and the standard errors are only a guide");
   }
-  if (!data.are_counts)
+  if (!data.are_counts) {
     tell("note: the weights are not counts, so there are no errors; --observations N says how many they stand for");
+  } else if (!has_errors(found)) {
+    tell("warning: between the limits other laws fit as well, so there are no errors; hold a parameter fixed");
+  }
   if (found.uniform_log_likelihood)
     tell(text("note: this is the highest peak, but the uniform law that q tends to at -inf scores higher: ",
               fixed(*found.uniform_log_likelihood, 2)));
@@ -117,7 +127,7 @@ std::string as_json(const fit_result& found, const observations& data) {
 std::string as_table(const fit_result& found, const observations& data) {
   std::string out;
   for (const quantity& one : quantities_of(found))
-    out += is_nan(one.value) ? "" : padded(one.name, -7) + with_error(one, data.are_counts) + "\n";
+    out += is_nan(one.value) ? "" : padded(one.name, -7) + with_error(one, has_errors(found)) + "\n";
   if (const interval range = found.q_interval; range.lower < range.upper) {
     const int digits = std::clamp(3 - static_cast<int>(std::log10(lesser(range.upper - range.lower, 1.))), 4, 12);
     out += text("95% interval for q: ", shown(range.lower, digits), " to ", shown(range.upper, digits), "\n");

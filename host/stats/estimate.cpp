@@ -26,6 +26,12 @@ double critical_deviance(double q, double n) {
 
 double value_of(const optimum& found) { return found.exists() ? found.at.value : -infinity(); }
 
+[[noreturn]] void refuse_as_shapeless() {
+  refuse(
+      "the data have no fit: between their limits they are flat or show only a slope, which any wide or distant law "
+      "matches; hold loc or scale fixed");
+}
+
 class peak_search {
  public:
   peak_search(const likelihood_surface& data, const fit_options& options)
@@ -107,8 +113,9 @@ class peak_search {
     return best;
   }
 
+  // Between two limits the data show no far tail, so the heaviest law is as good an answer as any other.
   [[nodiscard]] bool is_on_bound(const optimum& at) const {
-    return at.law.q == range_.lower || at.law.q == options_.q_max;
+    return at.law.q == range_.lower || (at.law.q == range_.upper && (options_.q_max || data_.has_both_limits()));
   }
 
   [[nodiscard]] optimum highest_of(const std::vector<optimum>& peaks, const optimum& normal) const {
@@ -130,6 +137,7 @@ class peak_search {
       if (found && found->at.value >= value_of(normal) - 1e-6 - 1e-12 * data_.size()) return *found;
     }
     if (is_too_heavy) refuse("the data have no fit: their tails are too heavy for any q below 2.99");
+    if (!has_collapsed && is_finite(value_of(normal)) && data_.is_cut()) refuse_as_shapeless();
     refuse_as(has_collapsed || is_finite(value_of(normal)));
   }
 
@@ -155,7 +163,9 @@ class peak_search {
  private:
   // How many standard errors past the interval's end. Unlike the profile, it is nearly straight in s.
   [[nodiscard]] double excess_of(const optimum& best, const optimum& there) const {
-    const double critical = range_.lower >= 1 ? chi_squared_point : critical_deviance(there.law.q, data_.size());
+    // A limit gives any law an edge, so a flat best law gains as much over a peaked one as over its like.
+    const double flattest = data_.is_cut() ? lesser(there.law.q, best.law.q) : there.law.q;
+    const double critical = range_.lower >= 1 ? chi_squared_point : critical_deviance(flattest, data_.size());
     return std::sqrt(2 * std::clamp(best.at.value - value_of(there), 0., 50.)) - std::sqrt(critical);
   }
 
@@ -203,12 +213,14 @@ parameters standard_errors(const likelihood_surface& data, const optimum& best, 
                 variance.loc + spread * std::pow((above.law.loc - below.law.loc) / scale, 2),
                 variance.scale + spread * std::pow((above.law.scale - below.law.scale) / scale, 2)};
   }
-  if (!(variance.q >= 0 && variance.loc > 0 && variance.scale > 0 &&
-        is_finite(variance.q + variance.loc + variance.scale)))
-    refuse(
-        "the data have no fit: the likelihood has no single peak; are many of the values equal? Holding a parameter "
-        "fixed may help");
-  return {std::sqrt(variance.q), scale * std::sqrt(variance.loc), scale * std::sqrt(variance.scale)};
+  if (variance.q >= 0 && variance.loc > 0 && variance.scale > 0 &&
+      is_finite(variance.q + variance.loc + variance.scale))
+    return {std::sqrt(variance.q), scale * std::sqrt(variance.loc), scale * std::sqrt(variance.scale)};
+  // Laws that differ only beyond the limits make a ridge, of which any point serves.
+  if (data.is_cut()) return {not_a_number(), not_a_number(), not_a_number()};
+  refuse(
+      "the data have no fit: the likelihood has no single peak; are many of the values equal? Holding a parameter "
+      "fixed may help");
 }
 
 optimum highest(const std::vector<optimum>& found) {
@@ -251,10 +263,7 @@ fit_result estimate_parameters(const observations& given, const fit_options& opt
     const bool may_be_normal = options.q_min.value_or(1) <= 1 && options.q_max.value_or(1) >= 1;
     best = search.highest_of(peaks, may_be_normal ? best_at(1) : optimum{{}, {-infinity()}});
   }
-  if (data.has_run_away(best.law))
-    refuse(
-        "the data have no fit: between their limits they show only a slope, which any wide or distant law matches; "
-        "hold loc or scale fixed");
+  if (data.has_run_away(best.law)) refuse_as_shapeless();
 
   const bool is_on_bound = !options.q && search.is_on_bound(best);
   const double unknown = not_a_number();
@@ -262,8 +271,9 @@ fit_result estimate_parameters(const observations& given, const fit_options& opt
                     {},       {unknown, unknown}};
   if (given.are_counts) result.standard_error = standard_errors(data, best, !options.q && !is_on_bound);
   if (is_on_bound) result.standard_error.q = unknown;
-  if (given.are_counts && !options.q) result.q_interval = search.interval_about(best, peaks, result.standard_error.q);
-  if (options.q) result.q_interval = {*options.q, *options.q};
+  if (given.are_counts)
+    result.q_interval =
+        options.q ? interval{*options.q, *options.q} : search.interval_about(best, peaks, result.standard_error.q);
   if (options.q) result.standard_error.q = 0;
   if (options.loc) result.standard_error.loc = 0;
   if (options.scale) result.standard_error.scale = 0;

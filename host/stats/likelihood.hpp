@@ -51,6 +51,8 @@ class likelihood_surface {
   // Whether the law is so wide or far off that the limits show just a slope of it.
   [[nodiscard]] bool has_run_away(const parameters& law) const;
   [[nodiscard]] double size() const { return data_.total; }
+  [[nodiscard]] bool is_cut() const { return data_.is_cut(); }
+  [[nodiscard]] bool has_both_limits() const { return is_finite(data_.limits.lower) && is_finite(data_.limits.upper); }
 
  private:
   [[nodiscard]] parameters start_about(double q, double centre, double quartile) const;

@@ -64,13 +64,19 @@ def _options(**given: float | None) -> _native.FitOptions:
     return _native.FitOptions(*(defaults | given).values())
 
 
-def _result(found: "_native.FitResult", q_min: float | None) -> Fit:
+def _result(found: "_native.FitResult", q_min: float | None, q_max: float | None) -> Fit:
     law, errors, log_likelihood, is_on_bound, uniform, interval = found
     if uniform is not None:
         said = f"the uniform law that q tends to at -inf scores higher than this peak: {uniform:.2f}"
         warnings.warn(said, RuntimeWarning, stacklevel=3)
     if is_on_bound and law[0] == -100 and q_min is None:
         said = "the data are as flat as a uniform law, so q was stopped at -100; q_interval says more"
+        warnings.warn(said, RuntimeWarning, stacklevel=3)
+    if is_on_bound and law[0] == 2.99 and q_max is None:
+        said = "the data show too little of the tails, so q was stopped at 2.99; q_interval says more"
+        warnings.warn(said, RuntimeWarning, stacklevel=3)
+    if not math.isnan(interval[0]) and any(map(math.isnan, errors[1:] if is_on_bound else errors)):
+        said = "between the limits other laws fit as well, so there are no errors; hold a parameter fixed"
         warnings.warn(said, RuntimeWarning, stacklevel=3)
     return Fit(
         *law, Parameters(*errors), log_likelihood, is_on_bound, uniform, None if math.isnan(interval[0]) else interval
@@ -100,12 +106,12 @@ def fit(
         q=q, loc=loc, scale=scale, q_min=q_min, q_max=q_max, lower=lower, upper=upper, observations=observations
     )
     if weights is None:
-        return _result(_native.fit(data("x", x), options), q_min)
+        return _result(_native.fit(data("x", x), options), q_min, q_max)
     values, given = host_data("x", x, 1), host_data("weights", weights, 1)
     if values.shape != given.shape:
         raise ValueError(f"weights must have the shape of x, {values.shape}, not {given.shape}")
     kept = ~(np.ma.getmaskarray(values) | np.ma.getmaskarray(given))
-    return _result(_native.fit_weighted(values.data[kept], given.data[kept], options), q_min)
+    return _result(_native.fit_weighted(values.data[kept], given.data[kept], options), q_min, q_max)
 
 
 def fit_histogram(
@@ -124,7 +130,7 @@ def fit_histogram(
     arrays = [
         host_data(name, values, 1).filled(np.nan).copy() for name, values in [("counts", counts), ("edges", edges)]
     ]
-    return _result(_native.fit_histogram(arrays[0], arrays[1], options), q_min)
+    return _result(_native.fit_histogram(arrays[0], arrays[1], options), q_min, q_max)
 
 
 def fit_vectors(

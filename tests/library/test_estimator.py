@@ -74,6 +74,34 @@ def test_the_interval_covers(q, n):
     assert stats.binomtest(missed, 300, 0.05, "greater").pvalue > 1e-3
 
 
+@pytest.mark.parametrize("is_binned", [False, True])
+@pytest.mark.parametrize(("q", "n", "limit"), [(0, 30, 1), (1, 300, 1), (2.5, 300, 3)])
+def test_data_that_show_little_between_their_limits_get_an_answer_that_covers(q, n, limit, is_binned):
+    law, shape = standard_law(q)
+    edges, limits = np.linspace(-limit, limit, 9), {"lower": -limit, "upper": limit}
+    ranks = np.random.default_rng(1).uniform(*law.cdf([-limit, limit], *shape), (60, n))
+    answers, refusals = [], []
+    for x in law.ppf(ranks, *shape):
+        try:
+            answers.append(
+                qgauss.fit_histogram(np.histogram(x, edges)[0], edges) if is_binned else qgauss.fit(x, **limits)
+            )
+        except ValueError as error:
+            refusals.append(str(error))
+    assert len(answers) > 4 * len(refusals)
+    assert all("only a slope" in said for said in refusals)
+    missed = sum(not found.q_interval[0] <= q <= found.q_interval[1] for found in answers)
+    assert stats.binomtest(missed, len(answers), 0.05, "greater").pvalue > 1e-3
+
+
+def test_a_histogram_with_no_peak_is_told_why():
+    with pytest.raises(ValueError, match="flat or show only a slope"):
+        qgauss.fit_histogram([5] * 5, range(6))
+    with pytest.warns(RuntimeWarning, match="too little of the tails"):
+        found = qgauss.fit_histogram([40, 41, 42, 5000, 42, 41, 40], range(8))
+    assert (found.q, found.q_on_bound, found.q_interval[1]) == (2.99, True, 3)
+
+
 @pytest.mark.parametrize("size", [40, 3000])
 def test_whole_weights_are_repeated_values(size):
     rng = np.random.default_rng(1)

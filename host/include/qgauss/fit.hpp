@@ -14,7 +14,7 @@ struct fit_options {
   std::optional<double> q_min = {};  // bounds on a free q, from -100 to 2.99
   std::optional<double> q_max = {};
   int threads = 0;                                          // all
-  double lower = -std::numeric_limits<double>::infinity();  // the limits that the data were cut to
+  double lower = -std::numeric_limits<double>::infinity();  // the limits that the data were truncated to
   double upper = std::numeric_limits<double>::infinity();
   // How many observations the weights stand for. Without it, whole weights are counts, and others give NaN for the
   // standard errors and the interval.
@@ -33,14 +33,14 @@ struct fit_result {
 };
 
 // The likelihood's highest peak. Takes at least 4 finite values. If they are too flat to have a peak, q is on its
-// bound of -100. If they have none for another reason, it throws, saying why.
+// bound of -100; and between two limits it may be on that of 2.99. If they have none for another reason, it throws.
 [[nodiscard]] QGAUSS_API fit_result fit(const float* samples, std::size_t n, const fit_options& options = {});
 [[nodiscard]] QGAUSS_API fit_result fit(const double* samples, std::size_t n, const fit_options& options = {});
 
 // The same for values that each count as much as their weight, which is not negative.
 [[nodiscard]] QGAUSS_API fit_result fit_weighted(const double* values, const double* weights, std::size_t n,
                                                  const fit_options& options = {});
-// For bins, which have one more edge than counts. The edges ascend, and the law is cut at the outer two.
+// For bins, which have one more edge than counts. The edges ascend, and the law is truncated at the outer two.
 [[nodiscard]] QGAUSS_API fit_result fit_histogram(const double* counts, const double* edges, std::size_t bins,
                                                   const fit_options& options = {});
 
