@@ -178,7 +178,8 @@ def test_a_requeued_job_resumes(slurm):
     wait_until(lambda: progress.exists() and json.loads(progress.read_text())["rows_written"] > 0)
     slurm(f"scontrol requeue {job}")
     wait_until(lambda: slurm(f"squeue --noheader -j {job} -o %t").strip() == "PD")
-    slurm(f"scontrol update JobId={job} StartTime=now")
+    # Not within the second of the requeue, whose credentials Slurm has revoked.
+    slurm(f"scontrol update JobId={job} StartTime=now+3seconds")
     wait_until(Path("a.npy").exists, 300)
     wait_until(lambda: slurm("squeue --noheader") == "")
     assert "resuming" in Path("said.txt").read_text()
