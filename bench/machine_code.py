@@ -51,13 +51,14 @@ def disassembler() -> str:
 def compile_kernels(source: str, arch: int) -> dict[str, tuple[str, int]]:
     """Each kernel's listing and registers."""
     is_ours = source.startswith("kernels")
+    shares_ptx = is_ours and not source.endswith("fast.cu")
     with tempfile.TemporaryDirectory() as scratch:
         cubin = f"{scratch}/kernels.cubin"
         flags = [
             "-std=c++17",
             "-I.",
             "-Ikernels/include",
-            f"-arch=compute_{75 if is_ours else arch}",
+            f"-arch=compute_{75 if shares_ptx else arch}",
             f"-code=sm_{arch}",
             "-cubin",
             "-Xptxas=-v",

@@ -65,6 +65,10 @@ function(qgauss_share_ptx target architectures)
   if(numbers AND CMAKE_CUDA_COMPILER_ID STREQUAL "NVIDIA")
     list(SORT numbers COMPARE NATURAL)
     list(GET numbers 0 oldest)
+    # Pascal's PTX would take __grid_constant__ from the others.
+    if(oldest LESS 70)
+      return()
+    endif()
     set_target_properties(${target} PROPERTIES CUDA_ARCHITECTURES OFF)
     target_compile_options(${target} PRIVATE
       "$<$<COMPILE_LANGUAGE:CUDA>:--generate-code=arch=compute_${oldest},code=[${codes}compute_${oldest}]>")

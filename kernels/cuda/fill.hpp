@@ -19,7 +19,8 @@ struct launch_options {
 template <class T>
 void fill(const row_kind<T>& kind, row_range rows, T* out, stream_handle stream, launch_options options = {});
 
-// A tuned kernel with a file of its own, which the above calls.
+// Tuned kernels with files of their own, which the above calls.
+void launch_rows(const fast_rows& kind, row_range rows, float* out, stream_handle stream, launch_options options);
 template <class T>
 void launch_rows(const ziggurat_rows<T>& kind, row_range rows, T* out, stream_handle stream, launch_options options);
 
