@@ -128,9 +128,9 @@ def ziggurat_draw(kernel: Kernel) -> tuple[Counts, Counts]:
 
 
 def truncated_draw(kernel: Kernel, terms: float) -> Counts:
-    """Some thread of a warp takes each of the two sums."""
+    """Some thread of a warp takes each of the two sums. The loops that hold loops are for q next to 3."""
     loop = kernel.longest_loop()
-    four_terms = kernel.counts(kernel.loops_in(loop)[0])
+    four_terms = kernel.counts(next(inner for inner in kernel.loops_in(loop) if not kernel.loops_in(inner)))
     return total((each(kernel.path(loop), DRAWS_A_TRIP), 1), (four_terms, terms / 4 - 2))
 
 
@@ -153,7 +153,7 @@ class Row:
 
 def rows_for(gpu: Gpu, missed: float, terms: float) -> Iterator[Row]:
     listings: dict[str, tuple[str, int]] = {}
-    for source in ["kernels/cuda/fill.cu", "kernels/cuda/ziggurat.cu", "kernels/cuda/mix.cu", "bench/counted.cu"]:
+    for source in [*(f"kernels/cuda/{name}.cu" for name in ["fill", "fast", "ziggurat", "mix"]), "bench/counted.cu"]:
         listings |= compile_kernels(source, gpu.arch)
 
     def find(pattern: str) -> tuple[Kernel, int]:

@@ -1,7 +1,9 @@
 """What the GPU compilers make of our code: the things that an emulator cannot see."""
 
+import json
 import re
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -36,6 +38,23 @@ def test_a_walk_fits_a_block_of_1024_with_no_local_memory(sh, arch):
 @pytest.mark.parametrize("arch", [80, 90, 120])
 def test_the_bulk_ziggurat_uses_no_local_memory(sh, arch):
     assert {stack for _, stack in ptxas_counts(sh, "kernels/cuda/ziggurat.cu", arch, ptx=75).values()} == {0}
+
+
+def test_the_fast_fill_is_compiled_for_each_architecture(sh):
+    """From another's PTX, its last bits would not be those of the header on the same GPU."""
+    commands = json.loads(sh('cat "$ROOT/build/compile_commands.json"'))
+    (command,) = (one["command"] for one in commands if one["file"].endswith("cuda/fast.cu"))
+    made = re.findall(r"arch=compute_(\d+),code=\[(.*?)\]", command)
+    assert made
+    assert all(set(re.findall(r"\d+", codes)) == {ptx} for ptx, codes in made)
+
+
+def test_the_manual_has_the_estimates_of_these_kernels(sh):
+    if "V13.0.88" not in sh("nvcc --version"):
+        pytest.skip("the manual's counts are from another nvcc")
+    tables = sh(f'{sys.executable} "$ROOT/bench/sass.py"').replace("| --- ", "|---")
+    assert tables.count("|\n") > 30
+    assert tables in sh('cat "$ROOT/docs/performance.md"')
 
 
 def test_floats_are_mixed_without_doubles(sh):
