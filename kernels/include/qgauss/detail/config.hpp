@@ -52,8 +52,8 @@
 #define QGAUSS_NOINLINE
 #endif
 
-// A condition that seldom holds. g++ takes a bare hint as one time in ten, and would spill a loop's state to suit a call
-// that is made so often.
+// A condition that seldom holds. g++ takes a bare hint as one time in ten, and would spill a loop's state to suit a
+// call that is made so often.
 #if defined(__GNUC__) && __GNUC__ >= 9 && !defined(QGAUSS_GPU_COMPILER) && !defined(__NVCOMPILER)
 #define QGAUSS_UNLIKELY(condition) (__builtin_expect_with_probability(static_cast<long>(condition), 0, 0.99) != 0)
 #elif defined(__GNUC__)
