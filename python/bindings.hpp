@@ -7,10 +7,15 @@
 
 #include <functional>
 #include <qgauss/bulk.hpp>
+#include <stdexcept>
 
 void bind_sampling(nanobind::module_& module);
 void bind_fitting(nanobind::module_& module);
 void bind_law(nanobind::module_& module);
+
+inline void require(bool holds, const char* message) {
+  if (!holds) throw std::invalid_argument(message);
+}
 
 // Runs Python's signal handlers, and throws what they raise. Only the main thread has any.
 inline void check_signals() {

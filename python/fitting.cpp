@@ -50,8 +50,8 @@ nb::tuple fit(const samples& x, const qgauss::fit_options& options) {
 // Of values and their weights, or of counts and one more edge.
 template <auto Fit, std::size_t More>
 nb::tuple fit_pair(const reals& first, const reals& second, const qgauss::fit_options& options) {
-  if (second.size() != first.size() + More)
-    throw std::invalid_argument(More == 0 ? "weights must be as many as x" : "edges must be one more than counts");
+  require(second.size() == first.size() + More,
+          More == 0 ? "weights must be as many as x" : "edges must be one more than counts");
   qgauss::fit_result found{};
   without_gil([&] { found = Fit(first.data(), second.data(), first.size(), options); });
   return as_tuple(found);

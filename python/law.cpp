@@ -14,10 +14,6 @@ namespace nb = nanobind;
 using reals = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 using results = nb::ndarray<double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
-void require(bool holds, const char* message) {
-  if (!holds) throw std::invalid_argument(message);
-}
-
 double value_at(int function, double x, double q, double loc, double scale) {
   const double given = std::isnan(x) ? 0.5 : x;
   double found = 0;

@@ -4,7 +4,6 @@
 #include <nanobind/stl/string.h>
 
 #include <qgauss/bulk.hpp>
-#include <stdexcept>
 
 #include "python/arrays.hpp"
 #include "python/bindings.hpp"
@@ -13,10 +12,6 @@ namespace {
 
 namespace nb = nanobind;
 using reals = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
-
-void require(bool holds, const char* message) {
-  if (!holds) throw std::invalid_argument(message);
-}
 
 nb::tuple shape_of(const nb::ndarray<nb::ro, nb::c_contig>& array) {
   return as_tuple({array.shape_ptr(), array.shape_ptr() + array.ndim()});

@@ -139,8 +139,7 @@ void fit_file(const arguments& given) {
   check_flags(given);
   const std::string& path = given.operands.front();
   const std::optional<metadata> about = metadata_beside(path);
-  const fit_options options =
-      options_from(given, about && file::to_read(path).size() == about->bytes ? about : std::nullopt);
+  const fit_options options = options_from(given, still_describes(about, path) ? about : std::nullopt);
   sample_table table = read_for_fit(given, about);
   if (given.has("--columns")) return fit_columns(given, table, options);
   const observations data = observations_from(given, std::move(table), options);

@@ -23,11 +23,15 @@ inline std::optional<metadata> metadata_beside(const std::string& path) {
   return exists(beside) && is_metadata(beside) ? std::optional(read_metadata(beside)) : std::nullopt;
 }
 
+// If the size differs, another program has written the file since.
+inline bool still_describes(const std::optional<metadata>& about, const std::string& path) {
+  return about && file::to_read(path).size() == about->bytes;
+}
+
 inline read_options read_options_from(const arguments& given, const std::optional<metadata>& about) {
   const std::string& path = given.operands.front();
   read_options options;
-  // If the size differs, another program has written the file since.
-  if (about && file::to_read(path).size() == about->bytes) {
+  if (still_describes(about, path)) {
     options = {
         about->format, about->source.type, about->source.width(), {"1"}, {decimal_mark::point, false, 0, false, true}};
   } else if (about) {

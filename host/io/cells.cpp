@@ -40,9 +40,12 @@ void cells::split(std::string_view line, char delimiter) {
 
 bool cells::has_number() const { return std::any_of(begin(), end(), is_number); }
 
-bool is_number(std::string_view cell) {
-  return read_number(cell, decimal_mark::point) || read_number(cell, decimal_mark::comma);
+std::optional<double> number_in(std::string_view cell) {
+  const std::optional<double> by_point = read_number(cell, decimal_mark::point);
+  return by_point ? by_point : read_number(cell, decimal_mark::comma);
 }
+
+bool is_number(std::string_view cell) { return number_in(cell).has_value(); }
 
 bool is_whole_number(std::string_view cell) {
   return is_number(cell) && cell.find_first_not_of("0123456789()") == std::string_view::npos;

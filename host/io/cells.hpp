@@ -29,7 +29,8 @@ struct cells : std::vector<std::string_view> {
   [[nodiscard]] bool has_number() const;
 };
 
-// With either decimal mark.
+// With either decimal mark; the point first.
+std::optional<double> number_in(std::string_view cell);
 bool is_number(std::string_view cell);
 bool is_whole_number(std::string_view cell);
 bool has_digit(std::string_view cell);

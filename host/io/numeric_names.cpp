@@ -6,9 +6,7 @@
 namespace qgauss::detail {
 namespace {
 
-double value_in(std::string_view cell) {
-  return read_number(cell, decimal_mark::point).value_or(read_number(cell, decimal_mark::comma).value_or(std::nan("")));
-}
+double value_in(std::string_view cell) { return number_in(cell).value_or(std::nan("")); }
 
 bool has_only_decimals(const std::vector<cells>& rows, std::size_t column) {
   return rows.size() > 1 && std::all_of(rows.begin(), rows.end(), [&](const cells& row) {

@@ -132,7 +132,7 @@ class binary_reader final : public sample_reader {
         bytes_(std::move(head)),
         layout_(layout),
         options_(options),
-        missing_number_(options.table.missing_number()) {
+        missing_number_(number_in(options.table.missing_code)) {
     if (layout.width == 0) refuse(in_quotes(source_.name()), " holds no numbers");
     if (layout.width > most_held_values)
       refuse(in_quotes(source_.name()), " has more than ", most_held_values, " columns");

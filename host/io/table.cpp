@@ -41,7 +41,7 @@ void tell_missing(std::uint64_t count) {
 }
 
 table_reader::table_reader(file source, std::string head, const table_options& options)
-    : lines_(std::move(source), std::move(head)), options_(options), missing_number_(options.missing_number()) {
+    : lines_(std::move(source), std::move(head)), options_(options), missing_number_(number_in(options.missing_code)) {
   for (std::string_view skipped; lines_.number() < options.skipped_lines && lines_.next(skipped);) continue;
   read_first_lines();
   if (!ahead_.empty() && ahead_.front().text.rfind("sep=", 0) == 0 && ahead_.front().text.size() == 5) {

@@ -18,11 +18,6 @@ struct table_options {
   bool is_bare_list = false;      // each number gets an answer, so none may be left out or taken for a heading
   bool may_be_ragged = false;     // a row may have any number of cells
   std::string missing_code = {};  // a word or number that stands for a missing value, and is left out
-
-  [[nodiscard]] std::optional<double> missing_number() const {
-    const std::optional<double> by_point = read_number(missing_code, decimal_mark::point);
-    return by_point ? by_point : read_number(missing_code, decimal_mark::comma);
-  }
 };
 
 void tell_missing(std::uint64_t count);

@@ -83,8 +83,7 @@ test_result to_plot(const observations& data, const parameters& law) {
     const auto index =
         static_cast<u64>(std::lower_bound(data.values.begin(), data.values.end(), x) - data.values.begin());
     const double share = data.weights.empty() ? static_cast<double>(index) / data.total : passed[index] / passed.back();
-    const tail_masses at = tails_at(fitted, x);
-    to.push_back({x, share, 1 - share, at.below, at.above});
+    to.push_back({x, share, 1 - share, tails_at(fitted, x).above});
   };
   const double centre = value_leaving(fitted, 0.5, false), reach = 8 * law.scale;
   const double from = std::max(edges.front(), centre - reach), to = std::min(edges.back(), centre + reach);

@@ -85,7 +85,7 @@ template <class T> void cdf_grid<T>::read(const std::vector<u64>& counts, test_r
     for (const T x : *part) {
       const tail_masses at = tails_after(law_, x);
       points->push_back(
-          {x, static_cast<double>(up_to(x)) / size, static_cast<double>(total - up_to(x)) / size, at.below, at.above});
+          {x, static_cast<double>(up_to(x)) / size, static_cast<double>(total - up_to(x)) / size, at.above});
     }
   }
   if (!is_histogram_) return;

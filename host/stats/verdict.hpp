@@ -29,12 +29,11 @@ struct tail_count {
   double p_value;
 };
 
-// The share of the samples, and of the law, at or below x and above it.
+// The share of the samples at or below x and above it, and the law's above it.
 struct cdf_point {
   double x;
   double observed_below;
   double observed_above;
-  double below;
   double above;
 };
 

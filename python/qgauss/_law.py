@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._arguments import export, gpu_holding, reals
+from ._arguments import Shape, export, gpu_holding, reals
 from ._libraries import Library, library_of
 
 # In the order of qgauss::law_function.
@@ -16,18 +16,18 @@ _NAMES = ("x", "q", "loc", "scale")
 _NUMBER = (float, int)
 
 
-def _broadcast(shapes: list[tuple[int, ...]]) -> tuple[int, ...]:
+def _broadcast(shapes: list[Shape]) -> Shape:
     try:
         return np.broadcast_shapes(*shapes)
     except ValueError:
         raise ValueError(f"x, q, loc and scale have shapes that do not broadcast: {shapes}") from None
 
 
-def _flat(values: NDArray[np.float64], shape: tuple[int, ...]) -> NDArray[np.float64]:
+def _flat(values: NDArray[np.float64], shape: Shape) -> NDArray[np.float64]:
     return np.require(values if values.shape == shape else np.broadcast_to(values, shape), None, ["C", "A"]).reshape(-1)
 
 
-def _parameter(values: NDArray[np.float64], shape: tuple[int, ...]) -> Any:
+def _parameter(values: NDArray[np.float64], shape: Shape) -> Any:
     return values.item() if values.size == 1 else _flat(values, shape)
 
 
@@ -45,10 +45,8 @@ def on_host(function: str, x: ArrayLike, q: ArrayLike, loc: ArrayLike = 0, scale
 
 
 def _on_gpu(function: str, library: Library, like: Any, values: list[Any]) -> Any:
-    xp, are_on_gpu = (
-        library.xp,
-        [gpu_holding(name, value) is not None for name, value in zip(_NAMES, values, strict=True)],
-    )
+    xp = library.xp
+    are_on_gpu = [gpu_holding(name, value) is not None for name, value in zip(_NAMES, values, strict=True)]
     arrays = [
         value if is_there else reals(name, value)
         for name, value, is_there in zip(_NAMES, values, are_on_gpu, strict=True)

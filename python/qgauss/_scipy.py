@@ -35,8 +35,8 @@ def _moment(order: int, q: ArrayLike) -> Reals:
 
 def _method(name: str) -> Callable[[object, ArrayLike, ArrayLike], Reals]:
     def method(self: object, x: ArrayLike, q: ArrayLike) -> Reals:
-        # SciPy's newer distributions put NaN in place of each bad value, and pass it on.
-        is_valid = _is_valid(q) & ~np.isnan(x)
+        # SciPy's newer distributions put NaN in place of each bad q, and pass it on.
+        is_valid = _is_valid(q)
         if is_valid.all():
             return on_host(name, x, q)
         return np.where(is_valid, on_host(name, np.where(is_valid, x, 0.5), np.where(is_valid, q, 1)), np.nan)

@@ -65,22 +65,14 @@
 // A function that is a call on one side alone. On a GPU, a call keeps constants from being hoisted out of the caller's
 // loops into registers; but calls within calls add their registers up. The choices rest on ptxas's counts, which
 // tests/library/test_gpu_code.py holds.
-#ifdef __CUDA_ARCH__
-#define QGAUSS_GPU_NOINLINE __noinline__
-#elif defined(QGAUSS_ON_GPU)
-#define QGAUSS_GPU_NOINLINE __attribute__((noinline))
+#ifdef QGAUSS_ON_GPU
+#define QGAUSS_GPU_NOINLINE QGAUSS_NOINLINE
+#define QGAUSS_GPU_CALL QGAUSS_HD QGAUSS_NOINLINE
+#define QGAUSS_HOST_CALL QGAUSS_INLINE
 #else
 #define QGAUSS_GPU_NOINLINE
-#endif
-#ifdef QGAUSS_ON_GPU
-#define QGAUSS_GPU_CALL QGAUSS_HD QGAUSS_GPU_NOINLINE
-#define QGAUSS_HOST_CALL QGAUSS_INLINE
-#elif defined(__GNUC__)
 #define QGAUSS_GPU_CALL QGAUSS_INLINE
-#define QGAUSS_HOST_CALL QGAUSS_HD __attribute__((noinline))
-#else
-#define QGAUSS_GPU_CALL QGAUSS_INLINE
-#define QGAUSS_HOST_CALL QGAUSS_HD
+#define QGAUSS_HOST_CALL QGAUSS_HD QGAUSS_NOINLINE
 #endif
 
 #define QGAUSS_PRAGMA(words) _Pragma(#words)
