@@ -24,13 +24,13 @@ template <class... Arguments> nb::object convert(const char* function, const Arg
 }
 
 // NumPy's float64 is a Python float too.
-bool read_number(nb::handle given, double& value) {
-  return (PyFloat_Check(given.ptr()) || PyLong_CheckExact(given.ptr())) && nb::try_cast(given, value);
+bool read_number(nb::handle argument, double& value) {
+  return (PyFloat_Check(argument.ptr()) || PyLong_CheckExact(argument.ptr())) && nb::try_cast(argument, value);
 }
 
-bool read_length(nb::handle given, array_shape& shape) {
+bool read_length(nb::handle argument, array_shape& shape) {
   std::int64_t length = -1;
-  if (!PyLong_CheckExact(given.ptr()) || !nb::try_cast(given, length) || length < 0) return false;
+  if (!PyLong_CheckExact(argument.ptr()) || !nb::try_cast(argument, length) || length < 0) return false;
   shape.push_back(static_cast<std::size_t>(length));
   return true;
 }
@@ -60,27 +60,27 @@ std::size_t count_of(const array_shape& shape) {
   return count;
 }
 
-double read_limit(const char* name, nb::handle given) {
+double read_limit(const char* name, nb::handle argument) {
   double value = 0;
-  return read_number(given, value) ? value : nb::cast<double>(convert("limit", name, given));
+  return read_number(argument, value) ? value : nb::cast<double>(convert("limit", name, argument));
 }
 
-unsigned read_dim(nb::handle given) {
+unsigned read_dim(nb::handle argument) {
   unsigned dim = 0;
-  if (PyLong_CheckExact(given.ptr()) && nb::try_cast(given, dim) && dim >= 1 && dim <= widest_row) return dim;
-  return nb::cast<unsigned>(convert("whole_number", "dim", given, 1, widest_row));
+  if (PyLong_CheckExact(argument.ptr()) && nb::try_cast(argument, dim) && dim >= 1 && dim <= widest_row) return dim;
+  return nb::cast<unsigned>(convert("whole_number", "dim", argument, 1, widest_row));
 }
 
-array_shape read_size(nb::handle given) {
+array_shape read_size(nb::handle argument) {
   array_shape shape;
   shape.reserve(4);
-  if (read_length(given, shape)) return shape;
-  if (PyTuple_CheckExact(given.ptr())) {
-    const auto lengths = nb::borrow<nb::tuple>(given);
+  if (read_length(argument, shape)) return shape;
+  if (PyTuple_CheckExact(argument.ptr())) {
+    const auto lengths = nb::borrow<nb::tuple>(argument);
     for (const nb::handle length : lengths) read_length(length, shape);
     if (shape.size() == lengths.size()) return shape;
   }
-  return read_size(convert("shape_of", given));
+  return read_size(convert("shape_of", argument));
 }
 
 bool is_float32(nb::handle dtype) {
@@ -137,12 +137,12 @@ bool array_view::read_capsule(nb::handle capsule, bool is_written) {
   return true;
 }
 
-void array_view::read_parameter(const char* name, nb::handle given) {
+void array_view::read_parameter(const char* name, nb::handle argument) {
   data = &number_;
-  if (read_number(given, number_) || read_list(given) ||
-      (given.type().is(numpy.ndarray) && read_buffer(given, PyBUF_SIMPLE)))
+  if (read_number(argument, number_) || read_list(argument) ||
+      (argument.type().is(numpy.ndarray) && read_buffer(argument, PyBUF_SIMPLE)))
     return;
-  const nb::object converted = convert("parameter", name, given);
+  const nb::object converted = convert("parameter", name, argument);
   if (!PyCapsule_CheckExact(converted.ptr()) && read_buffer(converted, PyBUF_SIMPLE)) return;
   if (!read_capsule(converted, false))
     throw std::invalid_argument(std::string(name) + " must be C-contiguous on a GPU");
@@ -150,31 +150,32 @@ void array_view::read_parameter(const char* name, nb::handle given) {
     throw nb::type_error((std::string(name) + " must hold float64 on a GPU").c_str());
 }
 
-void array_view::read_out(nb::handle given) {
-  if (nb::isinstance(given, numpy.ndarray) && read_buffer(given, PyBUF_WRITABLE)) return;
-  if (!read_capsule(PyCapsule_CheckExact(given.ptr()) ? nb::borrow(given) : convert("foreign_out", given), true))
+void array_view::read_out(nb::handle argument) {
+  if (nb::isinstance(argument, numpy.ndarray) && read_buffer(argument, PyBUF_WRITABLE)) return;
+  if (!read_capsule(PyCapsule_CheckExact(argument.ptr()) ? nb::borrow(argument) : convert("foreign_out", argument),
+                    true))
     throw std::invalid_argument("out must be writable and C-contiguous");
   if (!holds_floats && exported_.dtype() != nb::dtype<double>()) throw nb::type_error("out must be float32 or float64");
 }
 
 bool array_view::overlaps(const double* values, std::size_t count) const {
-  const auto own = reinterpret_cast<std::uintptr_t>(data), other = reinterpret_cast<std::uintptr_t>(values);
-  return own < other + count * sizeof(double) &&
-         other < own + count_of(shape) * (holds_floats ? sizeof(float) : sizeof(double));
+  const auto start = reinterpret_cast<std::uintptr_t>(data), other = reinterpret_cast<std::uintptr_t>(values);
+  return start < other + count * sizeof(double) &&
+         other < start + count_of(shape) * (holds_floats ? sizeof(float) : sizeof(double));
 }
 
 std::unique_ptr<double[]> array_view::broadcast_to(const array_shape& wider) const {
   constexpr std::size_t values_between_checks = std::size_t{1} << 22;
   const std::size_t count = count_of(wider), axes = wider.size();
-  array_shape strides(axes), place(axes);
+  array_shape strides(axes), position(axes);
   for (std::size_t back = 1, stride = 1; back <= shape.size(); stride *= shape[shape.size() - back++])
     strides[axes - back] = shape[shape.size() - back] == 1 ? 0 : stride;
   std::unique_ptr<double[]> values(new double[count]);  // NOLINT(modernize-make-unique): which would zero them first
   const auto* from = static_cast<const double*>(data);
   for (std::size_t i = 0; i < count; ++i) {
     values[i] = *from;
-    for (std::size_t axis = axes; axis-- != 0; place[axis] = 0) {
-      if (++place[axis] < wider[axis]) {
+    for (std::size_t axis = axes; axis-- != 0; position[axis] = 0) {
+      if (++position[axis] < wider[axis]) {
         from += strides[axis];
         break;
       }

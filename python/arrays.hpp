@@ -18,9 +18,9 @@ nanobind::tuple as_tuple(const array_shape& shape);
 // Throws if it is beyond a size_t.
 std::size_t count_of(const array_shape& shape);
 
-double read_limit(const char* name, nanobind::handle given);
-unsigned read_dim(nanobind::handle given);
-array_shape read_size(nanobind::handle given);
+double read_limit(const char* name, nanobind::handle argument);
+unsigned read_dim(nanobind::handle argument);
+array_shape read_size(nanobind::handle argument);
 bool is_float32(nanobind::handle dtype);
 nanobind::object new_array(const array_shape& shape, bool holds_floats);
 
@@ -35,8 +35,8 @@ class array_view {
   ~array_view();
 
   // Doubles. A number is an array with no axes.
-  void read_parameter(const char* name, nanobind::handle given);
-  void read_out(nanobind::handle given);
+  void read_parameter(const char* name, nanobind::handle argument);
+  void read_out(nanobind::handle argument);
 
   // One value for each element of that shape, to which this one's broadcasts. On the host.
   [[nodiscard]] std::unique_ptr<double[]> broadcast_to(const array_shape& wider) const;

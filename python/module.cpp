@@ -23,15 +23,16 @@ nb::object call_on_device(int device, const nb::callable& work) {
   return result;
 }
 
-void make_geometry(qgauss::vector_geometry* place, const std::string& kind, const reals& loc, const reals& values) {
-  using made = qgauss::vector_geometry;
-  require(values.size() == loc.size() * (kind == "scales" ? 1 : loc.size()),
+void make_geometry(qgauss::vector_geometry* storage, const std::string& keyword, const reals& loc,
+                   const reals& values) {
+  using geometry = qgauss::vector_geometry;
+  require(values.size() == loc.size() * (keyword == "scales" ? 1 : loc.size()),
           "loc must have an entry for each coordinate");
-  const auto make = kind == "scales" ? made::with_scales
-                    : kind == "cov"  ? made::with_covariance
-                                     : made::with_scale_matrix;
+  const auto make = keyword == "scales" ? geometry::with_scales
+                    : keyword == "cov"  ? geometry::with_covariance
+                                        : geometry::with_scale_matrix;
   const nb::gil_scoped_release unlocked;
-  new (place) made(make(static_cast<unsigned>(loc.size()), loc.data(), values.data()));
+  new (storage) geometry(make(static_cast<unsigned>(loc.size()), loc.data(), values.data()));
 }
 
 }  // namespace

@@ -97,7 +97,7 @@ array_shape shape_of_rows(nb::handle size, const law_arrays& law, const array_vi
       out == nullptr ? read_size(size) : array_shape(out->shape.begin(), out->shape.end() - (dim != 0 ? 1 : 0));
   if (out != nullptr && !size.is_none() && read_size(size) != shape)
     refuse("size {} does not match out, whose rows have the shape {}", as_tuple(read_size(size)), as_tuple(shape));
-  const auto fits = [](std::size_t length, std::size_t room) { return length == 1 || length == room; };
+  const auto fits = [](std::size_t length, std::size_t wanted) { return length == 1 || length == wanted; };
   if (of_law.size() > shape.size() || !std::equal(of_law.rbegin(), of_law.rend(), shape.rbegin(), fits))
     refuse("size {} cannot hold q, loc and scale, whose shape is {}{}{}", as_tuple(shape), as_tuple(of_law),
            advice.empty() ? "" : ". ", advice.c_str());
@@ -112,7 +112,8 @@ struct request {
   std::array<std::unique_ptr<double[]>, 3> broadcast = {};
 
   // One value for all rows goes to the sequence. For any other, this returns one for each row.
-  const double* place(std::size_t which, const array_view& values, const array_shape& shape, int gpu, double& shared) {
+  const double* array_or_shared(std::size_t which, const array_view& values, const array_shape& shape, int gpu,
+                                double& shared) {
     const auto* const data = static_cast<const double*>(values.data);
     const std::size_t count = count_of(values.shape);
     if (values.gpu != array_view::on_host) {
@@ -156,37 +157,37 @@ class source {
                     nb::handle dim, nb::handle lower, nb::handle upper, const qgauss::vector_geometry* geometry,
                     int threads) {
     law_arrays law;
-    const std::array<nb::handle, 3> given{q, loc, scale};
-    for (std::size_t i = 0; i < law.size(); ++i) law.at(i).read_parameter(parameter_names.at(i), given.at(i));
+    const std::array<nb::handle, 3> arguments{q, loc, scale};
+    for (std::size_t i = 0; i < law.size(); ++i) law.at(i).read_parameter(parameter_names.at(i), arguments.at(i));
     request asked{{{}, seed_, 1, read_limit("lower", lower), read_limit("upper", upper), {}, false, engine_, geometry}};
     const unsigned last_axis = dim.is_none() ? 0 : asked.from.dim = read_dim(dim);
     const auto has_axes = [](const array_view& values) { return !values.shape.empty(); };
     if (is_truncated(asked.from) && std::any_of(law.begin(), law.end(), has_axes))
       refuse("lower and upper need scalar q, loc and scale");
 
-    array_view room;
-    if (!out.is_none()) room.read_out(out);
-    const bool holds_floats = dtype.is_none() ? room.holds_floats : is_float32(dtype);
-    if (!out.is_none() && holds_floats != room.holds_floats)
+    array_view output;
+    if (!out.is_none()) output.read_out(out);
+    const bool holds_floats = dtype.is_none() ? output.holds_floats : is_float32(dtype);
+    if (!out.is_none() && holds_floats != output.holds_floats)
       throw nb::type_error(holds_floats ? "dtype is float32, but out holds float64"
                                         : "dtype is float64, but out holds float32");
-    array_shape shape = shape_of_rows(size, law, out.is_none() ? nullptr : &room, last_axis);
+    array_shape shape = shape_of_rows(size, law, out.is_none() ? nullptr : &output, last_axis);
     asked.rows = count_of(shape);
     if (asked.rows != 0 && (is_at_end_ || asked.rows - 1 > ~offset_))
       refuse("size runs past the sequence's last row, 2^64 - 1");
     qgauss::parameters& shared = asked.from.law;
-    asked.each = {asked.place(0, law[0], shape, room.gpu, shared.q),
-                  asked.place(1, law[1], shape, room.gpu, shared.loc),
-                  asked.place(2, law[2], shape, room.gpu, shared.scale)};
+    asked.each = {asked.array_or_shared(0, law[0], shape, output.gpu, shared.q),
+                  asked.array_or_shared(1, law[1], shape, output.gpu, shared.loc),
+                  asked.array_or_shared(2, law[2], shape, output.gpu, shared.scale)};
 
     if (last_axis != 0) shape.push_back(last_axis);
     if (out.is_none() && size.is_none() && shape.empty())
       return nb::float_(holds_floats ? draw_one<float>(asked) : draw_one<double>(asked));
     nb::object result = out.is_none() ? new_array(shape, holds_floats) : nb::borrow(out);
-    if (out.is_none()) room.read_out(result);
-    if (!out.is_none()) asked.keep_clear_of(room);
-    holds_floats ? draw(asked, static_cast<float*>(room.data), room.gpu, threads)
-                 : draw(asked, static_cast<double*>(room.data), room.gpu, threads);
+    if (out.is_none()) output.read_out(result);
+    if (!out.is_none()) asked.keep_clear_of(output);
+    holds_floats ? draw(asked, static_cast<float*>(output.data), output.gpu, threads)
+                 : draw(asked, static_cast<double*>(output.data), output.gpu, threads);
     return result;
   }
 

@@ -20,7 +20,7 @@ law_job make_job(law_function function, const parameters& shared, const double* 
   require(n == 0 || (x != nullptr && out != nullptr), "x and out must not be null");
   is_in_place("x", x, n, out, n);
   for_each_in_place(each, n, out, n, [](const double* /*array*/) {});
-  return {function, tabled_law(shape_of(law(unreplaced(shared, each)))), each, x, out};
+  return {function, tabled_law(constants_of(law(unreplaced(shared, each)))), each, x, out};
 }
 
 void evaluate_on(cuda::stream_handle stream, deferred_check* later, law_job job, u64 n) {

@@ -12,14 +12,14 @@ template <class T>
 fit_report test_array(const parameters& law, const T* samples, std::size_t n, bool is_on_device, CUstream_st* stream) {
   require(samples != nullptr && n != 0, "samples must not be null or empty");
   const quiet_arithmetic quiet;
-  test_request request;
-  request.rows.count = n;
-  request.where.threads = 0;
+  test_setup setup;
+  setup.rows.count = n;
+  setup.where.threads = 0;
   if (is_on_device) {
     cuda::check_reachable(samples, "samples");
-    request.where.devices = {cuda::current_device()};
+    setup.where.devices = {cuda::current_device()};
   }
-  const test_result found = test_values<T>({law}, feed_of(samples, n), request, stream);
+  const test_result found = test_values<T>({law}, feed_of(samples, n), setup, stream);
   const auto outcome = [](const statistic_result& of) { return test_outcome{of.statistic, of.p_value}; };
   return {outcome(found.ks), outcome(found.ad), outcome(found.ad_sup), found.tails_p_value, found.p_value};
 }

@@ -21,20 +21,20 @@ std::string as_table(const autocorrelation& result, u64 lags) {
   return out + "along: draws of one stream; across: neighbouring streams; *: over 4 standard errors\n";
 }
 
-int autocorr(arguments given) {
-  if (!names_q(given)) given.flags["--q"] = "1.5";
-  const recipe source = recipe_from(given);
+int autocorr(arguments args) {
+  if (!names_q(args)) args.flags["--q"] = "1.5";
+  const sample_request source = request_from(args);
   if (source.width() > 1 || source.geometry != nullptr)
     refuse("autocorr takes one value a row: leave out --pairs, --dim, lists, matrices and --points");
-  const row_range rows = rows_from(given, 1, u64{1} << 20);
+  const row_range rows = rows_from(args, 1, u64{1} << 20);
   if (rows.count < tile_rows || rows.count > 20000000) refuse("-n must be from ", tile_rows, " to 2e7 for autocorr");
-  const u64 lags = given.count("--lags", 8, 1, tile_lanes - 1);
-  const double alpha = alpha_from(given);
-  const placement where = placement_from(given, drawing(source, rows.count, time_to_correlate_a_row));
-  tell_drawn_seed(given, source);
-  const autocorrelation result = measure_autocorrelation(source, starts_from(given, source), rows, lags, where);
+  const u64 lags = args.count("--lags", 8, 1, tile_lanes - 1);
+  const double alpha = alpha_from(args);
+  const placement where = placement_from(args, drawing(source, rows.count, time_to_correlate_a_row));
+  tell_drawn_seed(args, source);
+  const autocorrelation result = measure_autocorrelation(source, starts_from(args, source), rows, lags, where);
   const bool passed = result.p_value >= alpha;
-  if (given.has("--json")) {
+  if (args.has("--json")) {
     std::vector<json_report> listed;
     listed.reserve(result.found.size());
     for (const correlation& one : result.found) {
@@ -64,8 +64,8 @@ int autocorr(arguments given) {
 
 command autocorr_command() {
   return {"autocorr", "Look for dependence along and across streams (default: 2^20 rows at q = 1.5); exit 1 if found",
-          recipe_flags(in_group("The test", {{"--lags", "L", "From 1 to 31 (default 8)"}, alpha_flag, json_flag}) +
-                       placement_flags()),
+          request_flags(in_group("The test", {{"--lags", "L", "From 1 to 31 (default 8)"}, alpha_flag, json_flag}) +
+                        placement_flags()),
           autocorr};
 }
 

@@ -35,12 +35,12 @@ struct measurement {
 // One device's buffer, and its clock.
 class test_bed {
  public:
-  test_bed(const arguments& given, int device, int threads)
-      : device_(device), threads_(threads), repeats_(given.count("--repeats", 7, 1, 1000)) {
+  test_bed(const arguments& args, int device, int threads)
+      : device_(device), threads_(threads), repeats_(args.count("--repeats", 7, 1, 1000)) {
     if (device != on_cpu) cuda::use_device(device);
     // Far larger than any cache.
-    rows_ = given.count("-n", device == on_cpu ? u64{1} << 25 : std::min<u64>(u64{1} << 28, cuda::free_memory() / 16),
-                        1, u64{1} << 36);
+    rows_ = args.count("-n", device == on_cpu ? u64{1} << 25 : std::min<u64>(u64{1} << 28, cuda::free_memory() / 16), 1,
+                       u64{1} << 36);
     buffer_ = device == on_cpu ? cpu::allocate(rows_ * sizeof(double)) : cuda::allocate(rows_ * sizeof(double));
     name_ = device == on_cpu
                 ? text("cpu: ", processor_name(), ", ", chosen_instruction_set().name, ", ", threads, " threads")
@@ -48,7 +48,7 @@ class test_bed {
     fill_rate_ = static_cast<double>(rows_ * sizeof(double)) / time([this] { clear(nullptr); }, nullptr).median;
   }
 
-  measurement measure(const recipe& source, const std::string& engine) {
+  measurement measure(const sample_request& source, const std::string& engine) {
     // Scalar CPU code would take too long over the whole buffer.
     const bool is_scalar = source.engine == method::gbmm || source.engine == method::paper;
     const u64 rows = device_ == on_cpu && is_scalar ? std::min(rows_, u64{1} << 20) : rows_;
@@ -79,7 +79,7 @@ class test_bed {
   }
 
   // That of the same rows in a file.
-  u64 checksum_of(const recipe& source, u64 rows, cuda::stream_handle stream) {
+  u64 checksum_of(const sample_request& source, u64 rows, cuda::stream_handle stream) {
     if (device_ == on_cpu) return checksum(source, {0, rows}, buffer_.get());
     std::vector<double> piece(u64{1} << 22);
     u64 sum = 0;
@@ -118,7 +118,7 @@ std::string as_table(const std::vector<measurement>& all) {
   return out;
 }
 
-std::string as_json(const std::vector<measurement>& all, const recipe& source) {
+std::string as_json(const std::vector<measurement>& all, const sample_request& source) {
   std::vector<json_report> listed;
   listed.reserve(all.size());
   for (const measurement& one : all) {
@@ -143,25 +143,24 @@ std::string as_json(const std::vector<measurement>& all, const recipe& source) {
       .line();
 }
 
-int bench(arguments given) {
-  const bool wants_all = given.word("--backend", "auto") == "auto" && !given.has("--devices");
-  if (!given.has("--devices") && given.word("--backend") == "cuda" && device_count() > 0)
-    given.flags["--devices"] = "all";
-  if (wants_all) given.flags["--backend"] = "cpu";
-  placement where = placement_from(given, {infinity()});
+int bench(arguments args) {
+  const bool wants_all = args.word("--backend", "auto") == "auto" && !args.has("--devices");
+  if (!args.has("--devices") && args.word("--backend") == "cuda" && device_count() > 0) args.flags["--devices"] = "all";
+  if (wants_all) args.flags["--backend"] = "cpu";
+  placement where = placement_from(args, {infinity()});
   if (wants_all) {
     std::vector<int> present(static_cast<std::size_t>(device_count()));
     std::iota(present.begin(), present.end(), 0);
     where.devices = working_devices(present, false);
   }
   if (where.devices.empty() || wants_all) where.devices.insert(where.devices.begin(), on_cpu);
-  recipe source;
-  source.law = law_from(given, parameters{1.5});
+  sample_request source;
+  source.law = law_from(args, parameters{1.5});
   std::vector<method> engines{method::exact, method::gbmm, method::paper, method::ziggurat};
-  if (given.has("--engine")) engines = {given.choice("--engine", method_names, method::exact)};
+  if (args.has("--engine")) engines = {args.choice("--engine", method_names, method::exact)};
   std::vector<measurement> all;
   for (const int device : where.devices) {
-    test_bed bed(given, device, where.threads);
+    test_bed bed(args, device, where.threads);
     for (const dtype type : {dtype::f32, dtype::f64}) {
       for (const method engine : engines) {
         source.type = type;
@@ -174,7 +173,7 @@ int bench(arguments given) {
       }
     }
   }
-  print(given.has("--json") ? as_json(all, source) : as_table(all));
+  print(args.has("--json") ? as_json(all, source) : as_table(all));
   return 0;
 }
 

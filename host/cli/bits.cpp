@@ -33,18 +33,18 @@ class word_walk {
   std::array<state, tile_lanes> lanes_{};
 };
 
-int bits(const arguments& given) {
-  recipe source;
-  engine_from(given, source);
+int bits(const arguments& args) {
+  sample_request source;
+  engine_from(args, source);
   if (source.engine == method::paper) refuse("--engine must not be paper, which has no words");
   const walk order =
-      given.choice("--walk", std::array{"bulk", "stream", "seeds"}, given.has("--stream") ? walk::stream : walk::bulk);
-  if (order == walk::bulk) given.forbid({"--stream"}, "with --walk bulk");
-  const which_orbit orbit = given.choice("--orbit", std::array{"both", "radius", "angle"}, which_orbit::both);
-  word_walk steps(make_word_source(source.seed, source.engine, source.maps), order, given.count("--stream", 0));
-  u64 left = given.count("-n", UINT64_MAX);
+      args.choice("--walk", std::array{"bulk", "stream", "seeds"}, args.has("--stream") ? walk::stream : walk::bulk);
+  if (order == walk::bulk) args.forbid({"--stream"}, "with --walk bulk");
+  const which_orbit orbit = args.choice("--orbit", std::array{"both", "radius", "angle"}, which_orbit::both);
+  word_walk steps(make_word_source(source.seed, source.engine, source.maps), order, args.count("--stream", 0));
+  u64 left = args.count("-n", UINT64_MAX);
   if (isatty(STDOUT_FILENO) != 0) refuse("bits writes raw words; send them to a pipe or a file");
-  tell_drawn_seed(given, source);
+  tell_drawn_seed(args, source);
 
   const file out = file::to_stream_to("-");
   std::vector<u64> buffer(8192);
@@ -56,7 +56,7 @@ int bits(const arguments& given) {
     }
     const u64 count = lesser<u64>(left, buffer.size());
     out.write({reinterpret_cast<const char*>(buffer.data()), count * sizeof(u64)});
-    left -= given.has("-n") ? count : 0;
+    left -= args.has("-n") ? count : 0;
   }
   return 0;
 }

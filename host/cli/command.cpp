@@ -86,11 +86,11 @@ std::string arguments::word(const std::string& flag, const std::string& otherwis
 
 double arguments::real(const std::string& flag, double otherwise, const char* range, bool (*is_allowed)(double)) const {
   if (!has(flag)) return otherwise;
-  const std::string& given = flags.at(flag);
-  const auto value = parse_real(given);
+  const std::string& typed = flags.at(flag);
+  const auto value = parse_real(typed);
   if (value && is_allowed(*value)) return *value;
-  refuse(flag, " must be ", range, "; got ", in_quotes(given),
-         given.find(',') == std::string::npos ? "" : " (the decimal mark is a point)");
+  refuse(flag, " must be ", range, "; got ", in_quotes(typed),
+         typed.find(',') == std::string::npos ? "" : " (the decimal mark is a point)");
 }
 
 double arguments::finite(const std::string& flag, double otherwise) const {

@@ -9,34 +9,33 @@
 namespace qgauss::detail {
 namespace {
 
-void check_flags(const arguments& given) {
-  if (given.operands.empty()) refuse("fit needs a FILE");
-  plot_from(given);
-  if (!given.has("--weights")) given.forbid({"--binned", "--observations"}, "without --weights");
-  if (given.has("--binned"))
-    given.forbid({"--lower", "--upper"}, "with --binned, where the outer edges are the limits");
-  if (given.has("--columns"))
-    given.forbid({"--column", "--weights", "--loc", "--scale", "--lower", "--upper"}, "with --columns");
-  if (!given.has("--columns")) given.forbid({"--save-matrix"}, "without --columns");
-  const std::string saved = given.word("--save-matrix");
+void check_flags(const arguments& args) {
+  if (args.operands.empty()) refuse("fit needs a FILE");
+  plot_from(args);
+  if (!args.has("--weights")) args.forbid({"--binned", "--observations"}, "without --weights");
+  if (args.has("--binned")) args.forbid({"--lower", "--upper"}, "with --binned, where the outer edges are the limits");
+  if (args.has("--columns"))
+    args.forbid({"--column", "--weights", "--loc", "--scale", "--lower", "--upper"}, "with --columns");
+  if (!args.has("--columns")) args.forbid({"--save-matrix"}, "without --columns");
+  const std::string saved = args.word("--save-matrix");
   if (!saved.empty() && !exists(directory_of(saved))) fail_on("create", saved);
-  if (std::error_code ignored; std::filesystem::equivalent(saved, given.operands.front(), ignored))
+  if (std::error_code ignored; std::filesystem::equivalent(saved, args.operands.front(), ignored))
     refuse("--save-matrix would replace the data, ", in_quotes(saved));
 }
 
-fit_options options_from(const arguments& given, const std::optional<metadata>& about) {
-  const parameters stated = law_from(given, parameters{});
+fit_options options_from(const arguments& args, const std::optional<metadata>& about) {
+  const parameters stated = law_from(args, parameters{});
   fit_options options;
-  if (names_q(given)) options.q = stated.q;
-  if (given.has("--loc")) options.loc = stated.loc;
-  if (given.has("--scale")) options.scale = stated.scale;
-  if (given.has("--q-min")) options.q_min = given.finite("--q-min", 0);
-  if (given.has("--q-max")) options.q_max = given.finite("--q-max", 0);
-  options.threads = static_cast<int>(given.count("--threads", 0, 1, 4096));
-  if (given.has("--observations")) options.observations = given.positive("--observations", 0);
-  sequence limits = about && !given.has("--columns") && !given.has("--binned") ? sequence(about->source) : sequence{};
-  const bool is_recorded = is_truncated(limits) && !(given.has("--lower") && given.has("--upper"));
-  truncation_from(given, limits);
+  if (names_q(args)) options.q = stated.q;
+  if (args.has("--loc")) options.loc = stated.loc;
+  if (args.has("--scale")) options.scale = stated.scale;
+  if (args.has("--q-min")) options.q_min = args.finite("--q-min", 0);
+  if (args.has("--q-max")) options.q_max = args.finite("--q-max", 0);
+  options.threads = static_cast<int>(args.count("--threads", 0, 1, 4096));
+  if (args.has("--observations")) options.observations = args.positive("--observations", 0);
+  sequence limits = about && !args.has("--columns") && !args.has("--binned") ? sequence(about->source) : sequence{};
+  const bool is_recorded = is_truncated(limits) && !(args.has("--lower") && args.has("--upper"));
+  truncation_from(args, limits);
   if (is_recorded)
     tell(text("note: by its .json, the file was truncated to [", limits.lower, ", ", limits.upper,
               "], and so is the fitted law"));
@@ -135,29 +134,29 @@ std::string as_table(const fit_result& found, const observations& data) {
   return text(out, count_in_words(data), ", log-likelihood ", fixed(found.log_likelihood, 3), "\n");
 }
 
-void fit_file(const arguments& given) {
-  check_flags(given);
-  const std::string& path = given.operands.front();
+void fit_file(const arguments& args) {
+  check_flags(args);
+  const std::string& path = args.operands.front();
   const std::optional<metadata> about = metadata_beside(path);
-  const fit_options options = options_from(given, still_describes(about, path) ? about : std::nullopt);
-  sample_table table = read_for_fit(given, about);
-  if (given.has("--columns")) return fit_columns(given, table, options);
-  const observations data = observations_from(given, std::move(table), options);
+  const fit_options options = options_from(args, still_describes(about, path) ? about : std::nullopt);
+  sample_table table = read_for_fit(args, about);
+  if (args.has("--columns")) return fit_columns(args, table, options);
+  const observations data = observations_from(args, std::move(table), options);
   const fit_result found = estimate_parameters(data, options);
   tell_caveats(found, data, options);
-  if (given.has("--plot")) {
+  if (args.has("--plot")) {
     const parameters& law = found.law;
     const std::string title = text(path, ": ", count_in_words(data), ", fitted by q = ", shown(law.q, 4),
                                    ", loc = ", shown(law.loc, 4), ", scale = ", shown(law.scale, 4));
-    write_whole(plot_from(given), fit_plot(title, to_plot(data, law)));
+    write_whole(plot_from(args), comparison_plot(title, to_plot(data, law)));
   }
-  print(given.has("--json") ? as_json(found, data) : as_table(found, data));
+  print(args.has("--json") ? as_json(found, data) : as_table(found, data));
 }
 
 // The library's messages name its own options.
-int fit(const arguments& given) {
+int fit(const arguments& args) {
   try {
-    fit_file(given);
+    fit_file(args);
   } catch (const std::invalid_argument& problem) {
     std::string message = problem.what();
     for (const auto& [option, name] : {std::pair{"q_min", "--q-min"}, {"q_max", "--q-max"}}) {

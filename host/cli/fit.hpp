@@ -7,10 +7,10 @@
 namespace qgauss::detail {
 
 // These note on stderr what they take the FILE for.
-sample_table read_for_fit(const arguments& given, const std::optional<metadata>& about);
-observations observations_from(const arguments& given, sample_table table, const fit_options& options);
+sample_table read_for_fit(const arguments& args, const std::optional<metadata>& about);
+observations observations_from(const arguments& args, sample_table table, const fit_options& options);
 
 // Prints the result.
-void fit_columns(const arguments& given, const sample_table& table, const fit_options& options);
+void fit_columns(const arguments& args, const sample_table& table, const fit_options& options);
 
 }  // namespace qgauss::detail

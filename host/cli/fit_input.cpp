@@ -122,33 +122,33 @@ observations binned(std::vector<double> centres, std::vector<double> counts, con
 
 }  // namespace
 
-sample_table read_for_fit(const arguments& given, const std::optional<metadata>& about) {
-  read_options options = read_options_from(given, about);
-  if (given.has("--columns")) {
+sample_table read_for_fit(const arguments& args, const std::optional<metadata>& about) {
+  read_options options = read_options_from(args, about);
+  if (args.has("--columns")) {
     options.columns =
-        given.word("--columns") == "all" ? std::vector<std::string>{} : split_at(',', given.word("--columns"));
+        args.word("--columns") == "all" ? std::vector<std::string>{} : split_at(',', args.word("--columns"));
     for (std::string& name : options.columns) name = trimmed(name);
     if (std::count(options.columns.begin(), options.columns.end(), "") != 0)
       refuse("--columns must be all, or a list such as a,b,c");
-  } else if (options.raw_width > 1 && !given.has("--column")) {
+  } else if (options.raw_width > 1 && !args.has("--column")) {
     tell(text("note: read column 1 of ", options.raw_width, "; --columns all fits them together"));
   }
-  options.ends_with_weights = given.has("--weights");
-  if (options.ends_with_weights) options.columns.push_back(given.word("--weights"));
+  options.ends_with_weights = args.has("--weights");
+  if (options.ends_with_weights) options.columns.push_back(args.word("--weights"));
   if (options.ends_with_weights && options.columns.back().empty()) refuse("--weights must name a column");
-  sample_table table = read_table(given.operands.front(), options, most_values, true);
+  sample_table table = read_table(args.operands.front(), options, most_values, true);
   for (u64 column = 0; column < table.columns && !options.ends_with_weights; ++column) note_far_repeats(table, column);
   return table;
 }
 
-observations observations_from(const arguments& given, sample_table table, const fit_options& options) {
-  if (!given.has("--weights")) return observations::of_values(std::move(table.values), {}, options);
+observations observations_from(const arguments& args, sample_table table, const fit_options& options) {
+  if (!args.has("--weights")) return observations::of_values(std::move(table.values), {}, options);
   std::vector<double> values, weights;
   for (u64 i = 0; i < table.values.size(); i += 2) {
     values.push_back(table.values[i]);
     weights.push_back(table.values[i + 1]);
   }
-  return given.has("--binned") ? binned(values, weights, options) : observations::of_values(values, weights, options);
+  return args.has("--binned") ? binned(values, weights, options) : observations::of_values(values, weights, options);
 }
 
 }  // namespace qgauss::detail

@@ -21,9 +21,9 @@ std::vector<std::vector<double>> rows_of(const std::vector<double>& matrix, u64 
 // The npy format, or every digit as text.
 std::string matrix_file(const std::string& path, const std::vector<double>& matrix, u64 size) {
   if (format_by_extension(path) == file_format::npy) {
-    recipe shape;
-    shape.dim = static_cast<unsigned>(size);
-    return file_header(shape, file_format::npy, size) +
+    sample_request layout;
+    layout.dim = static_cast<unsigned>(size);
+    return file_header(layout, file_format::npy, size) +
            std::string(reinterpret_cast<const char*>(matrix.data()), matrix.size() * sizeof(double));
   }
   std::string out;
@@ -62,8 +62,9 @@ std::string plot_of(const std::string& subject, const vector_fit_result& found, 
   for (u64 j = 0; j < std::min(size, most_panels); ++j) {
     std::vector<double> column(n);
     for (u64 i = 0; i < n; ++i) column[i] = table.values[i * size + j];
-    const parameters own{found.q, found.loc[j], std::sqrt(found.scale_matrix[j * (size + 1)])};
-    panels.push_back(density_panel("Column " + table.names[j], to_plot(observations::of_values(column, {}, {}), own)));
+    const parameters marginal{found.q, found.loc[j], std::sqrt(found.scale_matrix[j * (size + 1)])};
+    panels.push_back(
+        density_panel("Column " + table.names[j], to_plot(observations::of_values(column, {}, {}), marginal)));
   }
   return to_svg(text(subject, ": ", n, " rows, fitted by q = ", shown(found.q, 4)), panels,
                 std::min<u64>(panels.size(), 3));
@@ -71,14 +72,14 @@ std::string plot_of(const std::string& subject, const vector_fit_result& found, 
 
 }  // namespace
 
-void fit_columns(const arguments& given, const sample_table& table, const fit_options& options) {
+void fit_columns(const arguments& args, const sample_table& table, const fit_options& options) {
   const auto size = static_cast<u32>(table.columns);
   const vector_fit_result found = estimate_vectors(table.values.data(), table.values.size() / size, size, options, 1);
   if (found.is_q_on_bound) tell(text("note: q is on its bound, ", found.q));
-  if (const std::string path = given.word("--save-matrix"); !path.empty())
+  if (const std::string path = args.word("--save-matrix"); !path.empty())
     write_whole(path, matrix_file(path, found.scale_matrix, size));
-  if (given.has("--plot")) write_whole(plot_from(given), plot_of(given.operands.front(), found, table));
-  print(given.has("--json") ? as_json(found, table) : as_table(found, table));
+  if (args.has("--plot")) write_whole(plot_from(args), plot_of(args.operands.front(), found, table));
+  print(args.has("--json") ? as_json(found, table) : as_table(found, table));
 }
 
 }  // namespace qgauss::detail

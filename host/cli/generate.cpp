@@ -15,15 +15,15 @@
 namespace qgauss::detail {
 namespace {
 
-file_format format_from(const arguments& given, const std::string& path, dtype type) {
+file_format format_from(const arguments& args, const std::string& path, dtype type) {
   const std::optional<file_format> implied = format_by_extension(path);
   const std::string extension = extension_of(path);
-  if (!given.has("--format") && !implied && !extension.empty() && !is_stream(path)) {
+  if (!args.has("--format") && !implied && !extension.empty() && !is_stream(path)) {
     refuse("-o has the unknown extension ", in_quotes(extension), "; use .npy, .csv, .txt or .raw, or give --format");
   }
-  const file_format format = given.choice("--format", format_names, implied.value_or(file_format::text));
+  const file_format format = args.choice("--format", format_names, implied.value_or(file_format::text));
   if (implied == file_format::npy && format != file_format::npy)
-    refuse("--format ", given.word("--format"), " contradicts the .npy of -o");
+    refuse("--format ", args.word("--format"), " contradicts the .npy of -o");
   if (extension == (type == dtype::f32 ? ".f64" : ".f32"))
     refuse("--dtype ", name_of(type, dtype_names), " contradicts the ", extension, " of -o");
   if (is_binary(format) && path == "-" && isatty(STDOUT_FILENO) != 0) {
@@ -32,9 +32,9 @@ file_format format_from(const arguments& given, const std::string& path, dtype t
   return format;
 }
 
-row_range shard_from(const arguments& given, const recipe& of, row_range rows) {
-  if (!given.has("--shard")) return rows;
-  const std::string word = given.word("--shard");
+row_range shard_from(const arguments& args, const sample_request& of, row_range rows) {
+  if (!args.has("--shard")) return rows;
+  const std::string word = args.word("--shard");
   const std::size_t slash = word.find('/');
   const auto index = parse_count(word.substr(0, slash));
   const auto parts = slash == std::string::npos ? std::nullopt : parse_count(word.substr(slash + 1));
@@ -42,7 +42,7 @@ row_range shard_from(const arguments& given, const recipe& of, row_range rows) {
   return share_of(rows, *index, *parts, block_rows(of));
 }
 
-void warn_of_dependence(const recipe& of) {
+void warn_of_dependence(const sample_request& of) {
   const double radius_bits = static_cast<double>(of.maps.iterations) * std::log2(static_cast<double>(of.maps.order));
   if (of.engine == method::exact && (of.maps.degree < (u64{1} << 32) || radius_bits < 32)) {
     tell(
@@ -51,7 +51,7 @@ void warn_of_dependence(const recipe& of) {
   }
 }
 
-void warn_of_overflow(const recipe& of, u64 rows) {
+void warn_of_overflow(const sample_request& of, u64 rows) {
   const double values = static_cast<double>(rows) * static_cast<double>(of.width());
   const double in_doubles = values * overflow_probability<double>(of);
   const double expected = of.type == dtype::f32 ? values * overflow_probability<float>(of) : in_doubles;
@@ -63,62 +63,62 @@ void warn_of_overflow(const recipe& of, u64 rows) {
 }
 
 // The rows tested are the run's own first ones.
-bool passes_checks(const run_request& request) {
-  const recipe& source = request.about.source;
+bool passes_checks(const run_setup& setup) {
+  const sample_request& source = setup.about.source;
   bool holds = true;
   std::string found;
   if (source.engine != method::gbmm) {
-    const exponents measured = measure_exponents(source, request.where);
+    const exponents measured = measure_exponents(source, setup.where);
     holds = measured.holds();
     found = text("Lyapunov exponents ", shown(measured.radius.measured, 5), " and ", shown(measured.angle.measured, 5),
                  " (expected ", shown(measured.radius.expected, 5), " and ", shown(measured.angle.expected, 5), "), ");
   }
   const u64 rows = greater<u64>(100000 / source.width(), 100);
-  test_request test;
-  test.rows = {lesser(request.about.rows.first, 0 - rows), rows};
-  test.where = request.where;
+  test_setup test;
+  test.rows = {lesser(setup.about.rows.first, 0 - rows), rows};
+  test.where = setup.where;
   // The engine is checked on the isotropic vectors, which any geometry then only moves.
-  recipe isotropic = source;
+  sample_request isotropic = source;
   isotropic.geometry = nullptr;
-  const double p_value = test_generated(isotropic, request.starts, test).p_value;
+  const double p_value = test_generated(isotropic, setup.starts, test).p_value;
   holds = holds && p_value >= 1e-4;
-  if (!holds || !request.is_quiet)
+  if (!holds || !setup.is_quiet)
     tell(text("check ", holds ? "passed" : "failed", ": ", found, "fit p = ", shown(p_value, 3)));
   return holds;
 }
 
-int generate(const arguments& given) {
-  run_request request;
-  metadata& about = request.about;
-  about.source = recipe_from(given);
-  about.rows = shard_from(given, about.source, rows_from(given));
-  request.path = given.word("-o", "-");
-  about.format = format_from(given, request.path, about.source.type);
-  request.policy = {given.has("--force"), given.has("--resume"), draws_seed(given)};
-  request.is_quiet = given.has("--quiet");
-  if (is_stream(request.path)) given.forbid({"--resume"}, "without -o and a regular file");
-  if (given.has("--shard") && draws_seed(given))
+int generate(const arguments& args) {
+  run_setup setup;
+  metadata& about = setup.about;
+  about.source = request_from(args);
+  about.rows = shard_from(args, about.source, rows_from(args));
+  setup.path = args.word("-o", "-");
+  about.format = format_from(args, setup.path, about.source.type);
+  setup.policy = {args.has("--force"), args.has("--resume"), draws_seed(args)};
+  setup.is_quiet = args.has("--quiet");
+  if (is_stream(setup.path)) args.forbid({"--resume"}, "without -o and a regular file");
+  if (args.has("--shard") && draws_seed(args))
     refuse("--shard needs --seed, so that all the shards are of one sequence");
 
-  const named_values place{{"-o", json_string(std::filesystem::absolute(request.path).lexically_normal())}};
+  const named_values output{{"-o", json_string(std::filesystem::absolute(setup.path).lexically_normal())}};
   cluster* const ranks =
-      given.has("--shard") ? nullptr : join_ranks("generate", given, about, place, {"--force", "--resume", "--check"});
-  if (ranks != nullptr && (is_stream(request.path) || !is_binary(about.format)))
+      args.has("--shard") ? nullptr : join_ranks("generate", args, about, output, {"--force", "--resume", "--check"});
+  if (ranks != nullptr && (is_stream(setup.path) || !is_binary(about.format)))
     refuse("under MPI, -o must name an npy or raw file; or ", how_to_run_alone);
-  request.where = placement_from(given, drawing(about.source, about.rows.count), ranks);
-  request.starts = starts_from(given, about.source);
-  check_devices(about.source, request.starts, about.rows, request.where);
+  setup.where = placement_from(args, drawing(about.source, about.rows.count), ranks);
+  setup.starts = starts_from(args, about.source);
+  check_devices(about.source, setup.starts, about.rows, setup.where);
   std::vector<u64> failed_checks{0};
   if (ranks == nullptr || ranks->rank() == 0) {
     warn_of_dependence(about.source);
     warn_of_overflow(about.source, about.rows.count);
     if (const std::string words = coarseness_warning(about.source, about.source.type); !words.empty())
       tell("warning: " + words);
-    if (given.has("--check") && !passes_checks(request)) failed_checks[0] = 1;
+    if (args.has("--check") && !passes_checks(setup)) failed_checks[0] = 1;
   }
   if (ranks != nullptr) ranks->sum(failed_checks);
   if (failed_checks[0] != 0) return exit_check_failed;
-  write_run(request, ranks);
+  write_run(setup, ranks);
   return 0;
 }
 
@@ -127,7 +127,7 @@ int generate(const arguments& given) {
 command generate_command() {
   return {"generate",
           "Draw samples",
-          recipe_flags(
+          request_flags(
               in_group("Output", {{"-o,--output", "FILE", "Where to write (default: stdout); FILE.json describes it"},
                                   {"--format", "text|csv|raw|npy", "The format (default: by the extension, else text)"},
                                   {"--force", nullptr, "Replace FILE, once the new one is whole"},

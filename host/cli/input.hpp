@@ -28,8 +28,8 @@ inline bool still_describes(const std::optional<metadata>& about, const std::str
   return about && file::to_read(path).size() == about->bytes;
 }
 
-inline read_options read_options_from(const arguments& given, const std::optional<metadata>& about) {
-  const std::string& path = given.operands.front();
+inline read_options read_options_from(const arguments& args, const std::optional<metadata>& about) {
+  const std::string& path = args.operands.front();
   read_options options;
   if (still_describes(about, path)) {
     options = {
@@ -37,15 +37,15 @@ inline read_options read_options_from(const arguments& given, const std::optiona
   } else if (about) {
     tell(text("note: ", in_quotes(path), " has changed since its .json was written"));
   }
-  if (given.has("--format")) options.format = given.choice("--format", format_names, file_format::text);
-  if (given.has("--dtype")) options.type = given.choice("--dtype", dtype_names, dtype::f64);
-  if (given.has("--column")) options.columns = {given.word("--column")};
-  options.table = table_options_from(given, options.table);
+  if (args.has("--format")) options.format = args.choice("--format", format_names, file_format::text);
+  if (args.has("--dtype")) options.type = args.choice("--dtype", dtype_names, dtype::f64);
+  if (args.has("--column")) options.columns = {args.word("--column")};
+  options.table = table_options_from(args, options.table);
   return options;
 }
 
-inline std::unique_ptr<sample_reader> open_input(const arguments& given, const std::optional<metadata>& about) {
-  return open_samples(given.operands.front(), read_options_from(given, about));
+inline std::unique_ptr<sample_reader> open_input(const arguments& args, const std::optional<metadata>& about) {
+  return open_samples(args.operands.front(), read_options_from(args, about));
 }
 
 inline std::string verdict_line(double p_value, double alpha) {

@@ -6,22 +6,22 @@ namespace qgauss::detail {
 namespace {
 
 // Nothing is printed until all the input has been read, so a bad line leaves no partial output.
-int print_values(const arguments& given, law_function function, bool takes_chance) {
-  const parameters of = law_from(given);
+int print_values(const arguments& args, law_function function, bool takes_chance) {
+  const parameters of = law_from(args);
   std::vector<double> values;
   const auto add = [&](double x, const auto& where) {
     if (takes_chance && !(x >= 0 && x <= 1)) refuse(where(), "P must be from 0 to 1; got ", x);
     values.push_back(x);
   };
-  if (given.operands.empty() || given.operands == std::vector<std::string>{"-"}) {
-    table_options options = table_options_from(given);
+  if (args.operands.empty() || args.operands == std::vector<std::string>{"-"}) {
+    table_options options = table_options_from(args);
     options.is_bare_list = options.keeps_totals = true;
     table_reader table(file::to_read("-"), {}, options);
     if (table.columns().width() > 1)
       refuse("standard input must have one value a line, and it has ", table.columns().width());
     while (table.next_row()) add(table.number(0), [&] { return table.where() + ": "; });
   } else {
-    for (const std::string& word : given.operands) {
+    for (const std::string& word : args.operands) {
       const std::optional<double> x = parse_real(word);
       if (!x) refuse(takes_chance ? "P" : "X", " must be a number; got ", in_quotes(word));
       add(*x, [] { return ""; });
@@ -38,7 +38,7 @@ command law_command(const char* name, const char* help, law_function function, b
   return {name,
           help,
           law_flags() + flag_list{decimal_flag},
-          [function, takes_chance](const arguments& given) { return print_values(given, function, takes_chance); },
+          [function, takes_chance](const arguments& args) { return print_values(args, function, takes_chance); },
           {takes_chance ? "P" : "X", nullptr, "Values (default: one a line from standard input)"},
           true};
 }

@@ -8,19 +8,19 @@
 namespace qgauss::detail {
 namespace {
 
-int lyapunov(const arguments& given) {
-  recipe source;
-  source.law = law_from(given, parameters{1.5});
-  engine_from(given, source);
-  const u64 orbits = given.count("--orbits", 1024, 1, 10000000);
+int lyapunov(const arguments& args) {
+  sample_request source;
+  source.law = law_from(args, parameters{1.5});
+  engine_from(args, source);
+  const u64 orbits = args.count("--orbits", 1024, 1, 10000000);
   const exponents found =
-      measure_exponents(source, placement_from(given, drawing(source, orbits * steps_an_orbit)), orbits);
-  tell_drawn_seed(given, source);
+      measure_exponents(source, placement_from(args, drawing(source, orbits * steps_an_orbit)), orbits);
+  tell_drawn_seed(args, source);
   if (found.iterations_followed < source.maps.iterations) {
     tell(text("note: a whole step would wrap any neighbour around, so ", found.iterations_followed,
               " of its tent maps were followed and the result scaled"));
   }
-  if (given.has("--json")) {
+  if (args.has("--json")) {
     const auto part = [](const exponent& of) {
       return json_report().add("measured", of.measured).add("expected", of.expected);
     };

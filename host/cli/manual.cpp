@@ -106,8 +106,8 @@ std::string zsh_completion(const std::vector<command>& all) {
 }  // namespace
 
 std::vector<command> describing_commands(const std::vector<command>& all) {
-  const auto complete = [&all](const arguments& given) {
-    const std::string shell = joined(given.operands, " ");
+  const auto complete = [&all](const arguments& args) {
+    const std::string shell = joined(args.operands, " ");
     if (shell != "bash" && shell != "zsh") refuse("completion needs a SHELL: bash or zsh");
     print((shell == "bash" ? bash_completion : zsh_completion)(all));
     return 0;

@@ -21,8 +21,8 @@ template <class Work> auto naming_flags(const Work& work) {
   }
 }
 
-std::vector<point> read_points(const std::string& path, double q, const arguments& given) {
-  table_reader table(file::to_read(path), {}, table_options_from(given));
+std::vector<point> read_points(const std::string& path, double q, const arguments& args) {
+  table_reader table(file::to_read(path), {}, table_options_from(args));
   const std::size_t first = table.columns().has_row_names() ? 1 : 0;
   const std::size_t v0 = table.columns().column_named("v0").value_or(first),
                     z0 = table.columns().column_named("z0").value_or(first + 1);
@@ -59,28 +59,28 @@ flag_list law_flags() {
                               {"--temperature", "T", "The width of generalized annealing's visiting law"}});
 }
 
-bool names_q(const arguments& given) { return given.has("--q") || given.has("--nu") || given.has("--kappa"); }
+bool names_q(const arguments& args) { return args.has("--q") || args.has("--nu") || args.has("--kappa"); }
 
-parameters law_from(const arguments& given, const std::optional<parameters>& otherwise) {
-  given.allow_one_of({"--q", "--nu", "--kappa"});
-  given.allow_one_of({"--scale", "--beta", "--std", "--thermal-speed", "--temperature"});
-  if (!names_q(given) && !otherwise) refuse("--q is required (or --nu, or --kappa)");
-  if (!given.has("--kappa")) given.forbid({"--thermal-speed"}, "without --kappa");
+parameters law_from(const arguments& args, const std::optional<parameters>& otherwise) {
+  args.allow_one_of({"--q", "--nu", "--kappa"});
+  args.allow_one_of({"--scale", "--beta", "--std", "--thermal-speed", "--temperature"});
+  if (!names_q(args) && !otherwise) refuse("--q is required (or --nu, or --kappa)");
+  if (!args.has("--kappa")) args.forbid({"--thermal-speed"}, "without --kappa");
 
   parameters law = otherwise.value_or(parameters{});
-  law.q = given.real("--q", law.q, "a finite number below 3", [](double q) { return is_finite(q) && q < 3; });
-  if (given.has("--nu"))
+  law.q = args.real("--q", law.q, "a finite number below 3", [](double q) { return is_finite(q) && q < 3; });
+  if (args.has("--nu"))
     law.q =
-        student_t(given.real("--nu", 0, "above 0 (at least 1e-15), or inf", [](double nu) { return nu >= 1e-15; })).q;
-  if (given.has("--kappa")) {
+        student_t(args.real("--nu", 0, "above 0 (at least 1e-15), or inf", [](double nu) { return nu >= 1e-15; })).q;
+  if (args.has("--kappa")) {
     const double index =
-        given.real("--kappa", 0, "above 0.5, or inf", [](double value) { return 1 + 1 / value < 3 && value > 0; });
-    law = kappa(index, given.positive("--thermal-speed", 1), law.loc);
+        args.real("--kappa", 0, "above 0.5, or inf", [](double value) { return 1 + 1 / value < 3 && value > 0; });
+    law = kappa(index, args.positive("--thermal-speed", 1), law.loc);
   }
-  law.loc = given.finite("--loc", law.loc);
-  law.scale = given.positive("--scale", law.scale);
-  const double beta = given.positive("--beta", 0), sigma = given.positive("--std", 0),
-               temperature = given.positive("--temperature", 0);
+  law.loc = args.finite("--loc", law.loc);
+  law.scale = args.positive("--scale", law.scale);
+  const double beta = args.positive("--beta", 0), sigma = args.positive("--std", 0),
+               temperature = args.positive("--temperature", 0);
   return naming_flags([&] {
     if (beta > 0) law = tsallis(law.q, beta, law.loc);
     if (sigma > 0) law = with_std(law.q, sigma, law.loc);
@@ -96,9 +96,9 @@ flag_list truncation_flags() {
   return in_group("The law", {{"--lower", "A", "Truncate below A"}, {"--upper", "B", "Truncate above B"}});
 }
 
-void truncation_from(const arguments& given, sequence& into) {
-  into.lower = given.real("--lower", into.lower, "a number", [](double) { return true; });
-  into.upper = given.real("--upper", into.upper, "a number", [](double) { return true; });
+void truncation_from(const arguments& args, sequence& into) {
+  into.lower = args.real("--lower", into.lower, "a number", [](double) { return true; });
+  into.upper = args.real("--upper", into.upper, "a number", [](double) { return true; });
   if (!(into.lower < into.upper)) refuse("--lower must be below --upper");
 }
 
@@ -111,35 +111,35 @@ flag_list engine_flags() {
                                  {"--iterations", "C", "Tent maps a step, c, from 1"}});
 }
 
-bool draws_seed(const arguments& given) { return !given.has("--seed") && !given.has("--v0") && !given.has("--points"); }
+bool draws_seed(const arguments& args) { return !args.has("--seed") && !args.has("--v0") && !args.has("--points"); }
 
-void tell_drawn_seed(const arguments& given, const recipe& of) {
-  if (draws_seed(given)) tell(text("seed ", of.seed));
+void tell_drawn_seed(const arguments& args, const sample_request& of) {
+  if (draws_seed(args)) tell(text("seed ", of.seed));
 }
 
-void engine_from(const arguments& given, recipe& into) {
-  into.engine = given.choice("--engine", method_names, method::exact);
+void engine_from(const arguments& args, sample_request& into) {
+  into.engine = args.choice("--engine", method_names, method::exact);
   if (into.engine == method::gbmm) {
-    given.forbid({"--degree", "--order", "--iterations", "--v0", "--z0", "--points"},
-                 "with --engine gbmm, which has no maps");
+    args.forbid({"--degree", "--order", "--iterations", "--v0", "--z0", "--points"},
+                "with --engine gbmm, which has no maps");
   }
   if (into.engine == method::ziggurat) {
-    given.forbid({"--degree", "--order", "--iterations", "--v0", "--z0", "--points"},
-                 "with --engine ziggurat, which reads a seed's default orbits");
+    args.forbid({"--degree", "--order", "--iterations", "--v0", "--z0", "--points"},
+                "with --engine ziggurat, which reads a seed's default orbits");
   }
   const maps usual = into.engine == method::paper ? appendix_maps : maps{};
-  into.maps = {given.count("--degree", usual.degree, 2), given.count("--order", usual.order, 2),
-               given.count("--iterations", usual.iterations, 1,
-                           into.engine == method::paper ? most_paper_iterations : UINT64_MAX)};
-  into.seed = given.count("--seed", 0);
-  if (draws_seed(given)) {
+  into.maps = {args.count("--degree", usual.degree, 2), args.count("--order", usual.order, 2),
+               args.count("--iterations", usual.iterations, 1,
+                          into.engine == method::paper ? most_paper_iterations : UINT64_MAX)};
+  into.seed = args.count("--seed", 0);
+  if (draws_seed(args)) {
     // 53 bits, so that any JSON reader keeps it whole.
     std::random_device entropy;
     into.seed = joined(entropy(), entropy()) >> 11;
   }
 }
 
-flag_list recipe_flags(const flag_list& own) {
+flag_list request_flags(const flag_list& command_flags) {
   return law_flags() + truncation_flags() +
          in_group("Rows",
                   {{"-n", "N", "How many: 1000000, 1e6, 1M or 2^20"},
@@ -156,35 +156,35 @@ flag_list recipe_flags(const flag_list& own) {
                    {"--z0", "Z", "Above 0, and inside the standard support"},
                    {"--points", "FILE", "Lines of v0 and z0: an orbit and a column for each"},
                    {"--fast", nullptr, "f32 on a GPU's special-function units, with a looser error bound"}}) +
-         own + table_flags();
+         command_flags + table_flags();
 }
 
-recipe recipe_from(const arguments& given) {
-  given.allow_one_of({"--seed", "--points", "--v0"});
-  given.allow_one_of({"--pairs", "--dim"});
-  if (given.has("--v0") != given.has("--z0")) refuse("--v0 and --z0 must be given together");
-  recipe made;
-  made.dim = static_cast<unsigned>(given.count("--dim", given.has("--pairs") ? 2 : 1, 1, widest_row));
-  names_geometry(given) ? geometry_from(given, made) : static_cast<void>(made.law = law_from(given));
-  made.type = given.choice("--dtype", dtype_names, dtype::f64);
-  if (made.dim > 1) given.forbid({"--lower", "--upper"}, "with --pairs or --dim");
-  truncation_from(given, made);
-  engine_from(given, made);
-  made.fast = given.has("--fast");
-  if (made.fast) {
-    given.forbid({"--pairs", "--dim", "--lower", "--upper", "--degree", "--order", "--iterations", "--v0", "--points"},
-                 "with --fast");
-    if (made.type != dtype::f32 || made.engine != method::exact)
+sample_request request_from(const arguments& args) {
+  args.allow_one_of({"--seed", "--points", "--v0"});
+  args.allow_one_of({"--pairs", "--dim"});
+  if (args.has("--v0") != args.has("--z0")) refuse("--v0 and --z0 must be given together");
+  sample_request request;
+  request.dim = static_cast<unsigned>(args.count("--dim", args.has("--pairs") ? 2 : 1, 1, widest_row));
+  names_geometry(args) ? geometry_from(args, request) : static_cast<void>(request.law = law_from(args));
+  request.type = args.choice("--dtype", dtype_names, dtype::f64);
+  if (request.dim > 1) args.forbid({"--lower", "--upper"}, "with --pairs or --dim");
+  truncation_from(args, request);
+  engine_from(args, request);
+  request.fast = args.has("--fast");
+  if (request.fast) {
+    args.forbid({"--pairs", "--dim", "--lower", "--upper", "--degree", "--order", "--iterations", "--v0", "--points"},
+                "with --fast");
+    if (request.type != dtype::f32 || request.engine != method::exact)
       refuse("--fast needs --dtype f32 and the exact engine");
   }
-  if (given.has("--v0")) made.points = {{given.finite("--v0", 0), given.finite("--z0", 0)}};
-  if (given.has("--points")) made.points = read_points(given.word("--points"), made.law.q, given);
-  naming_flags([&] { check_recipe(made); });
-  return made;
+  if (args.has("--v0")) request.points = {{args.finite("--v0", 0), args.finite("--z0", 0)}};
+  if (args.has("--points")) request.points = read_points(args.word("--points"), request.law.q, args);
+  naming_flags([&] { check_request_fields(request); });
+  return request;
 }
 
-std::vector<state> starts_from(const arguments& given, const recipe& of) {
-  std::vector<state> starts = given.has("--v0") ? naming_flags([&] { return exact_starts(of); }) : exact_starts(of);
+std::vector<state> starts_from(const arguments& args, const sample_request& of) {
+  std::vector<state> starts = args.has("--v0") ? naming_flags([&] { return exact_starts(of); }) : exact_starts(of);
   const auto odd = std::find_if(starts.begin(), starts.end(), is_near_short_cycle);
   if (odd != starts.end()) {
     const point start = of.points[static_cast<std::size_t>(odd - starts.begin())];
@@ -194,9 +194,9 @@ std::vector<state> starts_from(const arguments& given, const recipe& of) {
   return starts;
 }
 
-row_range rows_from(const arguments& given, u64 repeats, std::optional<u64> otherwise) {
-  if (!otherwise) given.need("-n");
-  const row_range rows{given.count("--offset", 0), given.count("-n", otherwise.value_or(0))};
+row_range rows_from(const arguments& args, u64 repeats, std::optional<u64> otherwise) {
+  if (!otherwise) args.need("-n");
+  const row_range rows{args.count("--offset", 0), args.count("-n", otherwise.value_or(0))};
   const __uint128_t all = static_cast<__uint128_t>(rows.count) * repeats;
   if (all > UINT64_MAX || (all != 0 && all - 1 > ~rows.first))
     refuse("--offset plus -n", repeats > 1 ? " times --trials" : "", " must be at most 2^64");
@@ -213,27 +213,27 @@ flag_list table_flags() {
                                      {"--keep-totals", nullptr, "Rows such as Total and Mean are data"}});
 }
 
-table_options table_options_from(const arguments& given, table_options otherwise) {
-  given.allow_one_of({"--header", "--no-header"});
-  otherwise.mark = given.choice("--decimal", decimal_names, otherwise.mark);
-  if (given.has("--header") || given.has("--no-header")) otherwise.has_header = given.has("--header");
-  otherwise.skipped_lines = given.count("--skip-rows", 0);
-  otherwise.skips_missing = given.has("--skip-missing");
-  otherwise.missing_code = given.word("--missing");
-  otherwise.keeps_totals = otherwise.keeps_totals || given.has("--keep-totals");
+table_options table_options_from(const arguments& args, table_options otherwise) {
+  args.allow_one_of({"--header", "--no-header"});
+  otherwise.mark = args.choice("--decimal", decimal_names, otherwise.mark);
+  if (args.has("--header") || args.has("--no-header")) otherwise.has_header = args.has("--header");
+  otherwise.skipped_lines = args.count("--skip-rows", 0);
+  otherwise.skips_missing = args.has("--skip-missing");
+  otherwise.missing_code = args.word("--missing");
+  otherwise.keeps_totals = otherwise.keeps_totals || args.has("--keep-totals");
   return otherwise;
 }
 
-std::string plot_from(const arguments& given) {
-  std::string plot = given.word("--plot");
+std::string plot_from(const arguments& args) {
+  std::string plot = args.word("--plot");
   if (!plot.empty() && extension_of(plot) != ".svg") refuse("--plot must name an .svg file; got ", in_quotes(plot));
   if (!plot.empty() && !exists(directory_of(plot))) fail_on("create", plot);
   return plot;
 }
 
-double alpha_from(const arguments& given) {
-  return given.real("--alpha", 0.001, "between 0 and 1, both left out",
-                    [](double alpha) { return alpha > 0 && alpha < 1; });
+double alpha_from(const arguments& args) {
+  return args.real("--alpha", 0.001, "between 0 and 1, both left out",
+                   [](double alpha) { return alpha > 0 && alpha < 1; });
 }
 
 }  // namespace qgauss::detail

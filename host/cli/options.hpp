@@ -11,52 +11,52 @@
 namespace qgauss::detail {
 
 flag_list law_flags();
-bool names_q(const arguments& given);
+bool names_q(const arguments& args);
 // Flags that are not given are taken from `otherwise`; without that, q is required.
-parameters law_from(const arguments& given, const std::optional<parameters>& otherwise = std::nullopt);
+parameters law_from(const arguments& args, const std::optional<parameters>& otherwise = std::nullopt);
 
 flag_list truncation_flags();
 // Sets lower and upper.
-void truncation_from(const arguments& given, sequence& into);
+void truncation_from(const arguments& args, sequence& into);
 
 flag_list engine_flags();
 // Sets the engine, the maps and the seed, which is drawn if none is given.
-void engine_from(const arguments& given, recipe& into);
+void engine_from(const arguments& args, sample_request& into);
 
 // The law, the engine, and all else that decides a run's values.
 // The command's own flags go after the common ones, and before the rare.
-flag_list recipe_flags(const flag_list& own);
-recipe recipe_from(const arguments& given);
-std::vector<state> starts_from(const arguments& given, const recipe& of);
+flag_list request_flags(const flag_list& command_flags);
+sample_request request_from(const arguments& args);
+std::vector<state> starts_from(const arguments& args, const sample_request& of);
 // From -n, which is required unless there is a default, and --offset. There are `repeats` times n rows in all.
-row_range rows_from(const arguments& given, u64 repeats = 1, std::optional<u64> otherwise = std::nullopt);
+row_range rows_from(const arguments& args, u64 repeats = 1, std::optional<u64> otherwise = std::nullopt);
 
-bool draws_seed(const arguments& given);
-void tell_drawn_seed(const arguments& given, const recipe& of);
+bool draws_seed(const arguments& args);
+void tell_drawn_seed(const arguments& args, const sample_request& of);
 
 // Joins the ranks, if there are any. They must agree on the command, the rows and these flags.
-cluster* join_ranks(const char* command_name, const arguments& given, const metadata& about, const named_values& more,
+cluster* join_ranks(const char* command_name, const arguments& args, const metadata& about, const named_values& more,
                     const std::vector<std::string>& flags);
 
 flag_list placement_flags();
 // `auto` takes the CPU for a job that is short, or has too little work for a GPU's threads.
-placement placement_from(const arguments& given, const workload& job, const cluster* ranks = nullptr);
+placement placement_from(const arguments& args, const workload& job, const cluster* ranks = nullptr);
 // Those of the devices that can run now. It warns of each that cannot, and with `just_one` stops at the first that can.
 std::vector<int> working_devices(const std::vector<int>& devices, bool just_one);
 
 inline const flag decimal_flag{"--decimal", "point|comma", "A file's decimal mark, if that is ambiguous"};
 // How to read a table, and what the flags make of `otherwise`.
 flag_list table_flags();
-table_options table_options_from(const arguments& given, table_options otherwise = {});
+table_options table_options_from(const arguments& args, table_options otherwise = {});
 
 inline const flag plot_flag{"--plot", "FILE.svg", "Draw the histogram and the tails against the law"};
 // Empty if there is to be none.
-std::string plot_from(const arguments& given);
+std::string plot_from(const arguments& args);
 
 inline const flag threads_flag{"--threads", "T", "CPU threads (default: all that the process may use)"};
 inline const flag json_flag{"--json", nullptr, "Print the result as JSON"};
 inline const flag quiet_flag{"--quiet", nullptr, "No progress bar and no summary"};
 inline const flag alpha_flag{"--alpha", "A", "The chance of a false alarm (default 0.001)"};
-double alpha_from(const arguments& given);
+double alpha_from(const arguments& args);
 
 }  // namespace qgauss::detail

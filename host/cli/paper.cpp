@@ -12,36 +12,36 @@ namespace qgauss::detail {
 namespace {
 
 std::string draw_samples(u64 seed, const placement& where) {
-  test_request request;
-  request.rows.count = 200000;
-  request.where = where;
-  request.for_plot = true;
+  test_setup setup;
+  setup.rows.count = 200000;
+  setup.where = where;
+  setup.for_plot = true;
   std::vector<panel> panels;
   for (const auto& [q, name] : {std::pair{0., "q = 0: bounded"}, {1., "q = 1: normal"}, {2., "q = 2: heavy tails"}})
-    panels.push_back(density_panel(name, test_generated({{{q}, seed}}, {}, request)));
+    panels.push_back(density_panel(name, test_generated({{{q}, seed}}, {}, setup)));
   return to_svg("200,000 samples against the density", panels, panels.size());
 }
 
-int paper(const arguments& given) {
-  given.need("-o");
-  const u64 n = given.count("-n", 10000, 1, 100000), trials = given.count("--trials", 100, 2, 500);
-  const placement where = placement_from(given, {static_cast<double>(n * trials) * time_for_a_papers_sample});
-  const experiment setup{given.count("--seed", 0), n, trials, where};
-  const std::filesystem::path directory = given.word("-o");
+int paper(const arguments& args) {
+  args.need("-o");
+  const u64 n = args.count("-n", 10000, 1, 100000), trials = args.count("--trials", 100, 2, 500);
+  const placement where = placement_from(args, {static_cast<double>(n * trials) * time_for_a_papers_sample});
+  const experiment setup{args.count("--seed", 0), n, trials, where};
+  const std::filesystem::path directory = args.word("-o");
   std::error_code problem;
   std::filesystem::create_directories(directory, problem);
   if (problem) refuse("-o: cannot make the directory ", in_quotes(directory.string()), ": ", problem.message());
 
   const stopwatch clock;
-  const std::vector<paper_table> tables = compute_tables(setup, !given.has("--quiet"));
+  const std::vector<paper_table> tables = compute_tables(setup, !args.has("--quiet"));
   auto files = draw_figures(tables, setup);
-  files.emplace_back("samples.svg", draw_samples(given.count("--seed", 0), where));
+  files.emplace_back("samples.svg", draw_samples(args.count("--seed", 0), where));
   for (const paper_table& table : tables) {
     files.emplace_back(table.name + ".csv", to_csv(table));
     files.emplace_back(table.name + ".md", to_markdown(table, setup));
   }
   for (const auto& [name, contents] : files) write_whole(directory / name, contents);
-  if (!given.has("--quiet"))
+  if (!args.has("--quiet"))
     tell(text("wrote ", files.size(), " files to ", in_quotes(directory.string()), " in ", fixed(clock.seconds(), 1),
               " s"));
   return 0;

@@ -112,11 +112,11 @@ invocation parse_command_line(const std::vector<command>& commands, std::vector<
     for (const flag& one : described.flags) {
       const auto& values = sub->get_option(key_of(one))->results();
       if (one.value != nullptr && values.size() > 1) refuse(key_of(one), " is given more than once");
-      if (!values.empty()) found.given.flags[key_of(one)] = unhidden(values.front());
+      if (!values.empty()) found.args.flags[key_of(one)] = unhidden(values.front());
     }
     if (described.operand.names != nullptr) {
       for (const std::string& word : sub->get_option(described.operand.names)->results())
-        found.given.operands.push_back(unhidden(word));
+        found.args.operands.push_back(unhidden(word));
     }
     return found;
   }

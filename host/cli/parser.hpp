@@ -6,7 +6,7 @@ namespace qgauss::detail {
 
 struct invocation {
   const command* chosen = nullptr;  // null if help or the version was printed
-  arguments given;
+  arguments args;
 };
 
 invocation parse_command_line(const std::vector<command>& commands, std::vector<std::string> words);

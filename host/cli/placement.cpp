@@ -54,14 +54,14 @@ std::vector<int> working_devices(const std::vector<int>& devices, bool just_one)
   return working;
 }
 
-cluster* join_ranks(const char* command_name, const arguments& given, const metadata& about, const named_values& more,
+cluster* join_ranks(const char* command_name, const arguments& args, const metadata& about, const named_values& more,
                     const std::vector<std::string>& flags) {
   return join_cluster([&] {
     named_values all{{"the release", QGAUSS_VERSION}, {"the command", command_name}};
     for (auto& [name, value] : settings_in_words(about))
-      all.emplace_back(name, name == "seed" && draws_seed(given) ? "drawn" : value);
+      all.emplace_back(name, name == "seed" && draws_seed(args) ? "drawn" : value);
     all.insert(all.end(), more.begin(), more.end());
-    for (const std::string& name : flags) all.emplace_back(name, given.has(name) ? "given" : "not given");
+    for (const std::string& name : flags) all.emplace_back(name, args.has(name) ? "given" : "not given");
     return all;
   });
 }
@@ -73,24 +73,24 @@ flag_list placement_flags() {
                    threads_flag});
 }
 
-placement placement_from(const arguments& given, const workload& job, const cluster* ranks) {
+placement placement_from(const arguments& args, const workload& job, const cluster* ranks) {
   enum class backend : int { automatic, cpu, cuda };
-  const backend asked = given.choice("--backend", std::array{"auto", "cpu", "cuda"}, backend::automatic);
+  const backend asked = args.choice("--backend", std::array{"auto", "cpu", "cuda"}, backend::automatic);
   placement where;
   // Ranks that the launcher did not bind to cores share the machine's.
   const int fair_share = ranks == nullptr ? available_threads()
                                           : static_cast<int>(std::thread::hardware_concurrency()) / ranks->local_size();
   where.threads = static_cast<int>(
-      given.count("--threads", static_cast<u64>(std::clamp(fair_share, 1, available_threads())), 1, 4096));
+      args.count("--threads", static_cast<u64>(std::clamp(fair_share, 1, available_threads())), 1, 4096));
   chosen_instruction_set();
   if (asked == backend::cpu) {
-    given.forbid({"--devices", "--fast"}, "with --backend cpu");
+    args.forbid({"--devices", "--fast"}, "with --backend cpu");
     return where;
   }
-  const char* const asker = asked == backend::cuda   ? "--backend cuda"
-                            : given.has("--devices") ? "--devices"
-                            : given.has("--fast")    ? "--fast"
-                                                     : nullptr;
+  const char* const asker = asked == backend::cuda  ? "--backend cuda"
+                            : args.has("--devices") ? "--devices"
+                            : args.has("--fast")    ? "--fast"
+                                                    : nullptr;
   const int cores = std::min(where.threads, available_threads()) * (ranks == nullptr ? 1 : ranks->size());
   if (asker == nullptr && !suits_a_gpu(job, cores)) return where;
   const cuda::survey& found = cuda::find_devices();
@@ -99,7 +99,7 @@ placement placement_from(const arguments& given, const workload& job, const clus
     return where;
   }
   std::vector<int>& devices = where.devices =
-      devices_from(given.word("--devices", "all"), static_cast<int>(found.devices.size()));
+      devices_from(args.word("--devices", "all"), static_cast<int>(found.devices.size()));
   if (ranks != nullptr)
     std::rotate(devices.begin(), devices.begin() + ranks->local_rank() % static_cast<int>(devices.size()),
                 devices.end());
@@ -107,7 +107,7 @@ placement placement_from(const arguments& given, const workload& job, const clus
     devices = working_devices(devices, true);
     return where;
   }
-  if (ranks != nullptr || !given.has("--devices")) devices.resize(1);
+  if (ranks != nullptr || !args.has("--devices")) devices.resize(1);
   for (const int device : devices) cuda::try_device(device);
   return where;
 }

@@ -19,7 +19,7 @@ int run(const std::vector<std::string>& words) {
                                    bench_command(), selftest_command(), info_command()});
   for (const command& describing : describing_commands(commands)) commands.push_back(describing);
   const invocation asked = parse_command_line(commands, words);
-  const int status = asked.chosen == nullptr ? 0 : asked.chosen->run(asked.given);
+  const int status = asked.chosen == nullptr ? 0 : asked.chosen->run(asked.args);
   if (joined_cluster() != nullptr) joined_cluster()->leave();
   return status;
 }

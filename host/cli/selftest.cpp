@@ -72,7 +72,7 @@ std::string as_text(const named_values& machine, const std::vector<back_end_resu
   return out + (passed ? "PASS\n" : "FAIL\n");
 }
 
-int selftest(const arguments& given) {
+int selftest(const arguments& args) {
   chosen_instruction_set();
   std::vector<back_end_results> all;
   for (const instruction_set& isa : usable_instruction_sets()) all.push_back({"cpu, " + isa.name, check_cpu(isa)});
@@ -81,7 +81,7 @@ int selftest(const arguments& given) {
         {text("cuda device ", gpu.index, ", ", gpu.name, ", sm_", gpu.compute_capability), check_gpu(gpu.index)});
   const bool passed =
       std::all_of(all.begin(), all.end(), [](const back_end_results& one) { return one.failures() == 0; });
-  print(given.has("--json") ? as_json(describe_machine(), all, passed) : as_text(describe_machine(), all, passed));
+  print(args.has("--json") ? as_json(describe_machine(), all, passed) : as_text(describe_machine(), all, passed));
   return passed ? 0 : exit_check_failed;
 }
 

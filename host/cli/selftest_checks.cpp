@@ -19,10 +19,10 @@ namespace {
 
 // Every flag here has a value.
 arguments flags_in(const std::string& line) {
-  arguments given;
+  arguments args;
   std::istringstream words(line);
-  for (std::string name; words >> name;) words >> given.flags[name];
-  return given;
+  for (std::string name; words >> name;) words >> args.flags[name];
+  return args;
 }
 
 std::string compared(u64 found, u64 known) {
@@ -42,9 +42,9 @@ class checker {
       for (const dtype type : {dtype::f32, dtype::f64}) {
         const std::string line = text(known.flags, " --dtype ", name_of(type, dtype_names));
         check(line, [&] {
-          const arguments given = flags_in(line);
-          const recipe source = recipe_from(given);
-          const row_range rows = rows_from(given);
+          const arguments args = flags_in(line);
+          const sample_request source = request_from(args);
+          const row_range rows = rows_from(args);
           const std::vector<state> starts = exact_starts(source);
           generator maker(source, starts, device_, 0, isa_);
           const std::string problem =
@@ -65,12 +65,12 @@ class checker {
       scale[i] = static_cast<double>(i + 1);
       chance[i] = scale[i] / 8192;
     }
-    const row_parameters placed{nullptr, q.data(), scale.data()}, scaled{nullptr, nullptr, scale.data()};
+    const row_parameters shifted_and_scaled{nullptr, q.data(), scale.data()}, scaled{nullptr, nullptr, scale.data()};
     const std::array<std::tuple<row_parameters, unsigned, method>, per_row_known.size()> varied{
-        {{placed, 1, method::exact},
+        {{shifted_and_scaled, 1, method::exact},
          {{q.data()}, 1, method::exact},
          {scaled, 3, method::exact},
-         {placed, 1, method::ziggurat},
+         {shifted_and_scaled, 1, method::ziggurat},
          {scaled, 3, method::ziggurat}}};
     for (std::size_t i = 0; i < varied.size(); ++i) {
       sequence from{{1.5}, 42};
@@ -88,9 +88,9 @@ class checker {
         const parameters law{1.5, 0.25, 0.03125};
         const row_parameters each{index % 2 == 0 ? nullptr : q.data()};
         sum += checksum_of<double>(count, [&](double* out) {
-          device_ == on_cpu
-              ? cpu::evaluate({function, tabled_law(make_law_shape(law)), each, chance.data(), out}, count, 0, *isa_)
-              : evaluate_on_device(function, law, on_device.get(), count, out, each);
+          device_ == on_cpu ? cpu::evaluate({function, tabled_law(make_law_constants(law)), each, chance.data(), out},
+                                            count, 0, *isa_)
+                            : evaluate_on_device(function, law, on_device.get(), count, out, each);
         });
       }
       return compared(sum, functions_known.checksum);
@@ -115,13 +115,13 @@ class checker {
     const placement where{device_ == on_cpu ? std::vector<int>{} : std::vector<int>{device_}, 2};
     for (const known_test& known : tests_known) {
       check(text("test ", known.flags, known.by_histogram ? " --histogram" : ""), [&] {
-        const arguments given = flags_in(known.flags);
-        test_request request;
-        request.rows = rows_from(given);
-        request.trials = given.count("--trials", 1);
+        const arguments args = flags_in(known.flags);
+        test_setup request;
+        request.rows = rows_from(args);
+        request.trials = args.count("--trials", 1);
         request.by_histogram = known.by_histogram;
         request.where = where;
-        const test_result found = test_generated(recipe_from(given), {}, request);
+        const test_result found = test_generated(request_from(args), {}, request);
         return compared("D", found.ks.statistic, known.ks) + compared("A^2", found.ad.statistic, known.ad) +
                compared("tails' p", found.tails_p_value, known.tails_p_value);
       });
@@ -129,7 +129,7 @@ class checker {
     for (const std::string engine : {"exact", "paper"}) {
       check("lyapunov --engine " + engine, [&] {
         const exponents found =
-            measure_exponents(recipe_from(flags_in("--q 1.5 --seed 42 --engine " + engine)), where, 64);
+            measure_exponents(request_from(flags_in("--q 1.5 --seed 42 --engine " + engine)), where, 64);
         return found.holds() ? "" : text("exponents ", found.radius.measured, " and ", found.angle.measured);
       });
     }
@@ -139,7 +139,7 @@ class checker {
     for (const char* const q : {"-1", "1", "1.05", "1.5", "2.9"}) {
       const std::string line = text("--q ", q, " --dtype f32 --seed 42");
       check(line + " --fast", [&] {
-        recipe source = recipe_from(flags_in(line));
+        sample_request source = request_from(flags_in(line));
         source.fast = true;
         return difference_from_cpu(source, {}, {2000, 20000}, device_);
       });

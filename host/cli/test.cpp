@@ -26,11 +26,11 @@ struct tested {
 };
 
 // With one vector a row, and no column picked, a test looks at the whole vector.
-void add_vector_checks(tested& run, const arguments& given, const std::optional<metadata>& about, const recipe& source,
-                       const test_request& request) {
-  if (!run.result || source.dim == 1 || source.points.size() > 1 || is_truncated(source) || given.has("--column"))
+void add_vector_checks(tested& run, const arguments& args, const std::optional<metadata>& about,
+                       const sample_request& source, const test_setup& setup) {
+  if (!run.result || source.dim == 1 || source.points.size() > 1 || is_truncated(source) || args.has("--column"))
     return;
-  run.checks = test_other_coordinates(given, about, source, request);
+  run.checks = test_other_coordinates(args, about, source, setup);
   run.checks.insert(run.checks.begin(), {"coordinate 1", *run.result});
 }
 
@@ -100,39 +100,38 @@ std::string as_table(const tested& run, const test_result& found, double alpha) 
   return out + verdict_line(run.p_value(found), alpha);
 }
 
-tested test_generator(const arguments& given, test_request request) {
-  given.forbid({"--format"}, "without a FILE");
-  recipe source = recipe_from(given);
-  request.trials = given.count("--trials", 1, 1, most_trials);
-  request.rows = rows_from(given, request.trials);
-  if (request.rows.count == 0) refuse("-n must be at least 1 for a test");
-  request.column = given.count("--column", 1, 1, source.width()) - 1;
-  cluster* const ranks = join_ranks("test", given, {source, file_format::raw, request.rows, {}},
-                                    {{"--trials", text(request.trials)},
-                                     {"--column", text(request.column + 1)},
-                                     {"--alpha", text(alpha_from(given))},
-                                     {"--plot", json_string(given.word("--plot"))}},
+tested test_generator(const arguments& args, test_setup setup) {
+  args.forbid({"--format"}, "without a FILE");
+  sample_request source = request_from(args);
+  setup.trials = args.count("--trials", 1, 1, most_trials);
+  setup.rows = rows_from(args, setup.trials);
+  if (setup.rows.count == 0) refuse("-n must be at least 1 for a test");
+  setup.column = args.count("--column", 1, 1, source.width()) - 1;
+  cluster* const ranks = join_ranks("test", args, {source, file_format::raw, setup.rows, {}},
+                                    {{"--trials", text(setup.trials)},
+                                     {"--column", text(setup.column + 1)},
+                                     {"--alpha", text(alpha_from(args))},
+                                     {"--plot", json_string(args.word("--plot"))}},
                                     {"--histogram", "--json"});
-  request.where =
-      placement_from(given, drawing(source, request.rows.count * request.trials, time_to_test_a_value), ranks);
-  const std::vector<state> starts = starts_from(given, source);
+  setup.where = placement_from(args, drawing(source, setup.rows.count * setup.trials, time_to_test_a_value), ranks);
+  const std::vector<state> starts = starts_from(args, source);
   const bool is_first = ranks == nullptr || ranks->rank() == 0;
   if (ranks != nullptr) {
     std::vector<u64> seed{is_first ? source.seed : 0};
     ranks->sum(seed);
     source.seed = seed.front();
     // What one machine can sort, rank 0 does alone, so the result never depends on the number of ranks.
-    if (request.by_histogram || request.rows.count > most_sorted) request.ranks = ranks;
+    if (setup.by_histogram || setup.rows.count > most_sorted) setup.ranks = ranks;
   }
-  check_devices(source, starts, request.rows, request.where);
+  check_devices(source, starts, setup.rows, setup.where);
   tested run{text(name_of(source.engine, method_names), " engine"), source.law, std::nullopt, std::nullopt};
   if (source.points.empty()) run.seed = source.seed;
-  if (is_first) tell_drawn_seed(given, source);
-  request.shows_progress = request.shows_progress && is_first;
-  if (is_first || request.ranks != nullptr) run.result = test_generated(source, starts, request);
+  if (is_first) tell_drawn_seed(args, source);
+  setup.shows_progress = setup.shows_progress && is_first;
+  if (is_first || setup.ranks != nullptr) run.result = test_generated(source, starts, setup);
   if (!is_first) run.result.reset();
-  request.is_ours = source.engine != method::paper;
-  add_vector_checks(run, given, std::nullopt, source, request);
+  setup.is_ours = source.engine != method::paper;
+  add_vector_checks(run, args, std::nullopt, source, setup);
   return run;
 }
 
@@ -143,7 +142,7 @@ double share_of_ties(std::vector<double> values) {
 }
 
 template <class T>
-test_result test_read(const sequence& law, sample_reader& reader, const test_request& request, double& tied_share) {
+test_result test_read(const sequence& law, sample_reader& reader, const test_setup& setup, double& tied_share) {
   std::vector<double> read;
   std::vector<T> values;
   return test_values<T>(
@@ -154,52 +153,52 @@ test_result test_read(const sequence& law, sample_reader& reader, const test_req
         values.assign(read.begin(), read.end());
         return std::pair<const T*, u64>{values.data(), values.size()};
       },
-      request);
+      setup);
 }
 
-tested test_file(const arguments& given, const std::optional<metadata>& about, test_request request) {
-  const std::string& path = given.operands.front();
-  recipe law = about ? about->source : recipe{};
-  request.is_ours = about && about->source.engine != method::paper;
-  law.law = law_from(given, about ? std::optional(law.law) : std::nullopt);
-  truncation_from(given, law);
-  const std::unique_ptr<sample_reader> reader = open_input(given, about);
-  request.rows.count = reader->size();
-  request.where = placement_from(given, testing(reader->size()));
-  check_devices({{{1.5}}}, {}, {0, tile_rows}, request.where);
+tested test_file(const arguments& args, const std::optional<metadata>& about, test_setup setup) {
+  const std::string& path = args.operands.front();
+  sample_request law = about ? about->source : sample_request{};
+  setup.is_ours = about && about->source.engine != method::paper;
+  law.law = law_from(args, about ? std::optional(law.law) : std::nullopt);
+  truncation_from(args, law);
+  const std::unique_ptr<sample_reader> reader = open_input(args, about);
+  setup.rows.count = reader->size();
+  setup.where = placement_from(args, testing(reader->size()));
+  check_devices({{{1.5}}}, {}, {0, tile_rows}, setup.where);
   tested run{path, law.law, std::nullopt, std::nullopt};
-  run.result = with_dtype(
-      reader->type(), [&](auto value) { return test_read<decltype(value)>(law, *reader, request, run.tied_share); });
-  add_vector_checks(run, given, about, law, request);
+  run.result = with_dtype(reader->type(),
+                          [&](auto value) { return test_read<decltype(value)>(law, *reader, setup, run.tied_share); });
+  add_vector_checks(run, args, about, law, setup);
   return run;
 }
 
-int test(const arguments& given) {
-  const double alpha = alpha_from(given);
-  const std::string plot = plot_from(given);
-  test_request request;
-  request.by_histogram = given.has("--histogram");
-  request.for_plot = !plot.empty();
-  request.shows_progress = !given.has("--quiet");
+int test(const arguments& args) {
+  const double alpha = alpha_from(args);
+  const std::string plot = plot_from(args);
+  test_setup setup;
+  setup.by_histogram = args.has("--histogram");
+  setup.for_plot = !plot.empty();
+  setup.shows_progress = !args.has("--quiet");
   std::optional<metadata> about;
-  for (const std::string& path : given.operands) {
-    given.forbid({"-n", "--offset", "--trials", "--seed", "--engine", "--degree", "--order", "--iterations", "--v0",
-                  "--z0", "--points", "--pairs", "--fast"},
-                 "with a FILE");
+  for (const std::string& path : args.operands) {
+    args.forbid({"-n", "--offset", "--trials", "--seed", "--engine", "--degree", "--order", "--iterations", "--v0",
+                 "--z0", "--points", "--pairs", "--fast"},
+                "with a FILE");
     if (path != "-" && !exists(path)) fail_on("open", path);
     about = metadata_beside(path);
   }
-  const bool is_file_of_vectors = !given.operands.empty() && given.has("--dim");
-  if (names_geometry(given) || is_file_of_vectors || (about && about->source.geometry != nullptr))
-    return test_with_geometry(given, about, request);
-  const tested run = given.operands.empty() ? test_generator(given, request) : test_file(given, about, request);
+  const bool is_file_of_vectors = !args.operands.empty() && args.has("--dim");
+  if (names_geometry(args) || is_file_of_vectors || (about && about->source.geometry != nullptr))
+    return test_with_geometry(args, about, setup);
+  const tested run = args.operands.empty() ? test_generator(args, setup) : test_file(args, about, setup);
   if (!run.result) return 0;
   const test_result& found = *run.result;
   if (found.p_value < alpha && run.tied_share > 0.1)
     tell(text("note: ", fixed(100 * run.tied_share, 0),
               "% of the values repeat others. Rounding may be why the test fails: it expects every digit"));
-  if (!plot.empty()) write_whole(plot, fit_plot(heading_of(run, found), found));
-  print(given.has("--json") ? as_json(run, found, alpha) : as_table(run, found, alpha));
+  if (!plot.empty()) write_whole(plot, comparison_plot(heading_of(run, found), found));
+  print(args.has("--json") ? as_json(run, found, alpha) : as_table(run, found, alpha));
   return run.p_value(found) >= alpha ? 0 : exit_check_failed;
 }
 
@@ -208,7 +207,7 @@ int test(const arguments& given) {
 command test_command() {
   return {"test",
           "Test the fit of generated samples, or of a file; exit 1 if it fails",
-          recipe_flags(
+          request_flags(
               in_group("The test",
                        {{"--trials", "T", "Test T runs of N rows, and whether their p-values are uniform"},
                         alpha_flag,

@@ -13,12 +13,12 @@ namespace {
 // Of isotropic vectors, whose number has no limit.
 constexpr u64 most_joint_values = 10000000;
 
-sample_table rows_in_memory(const recipe& source, const std::vector<state>& starts, row_range rows,
+sample_table rows_in_memory(const sample_request& source, const std::vector<state>& starts, row_range rows,
                             const placement& where) {
   generator maker(source, starts, where.first_device(), where.threads);
-  const void* const made = maker.produce(rows);
+  const void* const drawn = maker.produce(rows);
   return with_dtype(source.type, [&](auto value) {
-    const auto* const values = static_cast<const decltype(value)*>(made);
+    const auto* const values = static_cast<const decltype(value)*>(drawn);
     return sample_table{{values, values + rows.count * source.width()}, source.dim, source.type};
   });
 }
@@ -29,48 +29,48 @@ const vector_check& worst_of(const std::vector<vector_check>& checks) {
   });
 }
 
-sample_table rows_of_file(const arguments& given, const std::optional<metadata>& about, recipe& law,
-                          test_request& request) {
+sample_table rows_of_file(const arguments& args, const std::optional<metadata>& about, sample_request& law,
+                          test_setup& setup) {
   if (about) law = about->source;
-  if (names_geometry(given) || law.geometry == nullptr) {
-    geometry_from(given, law, about ? std::optional(parameters{law.law.q}) : std::nullopt);
+  if (names_geometry(args) || law.geometry == nullptr) {
+    geometry_from(args, law, about ? std::optional(parameters{law.law.q}) : std::nullopt);
   } else {
-    given.forbid({"--loc", "--scale", "--beta", "--std", "--thermal-speed", "--temperature", "--lower", "--upper"},
-                 "as one number for a file whose coordinates have their own");
-    law.law.q = law_from(given, law.law).q;
+    args.forbid({"--loc", "--scale", "--beta", "--std", "--thermal-speed", "--temperature", "--lower", "--upper"},
+                "as one number for a file whose coordinates have their own");
+    law.law.q = law_from(args, law.law).q;
   }
-  read_options options = read_options_from(given, about);
+  read_options options = read_options_from(args, about);
   options.raw_width = law.dim;
   options.columns.clear();
-  sample_table rows = read_table(given.operands.front(), options, most_sorted);
+  sample_table rows = read_table(args.operands.front(), options, most_sorted);
   if (rows.columns != law.dim)
-    refuse(in_quotes(given.operands.front()), " has ", rows.columns, " columns of numbers, and the law ", law.dim,
+    refuse(in_quotes(args.operands.front()), " has ", rows.columns, " columns of numbers, and the law ", law.dim,
            " coordinates");
   if (!rows.is_whole)
     tell(text("note: vectors are tested in memory, so only the first ", rows.values.size() / rows.columns,
               " rows were"));
-  request.is_ours = about.has_value();
-  request.where = placement_from(given, testing(rows.values.size()));
+  setup.is_ours = about.has_value();
+  setup.where = placement_from(args, testing(rows.values.size()));
   return rows;
 }
 
 // None on the ranks of an MPI job but the first.
-sample_table generated_rows(const arguments& given, recipe& source, test_request& request) {
-  given.forbid({"--format"}, "without a FILE");
-  source = recipe_from(given);
-  const row_range rows = rows_from(given);
+sample_table generated_rows(const arguments& args, sample_request& source, test_setup& setup) {
+  args.forbid({"--format"}, "without a FILE");
+  source = request_from(args);
+  const row_range rows = rows_from(args);
   if (rows.count == 0 || rows.count > most_sorted / source.width())
     refuse("-n must be from 1 to ", most_sorted / source.width(), " to test these vectors, which is done in memory");
   const cluster* const ranks =
-      join_ranks("test", given, {source, file_format::raw, rows, {}},
-                 {{"--column", given.word("--column")}, {"--alpha", text(alpha_from(given))}}, {"--json"});
+      join_ranks("test", args, {source, file_format::raw, rows, {}},
+                 {{"--column", args.word("--column")}, {"--alpha", text(alpha_from(args))}}, {"--json"});
   if (ranks != nullptr && ranks->rank() != 0) return {};
-  request.where = placement_from(given, drawing(source, rows.count, time_to_test_a_value), ranks);
-  request.is_ours = true;
-  const std::vector<state> starts = starts_from(given, source);
-  check_devices(source, starts, rows, request.where);
-  tell_drawn_seed(given, source);
-  return rows_in_memory(source, starts, rows, request.where);
+  setup.where = placement_from(args, drawing(source, rows.count, time_to_test_a_value), ranks);
+  setup.is_ours = true;
+  const std::vector<state> starts = starts_from(args, source);
+  check_devices(source, starts, rows, setup.where);
+  tell_drawn_seed(args, source);
+  return rows_in_memory(source, starts, rows, setup.where);
 }
 
 json_report report_of(const vector_check& check) {
@@ -115,51 +115,50 @@ std::string as_table(const std::vector<vector_check>& checks, double alpha) {
   return out;
 }
 
-std::vector<vector_check> test_other_coordinates(const arguments& given, const std::optional<metadata>& about,
-                                                 const recipe& source, const test_request& request) {
+std::vector<vector_check> test_other_coordinates(const arguments& args, const std::optional<metadata>& about,
+                                                 const sample_request& source, const test_setup& setup) {
   sample_table rows;
-  if (given.operands.empty()) {
-    const row_range first{request.rows.first,
-                          std::min(request.rows.count * request.trials, most_joint_values / source.dim)};
-    rows = rows_in_memory(source, exact_starts(source), first, request.where);
+  if (args.operands.empty()) {
+    const row_range first{setup.rows.first, std::min(setup.rows.count * setup.trials, most_joint_values / source.dim)};
+    rows = rows_in_memory(source, exact_starts(source), first, setup.where);
   } else {
-    read_options options = read_options_from(given, about);
+    read_options options = read_options_from(args, about);
     options.columns.clear();
-    rows = read_table(given.operands.front(), options, most_joint_values);
+    rows = read_table(args.operands.front(), options, most_joint_values);
     if (rows.columns != source.dim) return {};
   }
   const std::vector<double> locs(source.dim, source.law.loc), scales(source.dim, source.law.scale);
-  recipe law{{{source.law.q}, 0, source.dim}};
+  sample_request law{{{source.law.q}, 0, source.dim}};
   law.set_geometry(vector_geometry::with_scales(law.dim, locs.data(), scales.data()));
-  return test_vectors(law, rows.type, rows.values, {1, std::min(law.dim, largest_matrix), true}, request);
+  return test_vectors(law, rows.type, rows.values, {1, std::min(law.dim, largest_matrix), true}, setup);
 }
 
-int test_with_geometry(const arguments& given, const std::optional<metadata>& about, test_request request) {
-  given.forbid({"--trials", "--histogram"}, "for vectors with a list or a matrix");
-  const double alpha = alpha_from(given);
-  recipe law;
+int test_with_geometry(const arguments& args, const std::optional<metadata>& about, test_setup setup) {
+  args.forbid({"--trials", "--histogram"}, "for vectors with a list or a matrix");
+  const double alpha = alpha_from(args);
+  sample_request law;
   const sample_table rows =
-      given.operands.empty() ? generated_rows(given, law, request) : rows_of_file(given, about, law, request);
+      args.operands.empty() ? generated_rows(args, law, setup) : rows_of_file(args, about, law, setup);
   if (rows.columns == 0) return 0;
   if (rows.values.empty()) refuse("samples must not be empty");
-  const auto column = static_cast<u32>(given.count("--column", 0, 1, law.dim));
+  const auto column = static_cast<u32>(args.count("--column", 0, 1, law.dim));
   const vector_scope scope = column == 0 ? vector_scope{0, law.dim, true} : vector_scope{column - 1, column, false};
-  const std::vector<vector_check> checks = test_vectors(law, rows.type, rows.values, scope, request);
+  const std::vector<vector_check> checks = test_vectors(law, rows.type, rows.values, scope, setup);
   const double p_value = p_value_of(checks);
   const u64 n = rows.values.size() / law.dim;
   const std::string source =
-      given.operands.empty() ? text(name_of(law.engine, method_names), " engine") : given.operands.front();
+      args.operands.empty() ? text(name_of(law.engine, method_names), " engine") : args.operands.front();
   const std::string heading =
       text(source, ": ", n, " vectors of ", law.dim, " coordinates against q = ", shown(law.law.q, 13));
-  if (request.for_plot) {
+  if (setup.for_plot) {
     const vector_check& shown_check = worst_of(checks).result.n == 0 ? checks.back() : worst_of(checks);
-    write_whole(plot_from(given), fit_plot(heading + ", " + shown_check.name, shown_check.result));
+    write_whole(plot_from(args), comparison_plot(heading + ", " + shown_check.name, shown_check.result));
   }
 
-  if (given.has("--json")) {
+  if (args.has("--json")) {
     json_report out;
     out.add("source", source).add("q", law.law.q).add("n", n).add("dim", law.dim).add("checks", as_json(checks));
-    if (given.operands.empty() && law.points.empty()) out.add("seed", law.seed);
+    if (args.operands.empty() && law.points.empty()) out.add("seed", law.seed);
     print(out.add("p_value", p_value).add("alpha", alpha).add("passed", p_value >= alpha).line());
   } else {
     print(heading + "\n" + as_table(checks, alpha) + verdict_line(p_value, alpha));

@@ -8,17 +8,18 @@
 namespace qgauss::detail {
 
 // Whether there is a matrix, or a list in place of a loc or a width.
-bool names_geometry(const arguments& given);
+bool names_geometry(const arguments& args);
 // Sets the law, the dimension and the geometry.
-void geometry_from(const arguments& given, recipe& into, const std::optional<parameters>& otherwise = std::nullopt);
+void geometry_from(const arguments& args, sample_request& into,
+                   const std::optional<parameters>& otherwise = std::nullopt);
 
 // Prints the result, and returns the exit status. `about` is the FILE's, if there is one.
-int test_with_geometry(const arguments& given, const std::optional<metadata>& about, test_request request);
+int test_with_geometry(const arguments& args, const std::optional<metadata>& about, test_setup setup);
 
 // For isotropic vectors whose first coordinate is tested in full: the other checks, on as many rows as is quick. The
 // rows are the FILE's, if there is one.
-std::vector<vector_check> test_other_coordinates(const arguments& given, const std::optional<metadata>& about,
-                                                 const recipe& source, const test_request& request);
+std::vector<vector_check> test_other_coordinates(const arguments& args, const std::optional<metadata>& about,
+                                                 const sample_request& source, const test_setup& setup);
 
 // Of all the checks together.
 double p_value_of(const std::vector<vector_check>& checks);

@@ -8,22 +8,22 @@
 namespace qgauss::detail {
 namespace {
 
-int verify(const arguments& given) {
-  if (given.operands.empty()) refuse("verify needs a FILE");
-  const std::string path = resolved(given.operands.front());
+int verify(const arguments& args) {
+  if (args.operands.empty()) refuse("verify needs a FILE");
+  const std::string path = resolved(args.operands.front());
   if (!exists(path)) fail_on("open", path);
   const metadata about = read_metadata(path + ".json");
   if (!about.is_complete) refuse(in_quotes(path), " is an unfinished run; generate --resume carries it on");
-  const placement where = placement_from(given, drawing(about.source, about.rows.count));
+  const placement where = placement_from(args, drawing(about.source, about.rows.count));
   // Or a wrong GPU would call a good file damaged.
   if (can_regenerate(about) && !where.devices.empty())
     check_devices(about.source, exact_starts(about.source), about.rows, where);
-  const std::string damage = find_damage(path, about, where, !given.has("--quiet"));
+  const std::string damage = find_damage(path, about, where, !args.has("--quiet"));
   if (!damage.empty()) {
     print(text(in_quotes(path), " is damaged: ", damage, "\n"));
     return exit_check_failed;
   }
-  if (!given.has("--quiet")) {
+  if (!args.has("--quiet")) {
     print(text(in_quotes(path), " is intact: ", about.rows.count, " rows, checksum ", hexadecimal(about.checksum),
                can_regenerate(about)
                    ? "\n"

@@ -38,7 +38,7 @@ std::optional<file_format> format_by_extension(const std::string& path) {
   return std::nullopt;
 }
 
-std::string file_header(const recipe& of, file_format as, u64 rows) {
+std::string file_header(const sample_request& of, file_format as, u64 rows) {
   if (as != file_format::npy) return {};
   const std::string shape = of.width() == 1 ? text(rows, ",") : text(rows, ", ", of.width());
   constexpr int length = 118;  // 128 bytes in all, so that the data are aligned
@@ -47,7 +47,7 @@ std::string file_header(const recipe& of, file_format as, u64 rows) {
   return std::string("\x93NUMPY\x01\x00", 8) + static_cast<char>(length) + '\0' + padded(fields, 1 - length) + '\n';
 }
 
-std::string_view encode(const recipe& of, file_format as, const void* values, u64 rows, std::string& scratch) {
+std::string_view encode(const sample_request& of, file_format as, const void* values, u64 rows, std::string& scratch) {
   if (is_binary(as)) return {static_cast<const char*>(values), rows * of.row_bytes()};
   return with_dtype(of.type, [&](auto value) {
     return as_text(static_cast<const decltype(value)*>(values), rows, of.width(), as == file_format::csv ? ',' : ' ',
@@ -55,13 +55,13 @@ std::string_view encode(const recipe& of, file_format as, const void* values, u6
   });
 }
 
-u64 block_rows(const recipe& of) {
+u64 block_rows(const sample_request& of) {
   u64 rows = block_values;
   while (rows > 1 && rows * of.width() > block_values) rows /= 2;
   return rows;
 }
 
-u64 checksum(const recipe& of, row_range rows, const void* values) {
+u64 checksum(const sample_request& of, row_range rows, const void* values) {
   const u64 block = block_rows(of);
   u64 sum = 0;
   for (u64 done = 0; done < rows.count;) {

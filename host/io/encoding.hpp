@@ -18,15 +18,15 @@ inline constexpr std::array<const char*, 4> format_names{"text", "csv", "raw", "
 inline bool is_binary(file_format as) { return as == file_format::raw || as == file_format::npy; }
 std::optional<file_format> format_by_extension(const std::string& path);
 
-std::string file_header(const recipe& of, file_format as, u64 rows);
+std::string file_header(const sample_request& of, file_format as, u64 rows);
 
 // Binary formats need no copy; text goes into `scratch`.
-std::string_view encode(const recipe& of, file_format as, const void* values, u64 rows, std::string& scratch);
+std::string_view encode(const sample_request& of, file_format as, const void* values, u64 rows, std::string& scratch);
 
 // Blocks start at multiples of this in the sequence, wherever the file starts.
-u64 block_rows(const recipe& of);
+u64 block_rows(const sample_request& of);
 
 // The sum modulo 2^64 of each block's XXH3, seeded with its first row. So parts that meet between blocks add up.
-u64 checksum(const recipe& of, row_range rows, const void* values);
+u64 checksum(const sample_request& of, row_range rows, const void* values);
 
 }  // namespace qgauss::detail

@@ -28,11 +28,11 @@ file::~file() {
 }
 
 file file::copy_of(int descriptor, const char* name) {
-  file made;
-  made.name_ = name;
-  made.descriptor_ = dup(descriptor);
-  if (made.descriptor_ < 0) fail_on("use", name);
-  return made;
+  file duplicate;
+  duplicate.name_ = name;
+  duplicate.descriptor_ = dup(descriptor);
+  if (duplicate.descriptor_ < 0) fail_on("use", name);
+  return duplicate;
 }
 
 file file::to_read(const std::string& path) {

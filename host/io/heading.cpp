@@ -157,14 +157,14 @@ std::optional<std::size_t> heading::column_named(const std::string& name) const 
       if (found == line->names.end()) continue;
       if (std::any_of(found + 1, line->names.end(), matches))
         refuse(in_quotes(file_name_), " has more than one column named ", in_quotes(name));
-      const auto place = static_cast<std::size_t>(found - line->names.begin());
-      if (fits_columns(*line)) return place;
+      const auto column = static_cast<std::size_t>(found - line->names.begin());
+      if (fits_columns(*line)) return column;
       if (!has_row_names_ || line->written + 1 != width_)
         refuse(in_quotes(file_name_), " has ", line->written, " names over ", width_, " columns, so which is ",
                in_quotes(name), " is not clear; give its number");
       tell(text("note: the heading is one name short, so the first column was taken for row names, and ",
-                in_quotes(name), " for column ", place + 2));
-      return place + 1;
+                in_quotes(name), " for column ", column + 2));
+      return column + 1;
     }
   }
   return std::nullopt;

@@ -23,11 +23,11 @@ json limit_to_json(double limit) { return is_finite(limit) ? json(limit) : json(
 
 std::string checksum_of(const geometry_data& geometry) {
   return hexadecimal(checksum({}, {0, geometry.n}, geometry.loc.data()) +
-                     checksum({}, {geometry.n, geometry.given.size()}, geometry.given.data()));
+                     checksum({}, {geometry.n, geometry.entries.size()}, geometry.entries.data()));
 }
 
 json settings_of(const metadata& about) {
-  const recipe& from = about.source;
+  const sample_request& from = about.source;
   json points = json::array();
   for (const point start : from.points) points.push_back({start.v0, start.z0});
   json all{{"arithmetic", about.unknown_arithmetic.value_or(arithmetic_of(from))},
@@ -50,7 +50,7 @@ json settings_of(const metadata& about) {
            {"n", about.rows.count}};
   if (from.geometry == nullptr) return all;
   const geometry_data& geometry = geometry_data::of(*from.geometry);
-  all["geometry"] = name_of(geometry.kind, geometry_names);
+  all["geometry"] = name_of(geometry.type, geometry_type_names);
   all["geometry_checksum"] = checksum_of(geometry);
   return all;
 }
@@ -72,9 +72,9 @@ std::string geometry_fields(const geometry_data& geometry) {
   };
   std::string fields =
       text(",\n  \"geometry_loc\": ", list(geometry.loc.data(), geometry.n), ",\n  \"geometry_values\": ");
-  if (geometry.kind == geometry_kind::scales) return fields + list(geometry.given.data(), geometry.n);
+  if (geometry.type == geometry_type::scales) return fields + list(geometry.entries.data(), geometry.n);
   for (u32 row = 0; row < geometry.n; ++row)
-    fields += (row == 0 ? "[\n    " : ",\n    ") + list(&geometry.given[triangle_size(row)], row + 1);
+    fields += (row == 0 ? "[\n    " : ",\n    ") + list(&geometry.entries[triangle_size(row)], row + 1);
   return fields + "\n  ]";
 }
 
@@ -129,16 +129,16 @@ Enum choice_in(const json& in, const char* key, const std::array<const char*, N>
 }
 
 vector_geometry geometry_in(const json& in, u32 n) {
-  const auto chosen = choice_in<geometry_kind>(in, "geometry", geometry_names);
+  const auto chosen = choice_in<geometry_type>(in, "geometry", geometry_type_names);
   const std::vector<double> loc = field(in, "geometry_loc", &json::is_array, "a list");
-  const json& given = field(in, "geometry_values", &json::is_array, "a list");
-  if (loc.size() != n || given.size() != n || (chosen != geometry_kind::scales && n > largest_matrix))
+  const json& entries = field(in, "geometry_values", &json::is_array, "a list");
+  if (loc.size() != n || entries.size() != n || (chosen != geometry_type::scales && n > largest_matrix))
     refuse("\"geometry_loc\" and \"geometry_values\" must have \"dim\" entries");
   std::vector<double> values =
-      chosen == geometry_kind::scales ? given.get<std::vector<double>>() : std::vector<double>(u64{n} * n);
-  for (u64 row = 0; row < n && chosen != geometry_kind::scales; ++row) {
+      chosen == geometry_type::scales ? entries.get<std::vector<double>>() : std::vector<double>(u64{n} * n);
+  for (u64 row = 0; row < n && chosen != geometry_type::scales; ++row) {
     for (u64 column = 0; column <= row; ++column)
-      values[row * n + column] = values[column * n + row] = given[row].at(column);
+      values[row * n + column] = values[column * n + row] = entries[row].at(column);
   }
   vector_geometry made = geometry_data::make(chosen, n, loc.data(), values.data());
   if (in.at("geometry_checksum") != checksum_of(geometry_data::of(made)))
@@ -152,7 +152,7 @@ metadata from_json(const json& in) {
   if (version < 1 || version > newest_metadata_version)
     refuse("its format version is ", version, ", and this release reads versions 1 to ", newest_metadata_version);
   metadata about;
-  recipe& from = about.source;
+  sample_request& from = about.source;
   from.engine = choice_in<method>(in, "engine", method_names);
   from.law = {real_in(in, "q"), real_in(in, "loc"), real_in(in, "scale")};
   from.lower = limit_in(in, "lower", -infinity());
@@ -177,7 +177,7 @@ metadata from_json(const json& in) {
   if (about.rows_written > about.rows.count) refuse("\"rows_written\" must be at most \"n\"");
   if (arithmetic == 1 && is_truncated(from) && from.engine != method::ziggurat) from.inverted_by = inversion::first;
   if (arithmetic == 2) from.inverted_by = inversion::second;
-  check_recipe(from);
+  check_request_fields(from);
   if (arithmetic != arithmetic_of(from)) about.unknown_arithmetic = arithmetic;
   check_rows(about.rows);
   return about;
@@ -185,12 +185,12 @@ metadata from_json(const json& in) {
 
 }  // namespace
 
-u64 arithmetic_of(const recipe& source) {
+u64 arithmetic_of(const sample_request& source) {
   if (!is_truncated(source)) return 1;
   if (source.inverted_by != inversion::third) return static_cast<u64>(source.inverted_by);
   if (source.engine == method::ziggurat && make_ziggurat_frame(source.law, source.lower, source.upper).has_table)
     return 2;
-  const truncation in = make_truncated_shape<double>(source.law, source.lower, source.upper).in;
+  const truncation in = make_truncated_constants<double>(source.law, source.lower, source.upper).in;
   return in.narrow.applies() || in.law.inverse_a > in.law.most_fraction_inverse_a ? 3 : 2;
 }
 

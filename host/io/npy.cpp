@@ -22,8 +22,8 @@ double element_type::value_at(const char* from) const {
   bytes == 8 ? std::memcpy(&bits, from, 8) : bytes == 4 ? std::memcpy(&bits, from, 4) : std::memcpy(&bits, from, bytes);
   const auto spare = static_cast<int>(64 - 8 * bytes);
   if (is_big_endian) bits = __builtin_bswap64(bits) >> spare;
-  if (kind == 'u') return static_cast<double>(bits);
-  if (kind == 'i') return static_cast<double>(static_cast<i64>(bits << spare) >> spare);
+  if (type_code == 'u') return static_cast<double>(bits);
+  if (type_code == 'i') return static_cast<double>(static_cast<i64>(bits << spare) >> spare);
   return bytes == 8   ? bit_cast<double>(bits)
          : bytes == 4 ? bit_cast<float>(static_cast<u32>(bits))
                       : from_float16(bits);

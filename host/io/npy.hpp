@@ -9,11 +9,11 @@ namespace qgauss::detail {
 inline constexpr std::string_view npy_magic = "\x93NUMPY";
 
 struct element_type {
-  char kind;  // 'f', 'i' or 'u'
+  char type_code;  // 'f', 'i' or 'u'
   std::size_t bytes;
   bool is_big_endian;
 
-  [[nodiscard]] dtype sample_type() const { return kind == 'f' && bytes < 8 ? dtype::f32 : dtype::f64; }
+  [[nodiscard]] dtype sample_type() const { return type_code == 'f' && bytes < 8 ? dtype::f32 : dtype::f64; }
   [[nodiscard]] double value_at(const char* from) const;
 };
 

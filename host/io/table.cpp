@@ -51,7 +51,7 @@ table_reader::table_reader(file source, std::string head, const table_options& o
     // "Total 10" must not pass for a sign that one column is two.
     line_queue plain = ahead_;
     while (plain.size() > 2 && plain.back().text.find_first_of("\t;|") == std::string_view::npos &&
-           summary_label_of({plain.back().text, '\n'}).kind != summary_kind::none)
+           summary_label_of({plain.back().text, '\n'}).type != summary_type::none)
       plain.pop_back();
     delimiter_ = find_delimiter(plain, options.has_columns ? decimal_mark::point : options.mark, lines_.name());
   }
@@ -154,12 +154,12 @@ bool table_reader::next_row() {
 bool table_reader::is_summary() {
   const summary_label label = summary_label_of(fields_);
   // A label that most rows have is a name, and so are those of a table of nothing but statistics.
-  if (label.kind == summary_kind::none || 2 * label_counts_[label.word] > rows_examined_ || label_counts_[""] == 0)
+  if (label.type == summary_type::none || 2 * label_counts_[label.word] > rows_examined_ || label_counts_[""] == 0)
     return false;
-  if (label.kind == summary_kind::total) return true;
+  if (label.type == summary_type::total) return true;
   return !has_lines_ahead(most_summary_rows) &&
          std::all_of(ahead_.begin(), ahead_.end(), [&](const numbered_line& line) {
-           return summary_label_of({line.text, delimiter_}).kind != summary_kind::none;
+           return summary_label_of({line.text, delimiter_}).type != summary_type::none;
          });
 }
 

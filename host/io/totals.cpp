@@ -22,8 +22,8 @@ summary_label summary_label_of(const cells& row) {
     const std::size_t begin = std::min(cell.find_first_not_of('*'), cell.size());
     std::string word(trimmed(cell.substr(begin, cell.find_first_of("0123456789:=(*", begin) - begin)));
     for (char& letter : word) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-    if (totals.count(word) != 0) return {summary_kind::total, word};
-    if (statistics.count(word) != 0) return {summary_kind::statistic, word};
+    if (totals.count(word) != 0) return {summary_type::total, word};
+    if (statistics.count(word) != 0) return {summary_type::statistic, word};
   }
   return {};
 }

@@ -5,14 +5,14 @@
 
 namespace qgauss::detail {
 
-enum class summary_kind : int {
+enum class summary_type : int {
   none,
   statistic,  // "Mean" or "Max", which may be a name too, and so counts only at the table's end
   total,
 };
 
 struct summary_label {
-  summary_kind kind = summary_kind::none;
+  summary_type type = summary_type::none;
   std::string word = {};
 };
 

@@ -58,9 +58,9 @@ bool has_started_mpi_before() {
   const char *const directory = std::getenv("PMIX_SERVER_TMPDIR"), *const job = std::getenv("PMIX_NAMESPACE");
   if (directory == nullptr || job == nullptr) return false;
   const std::string sign = text(directory, "/qgauss.", std::hash<std::string>{}(job), ".", number_in("PMIX_RANK"));
-  const int made = open(sign.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0600);
-  if (made < 0) return errno == EEXIST;
-  close(made);
+  const int descriptor = open(sign.c_str(), O_CREAT | O_EXCL | O_WRONLY | O_CLOEXEC, 0600);
+  if (descriptor < 0) return errno == EEXIST;
+  close(descriptor);
   return false;
 }
 

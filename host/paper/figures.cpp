@@ -13,7 +13,7 @@ constexpr std::array figure_qs{-0.9, -0.4, 0.1, 0.6, 1.1, 1.6, 2.1};
 
 // Pairs of the exact orbit from the paper's point, at its maps.
 std::vector<xy> orbit_pairs(double q, u64 rows) {
-  recipe source;
+  sample_request source;
   source.law.q = q;
   source.maps = appendix_maps;
   source.dim = 2;

@@ -45,7 +45,7 @@ table_column compute_column(const experiment& setup, const char* name, method en
     }
     if (kept == 0)
       throw dead_orbit(text("every orbit of the paper engine died at q = ", source.law.q, "; try a smaller -n"));
-    test_request request;
+    test_setup request;
     request.rows.count = setup.n;
     request.trials = kept;
     request.where = setup.where;

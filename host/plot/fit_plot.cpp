@@ -46,7 +46,7 @@ panel density_panel(const std::string& title, const test_result& found) {
   return {title, {"x"}, {"density"}, {bars, curve}};
 }
 
-std::string fit_plot(const std::string& title, const test_result& found) {
+std::string comparison_plot(const std::string& title, const test_result& found) {
   const double loc = found.law.law.loc;
   series upper{"upper tail", mark_style::dots, colour::red, {}},
       lower{"lower tail", mark_style::dots, colour::blue, {}};

@@ -10,7 +10,7 @@ namespace qgauss::detail {
 panel density_panel(const std::string& title, const test_result& found);
 
 // The histogram on the density, and both tails on log-log axes.
-std::string fit_plot(const std::string& title, const test_result& found);
+std::string comparison_plot(const std::string& title, const test_result& found);
 
 // What those two need of a fit's data.
 test_result to_plot(const observations& data, const parameters& law);

@@ -55,7 +55,7 @@ class scale {
   }
 
   // From 0 to 1.
-  [[nodiscard]] double place(double value) const { return (mapped(value) - low_) / (high_ - low_); }
+  [[nodiscard]] double position(double value) const { return (mapped(value) - low_) / (high_ - low_); }
 
   [[nodiscard]] std::vector<std::pair<double, std::string>> ticks() const {
     const bool by_decades = is_log_ && high_ - low_ > 1.5;
@@ -69,7 +69,7 @@ class scale {
       const double tick = (std::ceil(from / step) + i) * step + 0.;
       if (!(tick <= to)) break;
       const double value = by_decades ? std::pow(10, tick) : tick;
-      found.emplace_back(by_decades ? (tick - low_) / (high_ - low_) : place(tick),
+      found.emplace_back(by_decades ? (tick - low_) / (high_ - low_) : position(tick),
                          by_decades && std::abs(tick) > 3 ? "1e" + shown(tick) : shown(value, 6));
     }
     return found;
@@ -89,7 +89,7 @@ std::string draw_series(const series& one, const scale& across, const scale& up)
   bool is_first = true;
   for (const xy& point : one.points) {
     if (!across.shows(point.x) || !up.shows(point.y)) continue;
-    const double x = across.place(point.x) * plot_width, y = (1 - up.place(point.y)) * plot_height;
+    const double x = across.position(point.x) * plot_width, y = (1 - up.position(point.y)) * plot_height;
     if (one.style == mark_style::dots) path += text("M", pixel(x), " ", pixel(y), "h.01");
     if (one.style == mark_style::line) path += text(is_first ? "M" : "L", pixel(x), " ", pixel(y));
     if (one.style == mark_style::bars && !is_first)

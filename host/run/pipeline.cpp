@@ -90,9 +90,9 @@ class chunk_list {
   [[nodiscard]] row_range operator[](u64 index) const {
     const auto range = static_cast<u64>(std::upper_bound(before_.begin(), before_.end(), index) - before_.begin()) - 1;
     const row_range rows = ranges_[range];
-    const u64 place = index - before_[range], skipped = rows.first % size_,
-              begin = place == 0 ? 0 : place * size_ - skipped;
-    return {rows.first + begin, std::min(rows.count - begin, place == 0 ? size_ - skipped : size_)};
+    const u64 in_range = index - before_[range], skipped = rows.first % size_,
+              begin = in_range == 0 ? 0 : in_range * size_ - skipped;
+    return {rows.first + begin, std::min(rows.count - begin, in_range == 0 ? size_ - skipped : size_)};
   }
 
  private:
@@ -137,10 +137,10 @@ void pipeline::run_all(const std::vector<row_range>& ranges, const std::function
         if (!maker) equip(worker);
         const row_range part = parts[index];
         const void* const values = maker->produce(part);
-        const chunk made{part, encode(source, format, values, part.count, scratch),
-                         wants_checksum ? checksum(source, part, values) : 0};
+        const chunk finished{part, encode(source, format, values, part.count, scratch),
+                             wants_checksum ? checksum(source, part, values) : 0};
         if (!order.wait_for_turn(index)) return;
-        consume(made);
+        consume(finished);
         order.pass();
       }
     } catch (...) {

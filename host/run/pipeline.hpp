@@ -15,7 +15,7 @@ struct chunk {
 };
 
 struct pipeline {
-  const recipe& source;
+  const sample_request& source;
   const std::vector<state>& starts;
   file_format format;
   placement where;

@@ -18,18 +18,18 @@ u64 compare_with_regenerated(const file& in, const metadata& about, const placem
   const std::vector<state> starts = exact_starts(about.source);
   std::string buffer;
   u64 sum = 0;
-  pipeline{about.source, starts, about.format, where, true}.run(about.rows, [&](const chunk& made) {
-    buffer = in.next_bytes(made.bytes.size(), std::move(buffer));
+  pipeline{about.source, starts, about.format, where, true}.run(about.rows, [&](const chunk& finished) {
+    buffer = in.next_bytes(finished.bytes.size(), std::move(buffer));
     const std::string_view found = buffer;
-    if (found != made.bytes) {
-      const auto* const bad = std::mismatch(found.begin(), found.end(), made.bytes.begin()).first;
+    if (found != finished.bytes) {
+      const auto* const bad = std::mismatch(found.begin(), found.end(), finished.bytes.begin()).first;
       const u64 good_rows = is_binary(about.format) ? static_cast<u64>(bad - found.begin()) / about.source.row_bytes()
                                                     : static_cast<u64>(std::count(found.begin(), bad, '\n'));
-      throw damage(text("the first bad row is row ", made.rows.first - about.rows.first + good_rows, ", counted from 0",
-                        bad == found.end() ? ", where the file ends early" : ""));
+      throw damage(text("the first bad row is row ", finished.rows.first - about.rows.first + good_rows,
+                        ", counted from 0", bad == found.end() ? ", where the file ends early" : ""));
     }
-    sum += made.checksum;
-    bar.advance(made.rows.count);
+    sum += finished.checksum;
+    bar.advance(finished.rows.count);
   });
   return sum;
 }
@@ -47,7 +47,7 @@ template <class T> void parse_rows(text_lines& lines, u64 rows, u64 width, T* ou
 }
 
 u64 stored_checksum(const file& in, const metadata& about, progress& bar) {
-  const recipe& source = about.source;
+  const sample_request& source = about.source;
   std::optional<text_lines> lines;
   if (!is_binary(about.format)) lines.emplace(file::to_read(in.name()));
   std::vector<double> values(block_rows(source) * source.width());

@@ -31,56 +31,56 @@ void catch_stop_signals() {
   }
 }
 
-void announce_seed(const run_request& request, const recipe& source) {
-  if (request.policy.adopts_seed) tell(text("seed ", source.seed));
+void announce_seed(const run_setup& setup, const sample_request& source) {
+  if (setup.policy.adopts_seed) tell(text("seed ", source.seed));
 }
 
-void summarize(const run_request& request, u64 rows, u64 bytes, const stopwatch& clock, const cluster* ranks) {
-  if (request.is_quiet) return;
-  std::string where = request.where.devices.empty() ? "cpu (" + chosen_instruction_set().name + ")" : "cuda";
+void summarize(const run_setup& setup, u64 rows, u64 bytes, const stopwatch& clock, const cluster* ranks) {
+  if (setup.is_quiet) return;
+  std::string where = setup.where.devices.empty() ? "cpu (" + chosen_instruction_set().name + ")" : "cuda";
   if (ranks != nullptr) where += text(", ", ranks->size(), " ranks");
   tell(text("wrote ", rows, " rows (", shown_bytes(static_cast<double>(bytes)), ") to ",
-            request.path == "-" ? "stdout" : in_quotes(request.path), " in ", fixed(clock.seconds(), 2), " s, ",
+            setup.path == "-" ? "stdout" : in_quotes(setup.path), " in ", fixed(clock.seconds(), 2), " s, ",
             fixed(static_cast<double>(rows) / clock.seconds() / 1e6, 1), " M rows/s on ", where));
 }
 
-void write_stream(const run_request& request) {
-  const metadata& about = request.about;
-  const file out = file::to_stream_to(request.path);
-  announce_seed(request, about.source);
+void write_stream(const run_setup& setup) {
+  const metadata& about = setup.about;
+  const file out = file::to_stream_to(setup.path);
+  announce_seed(setup, about.source);
   const stopwatch clock;
   const std::string header = file_header(about.source, about.format, about.rows.count);
   u64 bytes = header.size();
   {
-    progress bar(about.rows.count, 0, !request.is_quiet && isatty(out.descriptor()) == 0);
+    progress bar(about.rows.count, 0, !setup.is_quiet && isatty(out.descriptor()) == 0);
     out.write(header);
-    pipeline{about.source, request.starts, about.format, request.where, false}.run(about.rows, [&](const chunk& made) {
-      out.write(made.bytes);
-      bytes += made.bytes.size();
-      bar.advance(made.rows.count);
+    pipeline{about.source, setup.starts, about.format, setup.where, false}.run(about.rows, [&](const chunk& finished) {
+      out.write(finished.bytes);
+      bytes += finished.bytes.size();
+      bar.advance(finished.rows.count);
     });
   }
-  summarize(request, about.rows.count, bytes, clock, nullptr);
+  summarize(setup, about.rows.count, bytes, clock, nullptr);
 }
 
 row_range rows_left(const metadata& about) {
   return {about.rows.first + about.rows_written, about.rows.count - about.rows_written};
 }
 
-void write_alone(const run_request& request, sample_file& out) {
+void write_alone(const run_setup& setup, sample_file& out) {
   const metadata& about = out.about();
-  progress bar(about.rows.count, about.rows_written, !request.is_quiet);
-  pipeline{about.source, request.starts, about.format, request.where, true}.run(
-      rows_left(about), [&](const chunk& made) {
+  progress bar(about.rows.count, about.rows_written, !setup.is_quiet);
+  pipeline{about.source, setup.starts, about.format, setup.where, true}.run(
+      rows_left(about), [&](const chunk& finished) {
         if (caught_signal != 0) throw interrupted(caught_signal, "interrupted");
-        out.append(made.rows.count, made.bytes, made.checksum);
-        bar.advance(made.rows.count);
+        out.append(finished.rows.count, finished.bytes, finished.checksum);
+        bar.advance(finished.rows.count);
       });
 }
 
 // The file grows in rounds, each shared among the ranks, so that what is safe is always a prefix. Only rank 0 has
 // `out`.
-void write_together(const run_request& request, sample_file* out, cluster& ranks) {
+void write_together(const run_setup& setup, sample_file* out, cluster& ranks) {
   std::vector<u64> is_complete{out != nullptr && out->about().is_complete ? 1U : 0U};
   ranks.sum(is_complete);
   if (is_complete[0] != 0) return;
@@ -93,16 +93,16 @@ void write_together(const run_request& request, sample_file* out, cluster& ranks
   }
   ranks.sum(agreed);
   ranks.broadcast(path);
-  metadata about = request.about;
+  metadata about = setup.about;
   about.source.seed = agreed[0];
   about.rows_written = agreed[1];
   about.source.inverted_by = static_cast<inversion>(agreed[2]);
 
-  const recipe& source = about.source;
+  const sample_request& source = about.source;
   const auto parts = static_cast<u64>(ranks.size());
   const u64 header = file_header(source, about.format, about.rows.count).size();
   const u64 round_rows = block_rows(source) * (round_bytes / (block_rows(source) * source.row_bytes())) * parts;
-  progress bar(about.rows.count, about.rows_written, out != nullptr && !request.is_quiet);
+  progress bar(about.rows.count, about.rows_written, out != nullptr && !setup.is_quiet);
   std::vector<row_range> rounds, shares;
   for (row_range left = rows_left(about); left.count != 0;) {
     const row_range round{left.first, lesser(left.count, round_rows - left.first % round_rows)};
@@ -121,21 +121,21 @@ void write_together(const run_request& request, sample_file* out, cluster& ranks
     sum[0] = 0;
   };
   ranks.open(path);
-  pipeline{source, request.starts, about.format, request.where, true}.run_all(shares, [&](const chunk& made) {
-    while (!round->contains(made.rows.first)) end_round();
-    ranks.write_at(header + (made.rows.first - about.rows.first) * source.row_bytes(), made.bytes);
-    sum[0] += made.checksum;
+  pipeline{source, setup.starts, about.format, setup.where, true}.run_all(shares, [&](const chunk& finished) {
+    while (!round->contains(finished.rows.first)) end_round();
+    ranks.write_at(header + (finished.rows.first - about.rows.first) * source.row_bytes(), finished.bytes);
+    sum[0] += finished.checksum;
   });
   while (round != rounds.end()) end_round();
   ranks.close();
 }
 
-void write_file(const run_request& request, cluster* ranks) {
+void write_file(const run_setup& setup, cluster* ranks) {
   if (ranks == nullptr) catch_stop_signals();
-  sample_file out(request.path, request.about, request.policy);
+  sample_file out(setup.path, setup.about, setup.policy);
   const metadata before = out.about();
-  announce_seed(request, before.source);
-  if (before.rows_written > 0 && !request.is_quiet)
+  announce_seed(setup, before.source);
+  if (before.rows_written > 0 && !setup.is_quiet)
     tell(text("resuming after ", before.rows_written, " of ", before.rows.count, " rows"));
   const stopwatch clock;
   const auto advice = [&out](const std::exception& cause) {
@@ -144,9 +144,9 @@ void write_file(const run_request& request, cluster* ranks) {
   };
   try {
     if (ranks == nullptr) {
-      write_alone(request, out);
+      write_alone(setup, out);
     } else {
-      write_together(request, &out, *ranks);
+      write_together(setup, &out, *ranks);
     }
     out.finish();
   } catch (const dead_orbit&) {
@@ -157,18 +157,18 @@ void write_file(const run_request& request, cluster* ranks) {
   } catch (const std::exception& failure) {
     throw std::runtime_error(advice(failure));
   }
-  summarize(request, before.rows.count - before.rows_written, out.about().bytes - before.bytes, clock, ranks);
+  summarize(setup, before.rows.count - before.rows_written, out.about().bytes - before.bytes, clock, ranks);
 }
 
 }  // namespace
 
-void write_run(const run_request& request, cluster* ranks) {
-  if (is_stream(request.path)) {
-    write_stream(request);
+void write_run(const run_setup& setup, cluster* ranks) {
+  if (is_stream(setup.path)) {
+    write_stream(setup);
   } else if (ranks == nullptr || ranks->rank() == 0) {
-    write_file(request, ranks);
+    write_file(setup, ranks);
   } else {
-    write_together(request, nullptr, *ranks);
+    write_together(setup, nullptr, *ranks);
   }
 }
 

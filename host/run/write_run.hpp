@@ -13,7 +13,7 @@ struct interrupted : std::runtime_error {
   int signal_number;
 };
 
-struct run_request {
+struct run_setup {
   metadata about;
   std::vector<state> starts;
   std::string path = "-";
@@ -22,6 +22,6 @@ struct run_request {
   bool is_quiet = false;
 };
 
-void write_run(const run_request& request, cluster* ranks);
+void write_run(const run_setup& setup, cluster* ranks);
 
 }  // namespace qgauss::detail

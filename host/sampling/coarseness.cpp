@@ -7,12 +7,12 @@ namespace qgauss::detail {
 
 std::string coarseness_warning(const sequence& of, dtype type) {
   for (u32 j = 0; of.geometry != nullptr && j < of.dim; ++j) {
-    const parameters own = geometry_data::of(*of.geometry).marginal_law(of, j);
-    if (own.scale == 0 || magnitude(own.loc) < 1000 * own.scale) continue;
-    if (const std::string found = coarseness_warning({own}, type); !found.empty())
+    const parameters marginal = geometry_data::of(*of.geometry).marginal_law(of, j);
+    if (marginal.scale == 0 || magnitude(marginal.loc) < 1000 * marginal.scale) continue;
+    if (const std::string found = coarseness_warning({marginal}, type); !found.empty())
       return text("in coordinate ", j + 1, ", ", found);
   }
-  const truncation in = make_truncated_shape<double>(of.law, of.lower, of.upper).in;
+  const truncation in = make_truncated_constants<double>(of.law, of.lower, of.upper).in;
   const double first = truncated_quantile(in, in.law, 0.25, 0.75), third = truncated_quantile(in, in.law, 0.75, 0.25);
   const double nearest = first > 0 ? first : third < 0 ? -third : 0;
   const double step = nearest * (type == dtype::f32 ? 0x1p-23 : 0x1p-52);

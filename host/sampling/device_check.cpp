@@ -10,7 +10,7 @@ namespace {
 constexpr u64 most_compared_values = u64{1} << 18;
 
 // The policy's bound, which docs/method.md states, and a float's own rounding.
-bool is_within_fast_bound(const recipe& of, u64 row, float precise, float found) {
+bool is_within_fast_bound(const sample_request& of, u64 row, float precise, float found) {
   const state at =
       jumped(seeded_state(of.seed, stream_of_row(row)), default_stepper::multipliers(), draw_of_row(row) + 1);
   const double minus_log_u = minus_log2_u_of<double>(at.radius.low) * (ln_two / mantissa_scale<double>);
@@ -27,7 +27,7 @@ bool is_within_fast_bound(const recipe& of, u64 row, float precise, float found)
   return !(magnitude(found - wanted) > allowed);
 }
 
-template <class T> std::string difference(const recipe& of, row_range rows, const T* wanted, const T* found) {
+template <class T> std::string difference(const sample_request& of, row_range rows, const T* wanted, const T* found) {
   for (u64 i = 0; i < rows.count * of.width(); ++i) {
     const u64 row = rows.first + i / of.width();
     using bits = typename format<T>::bits;
@@ -41,7 +41,8 @@ template <class T> std::string difference(const recipe& of, row_range rows, cons
 
 }  // namespace
 
-std::string difference_from_cpu(const recipe& of, const std::vector<state>& starts, row_range rows, int device) {
+std::string difference_from_cpu(const sample_request& of, const std::vector<state>& starts, row_range rows,
+                                int device) {
   generator reference(of, starts, on_cpu, 1), tried(of, starts, device, 1);
   const void* const wanted = reference.produce(rows);
   try {
@@ -55,7 +56,7 @@ std::string difference_from_cpu(const recipe& of, const std::vector<state>& star
   }
 }
 
-void check_devices(const recipe& of, const std::vector<state>& starts, row_range rows, const placement& where) {
+void check_devices(const sample_request& of, const std::vector<state>& starts, row_range rows, const placement& where) {
   const u64 count = std::min({rows.count, u64{2} * tile_rows, std::max<u64>(most_compared_values / of.width(), 1)});
   for (const int device : where.devices) {
     std::string found;
@@ -63,7 +64,7 @@ void check_devices(const recipe& of, const std::vector<state>& starts, row_range
       if (count != 0) found = difference_from_cpu(of, starts, {of.is_sequential() ? 0 : rows.first, count}, device);
     } catch (const dead_orbit&) {
       // The run itself says so, if it needs that orbit. Another orbit of the same engine must stand in.
-      recipe living{{of.law, 1, of.dim, -infinity(), infinity(), appendix_maps, false, method::paper}, of.type};
+      sample_request living{{of.law, 1, of.dim, -infinity(), infinity(), appendix_maps, false, method::paper}, of.type};
       living.law.q = 1;
       found = difference_from_cpu(living, {}, {0, tile_lanes}, device);
     }

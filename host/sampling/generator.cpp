@@ -9,13 +9,13 @@
 
 namespace qgauss::detail {
 
-std::vector<state> exact_starts(const recipe& of) {
+std::vector<state> exact_starts(const sample_request& of) {
   std::vector<state> starts(of.engine == method::exact ? of.points.size() : 0);
   parallel_for(starts.size(), 0, [&](u64 i) { starts[i] = state_at(of.law.q, of.points[i].v0, of.points[i].z0); });
   return starts;
 }
 
-generator::generator(const recipe& from, const std::vector<state>& starts, int device, int threads,
+generator::generator(const sample_request& from, const std::vector<state>& starts, int device, int threads,
                      const instruction_set* isa)
     : recipe_(from), device_(device), threads_(threads), isa_(isa) {
   if (device != on_cpu) {

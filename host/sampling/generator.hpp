@@ -1,4 +1,4 @@
-// A recipe with the buffers, stream and starts that a long run needs on one back end.
+// A sample_request with the buffers, stream and starts that a long run needs on one back end.
 #pragma once
 
 #include <memory>
@@ -24,13 +24,13 @@ struct dead_orbit : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-// The exact engine's start for each of the recipe's points. It is slow, so a run does it once.
-std::vector<state> exact_starts(const recipe& of);
+// The exact engine's start for each of the sample_request's points. It is slow, so a run does it once.
+std::vector<state> exact_starts(const sample_request& of);
 
 // Not for several threads at once. On a GPU it makes `device` current for the thread that uses it.
 class generator {
  public:
-  generator(const recipe& from, const std::vector<state>& starts, int device, int threads,
+  generator(const sample_request& from, const std::vector<state>& starts, int device, int threads,
             const instruction_set* isa = nullptr);
 
   // Into the back end's own memory. On a GPU this only puts work on stream().
@@ -52,7 +52,7 @@ class generator {
   [[nodiscard]] paper_point paper_start(u64 orbit) const;
   void keep_starts(const void* starts, std::size_t bytes);
 
-  const recipe& recipe_;
+  const sample_request& recipe_;
   int device_;
   int threads_;
   const instruction_set* isa_;

@@ -10,16 +10,16 @@
 namespace qgauss {
 namespace detail {
 
-vector_geometry geometry_data::make(geometry_kind kind, u32 n, const double* loc, const double* values,
+vector_geometry geometry_data::make(geometry_type type, u32 n, const double* loc, const double* values,
                                     u32 first_index) {
   const quiet_arithmetic quiet;
-  const bool is_diagonal = kind == geometry_kind::scales;
+  const bool is_diagonal = type == geometry_type::scales;
   if (n < 1 || n > (is_diagonal ? widest_row : largest_matrix))
     refuse(is_diagonal ? "dim" : "the matrix's size", " must be from 1 to ", is_diagonal ? widest_row : largest_matrix,
            "; it is ", n);
   if (values == nullptr) refuse(is_diagonal ? "scales" : "matrix", " must not be null");
   const auto data = std::make_shared<geometry_data>();
-  data->kind = kind;
+  data->type = type;
   data->n = n;
   auto& packed = std::get<std::vector<double>>(data->packed_);
   for (u32 j = 0; j < n; ++j) {
@@ -32,7 +32,7 @@ vector_geometry geometry_data::make(geometry_kind kind, u32 n, const double* loc
   packed = data->loc;
   packed.resize(whole_bands(n));
   if (is_diagonal) {
-    data->given.assign(values, values + n);
+    data->entries.assign(values, values + n);
     packed.insert(packed.end(), values, values + n);
   } else {
     data->pack_matrix(values, first_index);
@@ -43,9 +43,9 @@ vector_geometry geometry_data::make(geometry_kind kind, u32 n, const double* loc
     data->fits_floats_ = data->fits_floats_ && (scale == 0 || is_valid_scale<float>(scale));
   }
   if (data->fits_floats_) std::get<std::vector<float>>(data->packed_).assign(packed.begin(), packed.end());
-  vector_geometry made;
-  made.data_ = data;
-  return made;
+  vector_geometry geometry;
+  geometry.data_ = data;
+  return geometry;
 }
 
 void geometry_data::pack_matrix(const double* matrix, u32 first_index) {
@@ -66,11 +66,11 @@ void geometry_data::pack_matrix(const double* matrix, u32 first_index) {
                                                           : ", too large for the diagonal's entries");
   }
   auto& packed = std::get<std::vector<double>>(packed_);
-  packed.resize(whole_bands(n) + banded_place(whole_bands(n), 0));
+  packed.resize(whole_bands(n) + banded_index(whole_bands(n), 0));
   for (u32 row = 0; row < n; ++row) {
     for (u32 column = 0; column <= row; ++column) {
-      given.push_back(entry(row, column));
-      packed[whole_bands(n) + banded_place(row, column)] = factor[column_start(n, column) + row];
+      entries.push_back(entry(row, column));
+      packed[whole_bands(n) + banded_index(row, column)] = factor[column_start(n, column) + row];
     }
   }
 }
@@ -82,15 +82,15 @@ template <class T> parameters geometry_data::isotropic_law(const sequence& from)
   require(from.engine != method::paper, "engine must not be paper for vectors with a geometry");
   require(is_same<T, double> || fits_floats_, "loc and scale must be within the range of the sample type");
   check_q(from.law.q);
-  if (kind != geometry_kind::covariance) return from.law;
+  if (type != geometry_type::covariance) return from.law;
   require(has_moment(from.law.q, 2),
           "q must be below 5/3 with a covariance, which is not finite from there up; give a scale matrix");
   return {from.law.q, 0, from.law.scale * with_std(from.law.q, 1).scale};
 }
 
 parameters geometry_data::marginal_law(const sequence& from, u32 j) const {
-  const double own = kind == geometry_kind::scales ? given[j] : root(given[triangle_size(j + 1) - 1]);
-  return {from.law.q, loc[j], own * isotropic_law<double>(from).scale};
+  const double width = type == geometry_type::scales ? entries[j] : root(entries[triangle_size(j + 1) - 1]);
+  return {from.law.q, loc[j], width * isotropic_law<double>(from).scale};
 }
 
 template <class T> mixing<T> geometry_data::for_device() const {
@@ -110,13 +110,13 @@ template mixing<double> geometry_data::for_device() const;
 }  // namespace detail
 
 vector_geometry vector_geometry::with_scales(unsigned n, const double* loc, const double* scales) {
-  return detail::geometry_data::make(detail::geometry_kind::scales, n, loc, scales);
+  return detail::geometry_data::make(detail::geometry_type::scales, n, loc, scales);
 }
 vector_geometry vector_geometry::with_scale_matrix(unsigned n, const double* loc, const double* matrix) {
-  return detail::geometry_data::make(detail::geometry_kind::scale_matrix, n, loc, matrix);
+  return detail::geometry_data::make(detail::geometry_type::scale_matrix, n, loc, matrix);
 }
 vector_geometry vector_geometry::with_covariance(unsigned n, const double* mean, const double* matrix) {
-  return detail::geometry_data::make(detail::geometry_kind::covariance, n, mean, matrix);
+  return detail::geometry_data::make(detail::geometry_type::covariance, n, mean, matrix);
 }
 
 }  // namespace qgauss

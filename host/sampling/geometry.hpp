@@ -12,17 +12,17 @@
 
 namespace qgauss::detail {
 
-enum class geometry_kind : int { scales, scale_matrix, covariance };
-inline constexpr std::array<const char*, 3> geometry_names{"scales", "scale_matrix", "covariance"};
+enum class geometry_type : int { scales, scale_matrix, covariance };
+inline constexpr std::array<const char*, 3> geometry_type_names{"scales", "scale_matrix", "covariance"};
 
 struct geometry_data {
-  geometry_kind kind{};
+  geometry_type type{};
   u32 n = 0;
   std::vector<double> loc;
-  std::vector<double> given;  // the scales, or the matrix's lower triangle by rows
+  std::vector<double> entries;  // the scales, or the matrix's lower triangle by rows
 
   // Throws std::invalid_argument, naming the entry, with rows and columns counted from `first_index`.
-  static vector_geometry make(geometry_kind kind, u32 n, const double* loc, const double* values, u32 first_index = 0);
+  static vector_geometry make(geometry_type type, u32 n, const double* loc, const double* values, u32 first_index = 0);
   static const geometry_data& of(const vector_geometry& geometry) { return *geometry.data_; }
 
   // The law of the isotropic vectors that L multiplies. Throws if the sequence cannot have this geometry.
@@ -36,7 +36,7 @@ struct geometry_data {
 
  private:
   template <class T> mixing<T> view(const T* packed) const {
-    return {n, kind == geometry_kind::scales, packed, packed + whole_bands(n)};
+    return {n, type == geometry_type::scales, packed, packed + whole_bands(n)};
   }
   void pack_matrix(const double* matrix, u32 first_index);
 

@@ -59,7 +59,7 @@ template <class T> row_settings settings_for(const sequence& from, const row_par
   if (from.geometry != nullptr) {
     const geometry_data& geometry = geometry_data::of(*from.geometry);
     require(each.loc == nullptr, "loc cannot differ by row where the vectors' geometry has its own");
-    require(!varies(each) || geometry.kind != geometry_kind::covariance,
+    require(!varies(each) || geometry.type != geometry_type::covariance,
             "q and scale cannot differ by row with a covariance; give a scale matrix");
     shared.law = geometry.isotropic_law<T>(shared);
   }

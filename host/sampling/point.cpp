@@ -12,9 +12,9 @@ namespace mp = boost::multiprecision;
 // 128 bits of result, 54 lost to ln(1 + k z^2) next to q = 1, and a margin.
 using real = mp::number<mp::cpp_bin_float<256, mp::digit_base_2>, mp::et_off>;
 
-template <class Orbit> detail::uint128 held_at(const real& coordinate, const char* too_small, double given) {
+template <class Orbit> detail::uint128 held_at(const real& coordinate, const char* too_small, double value) {
   const real whole = floor(coordinate * (ldexp(real(Orbit::factor), 96) - 1));
-  if (whole == 0) detail::refuse(too_small, given);
+  if (whole == 0) detail::refuse(too_small, value);
   const real high = floor(ldexp(whole, -64));
   return Orbit::held({static_cast<detail::u64>(whole - ldexp(high, 64)), static_cast<detail::u64>(high)});
 }

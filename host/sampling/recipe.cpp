@@ -8,7 +8,7 @@ namespace qgauss::detail {
 void check_point(double q, point start) {
   check_q(q);
   if (!(start.v0 > 0 && start.v0 < 1)) refuse("v0 must be between 0 and 1, both left out; got ", start.v0);
-  const law_shape standard = make_law_shape({q, 0, 1});
+  const law_constants standard = make_law_constants({q, 0, 1});
   if (!is_positive(start.z0) || (q < 1 && !is_finite(minus_log_u_at(standard, start.z0)))) {
     refuse("z0 must be between 0 and ", distance_at(standard.k, 1., infinity()), ", both left out; got ", start.z0);
   }
@@ -20,7 +20,7 @@ void check_rows(row_range rows) {
 
 void check_threads(int threads) { require(threads >= 0 && threads <= 4096, "threads must be from 0 (all) to 4096"); }
 
-void check_recipe(const recipe& of) {
+void check_request_fields(const sample_request& of) {
   with_dtype(of.type, [&](auto value) { kind_without_tables<decltype(value)>({of, {}}); });
   require(of.points.empty() || of.engine == method::exact || of.engine == method::paper,
           "points need the exact or paper engine");

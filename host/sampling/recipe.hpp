@@ -35,7 +35,7 @@ struct point {
 inline constexpr u64 widest_row = u64{1} << 20;
 inline constexpr maps appendix_maps{8, 2, 1};
 
-struct recipe : sequence {
+struct sample_request : sequence {
   dtype type = dtype::f64;
   std::vector<point> points = {};            // if any, one orbit each in place of the seed's streams
   inversion inverted_by = inversion::third;  // an earlier one verifies or resumes an old file
@@ -58,7 +58,7 @@ inline bool is_truncated(const sequence& of) { return of.lower != -infinity() ||
 void check_point(double q, point start);
 void check_rows(row_range rows);
 void check_threads(int threads);
-void check_recipe(const recipe& of);
+void check_request_fields(const sample_request& of);
 
 // Part `index` of `parts`, cut at multiples of `block` in the sequence. With more parts than blocks, some are empty.
 row_range share_of(row_range rows, u64 index, u64 parts, u64 block = 1);

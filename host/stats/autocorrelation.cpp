@@ -41,14 +41,14 @@ void correlate(const std::vector<double>& values, u64 first_row, u64 apart, u64 
 
 }  // namespace
 
-autocorrelation measure_autocorrelation(const recipe& source, const std::vector<state>& starts, row_range rows,
+autocorrelation measure_autocorrelation(const sample_request& source, const std::vector<state>& starts, row_range rows,
                                         u64 lags, const placement& where) {
   const std::array<const char*, 3> names{"x", "rank", "abs_rank"};
   std::array<std::vector<double>, 3> series;
   generator maker(source, starts, where.first_device(), where.threads);
   with_dtype(source.type, [&](auto value) {
-    const auto* const made = static_cast<const decltype(value)*>(maker.produce(rows));
-    series[0].assign(made, made + rows.count);
+    const auto* const drawn = static_cast<const decltype(value)*>(maker.produce(rows));
+    series[0].assign(drawn, drawn + rows.count);
   });
   for (double& x : series[0]) x = (x - source.law.loc) / source.law.scale;
   series[1] = series[2] = series[0];

@@ -21,7 +21,7 @@ struct autocorrelation {
   double p_value;  // of the largest z, by Bonferroni's bound
 };
 
-autocorrelation measure_autocorrelation(const recipe& source, const std::vector<state>& starts, row_range rows,
+autocorrelation measure_autocorrelation(const sample_request& source, const std::vector<state>& starts, row_range rows,
                                         u64 lags, const placement& where);
 
 }  // namespace qgauss::detail

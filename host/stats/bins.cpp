@@ -74,10 +74,10 @@ indexed_bins<T> make_bins(const std::vector<T>& wanted, const std::vector<T>& fi
   for (const T edge : wanted) {
     if (magnitude(edge) < format<T>::largest) reach = std::max(reach, magnitude(edge - centre));
   }
-  indexed_bins<T> made{{}, keys_reaching(centre, nearby, reach), {}};
-  const key_map& keys = made.keys;
+  indexed_bins<T> bins{{}, keys_reaching(centre, nearby, reach), {}};
+  const key_map& keys = bins.keys;
   auto next = wanted.begin(), next_fixed = fixed.begin();
-  for (u64 cell = 0; cell < made.index().cell_count(); ++cell) {
+  for (u64 cell = 0; cell < bins.index().cell_count(); ++cell) {
     const auto is_past = [&](T edge) { return keys.key_of(edge) >> keys.shift > cell; };
     const auto end = std::find_if(next, wanted.end(), is_past),
                fixed_end = std::find_if(next_fixed, fixed.end(), is_past);
@@ -87,16 +87,16 @@ indexed_bins<T> make_bins(const std::vector<T>& wanted, const std::vector<T>& fi
     if (!even.empty()) {
       // The first part starts at an edge too, or its bin would reach back into the cell before.
       const T start = last_below<T>(keys, cell << keys.shift);
-      if (made.edges.empty() || made.edges.back() < start) made.edges.push_back(start);
+      if (bins.edges.empty() || bins.edges.back() < start) bins.edges.push_back(start);
     }
-    made.cells.push_back({static_cast<u32>(made.edges.size()), static_cast<u32>(even.size())});
-    even.empty() ? made.edges.insert(made.edges.end(), next, end)
-                 : made.edges.insert(made.edges.end(), even.begin(), even.end());
+    bins.cells.push_back({static_cast<u32>(bins.edges.size()), static_cast<u32>(even.size())});
+    even.empty() ? bins.edges.insert(bins.edges.end(), next, end)
+                 : bins.edges.insert(bins.edges.end(), even.begin(), even.end());
     next = end;
     next_fixed = fixed_end;
   }
-  made.cells.push_back({static_cast<u32>(made.edges.size()), 0});
-  return made;
+  bins.cells.push_back({static_cast<u32>(bins.edges.size()), 0});
+  return bins;
 }
 
 template indexed_bins<float> make_bins(const std::vector<float>&, const std::vector<float>&, double, double);

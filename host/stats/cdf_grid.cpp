@@ -44,7 +44,7 @@ template <class T> void cdf_grid<T>::add_histogram_edges(u64 total) {
   std::merge(even.begin(), even.end(), fixed.begin(), fixed.end(), wanted.begin());
   wanted.erase(std::unique(wanted.begin(), wanted.end()), wanted.end());
 
-  const law_shape& law = law_.in.law;
+  const law_constants& law = law_.in.law;
   const double middle_tenth = static_cast<double>(value_leaving(law_, 0.45, true)) - value_leaving(law_, 0.45, false);
   bins_ = make_bins(wanted, fixed, std::clamp(law.loc, law_.in.limits.lower, law_.in.limits.upper),
                     middle_tenth > 0 ? std::min(middle_tenth, law.scale) : law.scale);

@@ -129,8 +129,8 @@ class peak_search {
         continue;
       }
       // The uniform law beats most small samples' peaks, so the end that leads to it is a last resort.
-      std::optional<optimum>& kind = found.law.q == least_fitted_q && !options_.q_min ? flat : best;
-      if (!kind || found.at.value > kind->at.value) kind = found;
+      std::optional<optimum>& leader = found.law.q == least_fitted_q && !options_.q_min ? flat : best;
+      if (!leader || found.at.value > leader->at.value) leader = found;
     }
     // A bump on a slope is no answer if the plain normal law beats it.
     for (const std::optional<optimum>& found : {best, flat}) {
@@ -242,15 +242,15 @@ void check_options(const fit_options& options) {
           "q_min must be at most q_max");
 }
 
-fit_result estimate_parameters(const observations& given, const fit_options& options) {
+fit_result estimate_parameters(const observations& observed, const fit_options& options) {
   check_options(options);
-  const observations summary = given.summary();
-  const likelihood_surface data(given, options), rough_data(summary, options);
+  const observations summary = observed.summary();
+  const likelihood_surface data(observed, options), rough_data(summary, options);
   const peak_search search(data, options), rough_search(rough_data, options);
   const auto best_at = [&](double q) {
     std::vector<optimum> found = rough_search.maxima_at(q);
     for (optimum& one : found)
-      one = one.has_collapsed && summary.values.size() == given.values.size() ? one : data.climb_from(one.law);
+      one = one.has_collapsed && summary.values.size() == observed.values.size() ? one : data.climb_from(one.law);
     return highest(found);
   };
   std::vector<optimum> peaks;
@@ -267,20 +267,20 @@ fit_result estimate_parameters(const observations& given, const fit_options& opt
 
   const bool is_on_bound = !options.q && search.is_on_bound(best);
   const double unknown = not_a_number();
-  fit_result result{best.law, {unknown, unknown, unknown}, best.at.value * given.given_unit, is_on_bound,
+  fit_result result{best.law, {unknown, unknown, unknown}, best.at.value * observed.weight_unit, is_on_bound,
                     {},       {unknown, unknown}};
-  if (given.are_counts) result.standard_error = standard_errors(data, best, !options.q && !is_on_bound);
+  if (observed.are_counts) result.standard_error = standard_errors(data, best, !options.q && !is_on_bound);
   if (is_on_bound) result.standard_error.q = unknown;
-  if (given.are_counts)
+  if (observed.are_counts)
     result.q_interval =
         options.q ? interval{*options.q, *options.q} : search.interval_about(best, peaks, result.standard_error.q);
   if (options.q) result.standard_error.q = 0;
   if (options.loc) result.standard_error.loc = 0;
   if (options.scale) result.standard_error.scale = 0;
-  const bool has_uniform_limit = !options.q && !options.q_min && !is_on_bound && given.bins.empty() &&
-                                 (!given.is_cut() || (!options.loc && !options.scale));
+  const bool has_uniform_limit = !options.q && !options.q_min && !is_on_bound && observed.bins.empty() &&
+                                 (!observed.is_cut() || (!options.loc && !options.scale));
   if (has_uniform_limit && data.uniform_value() > best.at.value)
-    result.uniform_log_likelihood = data.uniform_value() * given.given_unit;
+    result.uniform_log_likelihood = data.uniform_value() * observed.weight_unit;
   return result;
 }
 

@@ -57,15 +57,15 @@ std::unique_ptr<bin_counter<T>> bin_counter_on(int device, const cdf_grid<T>& gr
   return device == on_cpu ? cpu::make_bin_counter(grid.index(), threads) : cuda::make_bin_counter(grid.index(), stream);
 }
 
-// One column of a recipe's rows, generated straight into a sort buffer.
+// One column of a sample_request's rows, generated straight into a sort buffer.
 template <class T> class column_source {
  public:
-  column_source(const recipe& source, const std::vector<state>& starts, const test_request& request, int device,
+  column_source(const sample_request& source, const std::vector<state>& starts, const test_setup& setup, int device,
                 u64 capacity)
-      : maker_(source, starts, device, request.where.threads),
-        buffer_(sort_buffer_on<T>(device, capacity, request.where.threads, maker_.stream())),
+      : maker_(source, starts, device, setup.where.threads),
+        buffer_(sort_buffer_on<T>(device, capacity, setup.where.threads, maker_.stream())),
         width_(source.width()),
-        column_(request.column),
+        column_(setup.column),
         may_die_(source.engine == method::paper) {
     const u64 bytes = std::min(capacity, scratch_rows()) * source.row_bytes();
     if (width_ > 1) scratch_ = device == on_cpu ? cpu::allocate(bytes) : cuda::allocate(bytes);
@@ -99,29 +99,29 @@ template <class T> class column_source {
 
 // `load` puts that many trials in the buffer, sorted, from the given one on.
 template <class T>
-test_result test_by_sorting(const hypothesis<T>& law, sort_buffer<T>& buffer, const test_request& request, u64 batch,
+test_result test_by_sorting(const hypothesis<T>& law, sort_buffer<T>& buffer, const test_setup& setup, u64 batch,
                             const std::function<void(u64, segments)>& load) {
   test_result result;
-  const u64 n = result.n = request.rows.count, trials = result.trials = request.trials;
-  const owned_tail_table table = make_tail_table(law, n, n * trials, request.where.threads);
-  const cdf_grid<T> grid(law, n * trials, false, request.for_plot);
+  const u64 n = result.n = setup.rows.count, trials = result.trials = setup.trials;
+  const owned_tail_table table = make_tail_table(law, n, n * trials, setup.where.threads);
+  const cdf_grid<T> grid(law, n * trials, false, setup.for_plot);
   const double offset = ad_offset(n);
   result.is_censored = is_censored(law, n);
   buffer.set_edges(grid.edges());
-  progress bar(n * trials, 0, request.shows_progress);
+  progress bar(n * trials, 0, setup.shows_progress);
   for (u64 trial = 0; trial < trials; trial += batch) {
     const segments layout{n, std::min(batch, trials - trial)};
     load(trial, layout);
     buffer.add_counts(layout);
-    for (const fit_sums& sums : buffer.measure(law, table.view(), layout)) {
+    for (const statistic_sums& sums : buffer.measure(law, table.view(), layout)) {
       result.ks.statistics.push_back(sums.distance);
       result.ad.statistics.push_back(sums.divergence + offset);
       result.ad_sup.statistics.push_back(std::sqrt(static_cast<double>(n) * sums.weighted_square));
     }
     bar.advance(n * layout.count);
   }
-  grid.read(buffer.counts(), result, request.where.threads);
-  result.sum_up(request.where.threads);
+  grid.read(buffer.counts(), result, setup.where.threads);
+  result.sum_up(setup.where.threads);
   return result;
 }
 
@@ -135,24 +135,23 @@ template <class T> test_result result_of(const cdf_grid<T>& grid, std::vector<u6
 }
 
 template <class T>
-test_result test_by_histogram(const hypothesis<T>& law, const recipe& source, const std::vector<state>& starts,
-                              const test_request& request) {
-  const cdf_grid<T> grid(law, request.rows.count, true, request.for_plot);
-  cluster* const ranks = request.ranks;
+test_result test_by_histogram(const hypothesis<T>& law, const sample_request& source, const std::vector<state>& starts,
+                              const test_setup& setup) {
+  const cdf_grid<T> grid(law, setup.rows.count, true, setup.for_plot);
+  cluster* const ranks = setup.ranks;
   const row_range ours = ranks == nullptr
-                             ? request.rows
-                             : share_of(request.rows, static_cast<u64>(ranks->rank()), static_cast<u64>(ranks->size()));
-  const std::vector<int> devices = request.where.devices.empty() ? std::vector<int>{on_cpu} : request.where.devices;
-  progress bar(ours.count, 0, request.shows_progress);
+                             ? setup.rows
+                             : share_of(setup.rows, static_cast<u64>(ranks->rank()), static_cast<u64>(ranks->size()));
+  const std::vector<int> devices = setup.where.devices.empty() ? std::vector<int>{on_cpu} : setup.where.devices;
+  progress bar(ours.count, 0, setup.shows_progress);
   std::mutex bar_guard;
 
   const auto count_on = [&](u64 index) {
     const row_range rows = share_of(ours, index, devices.size());
-    const int device = devices[index],
-              threads = request.where.threads > 0 ? request.where.threads : available_threads();
+    const int device = devices[index], threads = setup.where.threads > 0 ? setup.where.threads : available_threads();
     const u64 chunk = device == on_cpu ? cached_values * static_cast<u64>(threads) : 2 * batch_values;
     const u64 capacity = std::min({room_on<T>(device), chunk, std::max<u64>(rows.count, 1)});
-    column_source<T> column(source, starts, request, device, capacity);
+    column_source<T> column(source, starts, setup, device, capacity);
     const auto counter = bin_counter_on(device, grid, threads, column.stream());
     for (u64 done = 0; done < rows.count;) {
       const u64 count = std::min(capacity, rows.count - done);
@@ -175,42 +174,41 @@ test_result test_by_histogram(const hypothesis<T>& law, const recipe& source, co
     std::transform(counts.begin(), counts.end(), more.begin(), counts.begin(), std::plus<>());
   }
   if (ranks != nullptr) ranks->sum(counts);
-  return result_of(grid, std::move(counts), request.rows.count, request.where.threads);
+  return result_of(grid, std::move(counts), setup.rows.count, setup.where.threads);
 }
 
 template <class T>
-test_result test_generated_as(const recipe& source, const std::vector<state>& starts, const test_request& request) {
+test_result test_generated_as(const sample_request& source, const std::vector<state>& starts, const test_setup& setup) {
   const hypothesis<T> law = hypothesis_for<T>(source, source.engine != method::paper);
-  const int device = request.where.first_device();
-  const u64 n = request.rows.count, room = room_on<T>(device);
-  if (request.by_histogram || n > room) {
-    if (request.trials > 1) refuse("--trials needs -n of at most ", room, ", which can be sorted, and no --histogram");
-    return test_by_histogram(law, source, starts, request);
+  const int device = setup.where.first_device();
+  const u64 n = setup.rows.count, room = room_on<T>(device);
+  if (setup.by_histogram || n > room) {
+    if (setup.trials > 1) refuse("--trials needs -n of at most ", room, ", which can be sorted, and no --histogram");
+    return test_by_histogram(law, source, starts, setup);
   }
-  const u64 batch = std::clamp<u64>(std::min(room, batch_values) / n, 1, request.trials);
-  column_source<T> column(source, starts, request, device, batch * n);
-  return test_by_sorting<T>(law, column.buffer(), request, batch, [&](u64 trial, segments layout) {
-    column.load(request.rows.first + trial * n, n * layout.count);
+  const u64 batch = std::clamp<u64>(std::min(room, batch_values) / n, 1, setup.trials);
+  column_source<T> column(source, starts, setup, device, batch * n);
+  return test_by_sorting<T>(law, column.buffer(), setup, batch, [&](u64 trial, segments layout) {
+    column.load(setup.rows.first + trial * n, n * layout.count);
     column.buffer().sort(layout);
   });
 }
 
 }  // namespace
 
-test_result test_generated(const recipe& source, const std::vector<state>& starts, const test_request& request) {
-  return with_dtype(source.type,
-                    [&](auto value) { return test_generated_as<decltype(value)>(source, starts, request); });
+test_result test_generated(const sample_request& source, const std::vector<state>& starts, const test_setup& setup) {
+  return with_dtype(source.type, [&](auto value) { return test_generated_as<decltype(value)>(source, starts, setup); });
 }
 
 template <class T>
-test_result test_values(const sequence& claimed, const value_feed<T>& feed, const test_request& request,
+test_result test_values(const sequence& claimed, const value_feed<T>& feed, const test_setup& setup,
                         cuda::stream_handle stream) {
-  const hypothesis<T> law = hypothesis_for<T>(claimed, request.is_ours);
-  const int device = request.where.first_device();
-  const u64 room = room_on<T>(device), bound = request.rows.count;
+  const hypothesis<T> law = hypothesis_for<T>(claimed, setup.is_ours);
+  const int device = setup.where.first_device();
+  const u64 room = room_on<T>(device), bound = setup.rows.count;
   // One spare place shows whether there are more values than can be sorted.
   const u64 capacity = (bound == 0 ? room : std::min(room, bound)) + 1;
-  const auto buffer = sort_buffer_on<T>(device, capacity, request.where.threads, stream);
+  const auto buffer = sort_buffer_on<T>(device, capacity, setup.where.threads, stream);
   u64 total = 0;
   const auto load = [&] {
     u64 held = 0;
@@ -228,26 +226,26 @@ test_result test_values(const sequence& claimed, const value_feed<T>& feed, cons
 
   u64 held = load();
   if (held == 0) refuse("samples must not be empty");
-  if (held < capacity && !request.by_histogram) {
-    test_request whole = request;
+  if (held < capacity && !setup.by_histogram) {
+    test_setup whole = setup;
     whole.rows.count = held;
     return test_by_sorting<T>(law, *buffer, whole, 1, [&](u64, segments layout) { buffer->sort(layout); });
   }
-  const cdf_grid<T> grid(law, held < capacity ? held : bound == 0 ? 20 * most_sorted : bound, true, request.for_plot);
-  const auto counter = bin_counter_on(device, grid, request.where.threads, stream);
+  const cdf_grid<T> grid(law, held < capacity ? held : bound == 0 ? 20 * most_sorted : bound, true, setup.for_plot);
+  const auto counter = bin_counter_on(device, grid, setup.where.threads, stream);
   for (; held != 0; held = load()) counter->add(buffer->data(), held);
-  return result_of(grid, counter->counts_in_bins(), total, request.where.threads);
+  return result_of(grid, counter->counts_in_bins(), total, setup.where.threads);
 }
 
-template test_result test_values(const sequence&, const value_feed<float>&, const test_request&, cuda::stream_handle);
-template test_result test_values(const sequence&, const value_feed<double>&, const test_request&, cuda::stream_handle);
+template test_result test_values(const sequence&, const value_feed<float>&, const test_setup&, cuda::stream_handle);
+template test_result test_values(const sequence&, const value_feed<double>&, const test_setup&, cuda::stream_handle);
 
-test_result test_trials(const parameters& law, const double* values, const test_request& request) {
-  const u64 total = request.rows.count * request.trials;
-  const int device = request.where.first_device();
+test_result test_trials(const parameters& law, const double* values, const test_setup& setup) {
+  const u64 total = setup.rows.count * setup.trials;
+  const int device = setup.where.first_device();
   if (device != on_cpu) cuda::use_device(device);
-  const auto buffer = sort_buffer_on<double>(device, total, request.where.threads, nullptr);
-  return test_by_sorting<double>(hypothesis_for<double>({law}, false), *buffer, request, request.trials,
+  const auto buffer = sort_buffer_on<double>(device, total, setup.where.threads, nullptr);
+  return test_by_sorting<double>(hypothesis_for<double>({law}, false), *buffer, setup, setup.trials,
                                  [&](u64, segments layout) {
                                    buffer->put(0, values, total, 1);
                                    buffer->sort(layout);

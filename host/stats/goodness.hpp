@@ -12,7 +12,7 @@ namespace qgauss::detail {
 // Up to here a trial is sorted: 400 MB of doubles.
 inline constexpr u64 most_sorted = 50000000;
 
-struct test_request {
+struct test_setup {
   row_range rows{};  // of the first trial; each further one takes the next as many
   u64 trials = 1;
   u64 column = 0;
@@ -24,25 +24,25 @@ struct test_request {
   cluster* ranks = nullptr;  // they share the rows of a histogram, and each gets the result
 };
 
-test_result test_generated(const recipe& source, const std::vector<state>& starts, const test_request& request);
+test_result test_generated(const sample_request& source, const std::vector<state>& starts, const test_setup& setup);
 
 // Gives the next values, at most that many, until it gives none. They may be in host or device memory.
 template <class T> using value_feed = std::function<std::pair<const T*, u64>(u64)>;
 
 template <class T> value_feed<T> feed_of(const T* values, u64 count) {
   return [values, count](u64 most) mutable {
-    const u64 given = lesser(most, count);
-    count -= given;
-    return std::pair{(values += given) - given, given};
+    const u64 taken = lesser(most, count);
+    count -= taken;
+    return std::pair{(values += taken) - taken, taken};
   };
 }
 
 // request.rows.count is at least the number of values, or 0 if that is not known.
 template <class T>
-test_result test_values(const sequence& law, const value_feed<T>& feed, const test_request& request,
+test_result test_values(const sequence& law, const value_feed<T>& feed, const test_setup& setup,
                         cuda::stream_handle stream = nullptr);
 
 // Each of request.trials runs of request.rows.count values in host memory.
-test_result test_trials(const parameters& law, const double* values, const test_request& request);
+test_result test_trials(const parameters& law, const double* values, const test_setup& setup);
 
 }  // namespace qgauss::detail

@@ -10,7 +10,7 @@ namespace qgauss::detail {
 namespace {
 
 // Sums over a few values, which share one logarithm: that of the product of their 1 + k t^2.
-likelihood sums_over(const law_shape& law, const double* values, u64 count) {
+likelihood sums_over(const law_constants& law, const double* values, u64 count) {
   const double k = law.k, power = 2 / (3 - law.q), inverse_scale = 1 / law.scale;
   const double loc = law.loc;
   double product = 1, excess = 0, squares = 0, least = 1;
@@ -64,7 +64,7 @@ double log_mass_between(const interval_end& from, const interval_end& to) {
 }
 
 // Of one observation that is somewhere between them.
-likelihood interval_terms(const law_shape& law, const interval_end& from, const interval_end& to) {
+likelihood interval_terms(const law_constants& law, const interval_end& from, const interval_end& to) {
   likelihood sum{log_mass_between(from, to)};
   for (const auto& [end, sign] : {std::pair{&from, -1.}, {&to, 1.}}) {
     if (!is_finite(end->log_density) || !is_finite(sum.value)) continue;
@@ -91,7 +91,7 @@ likelihood sums_over_bins(const tabled_law& law, const observations& data, u64 b
   return sum;
 }
 
-likelihood sums_over_values(const law_shape& law, const observations& data, u64 begin, u64 end) {
+likelihood sums_over_values(const law_constants& law, const observations& data, u64 begin, u64 end) {
   constexpr u64 longest_run = 32;
   likelihood sum;
   for (u64 i = begin, next = 0; i < end; i = next) {
@@ -170,7 +170,7 @@ bool likelihood_surface::is_collapsing(const parameters& law) const {
   const auto [first, end] = std::equal_range(values_.begin(), values_.end(), *nearest);
   const double gap = lesser(first == values_.begin() ? infinity() : *first - first[-1],
                             end == values_.end() ? infinity() : *end - *first);
-  const auto weight_at = [&](auto place) { return data_.weights.begin() + (place - values_.begin()); };
+  const auto weight_at = [&](auto value) { return data_.weights.begin() + (value - values_.begin()); };
   const double copies =
       data_.weights.empty() ? static_cast<double>(end - first) : std::accumulate(weight_at(first), weight_at(end), 0.);
   return law.scale < 1e-3 * gap && magnitude(law.loc - *nearest) <= law.scale &&
@@ -179,19 +179,19 @@ bool likelihood_surface::is_collapsing(const parameters& law) const {
 
 likelihood likelihood_surface::evaluate(const parameters& law) const {
   constexpr u64 grain = 1 << 14;
-  const law_shape form = make_law_shape(law);
+  const law_constants constants = make_law_constants(law);
   const bool has_bins = !data_.bins.empty();
-  const tabled_law tabled = has_bins || data_.is_cut() ? tabled_law(form) : tabled_law();
+  const tabled_law tabled = has_bins || data_.is_cut() ? tabled_law(constants) : tabled_law();
   std::vector<likelihood> parts(values_.size() / grain + 1);
   parallel_slices(values_.size(), grain, options_.threads, [&](u64 begin, u64 end) {
     parts[begin / grain] = has_bins ? with_best_fma([&] { return sums_over_bins(tabled, data_, begin, end); })
-                                    : sums_over_values(form, data_, begin, end);
+                                    : sums_over_values(constants, data_, begin, end);
   });
   likelihood all;
   for (const likelihood& part : parts) all.add(part);
-  if (!has_bins) all.value += size() * (std::log(form.peak) - std::log(law.scale));
+  if (!has_bins) all.value += size() * (std::log(constants.peak) - std::log(law.scale));
   if (data_.is_cut())
-    all.add(interval_terms(form, {tabled, data_.limits.lower}, {tabled, data_.limits.upper}), -size());
+    all.add(interval_terms(constants, {tabled, data_.limits.lower}, {tabled, data_.limits.upper}), -size());
   if (!is_finite(all.value)) all.value = -infinity();
   if (options_.loc) all = {all.value, 0, all.by_dilation, 1, 0, all.dilation_dilation, all.weight};
   if (options_.scale) all = {all.value, all.by_shift, 0, all.shift_shift, 0, 1, all.weight};

@@ -19,7 +19,7 @@ exponents exponents_from(const std::vector<lyapunov_sums>& orbits, const maps& c
           iterations_followed};
 }
 
-exponents measure_exponents(const recipe& of, const placement& where, u64 orbits) {
+exponents measure_exponents(const sample_request& of, const placement& where, u64 orbits) {
   if (of.engine == method::gbmm) refuse("--engine gbmm has no maps, and so no Lyapunov exponents");
   // How far one step may pull neighbours apart, in bits: half the prime, or what leaves a double a few digits.
   const double most_bits = of.engine == method::paper ? 32 : 126;

@@ -25,6 +25,6 @@ struct exponents {
 };
 
 exponents exponents_from(const std::vector<lyapunov_sums>& orbits, const maps& claimed, u64 iterations_followed);
-exponents measure_exponents(const recipe& of, const placement& where, u64 orbits = 1024);
+exponents measure_exponents(const sample_request& of, const placement& where, u64 orbits = 1024);
 
 }  // namespace qgauss::detail

@@ -39,7 +39,7 @@ void weigh(observations& data, const fit_options& options) {
       std::all_of(weights.begin(), weights.end(), [](double weight) { return weight == std::floor(weight); });
   data.are_counts = options.observations || are_whole;
   data.total = options.observations.value_or(are_whole ? sum : summary_parts);
-  if (!data.are_counts) data.given_unit = sum / data.total;
+  if (!data.are_counts) data.weight_unit = sum / data.total;
   for (double& weight : weights) weight = data.total == sum ? weight : weight / sum * data.total;
 }
 

@@ -11,8 +11,8 @@ struct observations {
   std::vector<double> weights;  // all above 0; or none, for 1 each
   std::vector<interval> bins;   // those that are not empty, if the data are binned
   interval limits;
-  double total = 0;       // of the weights
-  double given_unit = 1;  // a weight here, as the user gave it
+  double total = 0;        // of the weights
+  double weight_unit = 1;  // a weight here, as the user gave it
   bool are_counts = true;
 
   // These throw std::invalid_argument for what cannot be fitted.

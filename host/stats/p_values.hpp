@@ -10,7 +10,7 @@ double ks_p_value(double distance, u64 n);
 double one_sided_ks_p_value(double distance, u64 n);
 
 double ad_p_value(double statistic, u64 n);
-// What A^2 holds beside fit_sums::divergence.
+// What A^2 holds beside statistic_sums::divergence.
 double ad_offset(u64 n);
 
 // The paper's sqrt(n) sup |F_n - F| / sqrt(F (1 - F)).

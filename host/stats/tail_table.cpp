@@ -31,7 +31,7 @@ template <class Function> void fit_polynomial(const Function& function, double* 
 }  // namespace
 
 template <class T> owned_tail_table make_tail_table(const hypothesis<T>& law, u64 n, u64 total, int threads) {
-  law_shape centred = law.in.law;
+  law_constants centred = law.in.law;
   centred.loc = 0;
   const auto cell_of = [](double distance) { return bit_cast<u64>(distance) >> tail_table::cell_shift; };
   const auto start_of = [](u64 cell) { return bit_cast<double>(cell << tail_table::cell_shift); };

@@ -75,7 +75,7 @@ double log_peak(double k, u32 dim) {
   double sum = 0;
   for (u32 j = 0; j < dim; ++j) {
     const double own_k = k / (1 + j * k);
-    sum += std::log(make_law_shape({(1 + 3 * own_k) / (1 + own_k)}).peak) + std::log1p(j * k) / 2;
+    sum += std::log(make_law_constants({(1 + 3 * own_k) / (1 + own_k)}).peak) + std::log1p(j * k) / 2;
   }
   return sum;
 }
@@ -147,15 +147,15 @@ class climb {
     for (u32 j = 0; j < dim; ++j) log_determinant_ += 2 * std::log(factor_[column_start(dim, j) + j]);
     if (verdict.fault != matrix_fault::none || !is_finite(log_determinant_)) return false;
     for_each_block([&](u64 /*part*/, u64 first, double* x) {
-      double squares[block_rows] = {}, own[block_rows];
+      double squares[block_rows] = {}, whitened[block_rows];
       for (u32 j = 0; j < dim; ++j) {
         const double* const column = &factor_[column_start(dim, j)];
         const double inverse = 1 / column[j];
-        for (u64 i = 0; i < block_rows; ++i) own[i] = x[j * block_rows + i] * inverse;
-        for (u64 i = 0; i < block_rows; ++i) squares[i] += own[i] * own[i];
+        for (u64 i = 0; i < block_rows; ++i) whitened[i] = x[j * block_rows + i] * inverse;
+        for (u64 i = 0; i < block_rows; ++i) squares[i] += whitened[i] * whitened[i];
         for (u32 row = j + 1; row < dim; ++row) {
           const double weight = column[row];
-          for (u64 i = 0; i < block_rows; ++i) x[row * block_rows + i] -= weight * own[i];
+          for (u64 i = 0; i < block_rows; ++i) x[row * block_rows + i] -= weight * whitened[i];
         }
       }
       std::copy_n(squares, std::min(block_rows, data_.n - first), &squares_[first]);
@@ -258,7 +258,7 @@ class climb {
   std::vector<double> loc_, matrix_, factor_, squares_;
 };
 
-void check_request(u64 n, u32 dim, const fit_options& options) {
+void check_vector_options(u64 n, u32 dim, const fit_options& options) {
   check_options(options);
   require(
       !options.loc && !options.scale && !options.observations && !is_finite(options.lower) && !is_finite(options.upper),
@@ -274,7 +274,7 @@ void check_request(u64 n, u32 dim, const fit_options& options) {
 }  // namespace
 
 vector_fit_result estimate_vectors(const double* rows, u64 n, u32 dim, const fit_options& options, u32 first_index) {
-  check_request(n, dim, options);
+  check_vector_options(n, dim, options);
   const standard_rows data(rows, n, dim, first_index);
   // From nu = dim / (n - 1) down, the likelihood of any data grows without bound as the law shrinks onto one row.
   const double least_q = options.q.value_or(options.q_min.value_or(1));

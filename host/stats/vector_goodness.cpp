@@ -14,18 +14,18 @@
 namespace qgauss::detail {
 namespace {
 
-template <class T> test_result test_column(const parameters& law, const std::vector<T>& values, test_request request) {
-  request.rows.count = values.size();
-  return test_values<T>({law}, feed_of(values.data(), values.size()), request);
+template <class T> test_result test_column(const parameters& law, const std::vector<T>& values, test_setup setup) {
+  setup.rows.count = values.size();
+  return test_values<T>({law}, feed_of(values.data(), values.size()), setup);
 }
 
 // Each sample is known only to lie between a `lowest` and a `highest`, and so is each one by rank. This tests them
 // where they fit best, so that rounding and overflow never fail a run. `tail(x, is_upper)` is the law's mass beyond x.
 template <class Tail>
 test_result test_intervals(std::vector<double> lowest, std::vector<double> highest, const Tail& tail,
-                           test_request request) {
+                           test_setup setup) {
   const u64 n = lowest.size();
-  const int threads = request.where.threads;
+  const int threads = setup.where.threads;
   parallel_for(2, threads, [&](u64 which) {
     std::vector<double>& ends = which == 0 ? lowest : highest;
     std::sort(ends.begin(), ends.end());
@@ -40,8 +40,8 @@ test_result test_intervals(std::vector<double> lowest, std::vector<double> highe
       lowest[i] = (is_upper ? 1 : -1) * isf(normal, std::clamp(mass, 1e-300, 1 - 1e-16));
     }
   });
-  request.is_ours = false;
-  return test_column({1}, lowest, request);
+  setup.is_ours = false;
+  return test_column({1}, lowest, setup);
 }
 
 // Of a standard isotropic vector with that many coordinates.
@@ -80,11 +80,11 @@ test_result test_misfits(double k, u32 rank, u32 fixed, const std::vector<double
 }
 
 void test_jointly(const sequence& law, const whitening& undo, const std::vector<double>& values,
-                  const test_request& request, std::vector<vector_check>& checks) {
+                  const test_setup& setup, std::vector<vector_check>& checks) {
   const u64 n = values.size() / law.dim;
   const double k = curvature(law.law.q), rank = undo.rank();
   std::vector<double> lowest(n), highest(n), misfits(n);
-  parallel_slices(n, 256, request.where.threads, [&](u64 begin, u64 end) {
+  parallel_slices(n, 256, setup.where.threads, [&](u64 begin, u64 end) {
     std::vector<double> room(law.dim);
     for (u64 i = begin; i < end; ++i) {
       const whitening::finding found = undo.of(&values[i * law.dim], room.data());
@@ -96,57 +96,59 @@ void test_jointly(const sequence& law, const whitening& undo, const std::vector<
   if (undo.rank() < law.dim)
     checks.push_back({"tied coordinates", test_misfits(k, undo.rank(), law.dim - undo.rank(), misfits)});
   const auto tail = [&](double radius, bool is_upper) { return radius_tail(k, rank, radius, is_upper); };
-  checks.push_back({"radius", test_intervals(std::move(lowest), std::move(highest), tail, request)});
+  checks.push_back({"radius", test_intervals(std::move(lowest), std::move(highest), tail, setup)});
 }
 
 // Whether a coordinate is more than the law rounded once to T.
-template <class T> bool is_blurred(const whitening& undo, u32 j, const parameters& own, const std::vector<T>& column) {
-  const interval typical = undo.unrounded(j, own.loc + own.scale);
-  const bool is_coarse = (typical.upper - typical.lower) * std::sqrt(column.size()) > 0.01 * own.scale;
+template <class T>
+bool is_blurred(const whitening& undo, u32 j, const parameters& marginal, const std::vector<T>& column) {
+  const interval typical = undo.unrounded(j, marginal.loc + marginal.scale);
+  const bool is_coarse = (typical.upper - typical.lower) * std::sqrt(column.size()) > 0.01 * marginal.scale;
   const auto [least, most] = std::minmax_element(column.begin(), column.end());
-  const double farthest = std::max(own.loc - *least, *most - own.loc) + (typical.upper - typical.lower);
-  return !is_finite(farthest) || farthest >= support(law(own.q, 0, own.scale)).upper ||
+  const double farthest = std::max(marginal.loc - *least, *most - marginal.loc) + (typical.upper - typical.lower);
+  return !is_finite(farthest) || farthest >= support(law(marginal.q, 0, marginal.scale)).upper ||
          (is_coarse && !undo.is_diagonal());
 }
 
 template <class T>
 test_result test_coordinate(const sequence& of, const whitening& undo, u32 j, const std::vector<double>& values,
-                            const test_request& request) {
-  const parameters own = geometry_data::of(*of.geometry).marginal_law(of, j);
+                            const test_setup& setup) {
+  const parameters marginal = geometry_data::of(*of.geometry).marginal_law(of, j);
   std::vector<T> column(values.size() / of.dim);
   for (u64 i = 0; i < column.size(); ++i) column[i] = static_cast<T>(values[i * of.dim + j]);
-  if (own.scale == 0) {
+  if (marginal.scale == 0) {
     test_result found;
-    if (std::any_of(column.begin(), column.end(), [&](T x) { return x != static_cast<T>(own.loc); })) found.p_value = 0;
+    if (std::any_of(column.begin(), column.end(), [&](T x) { return x != static_cast<T>(marginal.loc); }))
+      found.p_value = 0;
     return found;
   }
-  if (!is_blurred(undo, j, own, column)) return test_column(own, column, request);
+  if (!is_blurred(undo, j, marginal, column)) return test_column(marginal, column, setup);
   std::vector<double> lowest, highest;
   for (const T x : column) {
     const interval was = undo.unrounded(j, x);
     lowest.push_back(was.lower);
     highest.push_back(was.upper);
   }
-  const law rounded(own.q, request.is_ours ? static_cast<T>(own.loc) : own.loc, own.scale);
+  const law rounded(marginal.q, setup.is_ours ? static_cast<T>(marginal.loc) : marginal.loc, marginal.scale);
   const auto tail = [&](double x, bool is_upper) { return is_upper ? sf(rounded, x) : cdf(rounded, x); };
-  return test_intervals(std::move(lowest), std::move(highest), tail, request);
+  return test_intervals(std::move(lowest), std::move(highest), tail, setup);
 }
 
 }  // namespace
 
 std::vector<vector_check> test_vectors(const sequence& law, dtype type, const std::vector<double>& values,
-                                       vector_scope scope, test_request request) {
-  request.trials = 1;
-  request.by_histogram = request.shows_progress = false;
-  request.ranks = nullptr;
-  const whitening undo(law, type, request.is_ours);
+                                       vector_scope scope, test_setup setup) {
+  setup.trials = 1;
+  setup.by_histogram = setup.shows_progress = false;
+  setup.ranks = nullptr;
+  const whitening undo(law, type, setup.is_ours);
   std::vector<vector_check> checks;
   for (u32 j = scope.first; j < scope.end; ++j) {
     checks.push_back({text("coordinate ", j + 1), with_dtype(type, [&](auto value) {
-                        return test_coordinate<decltype(value)>(law, undo, j, values, request);
+                        return test_coordinate<decltype(value)>(law, undo, j, values, setup);
                       })});
   }
-  if (scope.jointly && undo.rank() != 0) test_jointly(law, undo, values, request, checks);
+  if (scope.jointly && undo.rank() != 0) test_jointly(law, undo, values, setup, checks);
   return checks;
 }
 

@@ -21,6 +21,6 @@ struct vector_scope {
 
 // `values` holds rows of law.dim, and the law has a geometry.
 std::vector<vector_check> test_vectors(const sequence& law, dtype type, const std::vector<double>& values,
-                                       vector_scope scope, test_request request);
+                                       vector_scope scope, test_setup setup);
 
 }  // namespace qgauss::detail

@@ -20,7 +20,7 @@ class whitening {
   };
 
   // `room` is for a value of each coordinate.
-  [[nodiscard]] finding of(const double* row, double* room) const;
+  [[nodiscard]] finding of(const double* row, double* scratch) const;
   // The values that may have been rounded to this one, on the way through the matrix.
   [[nodiscard]] interval unrounded(u32 j, double value) const;
 

@@ -5,12 +5,12 @@
 
 namespace qgauss::detail {
 
-struct fit_sums {
+struct statistic_sums {
   double distance;         // Kolmogorov's D
   double weighted_square;  // the supremum of D^2 / (u (1 - u))
   double divergence;       // A^2, less a term that depends on n alone
 
-  QGAUSS_HD friend fit_sums operator+(const fit_sums& a, const fit_sums& b) {
+  QGAUSS_HD friend statistic_sums operator+(const statistic_sums& a, const statistic_sums& b) {
     return {greater(a.distance, b.distance), greater(a.weighted_square, b.weighted_square),
             a.divergence + b.divergence};
   }
@@ -106,18 +106,18 @@ QGAUSS_INLINE double log_shortfall(double a) {
 
 // Sample i has mass `tail` beyond it, in the upper tail or the lower. A^2 is summed as a relative entropy, in which
 // nothing cancels: the textbook sum loses a digit for each factor of 10 in n.
-QGAUSS_INLINE fit_sums terms_at(double tail, double log_tail, bool is_upper, u64 i, u64 n) {
+QGAUSS_INLINE statistic_sums terms_at(double tail, double log_tail, bool is_upper, u64 i, u64 n) {
   const double step = 1 / static_cast<double>(static_cast<i64>(n));
   const double due = (static_cast<double>(static_cast<i64>(is_upper ? n - 1 - i : i)) + 0.5) * step, gap = tail - due;
   const double distance = magnitude(gap) + 0.5 * step, spread = gap / (due * (1 - due));
-  const double own = tail < 0.5 * due ? gap / due - ((log_tail != 0 ? log_tail : log(tail)) - log(due))
-                                      : log_shortfall(spread * (1 - due));
+  const double near_term = tail < 0.5 * due ? gap / due - ((log_tail != 0 ? log_tail : log(tail)) - log(due))
+                                            : log_shortfall(spread * (1 - due));
   return {distance, distance * distance / (tail * (1 - tail)),
-          2 * (due * own + (1 - due) * log_shortfall(-spread * due))};
+          2 * (due * near_term + (1 - due) * log_shortfall(-spread * due))};
 }
 
 template <class T>
-QGAUSS_HD QGAUSS_NOINLINE fit_sums exact_terms(const hypothesis<T>& law, const T* sorted, u64 n, u64 i) {
+QGAUSS_HD QGAUSS_NOINLINE statistic_sums exact_terms(const hypothesis<T>& law, const T* sorted, u64 n, u64 i) {
   return with_best_fma([&] {
     const tail_masses at = past_the_edges(law, sorted, n, i, tails_at_sorted(law, sorted, n, i));
     return terms_at(lesser(at.below, at.above), at.log_least, at.above < at.below, i, n);
@@ -125,7 +125,8 @@ QGAUSS_HD QGAUSS_NOINLINE fit_sums exact_terms(const hypothesis<T>& law, const T
 }
 
 template <class T>
-QGAUSS_INLINE fit_sums terms_of(const hypothesis<T>& law, const tail_table& table, const T* sorted, u64 n, u64 i) {
+QGAUSS_INLINE statistic_sums terms_of(const hypothesis<T>& law, const tail_table& table, const T* sorted, u64 n,
+                                      u64 i) {
   const double offset = sorted[i] - law.in.law.loc, tail = table.tail_at(magnitude(offset));
   return tail > 0 ? terms_at(tail, 0, offset > 0, i, n) : exact_terms(law, sorted, n, i);
 }

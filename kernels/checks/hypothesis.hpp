@@ -33,9 +33,12 @@ template <class T> range_end<T> end_at(T inner) {
 }
 
 template <class T> hypothesis<T> make_hypothesis(const parameters& law, double lower, double upper) {
-  const truncated_shape<T> form = make_truncated_shape<T>(law, lower, upper);
-  const range_end<T> mirrored = end_at<T>(-form.lowest);
-  return {form.in, is_finite(lower) || is_finite(upper), {-mirrored.inner, -mirrored.outer}, end_at(form.highest)};
+  const truncated_constants<T> constants = make_truncated_constants<T>(law, lower, upper);
+  const range_end<T> mirrored = end_at<T>(-constants.lowest);
+  return {constants.in,
+          is_finite(lower) || is_finite(upper),
+          {-mirrored.inner, -mirrored.outer},
+          end_at(constants.highest)};
 }
 
 // Rounding in a difference of masses. A value that is inside the limits is never taken to be nearer to one than this.

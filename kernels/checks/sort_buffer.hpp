@@ -27,7 +27,7 @@ template <class T> class sort_buffer {
   virtual void sort(segments layout) = 0;
 
   // These need sorted segments. The table is in host memory.
-  virtual std::vector<fit_sums> measure(const hypothesis<T>& law, const tail_table& table, segments layout) = 0;
+  virtual std::vector<statistic_sums> measure(const hypothesis<T>& law, const tail_table& table, segments layout) = 0;
   virtual void add_counts(segments layout) = 0;
 
   // counts()[j] is how many of the samples added so far are at most edges[j]. The edges ascend, and outlive this.

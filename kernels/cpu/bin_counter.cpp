@@ -18,20 +18,21 @@ template <class T> class host_bin_counter final : public bin_counter<T> {
   void add(const T* values, u64 count) override {
     const u64 grain = std::max<u64>(count / low_bytes_.size() + 1, 1 << 14);
     parallel_slices(count, grain, static_cast<int>(low_bytes_.size()), [&](u64 begin, u64 end) {
-      std::shared_ptr<void>& own = low_bytes_[begin / grain];
-      if (!own) {
+      std::shared_ptr<void>& thread_counts = low_bytes_[begin / grain];
+      if (!thread_counts) {
         // Large enough for huge pages, since the bins are hit at random.
-        own = allocate(std::max<std::size_t>(totals_.size(), std::size_t{8} << 20));
-        std::memset(own.get(), 0, totals_.size());
+        thread_counts = allocate(std::max<std::size_t>(totals_.size(), std::size_t{8} << 20));
+        std::memset(thread_counts.get(), 0, totals_.size());
       }
-      count_into(static_cast<unsigned char*>(own.get()), values + begin, end - begin);
+      count_into(static_cast<unsigned char*>(thread_counts.get()), values + begin, end - begin);
     });
   }
 
   std::vector<u64> counts_in_bins() override {
     std::vector<u64> counts = totals_;
-    for (const std::shared_ptr<void>& own : low_bytes_) {
-      for (u64 bin = 0; own && bin < counts.size(); ++bin) counts[bin] += static_cast<unsigned char*>(own.get())[bin];
+    for (const std::shared_ptr<void>& thread_counts : low_bytes_) {
+      for (u64 bin = 0; thread_counts && bin < counts.size(); ++bin)
+        counts[bin] += static_cast<unsigned char*>(thread_counts.get())[bin];
     }
     return counts;
   }

@@ -41,9 +41,9 @@ const instruction_set& chosen_instruction_set() {
   // No guarded static, whose lock a fork could carry into the child.
   static std::atomic<const instruction_set*> chosen{nullptr};
   if (chosen == nullptr) {
-    auto made = std::make_unique<instruction_set>(forced_or_best());
+    auto candidate = std::make_unique<instruction_set>(forced_or_best());
     const instruction_set* none = nullptr;
-    if (chosen.compare_exchange_strong(none, made.get())) return *made.release();
+    if (chosen.compare_exchange_strong(none, candidate.get())) return *candidate.release();
   }
   return *chosen;
 }

@@ -31,9 +31,11 @@ template <class Ops> class lane_laws {
   HWY_NOINLINE HWY_FLATTEN void set_q(const doubles& q) {
     curve_ = curve_of(q);
     has_normal_ = any_lane(q == 1);
-    simple_kind_ = every_lane(q == 1) ? regime::gaussian : any_lane(q < 1) ? regime::bounded : regime::heavy;
+    simple_regime_ = every_lane(q == 1) ? tail_regime::gaussian
+                     : any_lane(q < 1)  ? tail_regime::bounded
+                                        : tail_regime::heavy;
     set_curve<T>(simple_, curve_);
-    has_normal_ = has_normal_ && simple_kind_ != regime::gaussian;
+    has_normal_ = has_normal_ && simple_regime_ != tail_regime::gaussian;
     if (has_normal_) is_normal_ = narrowed<T>(choose(q == 1, 1., 0.));
   }
 
@@ -42,33 +44,34 @@ template <class Ops> class lane_laws {
     has_wide_ = any_lane(is_wide_lane);
     has_simple_ = !has_wide_ || !every_lane(is_wide_lane);
     if (has_wide_) is_wide_ = narrowed<T>(choose(is_wide_lane, 1., 0.));
-    place(simple_, simple_kind_, locs, scales);
-    if (simple_kind_ == regime::bounded) find_edges(locs, scales);
-    if (has_simple_ && has_normal_) place(normal_, regime::gaussian, locs, scales);
+    set_gain(simple_, simple_regime_, locs, scales);
+    if (simple_regime_ == tail_regime::bounded) find_edges(locs, scales);
+    if (has_simple_ && has_normal_) set_gain(normal_, tail_regime::gaussian, locs, scales);
     if (!has_wide_ && !has_later_pairs_) return;
     wide_ = simple_;
-    place(wide_, regime::wide, locs, scales);
+    set_gain(wide_, tail_regime::wide, locs, scales);
   }
 
   QGAUSS_INLINE void first_pair(const step& from, pair& out) {
     if (has_later_pairs_) grown_ = product(from.minus_log2_u, wide_.rate);
-    with_regime(has_simple_ ? simple_kind_ : regime::wide, [&](auto kind) __attribute__((always_inline)) {
-      sample_pair<decltype(kind)::value>(has_simple_ ? simple_ : wide_, from, out);
+    with_regime(has_simple_ ? simple_regime_ : tail_regime::wide, [&](auto regime) __attribute__((always_inline)) {
+      sample_pair<decltype(regime)::value>(has_simple_ ? simple_ : wide_, from, out);
     });
-    if (has_simple_ && has_normal_) replace<regime::gaussian>(is_normal_, normal_, from, out);
-    if (has_simple_ && has_wide_) replace<regime::wide>(is_wide_, wide_, from, out);
+    if (has_simple_ && has_normal_) replace<tail_regime::gaussian>(is_normal_, normal_, from, out);
+    if (has_simple_ && has_wide_) replace<tail_regime::wide>(is_wide_, wide_, from, out);
   }
 
   HWY_NOINLINE HWY_FLATTEN void later_pair(u32 j, const step& from, pair& out) {
-    project_pair<regime::wide>(wide_, later_radius<Ops>(wide_, later_rate<T>(curve_.k, j), from.minus_log2_u, grown_),
-                               from, out);
+    project_pair<tail_regime::wide>(
+        wide_, later_radius<Ops>(wide_, later_rate<T>(curve_.k, j), from.minus_log2_u, grown_), from, out);
   }
 
  private:
-  using constants = shape_constants<real>;
+  using lane_constants = transform_constants<real>;
 
-  HWY_NOINLINE HWY_FLATTEN void place(constants& form, regime kind, const double* locs, const double* scales) const {
-    set_loc_and_gain<T>(form, kind, curve_, double_ops::load(locs), double_ops::load(scales));
+  HWY_NOINLINE HWY_FLATTEN void set_gain(lane_constants& constants, tail_regime regime, const double* locs,
+                                         const double* scales) const {
+    set_loc_and_gain<T>(constants, regime, curve_, double_ops::load(locs), double_ops::load(scales));
   }
 
   HWY_NOINLINE HWY_FLATTEN void find_edges(const double* locs, const double* scales) {
@@ -76,40 +79,42 @@ template <class Ops> class lane_laws {
   }
 
   // The directions come after the radius, so that they fill the wait for its square root.
-  template <regime Kind>
-  QGAUSS_INLINE void project_pair(const constants& form, const radius<Ops>& z, const step& from, pair& out) {
+  template <tail_regime Regime>
+  QGAUSS_INLINE void project_pair(const lane_constants& constants, const radius<Ops>& z, const step& from, pair& out) {
     direction_.xi = cosine<Ops>(cosine_offset<Ops>(Ops::load_words(from.angles)));
-    out.xi = project<Kind>(form, z, direction_.xi);
+    out.xi = project<Regime>(constants, z, direction_.xi);
     if (!from.has_eta) return;
     find_sine(from.angles);
-    out.eta = project<Kind>(form, z, direction_.eta);
+    out.eta = project<Regime>(constants, z, direction_.eta);
   }
 
   HWY_NOINLINE HWY_FLATTEN void find_sine(const u64* angles) {
     direction_.eta = cosine<Ops>(cosine_offset<Ops>(quarter_turn_back<Ops>(Ops::load_words(angles))));
   }
 
-  template <regime Kind> HWY_NOINLINE HWY_FLATTEN void sample_pair(const constants& form, const step& from, pair& out) {
-    project_pair<Kind>(form, radius_at<Kind, Ops>(form, from.minus_log2_u), from, out);
+  template <tail_regime Regime>
+  HWY_NOINLINE HWY_FLATTEN void sample_pair(const lane_constants& constants, const step& from, pair& out) {
+    project_pair<Regime>(constants, radius_at<Regime, Ops>(constants, from.minus_log2_u), from, out);
   }
 
-  template <regime Kind>
-  HWY_NOINLINE HWY_FLATTEN void replace(const real& where, const constants& form, const step& from, pair& out) const {
-    const radius<Ops> z = radius_at<Kind, Ops>(form, from.minus_log2_u);
-    out.xi = choose(where > 0, project<Kind>(form, z, direction_.xi), out.xi);
-    if (from.has_eta) out.eta = choose(where > 0, project<Kind>(form, z, direction_.eta), out.eta);
+  template <tail_regime Regime>
+  HWY_NOINLINE HWY_FLATTEN void replace(const real& where, const lane_constants& constants, const step& from,
+                                        pair& out) const {
+    const radius<Ops> z = radius_at<Regime, Ops>(constants, from.minus_log2_u);
+    out.xi = choose(where > 0, project<Regime>(constants, z, direction_.xi), out.xi);
+    if (from.has_eta) out.eta = choose(where > 0, project<Regime>(constants, z, direction_.eta), out.eta);
   }
 
   curve<doubles> curve_;
   // Lanes may differ in their regime. Each that some lane has is then worked out for all, and 1 marks whose it is.
-  constants simple_;
-  constants normal_;
-  constants wide_;
+  lane_constants simple_;
+  lane_constants normal_;
+  lane_constants wide_;
   real is_normal_;
   real is_wide_;
   real grown_;
   pair direction_;
-  regime simple_kind_ = regime::heavy;
+  tail_regime simple_regime_ = tail_regime::heavy;
   bool has_simple_ = false;
   bool has_normal_ = false;
   bool has_wide_ = false;

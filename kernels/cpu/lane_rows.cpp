@@ -40,7 +40,7 @@ template <class T> class lane_group {
     }
   }
 
-  void fill(const truncated_shape<T>& cut, const tabled_law& terms) {
+  void fill(const truncated_constants<T>& cut, const tabled_law& terms) {
     double values[feed::ahead * lanes];
     for (u64 first = 0; first < task_.draws; first += feed::ahead) {
       const u64 draws = feed_.refill();

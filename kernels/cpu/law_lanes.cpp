@@ -38,11 +38,11 @@ void evaluate_lanes(const law_job& job, u64 begin, u64 end) {
   for (u64 i = begin; i < end; i += law_ops::lanes) {
     const doubles x = load_up_to(job.x + i, end - i);
     if (varies(job.each)) {
-      const auto own = [&](const double* each, double otherwise) {
+      const auto per_lane = [&](const double* each, double otherwise) {
         return each != nullptr ? load_up_to(each + i, end - i) : law_ops::all(otherwise);
       };
-      const auto laws = make_law_constants(own(job.each.q, shared.q), own(job.each.loc, shared.loc),
-                                           own(job.each.scale, shared.scale));
+      const auto laws = make_law_constants(per_lane(job.each.q, shared.q), per_lane(job.each.loc, shared.loc),
+                                           per_lane(job.each.scale, shared.scale));
       store_up_to(value_of(job.function, laws, x), job.out + i, end - i);
     } else {
       store_up_to(value_of(job.function, shared, x), job.out + i, end - i);

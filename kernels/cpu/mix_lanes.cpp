@@ -14,7 +14,7 @@ template <class T> HWY_NOINLINE HWY_FLATTEN bool mix_band(const mixing<T>& by, u
   static_assert(band_rows == 4);
   auto a = ops::all(by.loc[first]), b = ops::all(by.loc[first + 1]), c = ops::all(by.loc[first + 2]),
        d = ops::all(by.loc[first + 3]);
-  const T* weights = by.weights + banded_place(first, 0);
+  const T* weights = by.weights + banded_index(first, 0);
   for (u32 left = lesser(first + band_rows, by.n); left != 0; --left, weights += band_rows, panel += ops::lanes) {
     const auto x = ops::load(panel);
     a = fused(weights[0], x, a);

@@ -89,13 +89,13 @@ template <class T> class host_sort_buffer final : public sort_buffer<T> {
     parallel_for(pieces.size(), threads_, [&](u64 i) { sort_alone(pieces[i]); });
   }
 
-  std::vector<fit_sums> measure(const hypothesis<T>& law, const tail_table& table, segments layout) override {
+  std::vector<statistic_sums> measure(const hypothesis<T>& law, const tail_table& table, segments layout) override {
     const u64 slices = (layout.length + slice - 1) / slice;
-    std::vector<fit_sums> parts(slices * layout.count), sums(layout.count);
+    std::vector<statistic_sums> parts(slices * layout.count), sums(layout.count);
     parallel_for(parts.size(), threads_, [&](u64 part) {
       const T* const sorted = data() + part / slices * layout.length;
       const u64 begin = part % slices * slice, end = std::min(begin + slice, layout.length);
-      fit_sums sum{};
+      statistic_sums sum{};
       for (u64 i = begin; i < end; ++i) sum = sum + terms_of(law, table, sorted, layout.length, i);
       parts[part] = sum;
     });

@@ -24,8 +24,10 @@ template <class T> QGAUSS_INLINE auto one_part(const typename simd_ops<T, N>::re
 
 // Where the constants for N draws come from, given the first one's row in the tile.
 template <class T> struct one_law {
-  shape<T> form;
-  template <regime Kind> [[nodiscard]] QGAUSS_INLINE const shape<T>& at(std::size_t /*row*/) const { return form; }
+  sample_constants<T> constants;
+  template <tail_regime Regime> [[nodiscard]] QGAUSS_INLINE const sample_constants<T>& at(std::size_t /*row*/) const {
+    return constants;
+  }
 };
 
 template <class T> struct placed_laws {
@@ -33,7 +35,7 @@ template <class T> struct placed_laws {
   using double_ops = simd_ops<double, N * sizeof(double) / sizeof(T)>;
   using doubles = real_of<double_ops>;
 
-  shape<T> form;
+  sample_constants<T> constants;
   curve<double> of;
   const double* locs;
   const double* scales;
@@ -47,21 +49,27 @@ template <class T> struct placed_laws {
     return make_pack(part, std::make_index_sequence<N * parts_a_draw>{});
   }
 
-  template <regime Kind> [[nodiscard]] QGAUSS_INLINE auto at(std::size_t row) const {
+  template <tail_regime Regime> [[nodiscard]] QGAUSS_INLINE auto at(std::size_t row) const {
     const auto all = [](T a) __attribute__((always_inline)) { return many::all(a); };
-    shape_constants<real_of<many>> constants{
-        all(form.rate),   all(form.sign),   all(form.signed_rounder), {}, {}, {}, all(form.most_minus_log2_u),
-        all(form.lowest), all(form.highest)};
+    transform_constants<real_of<many>> of_rows{all(constants.rate),
+                                               all(constants.sign),
+                                               all(constants.signed_rounder),
+                                               {},
+                                               {},
+                                               {},
+                                               all(constants.most_minus_log2_u),
+                                               all(constants.lowest),
+                                               all(constants.highest)};
     const curve<doubles> shared{double_ops::all(of.k), double_ops::all(of.edge)};
     const doubles loc = gather(locs + row), scale = gather(scales + row);
-    set_loc_and_gain<T>(constants, Kind, shared, loc, scale);
-    if constexpr (Kind == regime::bounded) set_edges<T>(constants, shared, loc, scale);
-    return constants;
+    set_loc_and_gain<T>(of_rows, Regime, shared, loc, scale);
+    if constexpr (Regime == tail_regime::bounded) set_edges<T>(of_rows, shared, loc, scale);
+    return of_rows;
   }
 };
 
 // Two passes, so that each keeps its constants in registers and has one division or square root to overlap with.
-template <regime Kind, u32 Dim, class Laws, class T>
+template <tail_regime Regime, u32 Dim, class Laws, class T>
 QGAUSS_INLINE void fill_streams(const Laws& laws, u64 seed, u64 stream, T* out) {
   using one = simd_ops<T, 1>;
   using many = simd_ops<T, N>;
@@ -76,18 +84,19 @@ QGAUSS_INLINE void fill_streams(const Laws& laws, u64 seed, u64 stream, T* out) 
   vector_orbit<T, angle_orbit> angles;
   angles.start(seed, stream);
   for (std::size_t draw = 0; draw < tile_draws; draw += N) {
-    const auto& form = laws.template at<Kind>(draw * tile_lanes + stream % tile_lanes);
-    const auto z = radius_at<Kind, many>(form, many::load(logs + draw * one::lanes));
+    const auto& constants = laws.template at<Regime>(draw * tile_lanes + stream % tile_lanes);
+    const auto z = radius_at<Regime, many>(constants, many::load(logs + draw * one::lanes));
     T* const row = out + draw * tile_lanes * Dim;
     if constexpr (Dim == 1) {
-      const auto xi = project<Kind>(form, z, cosine<many>(QGAUSS_EACH(cosine_offset<one>(angles.next()).part[0])));
+      const auto xi =
+          project<Regime>(constants, z, cosine<many>(QGAUSS_EACH(cosine_offset<one>(angles.next()).part[0])));
 #pragma GCC unroll 8
       for (std::size_t i = 0; i < N; ++i) one::store(one_part<T>(xi, i), row + i * tile_lanes);
     } else {
       const auto h = QGAUSS_EACH(angles.next());
-      const auto xi = project<Kind>(form, z, cosine<many>(QGAUSS_EACH(cosine_offset<one>(h.part[i]).part[0])));
-      const auto eta = project<Kind>(
-          form, z, cosine<many>(QGAUSS_EACH(cosine_offset<one>(quarter_turn_back<one>(h.part[i])).part[0])));
+      const auto xi = project<Regime>(constants, z, cosine<many>(QGAUSS_EACH(cosine_offset<one>(h.part[i]).part[0])));
+      const auto eta = project<Regime>(
+          constants, z, cosine<many>(QGAUSS_EACH(cosine_offset<one>(quarter_turn_back<one>(h.part[i])).part[0])));
 #pragma GCC unroll 8
       for (std::size_t i = 0; i < N; ++i)
         one::store_pairs(one_part<T>(xi, i), one_part<T>(eta, i), row + i * tile_lanes * Dim);
@@ -95,16 +104,16 @@ QGAUSS_INLINE void fill_streams(const Laws& laws, u64 seed, u64 stream, T* out) 
   }
 }
 
-template <regime Kind, u32 Dim, class Laws, class T>
+template <tail_regime Regime, u32 Dim, class Laws, class T>
 HWY_NOINLINE HWY_FLATTEN void fill_tile_in(const Laws laws, u64 seed, u64 tile, T* out) {
   for (std::size_t lane = 0; lane < tile_lanes; lane += simd_ops<T, 1>::lanes) {
-    fill_streams<Kind, Dim>(laws, seed, tile * tile_lanes + lane, out + lane * Dim);
+    fill_streams<Regime, Dim>(laws, seed, tile * tile_lanes + lane, out + lane * Dim);
   }
 }
 
 template <class T, u32 Dim> void fill_plain(const plain_rows<T, Dim>& kind, const row_target<T>& to) {
   fill_through_tile<Dim>(to, [&](u64 tile, T* out) {
-    with_regime(kind.constants.kind, [&](auto tag) {
+    with_regime(kind.constants.regime, [&](auto tag) {
       fill_tile_in<decltype(tag)::value, Dim>(one_law<T>{kind.constants}, kind.seed, tile, out);
     });
   });
@@ -119,15 +128,15 @@ template <class T> bool fill_placed(const placed_rows<T>& kind, const row_target
     const double shared = each.loc == nullptr ? kind.laws.shared.loc : kind.laws.shared.scale;
     for (double& value : repeated) value = shared;
   }
-  const placed_laws<T> laws{kind.unplaced, kind.of_q, each.loc != nullptr ? each.loc + to.index : repeated,
+  const placed_laws<T> laws{kind.of_curve, kind.of_q, each.loc != nullptr ? each.loc + to.index : repeated,
                             each.scale != nullptr ? each.scale + to.index : repeated};
   const interval scales = extremes(laws.scales, tile_rows);
   if (is_wide<T>(kind.of_q, scales.lower) || is_wide<T>(kind.of_q, scales.upper)) return false;
   const double q = kind.laws.shared.q;
   const u64 tile = to.rows.first / tile_rows;
-  if (q > 1) fill_tile_in<regime::heavy, 1>(laws, kind.seed, tile, to.out);
-  if (q < 1) fill_tile_in<regime::bounded, 1>(laws, kind.seed, tile, to.out);
-  if (q == 1) fill_tile_in<regime::gaussian, 1>(laws, kind.seed, tile, to.out);
+  if (q > 1) fill_tile_in<tail_regime::heavy, 1>(laws, kind.seed, tile, to.out);
+  if (q < 1) fill_tile_in<tail_regime::bounded, 1>(laws, kind.seed, tile, to.out);
+  if (q == 1) fill_tile_in<tail_regime::gaussian, 1>(laws, kind.seed, tile, to.out);
   return true;
 }
 

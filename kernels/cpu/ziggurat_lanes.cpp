@@ -8,12 +8,14 @@ namespace qgauss::detail::HWY_NAMESPACE {
 namespace {
 
 template <class T>
-leftover_word* draw_tile(const rectangle_shape<T>& form, u64 seed, u64 tile, T* out, leftover_word* list) {
-  if (form.kind == extent::truncated)
-    return draw_tile_of_rectangles<sample_rule<extent::truncated>>(form, seed, tile, out, list);
-  if (!needs_no_clamp(form)) return draw_tile_of_rectangles<sample_rule<extent::bounded>>(form, seed, tile, out, list);
-  return form.origin_high == 0 ? draw_tile_of_rectangles<offset_rule>(form, seed, tile, out, list)
-                               : draw_tile_of_rectangles<sample_rule<extent::unbounded>>(form, seed, tile, out, list);
+leftover_word* draw_tile(const rectangle_constants<T>& constants, u64 seed, u64 tile, T* out, leftover_word* list) {
+  if (constants.extent == law_extent::truncated)
+    return draw_tile_of_rectangles<sample_rule<law_extent::truncated>>(constants, seed, tile, out, list);
+  if (!needs_no_clamp(constants))
+    return draw_tile_of_rectangles<sample_rule<law_extent::bounded>>(constants, seed, tile, out, list);
+  return constants.origin_high == 0
+             ? draw_tile_of_rectangles<offset_rule>(constants, seed, tile, out, list)
+             : draw_tile_of_rectangles<sample_rule<law_extent::unbounded>>(constants, seed, tile, out, list);
 }
 
 // A parameter's values for a run of rows. One that all rows share is read again and again.
@@ -68,9 +70,9 @@ template <class T> void fill_placed_ziggurat(const placed_ziggurat_rows<T>& kind
   constexpr u64 lanes = place_ops<T>::lanes;
   alignas(64) T standard[tile_rows];
   leftover_word leftovers[tile_rows];
-  const ziggurat_shape<T> form = make_ziggurat_shape(extent::unbounded, 0, 1, T{0}, T{0}, kind.table);
+  const ziggurat_constants<T> constants = make_ziggurat_constants(law_extent::unbounded, 0, 1, T{0}, T{0}, kind.table);
   const leftover_word* const end =
-      draw_tile_of_rectangles<standard_rule>(form, kind.seed, to.rows.first / tile_rows, standard, leftovers);
+      draw_tile_of_rectangles<standard_rule>(constants, kind.seed, to.rows.first / tile_rows, standard, leftovers);
 
   double shared_loc[lanes], shared_scale[lanes];
   const auto run_of = [&](const double* each, double shared, double* repeated) __attribute__((always_inline)) {
@@ -81,14 +83,14 @@ template <class T> void fill_placed_ziggurat(const placed_ziggurat_rows<T>& kind
   const run_of_values locs = run_of(kind.laws.each.loc, kind.laws.shared.loc, shared_loc);
   const run_of_values scales = run_of(kind.laws.each.scale, kind.laws.shared.scale, shared_scale);
   const u64 skipped = to.rows.first % tile_rows, count = to.rows.count;
-  const auto place = kind.of_q.k < 0 ? place_rows<true, T> : place_rows<false, T>;
-  for (u64 i = place(standard + skipped, locs, scales, kind.of_q.edge, count, to.out); i < count; ++i) {
-    const ziggurat_shape<T> row = kind.constants_at(to.index + i);
+  const auto index = kind.of_q.k < 0 ? place_rows<true, T> : place_rows<false, T>;
+  for (u64 i = index(standard + skipped, locs, scales, kind.of_q.edge, count, to.out); i < count; ++i) {
+    const ziggurat_constants<T> row = kind.constants_at(to.index + i);
     const T x = standard[skipped + i] * static_cast<T>(row.span) + row.origin_high;
     to.out[i] = greater(lesser(x, row.highest), row.lowest);
   }
   for (const leftover_word* one = leftovers; one != end; ++one) {
-    if (const u64 i = one->place - skipped; i < count) to.out[i] = placed_sample(kind, to.index + i, one->h);
+    if (const u64 i = one->index - skipped; i < count) to.out[i] = placed_sample(kind, to.index + i, one->h);
   }
 }
 

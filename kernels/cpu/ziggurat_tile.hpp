@@ -23,7 +23,7 @@ template <class Orbit> struct orbit_group {
 // A word outside the quick slots, and the place of its sample.
 struct leftover_word {
   u64 h;
-  u64 place;
+  u64 index;
 };
 
 QGAUSS_INLINE hn::Vec<half_tag> halves_at(const u64* words) {
@@ -81,27 +81,30 @@ QGAUSS_INLINE hn::Vec<hn::ScalableTag<T>> widths_for(const drawn_group& drawn, s
 #endif
 
 // A rule makes a sample of a rectangle's width and a word. This one is the general one.
-template <extent Kind> struct sample_rule {
+template <law_extent Extent> struct sample_rule {
   template <class Ops, class T>
-  QGAUSS_INLINE static real_of<Ops> of(const rectangle_shape<T>& form, real_of<Ops> width, typename Ops::bits top) {
-    return rectangle_sample<Kind, Ops>(form, width, top);
+  QGAUSS_INLINE static real_of<Ops> of(const rectangle_constants<T>& constants, real_of<Ops> width,
+                                       typename Ops::bits top) {
+    return rectangle_sample<Extent, Ops>(constants, width, top);
   }
 };
 
 // The same bits, where the origin is 0 and nothing is clamped.
 struct offset_rule {
   template <class Ops, class T>
-  QGAUSS_INLINE static real_of<Ops> of(const rectangle_shape<T>& form, real_of<Ops> width, typename Ops::bits top) {
-    return rectangle_offset<extent::unbounded, Ops>(Ops::all(form.step), width, top);
+  QGAUSS_INLINE static real_of<Ops> of(const rectangle_constants<T>& constants, real_of<Ops> width,
+                                       typename Ops::bits top) {
+    return rectangle_offset<law_extent::unbounded, Ops>(Ops::all(constants.step), width, top);
   }
 };
 
 // And where the span is 1 too. A double's step is then a power of two that the conversion gives for nothing.
 struct standard_rule {
   template <class Ops, class T>
-  QGAUSS_INLINE static real_of<Ops> of(const rectangle_shape<T>& form, real_of<Ops> width, typename Ops::bits top) {
+  QGAUSS_INLINE static real_of<Ops> of(const rectangle_constants<T>& constants, real_of<Ops> width,
+                                       typename Ops::bits top) {
     if constexpr (is_same<T, float>) {
-      return offset_rule::of<Ops>(form, width, top);
+      return offset_rule::of<Ops>(constants, width, top);
     } else {
       return width * (Ops::as_real(Ops::template shift_right<slot_bits>(top) ^ Ops::as_bits(Ops::all(3))) - 3);
     }
@@ -109,10 +112,11 @@ struct standard_rule {
 };
 
 template <class Rule, class T>
-QGAUSS_INLINE void fill_group(const rectangle_shape<T>& form, const drawn_group& drawn, T* out) {
+QGAUSS_INLINE void fill_group(const rectangle_constants<T>& constants, const drawn_group& drawn, T* out) {
   using ops = simd_ops<T, 1>;
   const auto put = [&](std::size_t first, auto top) __attribute__((always_inline)) {
-    ops::store(Rule::template of<ops>(form, {{widths_for<T>(drawn, first, form.widths)}}, {{top}}), out + first);
+    ops::store(Rule::template of<ops>(constants, {{widths_for<T>(drawn, first, constants.widths)}}, {{top}}),
+               out + first);
   };
   if constexpr (is_same<T, float>) {
     put(0, hn::ConcatOdd(half_tag{}, halves_at(drawn.words + wide_lanes), halves_at(drawn.words)));
@@ -132,7 +136,7 @@ QGAUSS_INLINE hn::Mask<signed_half_tag> are_leftover(hn::Vec<half_tag> slots, u3
 }
 
 // Appends a batch's words that are outside the quick slots, and returns the list's new end.
-QGAUSS_INLINE leftover_word* list_leftovers(const drawn_group* batch, u32 quick_slots, u64 first_place, u64 stride,
+QGAUSS_INLINE leftover_word* list_leftovers(const drawn_group* batch, u32 quick_slots, u64 first_index, u64 stride,
                                             leftover_word* end) {
   u64 marks = 0;
 #pragma GCC unroll 8
@@ -145,7 +149,7 @@ QGAUSS_INLINE leftover_word* list_leftovers(const drawn_group* batch, u32 quick_
   for (; marks != 0; marks &= marks - 1) {
     const std::size_t at = hwy::Num0BitsBelowLS1Bit_Nonzero64(marks);
     const std::size_t draw = at / (8 * mask_bytes), stream = slot_order(at % (8 * mask_bytes));
-    *end++ = {batch[draw].words[stream], first_place + draw * stride + stream};
+    *end++ = {batch[draw].words[stream], first_index + draw * stride + stream};
   }
   return end;
 }
@@ -153,8 +157,8 @@ QGAUSS_INLINE leftover_word* list_leftovers(const drawn_group* batch, u32 quick_
 // Takes 64 steps, and writes draw d of the group's stream i to out[first_place + d * Stride + i] as if it fell in a
 // rectangle. Appends those that did not to a list, and returns its new end.
 template <class Rule, u64 Stride, class Orbit, class T>
-QGAUSS_INLINE leftover_word* draw_rectangles(const rectangle_shape<T> form, orbit_group<Orbit>& orbits, T* out,
-                                             u64 first_place, leftover_word* end) {
+QGAUSS_INLINE leftover_word* draw_rectangles(const rectangle_constants<T> constants, orbit_group<Orbit>& orbits, T* out,
+                                             u64 first_index, leftover_word* end) {
   auto first = orbits.first, second = orbits.second;
   drawn_group drawn[tile_draws];
   const auto step = [&](std::size_t draw) __attribute__((always_inline)) {
@@ -166,7 +170,7 @@ QGAUSS_INLINE leftover_word* draw_rectangles(const rectangle_shape<T> form, orbi
     return slots;
   };
   const auto fill = [&](std::size_t draw) __attribute__((always_inline)) {
-    fill_group<Rule>(form, drawn[draw], out + first_place + draw * Stride);
+    fill_group<Rule>(constants, drawn[draw], out + first_index + draw * Stride);
   };
   // A bit at the start of each batch that has a leftover. Set without a branch, since that is a coin toss.
   u64 marked = 0;
@@ -177,7 +181,7 @@ QGAUSS_INLINE leftover_word* draw_rectangles(const rectangle_shape<T> form, orbi
       highest = hn::Max(highest, step(start + i));
       if (fills) fill(start + i - batch_draws);
     }
-    marked |= u64{!hn::AllFalse(signed_half_tag{}, are_leftover(highest, form.quick_slots))} << start;
+    marked |= u64{!hn::AllFalse(signed_half_tag{}, are_leftover(highest, constants.quick_slots))} << start;
   };
   // The orbits run a batch ahead, so that the table's loads do not wait for their multiplications.
   step_batch(0, false);
@@ -187,28 +191,28 @@ QGAUSS_INLINE leftover_word* draw_rectangles(const rectangle_shape<T> form, orbi
 
   for (; marked != 0; marked &= marked - 1) {
     const std::size_t start = hwy::Num0BitsBelowLS1Bit_Nonzero64(marked);
-    end = list_leftovers(drawn + start, form.quick_slots, first_place + start * Stride, Stride, end);
+    end = list_leftovers(drawn + start, constants.quick_slots, first_index + start * Stride, Stride, end);
   }
   return end;
 }
 
 // The same for a whole tile, into an empty list.
 template <class Rule, class Orbit = radius_orbit, class T>
-HWY_NOINLINE HWY_FLATTEN leftover_word* draw_tile_of_rectangles(const rectangle_shape<T>& form, u64 seed, u64 tile,
-                                                                T* out, leftover_word* end) {
+HWY_NOINLINE HWY_FLATTEN leftover_word* draw_tile_of_rectangles(const rectangle_constants<T>& constants, u64 seed,
+                                                                u64 tile, T* out, leftover_word* end) {
   // Seeded together, so that their chains of multiplications overlap.
   orbit_group<Orbit> groups[tile_lanes / group_lanes];
   for (std::size_t lane = 0; lane < tile_lanes; lane += group_lanes)
     groups[lane / group_lanes].start(seed, tile * tile_lanes + lane);
   for (std::size_t lane = 0; lane < tile_lanes; lane += group_lanes)
-    end = draw_rectangles<Rule, tile_lanes>(form, groups[lane / group_lanes], out, lane, end);
+    end = draw_rectangles<Rule, tile_lanes>(constants, groups[lane / group_lanes], out, lane, end);
   return end;
 }
 
 template <class T, class Profile>
-HWY_NOINLINE HWY_FLATTEN void draw_leftovers(const ziggurat_shape<T, Profile>& form, const leftover_word* begin,
-                                             const leftover_word* end, T* out) {
-  for (; begin != end; ++begin) out[begin->place] = leftover_sample(form, begin->h);
+HWY_NOINLINE HWY_FLATTEN void draw_leftovers(const ziggurat_constants<T, Profile>& constants,
+                                             const leftover_word* begin, const leftover_word* end, T* out) {
+  for (; begin != end; ++begin) out[begin->index] = leftover_sample(constants, begin->h);
 }
 
 }  // namespace qgauss::detail::HWY_NAMESPACE

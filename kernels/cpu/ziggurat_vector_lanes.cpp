@@ -47,14 +47,14 @@ template <class T> class normal_feed {
 
   alignas(64) T values_[2 * piece_values * group_lanes];
   orbit_group<radius_orbit> orbits_;
-  const ziggurat_shape<T>& normal_;
+  const ziggurat_constants<T>& normal_;
 };
 
 template <class T> using group_ops = simd_ops<T, group_lanes / simd_ops<T, 1>::lanes>;
 template <class T> using group_of = real_of<group_ops<T>>;
 
 // What turns a normal value into a coordinate, in each lane.
-template <class Real, bool IsBounded> struct placement {
+template <class Real, bool IsBounded> struct affine_map {
   Real gain;
   Real loc;
   support_ends<Real> ends;
@@ -104,20 +104,19 @@ template <class T> HWY_NOINLINE void scatter(const group_rows<T> rows, u32 begin
 }
 
 // Writes `count` coordinates from `begin` on. Dim is the rows' if that is 2 or 3, and otherwise 0.
-template <u32 Dim, class T, class Placement>
-QGAUSS_INLINE void put_piece(const group_rows<T>& rows, u32 begin, u32 count, const T* normals,
-                             const Placement& place) {
+template <u32 Dim, class T, class Map>
+QGAUSS_INLINE void put_piece(const group_rows<T>& rows, u32 begin, u32 count, const T* normals, const Map& map) {
   const hn::ScalableTag<T> tag;
   constexpr std::size_t lanes = hn::MaxLanes(tag), block = block_values<T>;
   const bool is_quick = rows.is_whole() && (Dim != 0 || count >= block);
-  alignas(64) T placed[(Dim == 0 ? piece_values : Dim) * group_lanes];
+  alignas(64) T mapped[(Dim == 0 ? piece_values : Dim) * group_lanes];
 #pragma GCC unroll 2
   for (std::size_t part = 0; part < group_lanes / lanes; ++part) {
     const auto column = [&](std::size_t j) __attribute__((always_inline)) {
-      return place.of(hn::Load(tag, normals + j * group_lanes + part * lanes), part);
+      return map.of(hn::Load(tag, normals + j * group_lanes + part * lanes), part);
     };
     if (HWY_UNLIKELY(!is_quick)) {
-      for (u32 j = 0; j < count; ++j) hn::Store(column(j), tag, placed + j * group_lanes + part * lanes);
+      for (u32 j = 0; j < count; ++j) hn::Store(column(j), tag, mapped + j * group_lanes + part * lanes);
     } else if constexpr (Dim != 0) {
       store_short_rows<Dim>(column, rows.row(part * lanes));
     } else {
@@ -131,27 +130,27 @@ QGAUSS_INLINE void put_piece(const group_rows<T>& rows, u32 begin, u32 count, co
       put_block(count - block);
     }
   }
-  if (HWY_UNLIKELY(!is_quick)) scatter(rows, begin, count, placed);
+  if (HWY_UNLIKELY(!is_quick)) scatter(rows, begin, count, mapped);
 }
 
 // For rows that hold their normal values.
 template <class T>
-HWY_NOINLINE HWY_FLATTEN void place_long_rows(const group_rows<T> rows, const placement<group_of<T>, true> place) {
+HWY_NOINLINE HWY_FLATTEN void map_long_rows(const group_rows<T> rows, const affine_map<group_of<T>, true> map) {
   using ops = simd_ops<T, 1>;
   T gains[group_lanes], locs[group_lanes], lowest[group_lanes], highest[group_lanes];
-  group_ops<T>::store(place.gain, gains);
-  group_ops<T>::store(place.loc, locs);
-  group_ops<T>::store(place.ends.lowest, lowest);
-  group_ops<T>::store(place.ends.highest, highest);
+  group_ops<T>::store(map.gain, gains);
+  group_ops<T>::store(map.loc, locs);
+  group_ops<T>::store(map.ends.lowest, lowest);
+  group_ops<T>::store(map.ends.highest, highest);
   for (std::size_t lane = 0; lane < group_lanes; ++lane) {
     if (!rows.has(lane)) continue;
-    const placement<real_of<ops>, true> row{
+    const affine_map<real_of<ops>, true> row{
         ops::all(gains[lane]), ops::all(locs[lane]), {ops::all(lowest[lane]), ops::all(highest[lane])}};
-    const auto placed = [&](const T* z) { return real_of<ops>{{row.of(ops::load(z).part[0], 0)}}; };
+    const auto mapped = [&](const T* z) { return real_of<ops>{{row.of(ops::load(z).part[0], 0)}}; };
     T* const last = rows.row(lane) + rows.dim - ops::lanes;
     // It may overlap the one before, so it is read first.
-    const real_of<ops> end = placed(last);
-    for (T* at = rows.row(lane); at < last; at += ops::lanes) ops::store(placed(at), at);
+    const real_of<ops> end = mapped(last);
+    for (T* at = rows.row(lane); at < last; at += ops::lanes) ops::store(mapped(at), at);
     ops::store(end, last);
   }
 }
@@ -168,46 +167,46 @@ HWY_NOINLINE HWY_FLATTEN bool fill_group_of_rows(const ziggurat_vector_rows<T>& 
   if (first_draw * tile_lanes + lane >= end) return true;
   normal_feed<T> feed(kind, to.rows.first / tile_rows * tile_lanes + lane, first_draw * dim);
   u32 left = 0;
-  const bool is_placed = varies(kind.laws.each);
+  const bool has_arrays = varies(kind.laws.each);
   const group_of<T> shared_loc = ops::all(kind.loc), shared_scale = ops::all(kind.scale);
   auto greatest_gain = ops::all(0).part[0];
 
   for (u64 at = first_draw * tile_lanes + lane; at < end; at += tile_lanes) {
     const group_rows<T> rows{at - begin, to.rows.count, dim, to.out};
-    const auto placement_for = [&](const group_of<T>& stretch) __attribute__((always_inline)) {
-      placement<group_of<T>, IsBounded> place{shared_scale, shared_loc, {}};
-      if constexpr (IsBounded) place.ends = {ops::all(kind.ends.lowest), ops::all(kind.ends.highest)};
-      if (HWY_UNLIKELY(is_placed)) {
+    const auto affine_map_for = [&](const group_of<T>& stretch) __attribute__((always_inline)) {
+      affine_map<group_of<T>, IsBounded> map{shared_scale, shared_loc, {}};
+      if constexpr (IsBounded) map.ends = {ops::all(kind.ends.lowest), ops::all(kind.ends.highest)};
+      if (HWY_UNLIKELY(has_arrays)) {
         const auto loc = rows.values_of(kind.laws.each.loc, to.index, kind.laws.shared.loc);
         const auto scale = rows.values_of(kind.laws.each.scale, to.index, kind.laws.shared.scale);
-        place.gain = narrowed<T>(scale);
-        place.loc = narrowed<T>(loc);
+        map.gain = narrowed<T>(scale);
+        map.loc = narrowed<T>(loc);
         if constexpr (IsBounded)
-          place.ends = ends_of_support<T>(loc, scale, spread<std::decay_t<decltype(loc)>>(kind.of_q.edge));
+          map.ends = ends_of_support<T>(loc, scale, spread<std::decay_t<decltype(loc)>>(kind.of_q.edge));
       }
-      place.gain = stretch * place.gain;
+      map.gain = stretch * map.gain;
 #pragma GCC unroll 2
-      for (const auto& part : place.gain.part) greatest_gain = hn::Max(greatest_gain, part);
-      return place;
+      for (const auto& part : map.gain.part) greatest_gain = hn::Max(greatest_gain, part);
+      return map;
     };
     const group_of<T> stretch = ops::load(stretches + at);
     if (dim <= piece_values) {
       const T* const normals = feed.take(dim, left);
       put_piece<Dim>(rows, 0, dim, normals,
-                     placement_for(IsBounded ? kind.bounded_stretch(stretch, sum_of_squares(normals, dim)) : stretch));
+                     affine_map_for(IsBounded ? kind.bounded_stretch(stretch, sum_of_squares(normals, dim)) : stretch));
       continue;
     }
     // A bounded law's gain is known only after the last piece, so its rows first get their normal values.
-    placement<group_of<T>, false> place{ops::all(1), ops::all(0), {}};
-    if constexpr (!IsBounded) place = placement_for(stretch);
+    affine_map<group_of<T>, false> map{ops::all(1), ops::all(0), {}};
+    if constexpr (!IsBounded) map = affine_map_for(stretch);
     group_of<T> squares = ops::all(0);
     for (u32 first = 0; first < dim; first += piece_values) {
       const u32 count = lesser(piece_values, dim - first);
       const T* const normals = feed.take(count, left);
-      put_piece<Dim>(rows, first, count, normals, place);
+      put_piece<Dim>(rows, first, count, normals, map);
       if constexpr (IsBounded) squares = squares + sum_of_squares(normals, count);
     }
-    if constexpr (IsBounded) place_long_rows(rows, placement_for(kind.bounded_stretch(stretch, squares)));
+    if constexpr (IsBounded) map_long_rows(rows, affine_map_for(kind.bounded_stretch(stretch, squares)));
   }
   return every_lane(real_of<simd_ops<T, 1>>{{greatest_gain}} <= static_cast<T>(format<T>::largest));
 }

@@ -126,17 +126,17 @@ void with_device(int index, const std::function<void()>& work) {
 std::uint64_t context_number() {
   context_markers& markers = context_markers::all();
   const std::lock_guard lock(markers.guard);
-  context_marker& own = markers.by_context[current_key()];
-  if (own.number == 0 || own.has_ended()) {
+  context_marker& marker = markers.by_context[current_key()];
+  if (marker.number == 0 || marker.has_ended()) {
     const aside_from_capture aside;
-    const cudaError_t status = cudaHostRegister(own.memory.get(), sizeof *own.memory, cudaHostRegisterDefault);
+    const cudaError_t status = cudaHostRegister(marker.memory.get(), sizeof *marker.memory, cudaHostRegisterDefault);
     // Some embedded GPUs cannot register memory, and there a reset goes unseen.
     if (status != cudaErrorNotSupported) check(status, "cudaHostRegister");
     released(status);
-    own.number = ++markers.count;
-    own.is_registered = status == cudaSuccess;
+    marker.number = ++markers.count;
+    marker.is_registered = status == cudaSuccess;
   }
-  return own.number;
+  return marker.number;
 }
 
 std::shared_ptr<void> allocate_lasting(std::size_t bytes) {
@@ -148,8 +148,8 @@ std::shared_ptr<void> allocate_lasting(std::size_t bytes) {
   return {memory, [number, key](void* old) {
             context_markers& markers = context_markers::all();
             std::unique_lock lock(markers.guard);
-            const context_marker& own = markers.by_context[key];
-            if (own.number != number || own.has_ended()) return;
+            const context_marker& marker = markers.by_context[key];
+            if (marker.number != number || marker.has_ended()) return;
             lock.unlock();
             free_in(key.second, old);
           }};
@@ -167,13 +167,14 @@ std::function<void()> captured(const std::function<void()>& enqueue, stream_hand
   check(cudaStreamBeginCapture(stream, cudaStreamCaptureModeGlobal), "cudaStreamBeginCapture");
   std::shared_ptr<CUgraph_st> graph;
   with_clean_up(enqueue, [&] {
-    cudaGraph_t made = nullptr;
-    check(cudaStreamEndCapture(stream, &made), "cudaStreamEndCapture");
-    graph.reset(made, [](cudaGraph_t old) { released(cudaGraphDestroy(old)); });
+    cudaGraph_t recorded = nullptr;
+    check(cudaStreamEndCapture(stream, &recorded), "cudaStreamEndCapture");
+    graph.reset(recorded, [](cudaGraph_t old) { released(cudaGraphDestroy(old)); });
   });
-  cudaGraphExec_t made = nullptr;
-  check(cudaGraphInstantiateWithFlags(&made, graph.get(), 0), "cudaGraphInstantiateWithFlags");
-  const std::shared_ptr<CUgraphExec_st> ready(made, [](cudaGraphExec_t old) { released(cudaGraphExecDestroy(old)); });
+  cudaGraphExec_t instance = nullptr;
+  check(cudaGraphInstantiateWithFlags(&instance, graph.get(), 0), "cudaGraphInstantiateWithFlags");
+  const std::shared_ptr<CUgraphExec_st> ready(instance,
+                                              [](cudaGraphExec_t old) { released(cudaGraphExecDestroy(old)); });
   return [ready, stream] { check(cudaGraphLaunch(ready.get(), stream), "cudaGraphLaunch"); };
 }
 

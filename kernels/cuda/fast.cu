@@ -4,8 +4,8 @@
 namespace qgauss::detail::cuda {
 
 void launch_rows(const fast_rows& kind, row_range rows, float* out, stream_handle stream, launch_options options) {
-  kind.constants.is_wide ? launch_plain<regime::wide>(kind.constants, kind.seed, rows, out, stream, options)
-                         : launch_plain<regime::heavy>(kind.constants, kind.seed, rows, out, stream, options);
+  kind.constants.is_wide ? launch_plain<tail_regime::wide>(kind.constants, kind.seed, rows, out, stream, options)
+                         : launch_plain<tail_regime::heavy>(kind.constants, kind.seed, rows, out, stream, options);
 }
 
 }  // namespace qgauss::detail::cuda

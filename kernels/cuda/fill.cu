@@ -61,7 +61,7 @@ template <template <class> class Kind, class T> auto part_from(const Kind<T>& ki
 }
 
 template <class T> auto part_from(const per_row_rows<T>& kind, u32 begin) {
-  return part_of_vectors<per_row_rows<T>, own_rates<T>>{
+  return part_of_vectors<per_row_rows<T>, computed_rates<T>>{
       kind, begin, std::min(kind.dim, begin + part_coordinates<T>), {}};
 }
 
@@ -156,7 +156,7 @@ void launch_rows(const Kind& kind, row_range rows, T* out, stream_handle stream,
 
 template <class T>
 void launch_rows(const plain_rows<T, 1>& kind, row_range rows, T* out, stream_handle stream, launch_options options) {
-  with_regime(kind.constants.kind, [&](auto tag) {
+  with_regime(kind.constants.regime, [&](auto tag) {
     launch_plain<decltype(tag)::value>(kind.constants, kind.seed, rows, out, stream, options);
   });
 }

@@ -94,10 +94,10 @@ template <class T> __global__ void __launch_bounds__(mix_block) mix_long_vectors
   T* const vectors = job.vectors + u64{blockIdx.x} * square_side * n;
   for (u32 squares = (n + square_side - 1) / square_side; squares != 0; --squares) {
     const u32 top = (squares - 1) * square_side;
-    const auto own_row = [top](u32 i) { return top + i % 4 * side_threads + threadIdx.x % side_threads; };
+    const auto thread_row = [top](u32 i) { return top + i % 4 * side_threads + threadIdx.x % side_threads; };
     four<T> sums[4];
 #pragma unroll
-    for (u32 i = 0; i < 16; ++i) sums[i / 4].at[i % 4] = job.by.loc[lesser(own_row(i), n - 1)];
+    for (u32 i = 0; i < 16; ++i) sums[i / 4].at[i % 4] = job.by.loc[lesser(thread_row(i), n - 1)];
     for (u32 left = 0; left < lesser(n, top + square_side); left += panel_columns) {
       __syncthreads();
       bool has_overflow = false;
@@ -111,7 +111,7 @@ template <class T> __global__ void __launch_bounds__(mix_block) mix_long_vectors
         const u32 row = i / (band_rows * panel_columns) * band_rows + i % band_rows,
                   column = i / band_rows % panel_columns;
         weights[column][row % side_threads].at[row / side_threads] =
-            top + row < n && left + column <= top + row ? job.by.weights[banded_place(top + row, left + column)] : 0;
+            top + row < n && left + column <= top + row ? job.by.weights[banded_index(top + row, left + column)] : 0;
       }
       __syncthreads_or(static_cast<int>(has_overflow)) != 0 ? add_panel<true>(weights, x, sums)
                                                             : add_panel<false>(weights, x, sums);
@@ -119,7 +119,7 @@ template <class T> __global__ void __launch_bounds__(mix_block) mix_long_vectors
 #pragma unroll
     for (u32 i = 0; i < 16; ++i) {
       const u32 vector = threadIdx.x / side_threads * 4 + i / 4;
-      if (vector < count && own_row(i) < n) vectors[vector * n + own_row(i)] = sums[i / 4].at[i % 4];
+      if (vector < count && thread_row(i) < n) vectors[vector * n + thread_row(i)] = sums[i / 4].at[i % 4];
     }
   }
 }
@@ -143,7 +143,7 @@ template <class T> void mix(const mixing<T>& by, T* vectors, u64 count, stream_h
     for (u32 row = 0; row < n; ++row) {
       if (by.is_diagonal) job.weights[row] = by.weights[row];
       for (u32 column = 0; column <= row && !by.is_diagonal; ++column)
-        job.weights[column * n + row] = by.weights[banded_place(row, column)];
+        job.weights[column * n + row] = by.weights[banded_index(row, column)];
     }
     launch(name, mix_short_vectors<T>, job, std::min(8 * processors, (part - 1) / (most_run_values / n) + 1), mix_block,
            stream);

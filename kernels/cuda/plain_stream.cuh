@@ -23,19 +23,19 @@ struct stream_pieces {
   }
 };
 
-template <regime Kind, class Form, class T> struct plain_stream {
+template <tail_regime Regime, class Constants, class T> struct plain_stream {
   static constexpr u32 batch = 8;
 
-  Form form;
+  Constants constants;
   u64 seed;
   stream_pieces pieces;
   T* out;
 
   // Square roots and divisions end a basic block. Going stage by stage lets the draws share each constant's load.
   template <u32 Count, class Put> __device__ void draw(state& source, const Put& put) const {
-    if constexpr (is_same<Form, fast_shape>) {
+    if constexpr (is_same<Constants, fast_constants>) {
       for (u32 i = 0; i < Count; ++i)
-        put(i, approximate_sample(form, Kind == regime::wide, next_default_words(source)));
+        put(i, approximate_sample(constants, Regime == tail_regime::wide, next_default_words(source)));
     } else {
       using ops = scalar_ops<T>;
       T minus_log2_u[Count], direction[Count];
@@ -45,7 +45,7 @@ template <regime Kind, class Form, class T> struct plain_stream {
         direction[i] = cosine_of<T>(h.angle);
       }
       for (u32 i = 0; i < Count; ++i) minus_log2_u[i] = minus_log2<ops>(minus_log2_u[i]);
-      for (u32 i = 0; i < Count; ++i) put(i, sample_in<Kind>(form, minus_log2_u[i], direction[i]));
+      for (u32 i = 0; i < Count; ++i) put(i, sample_in<Regime>(constants, minus_log2_u[i], direction[i]));
     }
   }
 
@@ -70,11 +70,12 @@ template <regime Kind, class Form, class T> struct plain_stream {
   }
 };
 
-template <regime Kind, class Form, class T>
-void launch_plain(const Form& form, u64 seed, row_range rows, T* out, stream_handle stream, launch_options options) {
-  using work = plain_stream<Kind, Form, T>;
+template <tail_regime Regime, class Constants, class T>
+void launch_plain(const Constants& constants, u64 seed, row_range rows, T* out, stream_handle stream,
+                  launch_options options) {
+  using work = plain_stream<Regime, Constants, T>;
   const stream_pieces pieces(rows, work::batch);
-  launch_each("launch of the bulk kernel", work{form, seed, pieces, out}, pieces.count(), pieces.draws, stream,
+  launch_each("launch of the bulk kernel", work{constants, seed, pieces, out}, pieces.count(), pieces.draws, stream,
               options);
 }
 

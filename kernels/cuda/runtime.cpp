@@ -51,12 +51,12 @@ void fail(const std::string& call, const std::string& reason) {
 
 const survey& find_devices() {
   static const survey found = [] {
-    survey made = look_for_devices();
+    survey with_versions = look_for_devices();
     int driver = 0;
     released(cudaDriverGetVersion(&driver));
-    if (driver != 0) made.driver = version_from(driver);
-    made.toolkit = version_from(CUDART_VERSION);
-    return made;
+    if (driver != 0) with_versions.driver = version_from(driver);
+    with_versions.toolkit = version_from(CUDART_VERSION);
+    return with_versions;
   }();
   return found;
 }

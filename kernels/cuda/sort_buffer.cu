@@ -31,9 +31,9 @@ template <class T> struct sum_terms {
   const T* sorted;
   u64 length;
   u64 lanes;
-  fit_sums* parts;
+  statistic_sums* parts;
   __device__ void operator()(u64 item) const {
-    fit_sums sum{};
+    statistic_sums sum{};
     for (u64 i = item % lanes; i < length; i += lanes)
       sum = sum + terms_of(law, table, sorted + item / lanes * length, length, i);
     parts[item] = sum;
@@ -99,10 +99,10 @@ template <class T> class device_sort_buffer final : public sort_buffer<T> {
       with_thrust("thrust::sort", [&] { thrust::sort(thrust::cuda::par.on(stream_), at, at + layout.length); });
   }
 
-  std::vector<fit_sums> measure(const hypothesis<T>& law, const tail_table& table, segments layout) override {
+  std::vector<statistic_sums> measure(const hypothesis<T>& law, const tail_table& table, segments layout) override {
     const device_array<double> coefficients(table.coefficients, table.cells * tail_table::terms, stream_);
     const u64 lanes = (layout.length + 63) / 64, items = lanes * layout.count;
-    const device_array<fit_sums> parts(items), sums(layout.count);
+    const device_array<statistic_sums> parts(items), sums(layout.count);
     launch_each(
         "launch of the statistics kernel",
         sum_terms<T>{

@@ -9,18 +9,18 @@ inline constexpr u32 blocks_a_multiprocessor = 3;
 inline constexpr u32 all_lanes = ~0U;
 
 template <class T> struct ziggurat_job {
-  ziggurat_shape<T> form;
+  ziggurat_constants<T> constants;
   u64 seed;
   row_range rows;
   T* out;
 };
 
 // Writes the stream's rows as if all were in rectangles. Returns a bit for each draw that was not.
-template <extent Kind, class T>
+template <law_extent Extent, class T>
 __device__ u64 draw_stream(const ziggurat_job<T>& job, const float* widths, u64 stream) {
   constexpr u32 batch = 16;
-  rectangle_shape<T> form = job.form;
-  form.widths = widths;
+  rectangle_constants<T> constants = job.constants;
+  constants.widths = widths;
   const u64 row = first_row_of_stream(stream);
   uint128 at = radius_orbit::start(job.seed, stream);
   u64 leftovers = 0;
@@ -32,7 +32,7 @@ __device__ u64 draw_stream(const ziggurat_job<T>& job, const float* widths, u64 
 #pragma unroll
       for (u32 i = 0; i < batch; ++i) {
         at = radius_orbit::step(at);
-        to[i * tile_lanes] = rectangle_sample<Kind>(form, at.low);
+        to[i * tile_lanes] = rectangle_sample<Extent>(constants, at.low);
         if (widths[slot_of(at.low)] == 0) found |= 1U << i;
       }
       leftovers |= u64{found} << draw;
@@ -42,7 +42,7 @@ __device__ u64 draw_stream(const ziggurat_job<T>& job, const float* widths, u64 
     for (u32 draw = 0; draw < tile_draws; ++draw) {
       at = radius_orbit::step(at);
       if (!job.rows.contains(row + draw * tile_lanes)) continue;
-      job.out[row + draw * tile_lanes - job.rows.first] = rectangle_sample<Kind>(form, at.low);
+      job.out[row + draw * tile_lanes - job.rows.first] = rectangle_sample<Extent>(constants, at.low);
       if (widths[slot_of(at.low)] == 0) leftovers |= u64{1} << draw;
     }
   }
@@ -54,17 +54,17 @@ template <class T> __device__ __noinline__ void redo_row(const ziggurat_job<T>& 
   uint128 at = radius_orbit::start(job.seed, stream_of_row(row));
 #pragma unroll 4
   for (u32 steps = draw_of_row(row) + 1; steps != 0; --steps) at = radius_orbit::step(at);
-  job.out[row - job.rows.first] = leftover_sample(job.form, at.low);
+  job.out[row - job.rows.first] = leftover_sample(job.constants, at.low);
 }
 
-template <extent Kind, class T>
+template <law_extent Extent, class T>
 __global__ void __launch_bounds__(block_warps* tile_lanes, blocks_a_multiprocessor)
     fill_ziggurat(const QGAUSS_GRID_CONSTANT ziggurat_job<T> job) {
   __shared__ float widths[ziggurat_slots];
   __shared__ u64 queues[block_warps][2 * tile_lanes];
 #pragma unroll 4
   for (u32 slot = threadIdx.x; slot < ziggurat_slots; slot += block_warps * tile_lanes)
-    widths[slot] = slot < job.form.quick_slots ? job.form.widths[slot] : 0;
+    widths[slot] = slot < job.constants.quick_slots ? job.constants.widths[slot] : 0;
   __syncthreads();
 
   const u32 lane = threadIdx.x % tile_lanes, warp = threadIdx.x / tile_lanes;
@@ -72,7 +72,7 @@ __global__ void __launch_bounds__(block_warps* tile_lanes, blocks_a_multiprocess
   u64* const queue = queues[warp];
   u32 queued = 0;
   for (u64 tile = first_tile + warp * gridDim.x + blockIdx.x; tile < end_tile; tile += gridDim.x * block_warps) {
-    u64 leftovers = draw_stream<Kind>(job, widths, tile * tile_lanes + lane);
+    u64 leftovers = draw_stream<Extent>(job, widths, tile * tile_lanes + lane);
     for (u32 askers = 0; (askers = __ballot_sync(all_lanes, leftovers != 0)) != 0; leftovers &= leftovers - 1) {
       if (leftovers != 0) {
         const u32 draw = __ffsll(static_cast<long long>(leftovers)) - 1;
@@ -92,15 +92,16 @@ __global__ void __launch_bounds__(block_warps* tile_lanes, blocks_a_multiprocess
 
 template <class T>
 void launch_rows(const ziggurat_rows<T>& kind, row_range rows, T* out, stream_handle stream, launch_options options) {
-  const ziggurat_shape<T>& form = kind.constants;
-  const auto kernel = form.kind == extent::unbounded ? fill_ziggurat<extent::unbounded, T>
-                      : form.kind == extent::bounded ? fill_ziggurat<extent::bounded, T>
-                                                     : fill_ziggurat<extent::truncated, T>;
+  const ziggurat_constants<T>& constants = kind.constants;
+  const auto kernel = constants.extent == law_extent::unbounded ? fill_ziggurat<law_extent::unbounded, T>
+                      : constants.extent == law_extent::bounded ? fill_ziggurat<law_extent::bounded, T>
+                                                                : fill_ziggurat<law_extent::truncated, T>;
   // With no quick slots, every row is redone.
   const u64 processors = multiprocessors();
-  const u64 most_rows = most_work_a_multiprocessor * processors * 8 / (form.quick_slots == 0 ? 64 : 1);
+  const u64 most_rows = most_work_a_multiprocessor * processors * 8 / (constants.quick_slots == 0 ? 64 : 1);
   for (u64 done = 0; done < rows.count; done += most_rows) {
-    const ziggurat_job<T> job{form, kind.seed, {rows.first + done, std::min(most_rows, rows.count - done)}, out + done};
+    const ziggurat_job<T> job{
+        constants, kind.seed, {rows.first + done, std::min(most_rows, rows.count - done)}, out + done};
     // No more blocks than run at once, so that each copies the table once and its queues have time to fill.
     const u64 blocks = std::min<u64>({job.rows.tiles(), blocks_a_multiprocessor * processors, options.most_blocks});
     launch("launch of the ziggurat kernel", kernel, job, blocks, block_warps * tile_lanes, stream);

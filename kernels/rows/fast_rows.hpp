@@ -11,11 +11,11 @@ struct fast_rows {
   static constexpr u32 dim = 1;
 
   u64 seed;
-  fast_shape constants;
+  fast_constants constants;
 
   explicit fast_rows(const row_settings& asked)
       : seed(asked.source.seed),
-        constants(make_fast_shape(asked.laws.shared.q, asked.laws.shared.loc, asked.laws.shared.scale)) {}
+        constants(make_fast_constants(asked.laws.shared.q, asked.laws.shared.loc, asked.laws.shared.scale)) {}
 
   [[nodiscard]] static u64 cost() { return 1; }
   [[nodiscard]] QGAUSS_INLINE state start(u64 stream, u32 draw) const {

@@ -7,7 +7,7 @@
 namespace qgauss::detail {
 
 // Picks the overloads below.
-struct first_law : law_shape {};
+struct first_law : law_constants {};
 
 // Gauss's continued fraction for 2F1(1/2, 1; a+1; -t), from 1/a and t/a. Every term is positive, for any a.
 QGAUSS_HD inline double first_fraction(double inverse_a, double t_over_a) {
@@ -65,10 +65,10 @@ template <class T> struct first_truncated_rows {
   static constexpr u32 dim = 1;
 
   word_source source;
-  truncated_shape<T> constants;
+  truncated_constants<T> constants;
 
   explicit first_truncated_rows(const row_settings& asked)
-      : source(asked.source), constants(make_truncated_shape<T, first_law>(asked, inversion::first)) {}
+      : source(asked.source), constants(make_truncated_constants<T, first_law>(asked, inversion::first)) {}
 
   [[nodiscard]] static u64 cost() { return 128; }
   [[nodiscard]] QGAUSS_INLINE state start(u64 stream, u32 draw) const { return source.after(stream, draw); }

@@ -17,9 +17,9 @@ struct law_job {
   }
 
   QGAUSS_HD void operator()(u64 index) const {
-    const parameters own = law_of_row({shared.q, shared.loc, shared.scale}, each, index);
+    const parameters law = law_of_row({shared.q, shared.loc, shared.scale}, each, index);
     out[index] =
-        varies(each) ? value_of(function, make_law_shape(own), x[index]) : value_of(function, shared, x[index]);
+        varies(each) ? value_of(function, make_law_constants(law), x[index]) : value_of(function, shared, x[index]);
   }
 };
 

@@ -10,7 +10,7 @@ inline constexpr u32 largest_matrix = 2048;
 // L is kept in bands of this many rows. A band is kept by columns, and padded with zeros up to its last row's diagonal.
 inline constexpr u32 band_rows = 4;
 
-QGAUSS_INLINE u64 banded_place(u32 row, u32 column) {
+QGAUSS_INLINE u64 banded_index(u32 row, u32 column) {
   const u64 band = row / band_rows;
   return (band * (band + 1) / 2 * band_rows + column) * band_rows + row % band_rows;
 }
@@ -27,7 +27,7 @@ template <class T> struct mixing {
   QGAUSS_EITHER_SIDE
   template <class Vector> [[nodiscard]] QGAUSS_INLINE T coordinate(u32 row, const Vector& x) const {
     if (is_diagonal) return fused(weights[row], x(row), loc[row]);
-    return mixed(row, loc[row], [&](u32 column) { return weights[banded_place(row, column)]; }, x);
+    return mixed(row, loc[row], [&](u32 column) { return weights[banded_index(row, column)]; }, x);
   }
 
   QGAUSS_HD void apply(T* vector) const {

@@ -11,10 +11,13 @@ template <class T> struct placed_rows {
   u64 seed;
   row_laws laws;
   curve<double> of_q;
-  shape<T> unplaced;  // the constants that q alone decides
+  sample_constants<T> of_curve;  // the constants that q alone decides
 
   explicit placed_rows(const row_settings& asked)
-      : seed(asked.source.seed), laws(asked.laws), of_q(curve_of(laws.shared.q)), unplaced(unplaced_shape<T>(of_q)) {}
+      : seed(asked.source.seed),
+        laws(asked.laws),
+        of_q(curve_of(laws.shared.q)),
+        of_curve(constants_of_curve<T>(of_q)) {}
 
   [[nodiscard]] static u64 cost() { return 2; }
   [[nodiscard]] QGAUSS_INLINE state start(u64 stream, u32 draw) const {
@@ -23,7 +26,7 @@ template <class T> struct placed_rows {
 
   QGAUSS_INLINE void write(state& at, u64 index, T* out) const {
     const parameters law = laws.at(index);
-    *out = sample(placed_shape(unplaced, of_q, law.loc, law.scale), next_default_words(at));
+    *out = sample(with_loc_and_scale(of_curve, of_q, law.loc, law.scale), next_default_words(at));
   }
 };
 

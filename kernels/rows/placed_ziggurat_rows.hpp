@@ -27,10 +27,10 @@ template <class T> struct placed_ziggurat_rows {
     return default_orbit_after<radius_orbit>(seed, stream, draw);
   }
 
-  [[nodiscard]] QGAUSS_INLINE ziggurat_shape<T> constants_at(u64 index) const {
+  [[nodiscard]] QGAUSS_INLINE ziggurat_constants<T> constants_at(u64 index) const {
     const parameters law = laws.at(index);
     const support_ends<T> ends = ends_of_law<T>(of_q, law.loc, law.scale);
-    return make_ziggurat_shape(extent_of(law.q, false), law.loc, law.scale, ends.lowest, ends.highest, table);
+    return make_ziggurat_constants(extent_of(law.q, false), law.loc, law.scale, ends.lowest, ends.highest, table);
   }
 
   QGAUSS_INLINE void write(uint128& at, u64 index, T* out) const {

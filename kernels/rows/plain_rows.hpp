@@ -11,10 +11,12 @@ template <class T, u32 Dim> struct plain_rows {
 
   u64 seed;
   parameters law;
-  shape<T> constants;
+  sample_constants<T> constants;
 
   explicit plain_rows(const row_settings& asked)
-      : seed(asked.source.seed), law(asked.laws.shared), constants(make_shape<T>(law.q, law.loc, law.scale)) {}
+      : seed(asked.source.seed),
+        law(asked.laws.shared),
+        constants(make_sample_constants<T>(law.q, law.loc, law.scale)) {}
 
   [[nodiscard]] static u64 cost() { return Dim; }
   [[nodiscard]] QGAUSS_INLINE state start(u64 stream, u32 draw) const {

@@ -19,15 +19,15 @@ template <class T> struct ziggurat_rows {
   static constexpr u32 dim = 1;
 
   u64 seed;
-  ziggurat_shape<T> constants{};
+  ziggurat_constants<T> constants{};
 
   // `table_of(profile)` gives a table_handle.
   template <class TableOf> ziggurat_rows(const row_settings& asked, TableOf& table_of) : seed(asked.source.seed) {
     const parameters& law = asked.laws.shared;
     const support_ends<T> ends = ends_of(asked);
     const ziggurat_frame frame = make_ziggurat_frame(law, asked.limits.lower, asked.limits.upper);
-    constants = make_ziggurat_shape(extent_of(law.q, asked.is_truncated()), frame.origin, frame.span, ends.lowest,
-                                    ends.highest, table_of(frame.profile));
+    constants = make_ziggurat_constants(extent_of(law.q, asked.is_truncated()), frame.origin, frame.span, ends.lowest,
+                                        ends.highest, table_of(frame.profile));
   }
 
   // If not, the rows are the exact engine's.
@@ -48,7 +48,7 @@ template <class T> struct ziggurat_rows {
  private:
   static support_ends<T> ends_of(const row_settings& asked) {
     if (asked.is_truncated()) {
-      const truncated_shape<T> cut = make_truncated_shape<T>(asked);
+      const truncated_constants<T> cut = make_truncated_constants<T>(asked);
       return {cut.lowest, cut.highest};
     }
     const parameters& law = asked.laws.shared;

@@ -25,8 +25,8 @@ template <class T> struct ziggurat_vector_rows {
   u32 dim;
   row_laws laws;
   curve<double> of_q;
-  ziggurat_shape<T> normal{};
-  ziggurat_shape<T, stretch_profile> stretch{};
+  ziggurat_constants<T> normal{};
+  ziggurat_constants<T, stretch_profile> stretch{};
   T bend;          // -k
   T bent_freedom;  // -k nu
   T loc;           // these three where no row has its own
@@ -45,11 +45,11 @@ template <class T> struct ziggurat_vector_rows {
         scale(static_cast<T>(laws.shared.scale)),
         ends(ends_of_law<T>(of_q, laws.shared.loc, laws.shared.scale)) {
     const auto unlimited = static_cast<T>(infinity());
-    normal = make_ziggurat_shape(extent::unbounded, 0, 1, -unlimited, unlimited,
-                                 table_of(make_ziggurat_frame({}, -infinity(), infinity()).profile));
+    normal = make_ziggurat_constants(law_extent::unbounded, 0, 1, -unlimited, unlimited,
+                                     table_of(make_ziggurat_frame({}, -infinity(), infinity()).profile));
     const stretch_frame frame = make_stretch_frame(freedom_of(asked));
-    stretch =
-        make_ziggurat_shape(extent::truncated, frame.origin, frame.span, T{0}, unlimited, table_of(frame.profile));
+    stretch = make_ziggurat_constants(law_extent::truncated, frame.origin, frame.span, T{0}, unlimited,
+                                      table_of(frame.profile));
   }
 
   static double freedom_of(const row_settings& asked) {
@@ -116,7 +116,7 @@ template <class T> struct ziggurat_vector_rows {
   QGAUSS_INLINE T next_normal(uint128& at) const {
     at = radius_orbit::step(at);
     if (QGAUSS_UNLIKELY(slot_of(at.low) >= normal.quick_slots)) return leftover_sample(normal, at.low);
-    return rectangle_sample<extent::unbounded>(normal, at.low);
+    return rectangle_sample<law_extent::unbounded>(normal, at.low);
   }
 
   [[nodiscard]] QGAUSS_INLINE T sum_of_squares(uint128 at) const {

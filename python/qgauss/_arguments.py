@@ -200,12 +200,12 @@ def geometry(
 
 def coordinates(locs: ArrayLike, scales: ArrayLike, factor: float, dim: int | None) -> tuple[_native.Geometry, int]:
     """A geometry with no matrix, and its dimension."""
-    given = {"coordinate_loc": reals("coordinate_loc", locs), "coordinate_scale": reals("coordinate_scale", scales)}
-    for name, values in given.items():
+    arrays = {"coordinate_loc": reals("coordinate_loc", locs), "coordinate_scale": reals("coordinate_scale", scales)}
+    for name, values in arrays.items():
         dim = len(values) if dim is None and values.ndim else dim
         if values.shape not in ((), (dim,)):
             raise ValueError(f"{name} must have one number for each of {dim} coordinates, not the shape {values.shape}")
     size = whole_number("dim", dim, 1, 2**20)
-    loc, scale = (np.broadcast_to(values, size) for values in given.values())
+    loc, scale = (np.broadcast_to(values, size) for values in arrays.values())
     make = _small_geometry if size <= _SMALL_MATRIX**2 else _large_geometry
     return make("scales", loc.tobytes(), (factor * scale).tobytes()), size

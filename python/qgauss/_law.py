@@ -37,8 +37,8 @@ def on_host(function: str, x: ArrayLike, q: ArrayLike, loc: ArrayLike = 0, scale
     flat, out = _flat(points, shape), np.empty(math.prod(shape))
     # The library refuses a probability that is NaN.
     gaps = np.isnan(flat) if function in ("quantile", "isf") and np.isnan(flat.min(initial=0)) else None
-    given = flat if gaps is None else np.where(gaps, 0.5, flat)
-    _native.evaluate(_FUNCTIONS[function], given, out, *(_parameter(values, shape) for values in law))
+    filled = flat if gaps is None else np.where(gaps, 0.5, flat)
+    _native.evaluate(_FUNCTIONS[function], filled, out, *(_parameter(values, shape) for values in law))
     if gaps is not None:
         out[gaps] = np.nan
     return out.reshape(shape)

@@ -19,10 +19,10 @@ class Law(TypedDict):
     scale: Any
 
 
-def _law(convert: Callable[[Any, Any], None], **given: ArrayLike) -> Law:
+def _law(convert: Callable[[Any, Any], None], **arguments: ArrayLike) -> Law:
     # Fractions and the like are numbers too.
     first, second = (
-        reals(name, float(value) if isinstance(value, Real | Decimal) else value) for name, value in given.items()
+        reals(name, float(value) if isinstance(value, Real | Decimal) else value) for name, value in arguments.items()
     )
     q, scale = (np.array(values, order="C") for values in np.broadcast_arrays(first, second))
     convert(q.reshape(-1), scale.reshape(-1))

@@ -108,12 +108,12 @@ class QGaussian(Distribution):  # type: ignore[misc]
     has_rsample = True
 
     def __init__(self, q: Any, loc: Any = 0.0, scale: Any = 1.0, validate_args: bool | None = None) -> None:
-        given = broadcast_all(q, loc, scale)
-        dtype = torch.promote_types(torch.promote_types(given[0].dtype, given[1].dtype), given[2].dtype)
+        tensors = broadcast_all(q, loc, scale)
+        dtype = torch.promote_types(torch.promote_types(tensors[0].dtype, tensors[1].dtype), tensors[2].dtype)
         dtype = dtype if dtype.is_floating_point else torch.get_default_dtype()
         # broadcast_all would round plain numbers to the type of the first tensor, even an integer.
         self.q, self.loc, self.scale = torch.broadcast_tensors(
-            *(torch.as_tensor(value, dtype=dtype, device=given[0].device) for value in (q, loc, scale))
+            *(torch.as_tensor(value, dtype=dtype, device=tensors[0].device) for value in (q, loc, scale))
         )
         super().__init__(self.q.shape, validate_args=validate_args)
 

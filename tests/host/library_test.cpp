@@ -34,7 +34,7 @@ TEST(Bulk, WorksInPlaceAndRefusesAnyOtherOverlap) {
 TEST(Points, GiveTheOraclesOrbits) {
   for (const known_answer& known : known_answers()) {
     if (known.v0 == 0) continue;
-    recipe source{known.from};
+    sample_request source{known.from};
     source.points = {{known.v0, known.z0}};
     known.expect_near(
         static_cast<const double*>(generator(source, exact_starts(source), on_cpu, 1).produce({known.row, 1})));

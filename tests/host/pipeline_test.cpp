@@ -12,16 +12,16 @@ namespace {
 const std::vector<state> no_starts;
 
 TEST(Pipeline, HandsOverTheSameBytesInOrderWithAnyThreads) {
-  const recipe source{{{1.5}, 1}};
+  const sample_request source{{{1.5}, 1}};
   const row_range rows{12345, 700001};
   std::vector<double> wanted(rows.count);
   generate(source, rows.first, rows.count, wanted.data(), 1);
   for (const int threads : {1, 2, 5}) {
     std::string bytes;
     u64 sum = 0;
-    pipeline{source, no_starts, file_format::raw, {{}, threads}, true}.run(rows, [&](const chunk& made) {
-      bytes += made.bytes;
-      sum += made.checksum;
+    pipeline{source, no_starts, file_format::raw, {{}, threads}, true}.run(rows, [&](const chunk& finished) {
+      bytes += finished.bytes;
+      sum += finished.checksum;
     });
     EXPECT_TRUE(bytes == std::string_view(reinterpret_cast<const char*>(wanted.data()), 8 * wanted.size()));
     EXPECT_EQ(sum, checksum(source, rows, wanted.data()));
@@ -29,20 +29,20 @@ TEST(Pipeline, HandsOverTheSameBytesInOrderWithAnyThreads) {
 }
 
 TEST(Pipeline, TakesSeveralRangesInOneRun) {
-  const recipe source{{{1.5}, 1}};
+  const sample_request source{{{1.5}, 1}};
   std::vector<std::pair<u64, u64>> found;
   pipeline{source, no_starts, file_format::raw, {{}, 3}, false}.run_all(
       {{9, 0}, {262140, 10}, {500000, 0}, {600000, 5}, {~0ULL, 1}, {0, 0}},
-      [&](const chunk& made) { found.emplace_back(made.rows.first, made.rows.count); });
+      [&](const chunk& finished) { found.emplace_back(finished.rows.first, finished.rows.count); });
   EXPECT_EQ(found, (decltype(found){{262140, 4}, {262144, 6}, {600000, 5}, {~0ULL, 1}}));
 }
 
 TEST(Pipeline, StopsAtAFailureWithAllBeforeItConsumed) {
-  const recipe source{{{1.5}, 1}};
+  const sample_request source{{{1.5}, 1}};
   for (const u64 failing : {0, 1, 4}) {
     u64 calls = 0;
-    const auto consume = [&](const chunk& made) {
-      EXPECT_EQ(made.rows.first, 65536 * calls);
+    const auto consume = [&](const chunk& finished) {
+      EXPECT_EQ(finished.rows.first, 65536 * calls);
       if (calls++ == failing) throw std::invalid_argument("full");
     };
     EXPECT_REFUSED((pipeline{source, no_starts, file_format::text, {{}, 3}, false}.run({0, ~0ULL}, consume)), "full");
@@ -53,18 +53,18 @@ TEST(Pipeline, StopsAtAFailureWithAllBeforeItConsumed) {
 TEST(Pipeline, WritesAFileThatVerifies) {
   std::string directory = ::testing::TempDir() + "qgauss-XXXXXX";
   ASSERT_NE(mkdtemp(directory.data()), nullptr);
-  run_request request;
-  request.about.rows = {5, 400000};
-  request.path = directory + "/rows.txt";
-  request.where.threads = 4;
-  request.is_quiet = true;
-  write_run(request, nullptr);
-  EXPECT_EQ(find_damage(request.path, read_metadata(request.path + ".json"), {{}, 3}, false), "");
+  run_setup setup;
+  setup.about.rows = {5, 400000};
+  setup.path = directory + "/rows.txt";
+  setup.where.threads = 4;
+  setup.is_quiet = true;
+  write_run(setup, nullptr);
+  EXPECT_EQ(find_damage(setup.path, read_metadata(setup.path + ".json"), {{}, 3}, false), "");
   std::filesystem::remove_all(directory);
 }
 
 TEST(Pipeline, SharesCoverTheRowsAndMeetBetweenBlocks) {
-  const recipe source{{{1.5}, 1, 3}};
+  const sample_request source{{{1.5}, 1, 3}};
   for (const row_range rows : {row_range{0, 0}, {7, 100}, {12345, 1000001}, {1, ~0ULL}}) {
     for (const u64 parts : {1, 3, 64}) {
       u64 done = 0;

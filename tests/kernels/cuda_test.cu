@@ -333,9 +333,9 @@ TEST_F(Cuda, TakesCurandAndThrustEngines) {
 }
 
 struct fast_at_words {
-  fast_shape form;
+  fast_constants constants;
   const words* h;
-  __device__ double operator()(u64 i) const { return sample(form, h[i]); }
+  __device__ double operator()(u64 i) const { return sample(constants, h[i]); }
 };
 
 // The stated bound: the sample is one that u moved by a factor within exp(+-slack), and the cosine by 2^-17, could
@@ -346,7 +346,7 @@ TEST_F(Cuda, FastKeepsItsStatedErrorAndTheWholeTail) {
   for (int i = 0; i < 3000; ++i) h.push_back({source() >> (i % 2 == 0 ? 0 : i % 64), source()});
   const cuda::device_array<words> given(h.data(), h.size(), nullptr);
   for (const double q : tested_qs) {
-    const std::vector<double> found = on_device(fast_at_words{make_fast_shape(q, 0, 1), given.get()}, h.size());
+    const std::vector<double> found = on_device(fast_at_words{make_fast_constants(q, 0, 1), given.get()}, h.size());
     const long double k = (q - 1.0L) / (3.0L - q);
     for (std::size_t i = 0; i < h.size(); ++i) {
       const reference exact = reference_sample(q, h[i]);

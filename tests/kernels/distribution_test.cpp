@@ -163,11 +163,11 @@ TEST(Law, ElementaryFunctionsMatchLibm) {
 }
 
 TEST(Truncated, HasTheRightMedianInAFarTail) {
-  const auto form = detail::make_truncated_shape<double>({1}, 35, HUGE_VAL);
-  EXPECT_NEAR(detail::sample(form, {1ULL << 63, 0}), 35.019782496307178, 1e-13);
-  EXPECT_NEAR(detail::sample(detail::make_truncated_shape<double>({1}, -HUGE_VAL, -35), {1ULL << 63, 0}),
+  const auto constants = detail::make_truncated_constants<double>({1}, 35, HUGE_VAL);
+  EXPECT_NEAR(detail::sample(constants, {1ULL << 63, 0}), 35.019782496307178, 1e-13);
+  EXPECT_NEAR(detail::sample(detail::make_truncated_constants<double>({1}, -HUGE_VAL, -35), {1ULL << 63, 0}),
               -35.019782496307178, 1e-13);
-  EXPECT_EQ(detail::sample(form, {0, 0}), 35);
+  EXPECT_EQ(detail::sample(constants, {0, 0}), 35);
 }
 
 TYPED_TEST(Distribution, TruncatedFollowsTheCutLaw) {

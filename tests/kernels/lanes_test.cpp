@@ -175,7 +175,7 @@ TEST(Lanes, EvaluateTheLawsFunctions) {
     for (const double q : {-1e6, -1., 0.999, 1., 1.5, 2.99, 0.}) {
       SCOPED_TRACE(::testing::Message() << "function " << function << ", q " << q);
       law_job job{static_cast<law_function>(function),
-                  tabled_law(make_law_shape({q, q == 1.5 ? 0.3 : 0, 1})),
+                  tabled_law(make_law_constants({q, q == 1.5 ? 0.3 : 0, 1})),
                   {},
                   nullptr,
                   nullptr};

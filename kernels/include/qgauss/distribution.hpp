@@ -22,15 +22,15 @@ namespace detail {
 
 template <class T, class Policy> struct policy_traits {
   static_assert(is_same<Policy, precise>, "the policy is qgauss::precise, or qgauss::fast with float");
-  using constants = shape<T>;
-  QGAUSS_INLINE static constants make(const parameters& p) { return make_shape<T>(p.q, p.loc, p.scale); }
-  QGAUSS_INLINE static shape<T> form(const constants& made) { return made; }
+  using constants = sample_constants<T>;
+  QGAUSS_INLINE static constants make(const parameters& p) { return make_sample_constants<T>(p.q, p.loc, p.scale); }
+  QGAUSS_INLINE static sample_constants<T> precise_part(const constants& all) { return all; }
 };
 
 template <> struct policy_traits<float, fast> {
-  using constants = fast_shape;
-  QGAUSS_INLINE static constants make(const parameters& p) { return make_fast_shape(p.q, p.loc, p.scale); }
-  QGAUSS_INLINE static shape<float> form(const constants& made) { return made.form; }
+  using constants = fast_constants;
+  QGAUSS_INLINE static constants make(const parameters& p) { return make_fast_constants(p.q, p.loc, p.scale); }
+  QGAUSS_INLINE static sample_constants<float> precise_part(const constants& all) { return all.precise; }
 };
 
 }  // namespace detail
@@ -48,13 +48,14 @@ template <class T = double, class Policy = precise> class distribution {
     param_type() = default;
     QGAUSS_HD explicit param_type(double index, double centre = 0, double width = 1)
         : parameters{index, centre, width} {}
-    QGAUSS_HD param_type(const parameters& given) : parameters(given) {}
+    QGAUSS_HD param_type(const parameters& values) : parameters(values) {}
   };
 
   QGAUSS_INLINE distribution() : distribution(parameters{}) {}
   QGAUSS_INLINE explicit distribution(double q, double loc = 0, double scale = 1)
       : distribution(parameters{q, loc, scale}) {}
-  QGAUSS_INLINE explicit distribution(const parameters& given) : given_(given), constants_(make_checked(given)) {}
+  QGAUSS_INLINE explicit distribution(const parameters& values)
+      : parameters_(values), constants_(make_checked(values)) {}
 
   // One sample, for one step of a qgauss engine. Also takes standard, Boost and Thrust engines, cuRAND states and a
   // bit_source.
@@ -72,22 +73,23 @@ template <class T = double, class Policy = precise> class distribution {
     const detail::words h = detail::words_from(source);
     return detail::with_best_fma([this, h] {
       const T minus_log2_u = detail::minus_log2_u_of<T>(h.radius);
-      return sample_pair<T>{detail::sample_at(traits::form(constants_), minus_log2_u, detail::cosine_of<T>(h.angle)),
-                            detail::sample_at(traits::form(constants_), minus_log2_u, detail::sine_of<T>(h.angle))};
+      return sample_pair<T>{
+          detail::sample_at(traits::precise_part(constants_), minus_log2_u, detail::cosine_of<T>(h.angle)),
+          detail::sample_at(traits::precise_part(constants_), minus_log2_u, detail::sine_of<T>(h.angle))};
     });
   }
 
-  [[nodiscard]] QGAUSS_HD double q() const noexcept { return given_.q; }
-  [[nodiscard]] QGAUSS_HD double loc() const noexcept { return given_.loc; }
-  [[nodiscard]] QGAUSS_HD double scale() const noexcept { return given_.scale; }
-  [[nodiscard]] QGAUSS_HD param_type param() const noexcept { return given_; }
-  QGAUSS_HD void param(const parameters& given) { *this = distribution(given); }
+  [[nodiscard]] QGAUSS_HD double q() const noexcept { return parameters_.q; }
+  [[nodiscard]] QGAUSS_HD double loc() const noexcept { return parameters_.loc; }
+  [[nodiscard]] QGAUSS_HD double scale() const noexcept { return parameters_.scale; }
+  [[nodiscard]] QGAUSS_HD param_type param() const noexcept { return parameters_; }
+  QGAUSS_HD void param(const parameters& values) { *this = distribution(values); }
   QGAUSS_HD void reset() noexcept {}
-  [[nodiscard]] QGAUSS_HD T min() const noexcept { return traits::form(constants_).lowest; }
-  [[nodiscard]] QGAUSS_HD T max() const noexcept { return traits::form(constants_).highest; }
+  [[nodiscard]] QGAUSS_HD T min() const noexcept { return traits::precise_part(constants_).lowest; }
+  [[nodiscard]] QGAUSS_HD T max() const noexcept { return traits::precise_part(constants_).highest; }
 
   QGAUSS_HD friend bool operator==(const distribution& a, const distribution& b) noexcept {
-    return a.given_ == b.given_;
+    return a.parameters_ == b.parameters_;
   }
   QGAUSS_HD friend bool operator!=(const distribution& a, const distribution& b) noexcept { return !(a == b); }
 
@@ -119,12 +121,12 @@ template <class T = double, class Policy = precise> class distribution {
  private:
   static constexpr const char* heading = "qgauss-distribution 1";
 
-  QGAUSS_INLINE static typename traits::constants make_checked(const parameters& given) {
-    detail::check_parameters<T>(given.q, given.loc, given.scale);
-    return traits::make(given);
+  QGAUSS_INLINE static typename traits::constants make_checked(const parameters& values) {
+    detail::check_parameters<T>(values.q, values.loc, values.scale);
+    return traits::make(values);
   }
 
-  parameters given_;
+  parameters parameters_;
   typename traits::constants constants_;
 };
 

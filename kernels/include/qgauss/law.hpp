@@ -7,25 +7,25 @@ namespace qgauss {
 
 class law;
 namespace detail {
-QGAUSS_HD inline const law_shape& shape_of(const law& of) noexcept;
+QGAUSS_HD inline const law_constants& constants_of(const law& of) noexcept;
 }  // namespace detail
 
 // A small value: make it once, and hand it to the functions below. A NaN x gives NaN.
 class law {
  public:
   QGAUSS_HD explicit law(double q, double loc = 0, double scale = 1) : law(parameters{q, loc, scale}) {}
-  QGAUSS_HD law(const parameters& given) {
-    detail::check_parameters<double>(given.q, given.loc, given.scale);
-    shape_ = detail::make_law_shape(given);
+  QGAUSS_HD law(const parameters& values) {
+    detail::check_parameters<double>(values.q, values.loc, values.scale);
+    constants_ = detail::make_law_constants(values);
   }
 
-  [[nodiscard]] QGAUSS_HD double q() const noexcept { return shape_.q; }
-  [[nodiscard]] QGAUSS_HD double loc() const noexcept { return shape_.loc; }
-  [[nodiscard]] QGAUSS_HD double scale() const noexcept { return shape_.scale; }
+  [[nodiscard]] QGAUSS_HD double q() const noexcept { return constants_.q; }
+  [[nodiscard]] QGAUSS_HD double loc() const noexcept { return constants_.loc; }
+  [[nodiscard]] QGAUSS_HD double scale() const noexcept { return constants_.scale; }
 
  private:
-  QGAUSS_HD friend const detail::law_shape& detail::shape_of(const law& of) noexcept;
-  detail::law_shape shape_{};
+  QGAUSS_HD friend const detail::law_constants& detail::constants_of(const law& of) noexcept;
+  detail::law_constants constants_{};
 };
 
 enum class law_function : int { pdf, logpdf, cdf, logcdf, sf, logsf, quantile, isf };
@@ -37,7 +37,7 @@ struct interval {
 
 namespace detail {
 
-QGAUSS_HD inline const law_shape& shape_of(const law& of) noexcept { return of.shape_; }
+QGAUSS_HD inline const law_constants& constants_of(const law& of) noexcept { return of.constants_; }
 
 // How far above loc the upper tail of mass p starts.
 template <class Law, class Real> QGAUSS_HD Real upper_offset(const Law& law, Real p) {
@@ -66,14 +66,14 @@ template <class Law, class Real> QGAUSS_HD Real value_of(law_function function, 
     }
   } else {
     const outer_mass<Real> mass = mass_beyond(law, minus_log_u);
-    const auto is_own_tail =
+    const auto is_small_tail =
         function == law_function::cdf || function == law_function::logcdf ? x < law.loc : x > law.loc;
     if (function == law_function::cdf || function == law_function::sf) {
       const Real tail = 0.5 * mass.value();
-      found = choose(is_own_tail, tail, 1 - tail);
+      found = choose(is_small_tail, tail, 1 - tail);
     } else {
       found =
-          either(is_own_tail, [&] { return mass.logarithm() - ln_two; }, [&] { return log1p(-0.5 * mass.value()); });
+          either(is_small_tail, [&] { return mass.logarithm() - ln_two; }, [&] { return log1p(-0.5 * mass.value()); });
     }
   }
   return choose(is_nan(x), x, found);
@@ -84,36 +84,36 @@ QGAUSS_INLINE bool is_chance(double p) { return p >= 0 && p <= 1; }
 }  // namespace detail
 
 [[nodiscard]] QGAUSS_HD inline double pdf(const law& of, double x) noexcept {
-  return detail::value_of(law_function::pdf, detail::shape_of(of), x);
+  return detail::value_of(law_function::pdf, detail::constants_of(of), x);
 }
 [[nodiscard]] QGAUSS_HD inline double logpdf(const law& of, double x) noexcept {
-  return detail::value_of(law_function::logpdf, detail::shape_of(of), x);
+  return detail::value_of(law_function::logpdf, detail::constants_of(of), x);
 }
 [[nodiscard]] QGAUSS_HD inline double cdf(const law& of, double x) noexcept {
-  return detail::value_of(law_function::cdf, detail::shape_of(of), x);
+  return detail::value_of(law_function::cdf, detail::constants_of(of), x);
 }
 [[nodiscard]] QGAUSS_HD inline double sf(const law& of, double x) noexcept {
-  return detail::value_of(law_function::sf, detail::shape_of(of), x);
+  return detail::value_of(law_function::sf, detail::constants_of(of), x);
 }
 [[nodiscard]] QGAUSS_HD inline double logcdf(const law& of, double x) noexcept {
-  return detail::value_of(law_function::logcdf, detail::shape_of(of), x);
+  return detail::value_of(law_function::logcdf, detail::constants_of(of), x);
 }
 [[nodiscard]] QGAUSS_HD inline double logsf(const law& of, double x) noexcept {
-  return detail::value_of(law_function::logsf, detail::shape_of(of), x);
+  return detail::value_of(law_function::logsf, detail::constants_of(of), x);
 }
 
 // The inverses of cdf and sf. p must be from 0 to 1.
 [[nodiscard]] QGAUSS_HD inline double quantile(const law& of, double p) {
   detail::require(detail::is_chance(p), "p must be from 0 to 1");
-  return detail::value_of(law_function::quantile, detail::shape_of(of), p);
+  return detail::value_of(law_function::quantile, detail::constants_of(of), p);
 }
 [[nodiscard]] QGAUSS_HD inline double isf(const law& of, double p) {
   detail::require(detail::is_chance(p), "p must be from 0 to 1");
-  return detail::value_of(law_function::isf, detail::shape_of(of), p);
+  return detail::value_of(law_function::isf, detail::constants_of(of), p);
 }
 
 [[nodiscard]] QGAUSS_HD inline interval support(const law& of) noexcept {
-  const double reach = detail::distance_at(detail::shape_of(of).k, of.scale(), detail::infinity());
+  const double reach = detail::distance_at(detail::constants_of(of).k, of.scale(), detail::infinity());
   return {of.loc() - reach, of.loc() + reach};
 }
 

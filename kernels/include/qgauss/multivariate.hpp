@@ -24,7 +24,7 @@ template <class T, unsigned N> class multivariate {
 
   // Isotropic: every coordinate has this law.
   QGAUSS_HD explicit multivariate(const parameters& each)
-      : form_(detail::make_vector_shape<T>(each, N)), rates_(form_.k, 0, N) {}
+      : constants_(detail::make_vector_constants<T>(each, N)), rates_(constants_.k, 0, N) {}
 
   // loc + L x, where x is standard and L L' is the matrix, which may be singular.
   [[nodiscard]] QGAUSS_HD static multivariate with_scale_matrix(double q, const double (&loc)[N],
@@ -43,7 +43,7 @@ template <class T, unsigned N> class multivariate {
     return detail::with_best_fma([&] {
       result_type x{};
       detail::draw_coordinates(
-          form_, rates_, 0, N, T{0}, [&] { return detail::words_from(source); },
+          constants_, rates_, 0, N, T{0}, [&] { return detail::words_from(source); },
           [&](unsigned j, T value) { x[j] = value; });
       if (mixed_) {
         for (unsigned row = N; row-- != 0;) {
@@ -76,7 +76,7 @@ template <class T, unsigned N> class multivariate {
     }
   }
 
-  detail::vector_shape<T> form_;
+  detail::vector_constants<T> constants_;
   detail::later_rates<T, N> rates_;
   bool mixed_ = false;
   T loc_[N] = {};

@@ -28,8 +28,8 @@ namespace detail {
 
 QGAUSS_INLINE bool is_positive(double a) { return is_finite(a) && a > 0; }
 
-template <class T> QGAUSS_INLINE bool are_valid(const parameters& given) {
-  return is_valid_q(given.q) && is_valid_loc<T>(given.loc) && is_valid_scale<T>(given.scale);
+template <class T> QGAUSS_INLINE bool are_valid(const parameters& law) {
+  return is_valid_q(law.q) && is_valid_loc<T>(law.loc) && is_valid_scale<T>(law.scale);
 }
 
 // (n + 3) - (n + 1) q, which is 1 - n k times (3 - q), over 2^32 so that it cannot overflow.

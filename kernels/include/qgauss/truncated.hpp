@@ -10,7 +10,7 @@ namespace detail {
 
 // Masses are two-sided, as mass_beyond gives them.
 struct truncation {
-  law_shape law;
+  law_constants law;
   interval limits;
   double side;           // +1 or -1 if the interval is all on that side of loc, else 0
   double log_near;       // one side: ln of the mass beyond the near end,
@@ -44,10 +44,10 @@ template <class Law> QGAUSS_HD void set_masses(truncation& in, const Law& law) {
 
 // In place, from zeros: a GPU would hold all of a returned one in registers.
 template <class Law>
-QGAUSS_HD void set_truncation(truncation& in, const parameters& given, double lower, double upper, inversion by) {
-  in.law = make_law_shape(given);
+QGAUSS_HD void set_truncation(truncation& in, const parameters& whole_law, double lower, double upper, inversion by) {
+  in.law = make_law_constants(whole_law);
   in.limits = {lower, upper};
-  in.side = lower >= given.loc ? 1 : upper <= given.loc ? -1 : 0;
+  in.side = lower >= whole_law.loc ? 1 : upper <= whole_law.loc ? -1 : 0;
   if (by == inversion::third) {
     in.narrow = make_narrow_law(in.law, lower, upper, in.side);
   } else {
@@ -92,7 +92,7 @@ template <class Law, class Bits> QGAUSS_HD auto invert_word(const truncation& in
                             fused(from_unsigned(~h), 0x1p-64, 0x1p-65));
 }
 
-template <class T> struct truncated_shape {
+template <class T> struct truncated_constants {
   truncation in;
   T lowest;
   T highest;
@@ -107,29 +107,30 @@ template <class T> QGAUSS_INLINE T rounded_down(double limit) {
 }
 
 template <class Law, class T>
-QGAUSS_HD void set_truncated_shape(truncated_shape<T>& form, const parameters& given, double lower, double upper,
-                                   inversion by) {
-  check_parameters<T>(given.q, given.loc, given.scale);
+QGAUSS_HD void set_truncated_constants(truncated_constants<T>& constants, const parameters& whole_law, double lower,
+                                       double upper, inversion by) {
+  check_parameters<T>(whole_law.q, whole_law.loc, whole_law.scale);
   require(!is_nan(lower) && !is_nan(upper) && lower < upper, "lower must be below upper");
-  const support_ends<T> whole = ends_of_law<T>(curve_of(given.q), given.loc, given.scale);
-  form.lowest = greater(whole.lowest, -rounded_down<T>(-lower));
-  form.highest = lesser(whole.highest, rounded_down<T>(upper));
+  const support_ends<T> whole = ends_of_law<T>(curve_of(whole_law.q), whole_law.loc, whole_law.scale);
+  constants.lowest = greater(whole.lowest, -rounded_down<T>(-lower));
+  constants.highest = lesser(whole.highest, rounded_down<T>(upper));
   read_constants_again();
-  set_truncation<Law>(form.in, given, lower, upper, by);
-  require(form.lowest <= form.highest, "lower and upper must enclose a value of the sample type");
+  set_truncation<Law>(constants.in, whole_law, lower, upper, by);
+  require(constants.lowest <= constants.highest, "lower and upper must enclose a value of the sample type");
 }
 
-template <class T, class Law = law_shape>
-QGAUSS_HD truncated_shape<T> make_truncated_shape(const parameters& given, double lower, double upper,
-                                                  inversion by = inversion::third) {
-  truncated_shape<T> form{};
-  set_truncated_shape<Law>(form, given, lower, upper, by);
-  return form;
+template <class T, class Law = law_constants>
+QGAUSS_HD truncated_constants<T> make_truncated_constants(const parameters& whole_law, double lower, double upper,
+                                                          inversion by = inversion::third) {
+  truncated_constants<T> constants{};
+  set_truncated_constants<Law>(constants, whole_law, lower, upper, by);
+  return constants;
 }
 
-template <class T, class Real> QGAUSS_INLINE auto within_limits(const truncated_shape<T>& form, const Real& x) {
+template <class T, class Real>
+QGAUSS_INLINE auto within_limits(const truncated_constants<T>& constants, const Real& x) {
   using narrow = decltype(narrowed<T>(x));
-  return greater(lesser(narrowed<T>(x), spread<narrow>(form.highest)), spread<narrow>(form.lowest));
+  return greater(lesser(narrowed<T>(x), spread<narrow>(constants.highest)), spread<narrow>(constants.lowest));
 }
 
 // It is long, so on the host all its callers share one copy.
@@ -137,12 +138,12 @@ template <class Law> QGAUSS_HOST_CALL double invert_one_word(const truncation& i
   return with_best_fma([&in, &law, h] { return invert_word(in, law, h); });
 }
 
-template <class T, class Law> QGAUSS_INLINE T sample(const truncated_shape<T>& form, const Law& law, u64 h) {
-  return within_limits(form, invert_one_word(form.in, law, h));
+template <class T, class Law> QGAUSS_INLINE T sample(const truncated_constants<T>& constants, const Law& law, u64 h) {
+  return within_limits(constants, invert_one_word(constants.in, law, h));
 }
 
-template <class T> QGAUSS_INLINE T sample(const truncated_shape<T>& form, words h) {
-  return sample(form, form.in.law, h.radius);
+template <class T> QGAUSS_INLINE T sample(const truncated_constants<T>& constants, words h) {
+  return sample(constants, constants.in.law, h.radius);
 }
 
 }  // namespace detail
@@ -154,25 +155,26 @@ template <class T = double> class truncated {
   using result_type = T;
 
   // The limits are on the sample itself, and either may be infinite.
-  QGAUSS_HD truncated(const parameters& given, double lower, double upper) {
+  QGAUSS_HD truncated(const parameters& whole_law, double lower, double upper) {
 #ifdef __CUDA_ARCH__
     // The terms are in local memory, and this keeps the rest there: in registers, a block of 1,024 could not launch.
     asm volatile("" ::"l"(this) : "memory");
 #endif
-    detail::set_truncated_shape<detail::law_shape>(form_, given, lower, upper, detail::inversion::third);
+    detail::set_truncated_constants<detail::law_constants>(constants_, whole_law, lower, upper,
+                                                           detail::inversion::third);
     detail::read_constants_again();
-    terms_.tabulate(form_.in.law);
+    terms_.tabulate(constants_.in.law);
   }
 
   template <class Engine> [[nodiscard]] QGAUSS_INLINE T operator()(Engine&& source) const {
-    return detail::sample(form_, terms_, detail::words_from(source).radius);
+    return detail::sample(constants_, terms_, detail::words_from(source).radius);
   }
 
-  [[nodiscard]] QGAUSS_HD T min() const noexcept { return form_.lowest; }
-  [[nodiscard]] QGAUSS_HD T max() const noexcept { return form_.highest; }
+  [[nodiscard]] QGAUSS_HD T min() const noexcept { return constants_.lowest; }
+  [[nodiscard]] QGAUSS_HD T max() const noexcept { return constants_.highest; }
 
  private:
-  detail::truncated_shape<T> form_{};
+  detail::truncated_constants<T> constants_{};
   detail::tabled_law terms_{};
 };
 

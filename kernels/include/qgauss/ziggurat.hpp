@@ -19,18 +19,18 @@ namespace detail {
 // All that the rare draws need, in one block that can be copied to a device.
 template <class T> struct ziggurat_data {
   ziggurat_table table;
-  ziggurat_shape<T> form;  // its pointers are the host's
+  ziggurat_constants<T> constants;  // its pointers are the host's
   bool has_table;
-  shape<T> whole;  // the exact engine's constants, for a law with no table
-  truncated_shape<T> cut;
+  sample_constants<T> whole;  // the exact engine's constants, for a law with no table
+  truncated_constants<T> cut;
   tabled_law terms;
 };
 
 // Given the words as one value, g++ would pack them in every draw.
 template <class T> QGAUSS_HOST_CALL T rare_sample(const ziggurat_data<T>* data, u64 radius, u64 angle) {
   return with_best_fma([=] {
-    if (data->has_table) return sample_at_distance(data->form, ziggurat_distance(data->table, radius));
-    if (data->form.kind == extent::truncated) return sample(data->cut, data->terms, radius);
+    if (data->has_table) return sample_at_distance(data->constants, ziggurat_distance(data->table, radius));
+    if (data->constants.extent == law_extent::truncated) return sample(data->cut, data->terms, radius);
     return sample(data->whole, words{radius, angle});
   });
 }
@@ -57,14 +57,15 @@ template <class T = double> class ziggurat_view {
     const u32 slot = slot_of(h.radius);
     const bool is_displaced = has_lost_its_room();
     if (QGAUSS_UNLIKELY(slot >= unclamped_slots_ || is_displaced)) {
-      if (QGAUSS_UNLIKELY(slot >= form_.quick_slots)) return rare_sample(data_, h.radius, h.angle);
-      return rectangle_sample(form_, is_displaced ? data_->table.widths[slot] : form_.widths[slot], h.radius);
+      if (QGAUSS_UNLIKELY(slot >= constants_.quick_slots)) return rare_sample(data_, h.radius, h.angle);
+      return rectangle_sample(constants_, is_displaced ? data_->table.widths[slot] : constants_.widths[slot], h.radius);
     }
-    return rectangle_sample<extent::unbounded, scalar_ops<T>>(form_, form_.widths[slot], top_of<T>(h.radius));
+    return rectangle_sample<law_extent::unbounded, scalar_ops<T>>(constants_, constants_.widths[slot],
+                                                                  top_of<T>(h.radius));
   }
 
-  [[nodiscard]] QGAUSS_HD T min() const noexcept { return form_.lowest; }
-  [[nodiscard]] QGAUSS_HD T max() const noexcept { return form_.highest; }
+  [[nodiscard]] QGAUSS_HD T min() const noexcept { return constants_.lowest; }
+  [[nodiscard]] QGAUSS_HD T max() const noexcept { return constants_.highest; }
 
 #ifdef QGAUSS_GPU_COMPILER
   // The same draws, from a copy in shared memory. Every thread of the block must call this. A room holds one table:
@@ -73,7 +74,7 @@ template <class T = double> class ziggurat_view {
     const unsigned threads = blockDim.x * blockDim.y * blockDim.z;
     const unsigned thread = (threadIdx.z * blockDim.y + threadIdx.y) * blockDim.x + threadIdx.x;
     ziggurat_view moved = *this;
-    moved.form_.widths = room.values;
+    moved.constants_.widths = room.values;
     // Tables are over 2^17 bytes long, so these bits of an address tell them apart.
     static_assert(sizeof *data_ > 1U << 17);
     moved.mark_ = static_cast<detail::u32>(reinterpret_cast<detail::u64>(data_) >> 17) | 1U << 31;
@@ -94,13 +95,13 @@ template <class T = double> class ziggurat_view {
 
   [[nodiscard]] QGAUSS_INLINE bool has_lost_its_room() const {
 #ifdef QGAUSS_ON_GPU
-    return mark_ != 0 && detail::bit_cast<detail::u32>(form_.widths[mark_slot]) != mark_;
+    return mark_ != 0 && detail::bit_cast<detail::u32>(constants_.widths[mark_slot]) != mark_;
 #else
     return false;
 #endif
   }
 
-  detail::rectangle_shape<T> form_{};
+  detail::rectangle_constants<T> constants_{};
   // The quick slots, or none if a sample may need a clamp. So most laws' draws make one test, not three.
   detail::u32 unclamped_slots_ = 0;
   detail::u32 mark_ = 0;  // 0 unless the widths are in a room
@@ -124,24 +125,24 @@ template <class T = double> class ziggurat {
       : ziggurat(parameters{static_cast<double>(q), loc, scale}) {}
 
   // The limits are on the sample itself, and either may be infinite.
-  explicit ziggurat(const parameters& given, double lower = -detail::infinity(), double upper = detail::infinity()) {
+  explicit ziggurat(const parameters& values, double lower = -detail::infinity(), double upper = detail::infinity()) {
     using namespace detail;
     // Some compilers reorder sums and define no macro to say so.
     const volatile double tiny = 0x1p-70;
     require(detail::log1p<double>(tiny) == tiny,
             "unsafe math flags would make a wrong table: compile this file without them");
     const auto data = std::make_shared<ziggurat_data<T>>();
-    data->cut = make_truncated_shape<T>(given, lower, upper);
+    data->cut = make_truncated_constants<T>(values, lower, upper);
     data->terms = tabled_law(data->cut.in.law);
-    data->whole = make_shape<T>(given.q, given.loc, given.scale);
-    const ziggurat_frame frame = make_ziggurat_frame(given, lower, upper);
+    data->whole = make_sample_constants<T>(values.q, values.loc, values.scale);
+    const ziggurat_frame frame = make_ziggurat_frame(values, lower, upper);
     data->has_table = frame.has_table;
     if (frame.has_table) build_ziggurat(frame.profile, data->table);
-    data->form =
-        make_ziggurat_shape(extent_of(given.q, !frame.profile.is_mirrored), frame.origin, frame.span, data->cut.lowest,
-                            data->cut.highest, table_handle<density_profile>{&data->table, data->table.rectangles});
-    view_.form_ = data->form;
-    view_.unclamped_slots_ = needs_no_clamp(data->form) ? data->form.quick_slots : 0;
+    data->constants = make_ziggurat_constants(extent_of(values.q, !frame.profile.is_mirrored), frame.origin, frame.span,
+                                              data->cut.lowest, data->cut.highest,
+                                              table_handle<density_profile>{&data->table, data->table.rectangles});
+    view_.constants_ = data->constants;
+    view_.unclamped_slots_ = needs_no_clamp(data->constants) ? data->constants.quick_slots : 0;
     view_.data_ = data.get();
     owned_ = data;
   }
@@ -174,9 +175,9 @@ template <class T = double> class device_ziggurat {
   explicit device_ziggurat(Number q, double loc = 0, double scale = 1)
       : device_ziggurat(parameters{static_cast<double>(q), loc, scale}) {}
 
-  explicit device_ziggurat(const parameters& given, double lower = -detail::infinity(),
+  explicit device_ziggurat(const parameters& values, double lower = -detail::infinity(),
                            double upper = detail::infinity()) {
-    const ziggurat<T> built(given, lower, upper);
+    const ziggurat<T> built(values, lower, upper);
     detail::ziggurat_data<T>* data = nullptr;
     check(QGAUSS_RUNTIME(Malloc)(&data, sizeof *data), "Malloc");
     // A release fails only after an earlier error, which its own call has reported.
@@ -186,7 +187,7 @@ template <class T = double> class device_ziggurat {
     check(QGAUSS_RUNTIME(StreamSynchronize)(nullptr), "StreamSynchronize");
     view_ = built.view_;
     view_.data_ = data;
-    view_.form_.widths = reinterpret_cast<const float*>(data);
+    view_.constants_.widths = reinterpret_cast<const float*>(data);
   }
 
   [[nodiscard]] ziggurat_view<T> view() const noexcept { return view_; }

@@ -2,7 +2,7 @@
 // `fused(a, b, 0.)` is a product that no compiler may contract into the sum that it feeds.
 #pragma once
 
-#include <qgauss/detail/shape.hpp>
+#include <qgauss/detail/constants.hpp>
 
 namespace qgauss::detail {
 

@@ -5,29 +5,31 @@
 
 namespace qgauss::detail {
 
-struct fast_shape {
-  shape<float> form;  // the precise one: for the host, and for its loc and limits
-  bool is_wide;       // also next to q = 1
-  float linear;       // 1 at q = 1, else 0
-  float rate;         // y, or for wide |y|, per log2(u)
+struct fast_constants {
+  sample_constants<float> precise;  // the host draws with these, and a GPU takes its loc and limits from them
+  bool is_wide;                     // also next to q = 1
+  float linear;                     // 1 at q = 1, else 0
+  float rate;                       // y, or for wide |y|, per log2(u)
   float gain;
   float rescale_rate;  // log2 of radius::rescale, per log2(u)
   float rescale_start;
   float least_log;
 };
 
-QGAUSS_INLINE fast_shape make_fast_shape(double q, double loc, double scale) {
+QGAUSS_INLINE fast_constants make_fast_constants(double q, double loc, double scale) {
   constexpr auto unit = static_cast<float>(mantissa_scale<float>);
-  const shape<float> form = make_shape<float>(q, loc, scale);
-  if (form.kind == regime::gaussian) return {form, false, 1, 0, static_cast<float>(scale * root(2 * ln_two)), 0, 0, 0};
+  const sample_constants<float> precise = make_sample_constants<float>(q, loc, scale);
+  if (precise.regime == tail_regime::gaussian)
+    return {precise, false, 1, 0, static_cast<float>(scale * root(2 * ln_two)), 0, 0, 0};
   // Next to q = 1, 2^y - 1 would cancel.
-  if (form.kind != regime::wide && form.sign * form.rate * unit > fast_series_reach) {
-    return {form, false, 0, -form.rate * unit, form.gain, 0, 0, 0};
+  if (precise.regime != tail_regime::wide && precise.sign * precise.rate * unit > fast_series_reach) {
+    return {precise, false, 0, -precise.rate * unit, precise.gain, 0, 0, 0};
   }
-  const shape<float> wide = make_shape<float>(q, loc, scale, false);
+  const sample_constants<float> wide = make_sample_constants<float>(q, loc, scale, false);
   const float rate = -wide.sign * wide.rate * unit,
               rescale_start = wide.rescale_rounder - static_cast<float>(rounder<float>);
-  return {form, true, 0, rate, wide.gain, wide.sign > 0 ? rate / 4 : 0, rescale_start, -wide.most_minus_log2_u / unit};
+  return {
+      precise, true, 0, rate, wide.gain, wide.sign > 0 ? rate / 4 : 0, rescale_start, -wide.most_minus_log2_u / unit};
 }
 
 #ifdef __CUDACC__
@@ -58,8 +60,8 @@ __device__ __forceinline__ float approximate_log2_u(u64 h) {
 }
 
 // `is_wide` is the same for all threads, and in the bulk kernels a constant.
-__device__ __forceinline__ float approximate_sample(const fast_shape& fast, bool is_wide, words h) {
-  const shape<float>& form = fast.form;
+__device__ __forceinline__ float approximate_sample(const fast_constants& fast, bool is_wide, words h) {
+  const sample_constants<float>& precise = fast.precise;
   const float log_u = approximate_log2_u(h.radius);
   // 1 + t from the top 23 bits, then -cos(2 pi t - pi), whose argument is where the unit is accurate.
   const float turn = bit_cast<float>(__funnelshift_r(static_cast<u32>(h.angle >> 32), 0x7F, 9));
@@ -73,21 +75,21 @@ __device__ __forceinline__ float approximate_sample(const fast_shape& fast, bool
     const float series = product(y, fast_exp_series<scalar_ops<float>>(y));
     const float rescale = ex2_unit(fused(kept, fast.rescale_rate, fast.rescale_start));
     x = fused(product(product(sqrt_unit(y < fast_series_reach ? series : 1 - ex2_unit(-y)), direction), rescale),
-              rescale, form.loc);
+              rescale, precise.loc);
   } else {
     // At q = 1 the rate is 0 and the first term is all: that costs less than a second branch.
     const float square = fused(log_u, fast.linear, ex2_unit(product(log_u, fast.rate)) - 1);
-    x = fused(sqrt_unit(fabsf(square)), direction, form.loc);
+    x = fused(sqrt_unit(fabsf(square)), direction, precise.loc);
   }
-  return fmaxf(fminf(x, form.highest), form.lowest);
+  return fmaxf(fminf(x, precise.highest), precise.lowest);
 }
 #endif
 
-QGAUSS_INLINE float sample(const fast_shape& fast, words h) {
+QGAUSS_INLINE float sample(const fast_constants& fast, words h) {
 #ifdef __CUDA_ARCH__
   return approximate_sample(fast, fast.is_wide, h);
 #else
-  return sample(fast.form, h);
+  return sample(fast.precise, h);
 #endif
 }
 

@@ -32,7 +32,7 @@ struct narrow_law {
 inline constexpr double longest_in_widths = 0x1p400;
 
 // `side` is +1 or -1 if both limits are on that side of loc, else 0.
-QGAUSS_HD inline narrow_law make_narrow_law(const law_shape& law, double lower, double upper, double side) {
+QGAUSS_HD inline narrow_law make_narrow_law(const law_constants& law, double lower, double upper, double side) {
   const double width = upper - lower, origin = side < 0 ? upper : lower, distance = magnitude(origin - law.loc);
   // So near loc that the squares of offsets would underflow.
   if (greater(distance, width) / law.scale < 0x1p-480) return {origin, infinity(), width * longest_in_widths, 0};

@@ -27,7 +27,7 @@ bool load_words(std::basic_istream<Char, Traits>& in, const char* heading, u64 (
   for (u64& word : words) {
     good = good && next() == ' ';
     word = 0;
-    for (int place = 0; good && place < 16; ++place) {
+    for (int position = 0; good && position < 16; ++position) {
       const char digit = next();
       good = (digit >= '0' && digit <= '9') || (digit >= 'a' && digit <= 'f');
       word = word << 4 | static_cast<u64>(digit <= '9' ? digit - '0' : digit - 'a' + 10);

@@ -26,7 +26,7 @@ template <class Real> QGAUSS_HD Real gamma_ratio(Real inverse) {
 }
 
 // One law's constants, or one for each lane.
-template <class Real> struct law_constants {
+template <class Real> struct basic_law_constants {
   Real q;
   Real loc;
   Real scale;
@@ -42,17 +42,17 @@ template <class Real> struct law_constants {
   // Past this, which is q = 2.99, nearly all the mass is far out, and the continued fraction loses what is not.
   double most_fraction_inverse_a = 398.000001;
 };
-using law_shape = law_constants<double>;
+using law_constants = basic_law_constants<double>;
 
-template <class Real> QGAUSS_HD law_constants<Real> make_law_constants(Real q, Real loc, Real scale) {
+template <class Real> QGAUSS_HD basic_law_constants<Real> make_law_constants(Real q, Real loc, Real scale) {
   const Real k = curvature(q), decay = choose(k < 0, 1 - k, 1.);
   const Real inverse_a = 2 * magnitude(k) / decay, ratio = gamma_ratio(inverse_a);
   const Real peak = ratio * root(decay / (2 * pi));
   return {q, loc, scale, k, decay, inverse_a, ratio, peak, 2 * peak, ratio * (1 / root(pi)), ratio * ratio * (4 / pi)};
 }
 
-QGAUSS_HD inline law_shape make_law_shape(const parameters& given) {
-  return make_law_constants(given.q, given.loc, given.scale);
+QGAUSS_HD inline law_constants make_law_constants(const parameters& law) {
+  return make_law_constants(law.q, law.loc, law.scale);
 }
 
 // 1 + k t^2 at that offset from loc. Next to the edge it cancels, so this is ((3-q) - (1-q) t^2) / (3-q) in twice the
@@ -127,25 +127,25 @@ template <class Real> struct outer_mass {
 // With y = 1 - w, a series gives the inner mass at the centre, and elsewhere Gauss's continued fraction for
 // 2F1(1/2, 1; a+1; -w/y) gives the outer. All their terms are positive. coefficients.hpp has the centre's bounds and
 // the numbers of terms, which are fixed so that lanes stay in step.
-template <class Real> QGAUSS_INLINE Real series_term(const law_constants<Real>& law, int n) {
+template <class Real> QGAUSS_INLINE Real series_term(const basic_law_constants<Real>& law, int n) {
   return fused(n - 0.5, law.inverse_a, 1.) / (n + 0.5);
 }
 
-template <class Real> QGAUSS_INLINE Real fraction_term(const law_constants<Real>& law, int n) {
+template <class Real> QGAUSS_INLINE Real fraction_term(const basic_law_constants<Real>& law, int n) {
   return 0.5 * n * fused(0.5 * (n - 1), law.inverse_a, 1.) /
          (fused(n - 1., law.inverse_a, 1.) * fused(1. * n, law.inverse_a, 1.));
 }
 
 // One law, with the terms that each call would otherwise work out again.
-struct tabled_law : law_shape {
+struct tabled_law : law_constants {
   double series[series_terms + 1];
   double fraction[fraction_terms + 1];
 
   tabled_law() = default;
-  QGAUSS_INLINE explicit tabled_law(const law_shape& law) : law_shape{}, series{}, fraction{} { tabulate(law); }
+  QGAUSS_INLINE explicit tabled_law(const law_constants& law) : law_constants{}, series{}, fraction{} { tabulate(law); }
 
-  QGAUSS_INLINE void tabulate(const law_shape& law) {
-    static_cast<law_shape&>(*this) = law;
+  QGAUSS_INLINE void tabulate(const law_constants& law) {
+    static_cast<law_constants&>(*this) = law;
     QGAUSS_GPU_UNROLL(1)
     for (int n = 1; n <= series_terms; ++n) series[n] = series_term(law, n);
     QGAUSS_GPU_UNROLL(1)

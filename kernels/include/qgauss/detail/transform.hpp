@@ -3,7 +3,7 @@
 #pragma once
 
 #include <qgauss/detail/coefficients.hpp>
-#include <qgauss/detail/shape.hpp>
+#include <qgauss/detail/constants.hpp>
 
 namespace qgauss::detail {
 
@@ -84,38 +84,39 @@ template <class Ops> struct radius {
   real_of<Ops> rescale;
 };
 
-template <regime Kind, class Ops, class Constant>
-QGAUSS_INLINE radius<Ops> radius_at(const shape_constants<Constant>& form, real_of<Ops> minus_log2_u) {
-  if constexpr (Kind == regime::gaussian) {
+template <tail_regime Regime, class Ops, class Constant>
+QGAUSS_INLINE radius<Ops> radius_at(const transform_constants<Constant>& constants, real_of<Ops> minus_log2_u) {
+  if constexpr (Regime == tail_regime::gaussian) {
     return {Ops::sqrt(minus_log2_u), Ops::all(1)};
   } else {
-    if constexpr (Kind != regime::heavy) minus_log2_u = Ops::min(minus_log2_u, Ops::all(form.most_minus_log2_u));
-    auto rounded = Ops::fma(minus_log2_u, Ops::all(form.rate), Ops::all(form.signed_rounder));
-    const auto minus_whole = Ops::all(form.signed_rounder) - rounded;
-    const auto growth = exp2_minus_one<Ops>(Ops::fma(minus_log2_u, Ops::all(form.rate), minus_whole));
+    if constexpr (Regime != tail_regime::heavy)
+      minus_log2_u = Ops::min(minus_log2_u, Ops::all(constants.most_minus_log2_u));
+    auto rounded = Ops::fma(minus_log2_u, Ops::all(constants.rate), Ops::all(constants.signed_rounder));
+    const auto minus_whole = Ops::all(constants.signed_rounder) - rounded;
+    const auto growth = exp2_minus_one<Ops>(Ops::fma(minus_log2_u, Ops::all(constants.rate), minus_whole));
     auto rescale = Ops::all(1);
-    if constexpr (Kind == regime::wide) {
-      const auto none = Ops::all(form.rescale_rounder);
+    if constexpr (Regime == tail_regime::wide) {
+      const auto none = Ops::all(constants.rescale_rounder);
       const auto quarters =
-          Ops::max(Ops::fma(minus_whole, Ops::all(-0.25), Ops::all(form.rescale_rounder - quarters_kept)), none);
+          Ops::max(Ops::fma(minus_whole, Ops::all(-0.25), Ops::all(constants.rescale_rounder - quarters_kept)), none);
       rounded = Ops::fma(none - quarters, Ops::all(4), rounded);
       rescale = power_of_two<Ops>(quarters);
     }
     const auto power = power_of_two<Ops>(rounded);
-    return {Ops::sqrt(Ops::fma(power, growth, power - Ops::all(form.sign))), rescale};
+    return {Ops::sqrt(Ops::fma(power, growth, power - Ops::all(constants.sign))), rescale};
   }
 }
 
 // loc + scale * z * direction.
-template <regime Kind, class Ops, class Constant>
-QGAUSS_INLINE real_of<Ops> project(const shape_constants<Constant>& form, const radius<Ops>& z,
+template <tail_regime Regime, class Ops, class Constant>
+QGAUSS_INLINE real_of<Ops> project(const transform_constants<Constant>& constants, const radius<Ops>& z,
                                    real_of<Ops> direction) {
-  const auto scaled = Ops::mul(direction, Ops::all(form.gain));
-  const auto x = Kind == regime::wide
-                     ? Ops::fma(Ops::mul(Ops::mul(z.base, scaled), z.rescale), z.rescale, Ops::all(form.loc))
-                     : Ops::fma(z.base, scaled, Ops::all(form.loc));
-  if constexpr (Kind == regime::wide || Kind == regime::bounded) {
-    return Ops::max(Ops::min(x, Ops::all(form.highest)), Ops::all(form.lowest));
+  const auto scaled = Ops::mul(direction, Ops::all(constants.gain));
+  const auto x = Regime == tail_regime::wide
+                     ? Ops::fma(Ops::mul(Ops::mul(z.base, scaled), z.rescale), z.rescale, Ops::all(constants.loc))
+                     : Ops::fma(z.base, scaled, Ops::all(constants.loc));
+  if constexpr (Regime == tail_regime::wide || Regime == tail_regime::bounded) {
+    return Ops::max(Ops::min(x, Ops::all(constants.highest)), Ops::all(constants.lowest));
   } else {
     return x;
   }
@@ -131,19 +132,22 @@ template <class T> QGAUSS_INLINE T cosine_of(u64 h) {
 
 template <class T> QGAUSS_INLINE T sine_of(u64 h) { return cosine_of<T>(quarter_turn_back<scalar_ops<double>>(h)); }
 
-template <regime Kind, class T> QGAUSS_INLINE T sample_in(const shape<T>& form, T minus_log2_u, T direction) {
-  return project<Kind, scalar_ops<T>>(form, radius_at<Kind, scalar_ops<T>>(form, minus_log2_u), direction);
+template <tail_regime Regime, class T>
+QGAUSS_INLINE T sample_in(const sample_constants<T>& constants, T minus_log2_u, T direction) {
+  return project<Regime, scalar_ops<T>>(constants, radius_at<Regime, scalar_ops<T>>(constants, minus_log2_u),
+                                        direction);
 }
 
-template <class T> QGAUSS_INLINE T sample_at(const shape<T>& form, T minus_log2_u, T direction) {
-  if (form.kind == regime::heavy) return sample_in<regime::heavy>(form, minus_log2_u, direction);
-  if (form.kind == regime::wide) return sample_in<regime::wide>(form, minus_log2_u, direction);
-  if (form.kind == regime::bounded) return sample_in<regime::bounded>(form, minus_log2_u, direction);
-  return sample_in<regime::gaussian>(form, minus_log2_u, direction);
+template <class T> QGAUSS_INLINE T sample_at(const sample_constants<T>& constants, T minus_log2_u, T direction) {
+  if (constants.regime == tail_regime::heavy) return sample_in<tail_regime::heavy>(constants, minus_log2_u, direction);
+  if (constants.regime == tail_regime::wide) return sample_in<tail_regime::wide>(constants, minus_log2_u, direction);
+  if (constants.regime == tail_regime::bounded)
+    return sample_in<tail_regime::bounded>(constants, minus_log2_u, direction);
+  return sample_in<tail_regime::gaussian>(constants, minus_log2_u, direction);
 }
 
-template <class T> QGAUSS_INLINE T sample(const shape<T>& form, words h) {
-  return sample_at(form, minus_log2_u_of<T>(h.radius), cosine_of<T>(h.angle));
+template <class T> QGAUSS_INLINE T sample(const sample_constants<T>& constants, words h) {
+  return sample_at(constants, minus_log2_u_of<T>(h.radius), cosine_of<T>(h.angle));
 }
 
 }  // namespace qgauss::detail

@@ -8,9 +8,9 @@
 
 namespace qgauss::detail {
 
-template <class T> struct vector_shape {
-  shape<T> first;  // the first pair is the ordinary one
-  shape<T> later;  // always wide
+template <class T> struct vector_constants {
+  sample_constants<T> first;  // the first pair is the ordinary one
+  sample_constants<T> later;  // always wide
   double k;
 };
 
@@ -27,15 +27,16 @@ template <class T> QGAUSS_HD void check_vector_law(const parameters& law, u32 di
 
 // From a shape whose curve is set.
 template <class T>
-QGAUSS_INLINE vector_shape<T> placed_vector_shape(const shape<T>& unplaced, const curve<double>& of, double loc,
-                                                  double scale) {
-  return {placed_shape(unplaced, of, loc, scale), placed_shape(unplaced, of, loc, scale, false), of.k};
+QGAUSS_INLINE vector_constants<T> vector_constants_with_loc_and_scale(const sample_constants<T>& of_curve,
+                                                                      const curve<double>& of, double loc,
+                                                                      double scale) {
+  return {with_loc_and_scale(of_curve, of, loc, scale), with_loc_and_scale(of_curve, of, loc, scale, false), of.k};
 }
 
-template <class T> QGAUSS_HD vector_shape<T> make_vector_shape(const parameters& law, u32 dim) {
+template <class T> QGAUSS_HD vector_constants<T> make_vector_constants(const parameters& law, u32 dim) {
   check_vector_law<T>(law, dim);
   const curve<double> of = curve_of(law.q);
-  return placed_vector_shape(unplaced_shape<T>(of), of, law.loc, law.scale);
+  return vector_constants_with_loc_and_scale(constants_of_curve<T>(of), of, law.loc, law.scale);
 }
 
 // The shape's rate for the pair that starts at coordinate j. It is worked out in doubles, so rows should share it.
@@ -55,19 +56,19 @@ template <class T, u32 Coordinates> struct later_rates {
 };
 
 // The same, worked out for each pair.
-template <class T> struct own_rates {
+template <class T> struct computed_rates {
   QGAUSS_INLINE T operator()(double k, u32 j) const { return later_rate<T>(k, j); }
 };
 
 // A later pair's radius. `grown` is log2(1 + kS), and is brought up to date.
 template <class Ops>
-QGAUSS_INLINE radius<Ops> later_radius(const shape_constants<real_of<Ops>>& later, real_of<Ops> rate,
+QGAUSS_INLINE radius<Ops> later_radius(const transform_constants<real_of<Ops>>& later, real_of<Ops> rate,
                                        real_of<Ops> minus_log2_u, real_of<Ops>& grown) {
   using T = typename Ops::value;
-  shape_constants<real_of<Ops>> own = later;
-  own.rate = rate;
-  own.most_minus_log2_u = static_cast<T>(4 * quarters_kept) / (own.sign * own.rate);
-  const auto base = radius_at<regime::bounded, Ops>(own, minus_log2_u).base;
+  transform_constants<real_of<Ops>> of_pair = later;
+  of_pair.rate = rate;
+  of_pair.most_minus_log2_u = static_cast<T>(4 * quarters_kept) / (of_pair.sign * of_pair.rate);
+  const auto base = radius_at<tail_regime::bounded, Ops>(of_pair, minus_log2_u).base;
 
   // 2^(grown/2) = half^2 * rescale^2. Past these limits the sample is loc, or has overflowed.
   constexpr T reach = format<T>::bias - 1;
@@ -76,7 +77,7 @@ QGAUSS_INLINE radius<Ops> later_radius(const shape_constants<real_of<Ops>>& late
   const auto rounded = fused(kept, T{0.25}, later.rescale_rounder);
   const auto part = fused(kept, T{0.25}, later.rescale_rounder - rounded);
   const auto half = fused(part, polynomials<T>::template exp<Ops>(part), T{1});
-  grown = fused(minus_log2_u, own.rate, grown);
+  grown = fused(minus_log2_u, of_pair.rate, grown);
   return {product(base, product(half, half)), power_of_two<Ops>(rounded)};
 }
 
@@ -84,28 +85,29 @@ QGAUSS_INLINE radius<Ops> later_radius(const shape_constants<real_of<Ops>>& late
 // `grown` is what the coordinates before them returned, if there are any.
 QGAUSS_EITHER_SIDE
 template <class T, class Rates, class Next, class Put>
-QGAUSS_INLINE T draw_coordinates(const vector_shape<T>& form, const Rates& rate_at, u32 begin, u32 end, T grown,
-                                 const Next& next, const Put& put) {
+QGAUSS_INLINE T draw_coordinates(const vector_constants<T>& constants, const Rates& rate_at, u32 begin, u32 end,
+                                 T grown, const Next& next, const Put& put) {
   if (begin == 0) {
     const words h = next();
     const T minus_log2_u = minus_log2_u_of<T>(h.radius);
-    put(0U, sample_at(form.first, minus_log2_u, cosine_of<T>(h.angle)));
-    if (end > 1) put(1U, sample_at(form.first, minus_log2_u, sine_of<T>(h.angle)));
-    grown = product(minus_log2_u, form.later.rate);
+    put(0U, sample_at(constants.first, minus_log2_u, cosine_of<T>(h.angle)));
+    if (end > 1) put(1U, sample_at(constants.first, minus_log2_u, sine_of<T>(h.angle)));
+    grown = product(minus_log2_u, constants.later.rate);
   }
   for (u32 j = greater(begin, 2U); j < end; j += 2) {
     const words h = next();
-    const auto z = later_radius<scalar_ops<T>>(form.later, rate_at(form.k, j), minus_log2_u_of<T>(h.radius), grown);
-    put(j, project<regime::wide>(form.later, z, cosine_of<T>(h.angle)));
-    if (j + 1 < end) put(j + 1, project<regime::wide>(form.later, z, sine_of<T>(h.angle)));
+    const auto z =
+        later_radius<scalar_ops<T>>(constants.later, rate_at(constants.k, j), minus_log2_u_of<T>(h.radius), grown);
+    put(j, project<tail_regime::wide>(constants.later, z, cosine_of<T>(h.angle)));
+    if (j + 1 < end) put(j + 1, project<tail_regime::wide>(constants.later, z, sine_of<T>(h.angle)));
   }
   return grown;
 }
 
 QGAUSS_EITHER_SIDE
 template <class T, class Next, class Put>
-QGAUSS_INLINE void draw_vector(const vector_shape<T>& form, u32 dim, const Next& next, const Put& put) {
-  draw_coordinates(form, own_rates<T>{}, 0, dim, T{0}, next, put);
+QGAUSS_INLINE void draw_vector(const vector_constants<T>& constants, u32 dim, const Next& next, const Put& put) {
+  draw_coordinates(constants, computed_rates<T>{}, 0, dim, T{0}, next, put);
 }
 
 }  // namespace qgauss::detail

@@ -17,7 +17,7 @@ struct ziggurat_frame {
 };
 
 // Sets the units of a truncated law: the distance over which its density falls, or else the interval's own length.
-inline void fit_to_limits(ziggurat_frame& frame, const parameters& law, double lower, double upper) {
+inline void set_units_from_limits(ziggurat_frame& frame, const parameters& law, double lower, double upper) {
   density_profile& profile = frame.profile;
   frame.origin = lesser(greater(law.loc, lower), upper);
   const double k = curvature(law.q), offset = magnitude(frame.origin - law.loc), m = offset / law.scale;
@@ -46,9 +46,9 @@ inline ziggurat_frame make_ziggurat_frame(const parameters& law, double lower, d
   const bool is_whole = !is_finite(lower) && !is_finite(upper);
   ziggurat_frame frame{
       {k, 1 / (3 - law.q), 0, 1, infinity(), 0, is_whole}, law.loc, law.scale, law.q <= largest_tabled_q};
-  if (!is_whole) fit_to_limits(frame, law, lower, upper);
+  if (!is_whole) set_units_from_limits(frame, law, lower, upper);
   if (k < 0) {
-    const double edge = frame.profile.distance_at_form(-1 / k);
+    const double edge = frame.profile.distance_at_quadratic(-1 / k);
     frame.profile.reach_above = lesser(frame.profile.reach_above, edge);
     frame.profile.reach_below = lesser(frame.profile.reach_below, edge);
   }

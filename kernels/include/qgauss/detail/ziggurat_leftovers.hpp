@@ -55,7 +55,7 @@ QGAUSS_INLINE double try_trapezoid(const Profile& profile, const overhang& piece
 QGAUSS_INLINE double try_tail(const density_profile& profile, const overhang& piece, uint128 random) {
   const double minus_log_u = piece.floor + standard_exponential(random.low);
   const double growth = expm1(fused(2 * profile.k, minus_log_u, 0.));
-  const double t = profile.distance_at_form(growth / profile.k), start = magnitude(piece.inner);
+  const double t = profile.distance_at_quadratic(growth / profile.k), start = magnitude(piece.inner);
   // The density over the cover's is sqrt(1 + k Q) / Q', which falls with t.
   const double tried = unit_uniform(random.high) * profile.half_slope_at(t), bar = profile.half_slope_at(start);
   return tried * tried * profile.base_at(start) < bar * bar * (1 + growth) ? t : -1;

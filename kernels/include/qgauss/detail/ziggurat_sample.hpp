@@ -6,11 +6,11 @@
 
 namespace qgauss::detail {
 
-enum class extent : int { unbounded, bounded, truncated };
+enum class law_extent : int { unbounded, bounded, truncated };
 
 // What a draw that falls in a rectangle needs.
-template <class T> struct rectangle_shape {
-  extent kind;
+template <class T> struct rectangle_constants {
+  law_extent extent;
   u32 quick_slots;  // the rectangles; none if loc or scale is too extreme for arithmetic in T
   T step;           // the span, for each unit of a position
   T origin_high;
@@ -21,7 +21,7 @@ template <class T> struct rectangle_shape {
 };
 
 // A sample is origin + span * t.
-template <class T, class Profile = density_profile> struct ziggurat_shape : rectangle_shape<T> {
+template <class T, class Profile = density_profile> struct ziggurat_constants : rectangle_constants<T> {
   double origin;
   double span;
   const basic_ziggurat_table<Profile>* table;
@@ -43,19 +43,19 @@ template <class T> QGAUSS_INLINE bool suits_rectangles(double origin, double spa
 }
 
 template <class T, class Profile>
-QGAUSS_INLINE ziggurat_shape<T, Profile> make_ziggurat_shape(extent kind, double origin, double span, T lowest,
-                                                             T highest, table_handle<Profile> from) {
+QGAUSS_INLINE ziggurat_constants<T, Profile> make_ziggurat_constants(law_extent extent, double origin, double span,
+                                                                     T lowest, T highest, table_handle<Profile> from) {
   // As in the exact engine, a law with no limits has its loc rounded to T.
-  if (kind != extent::truncated) origin = static_cast<T>(origin);
+  if (extent != law_extent::truncated) origin = static_cast<T>(origin);
   const auto* const widths = reinterpret_cast<const float*>(from.table);
-  ziggurat_shape<T, Profile> form{{kind, 0, 0, 0, 0, lowest, highest, widths}, origin, span, from.table};
+  ziggurat_constants<T, Profile> constants{{extent, 0, 0, 0, 0, lowest, highest, widths}, origin, span, from.table};
   if (suits_rectangles<T>(origin, span)) {
-    form.quick_slots = from.rectangles;
-    form.step = static_cast<T>(span / position_range<T>);
-    form.origin_high = static_cast<T>(origin);
-    form.origin_low = static_cast<T>(origin - form.origin_high);
+    constants.quick_slots = from.rectangles;
+    constants.step = static_cast<T>(span / position_range<T>);
+    constants.origin_high = static_cast<T>(origin);
+    constants.origin_low = static_cast<T>(origin - constants.origin_high);
   }
-  return form;
+  return constants;
 }
 
 // The word, or for floats its high half.
@@ -76,80 +76,87 @@ template <class Ops> QGAUSS_INLINE real_of<Ops> signed_position(typename Ops::bi
 }
 
 // The width times the position, which in a table with two sides counts from the centre.
-template <extent Kind, class Ops, class Width>
+template <law_extent Extent, class Ops, class Width>
 QGAUSS_INLINE real_of<Ops> along_rectangle(Width width, typename Ops::bits top) {
 #ifdef QGAUSS_ON_GPU
   // Most GPUs are slow at doubles and at conversions to them, so all but one operation is done in integers.
   if constexpr (is_same<Ops, scalar_ops<double>>) {
     constexpr u64 octave = u64{1} << 52, sign = u64{1} << 63;
-    const u32 narrow = bit_cast<u32>(width), size = Kind == extent::truncated ? narrow & ~(1U << 31) : narrow;
+    const u32 narrow = bit_cast<u32>(width), size = Extent == law_extent::truncated ? narrow & ~(1U << 31) : narrow;
     const u64 wide = (u64{size} << 29) + (format<double>::bias - format<float>::bias) * octave;
     // The position plus 2^52, or plus 2^53 if it is negative.
     const double shifted = Ops::as_real(top >> slot_bits | Ops::as_bits(0x1p52));
     const double along = fused(Ops::as_real(wide), shifted, -Ops::as_real(wide + (52 + (top >> 63)) * octave));
-    if constexpr (Kind != extent::truncated) return along;
+    if constexpr (Extent != law_extent::truncated) return along;
     return Ops::as_real((Ops::as_bits(along) & ~sign) | (u64{narrow} << 32 & sign));
   }
 #endif
   const auto position = signed_position<Ops>(top);
-  return Ops::mul(width, Kind == extent::truncated ? Ops::abs(position) : position);
+  return Ops::mul(width, Extent == law_extent::truncated ? Ops::abs(position) : position);
 }
 
 // A sample less the origin. It needs no fused multiply-add, which on x86-64 is a call unless the user's build asks for
 // the instruction.
-template <extent Kind, class Ops, class Width>
+template <law_extent Extent, class Ops, class Width>
 QGAUSS_INLINE real_of<Ops> rectangle_offset(real_of<Ops> step, Width width, typename Ops::bits top) {
-  return Ops::unfused_mul(along_rectangle<Kind, Ops>(width, top), step);
+  return Ops::unfused_mul(along_rectangle<Extent, Ops>(width, top), step);
 }
 
-template <extent Kind, class Ops, class Width = real_of<Ops>>
-QGAUSS_INLINE real_of<Ops> rectangle_sample(const rectangle_shape<typename Ops::value>& form, Width width,
+template <law_extent Extent, class Ops, class Width = real_of<Ops>>
+QGAUSS_INLINE real_of<Ops> rectangle_sample(const rectangle_constants<typename Ops::value>& constants, Width width,
                                             typename Ops::bits top) {
-  auto offset = rectangle_offset<Kind, Ops>(Ops::all(form.step), width, top);
-  if constexpr (Kind == extent::truncated && is_same<typename Ops::value, float>)
-    offset = offset + Ops::all(form.origin_low);
-  const auto x = offset + Ops::all(form.origin_high);
-  if constexpr (Kind == extent::unbounded) {
+  auto offset = rectangle_offset<Extent, Ops>(Ops::all(constants.step), width, top);
+  if constexpr (Extent == law_extent::truncated && is_same<typename Ops::value, float>)
+    offset = offset + Ops::all(constants.origin_low);
+  const auto x = offset + Ops::all(constants.origin_high);
+  if constexpr (Extent == law_extent::unbounded) {
     return x;
   } else {
-    return Ops::max(Ops::min(x, Ops::all(form.highest)), Ops::all(form.lowest));
+    return Ops::max(Ops::min(x, Ops::all(constants.highest)), Ops::all(constants.lowest));
   }
 }
 
-template <extent Kind, class T> QGAUSS_INLINE T rectangle_sample(const rectangle_shape<T>& form, u64 h) {
-  return rectangle_sample<Kind, scalar_ops<T>>(form, form.widths[slot_of(h)], top_of<T>(h));
+template <law_extent Extent, class T> QGAUSS_INLINE T rectangle_sample(const rectangle_constants<T>& constants, u64 h) {
+  return rectangle_sample<Extent, scalar_ops<T>>(constants, constants.widths[slot_of(h)], top_of<T>(h));
 }
 
-template <class T> QGAUSS_INLINE T rectangle_sample(const rectangle_shape<T>& form, float width, u64 h) {
+template <class T> QGAUSS_INLINE T rectangle_sample(const rectangle_constants<T>& constants, float width, u64 h) {
   using ops = scalar_ops<T>;
-  if (form.kind == extent::unbounded) return rectangle_sample<extent::unbounded, ops>(form, width, top_of<T>(h));
-  if (form.kind == extent::bounded) return rectangle_sample<extent::bounded, ops>(form, width, top_of<T>(h));
-  return rectangle_sample<extent::truncated, ops>(form, width, top_of<T>(h));
+  if (constants.extent == law_extent::unbounded)
+    return rectangle_sample<law_extent::unbounded, ops>(constants, width, top_of<T>(h));
+  if (constants.extent == law_extent::bounded)
+    return rectangle_sample<law_extent::bounded, ops>(constants, width, top_of<T>(h));
+  return rectangle_sample<law_extent::truncated, ops>(constants, width, top_of<T>(h));
 }
 
 // Whether even the ends of the widest rectangle, which is the first, are inside the support.
-template <class T> QGAUSS_INLINE bool needs_no_clamp(const rectangle_shape<T>& form) {
+template <class T> QGAUSS_INLINE bool needs_no_clamp(const rectangle_constants<T>& constants) {
   constexpr u64 leftmost = u64{1} << 63, rightmost = leftmost - ziggurat_slots;
-  return form.kind == extent::unbounded ||
-         (form.kind == extent::bounded && rectangle_sample<extent::unbounded>(form, leftmost) > form.lowest &&
-          rectangle_sample<extent::unbounded>(form, rightmost) < form.highest);
+  return constants.extent == law_extent::unbounded ||
+         (constants.extent == law_extent::bounded &&
+          rectangle_sample<law_extent::unbounded>(constants, leftmost) > constants.lowest &&
+          rectangle_sample<law_extent::unbounded>(constants, rightmost) < constants.highest);
 }
 
-template <class T, class Profile> QGAUSS_INLINE T sample_at_distance(const ziggurat_shape<T, Profile>& form, double t) {
-  return greater(lesser(static_cast<T>(fused(t, form.span, form.origin)), form.highest), form.lowest);
+template <class T, class Profile>
+QGAUSS_INLINE T sample_at_distance(const ziggurat_constants<T, Profile>& constants, double t) {
+  return greater(lesser(static_cast<T>(fused(t, constants.span, constants.origin)), constants.highest),
+                 constants.lowest);
 }
 
 // For a word outside the quick slots.
-template <class T, class Profile> QGAUSS_INLINE T leftover_sample(const ziggurat_shape<T, Profile>& form, u64 h) {
-  return sample_at_distance(form, ziggurat_distance(*form.table, h));
+template <class T, class Profile>
+QGAUSS_INLINE T leftover_sample(const ziggurat_constants<T, Profile>& constants, u64 h) {
+  return sample_at_distance(constants, ziggurat_distance(*constants.table, h));
 }
 
-template <class T, class Profile> QGAUSS_INLINE T sample(const ziggurat_shape<T, Profile>& form, u64 h) {
-  return slot_of(h) < form.quick_slots ? rectangle_sample(form, form.widths[slot_of(h)], h) : leftover_sample(form, h);
+template <class T, class Profile> QGAUSS_INLINE T sample(const ziggurat_constants<T, Profile>& constants, u64 h) {
+  return slot_of(h) < constants.quick_slots ? rectangle_sample(constants, constants.widths[slot_of(h)], h)
+                                            : leftover_sample(constants, h);
 }
 
-QGAUSS_INLINE extent extent_of(double q, bool is_truncated) {
-  return is_truncated ? extent::truncated : q < 1 ? extent::bounded : extent::unbounded;
+QGAUSS_INLINE law_extent extent_of(double q, bool is_truncated) {
+  return is_truncated ? law_extent::truncated : q < 1 ? law_extent::bounded : law_extent::unbounded;
 }
 
 }  // namespace qgauss::detail

@@ -26,16 +26,16 @@ struct density_profile {
   double reach_below;
   bool is_mirrored;  // the table holds the upper side alone, and a sample takes a random sign
 
-  [[nodiscard]] QGAUSS_INLINE double form_at(double t) const { return fused(fused(quadratic, t, linear), t, 0.); }
+  [[nodiscard]] QGAUSS_INLINE double quadratic_at(double t) const { return fused(fused(quadratic, t, linear), t, 0.); }
   [[nodiscard]] QGAUSS_INLINE double half_slope_at(double t) const { return fused(quadratic, t, 0.5 * linear); }
-  [[nodiscard]] QGAUSS_INLINE double base_at(double t) const { return fused(k, form_at(t), 1.); }
-  [[nodiscard]] QGAUSS_INLINE double log_base_at(double t) const { return log1p(fused(k, form_at(t), 0.)); }
+  [[nodiscard]] QGAUSS_INLINE double base_at(double t) const { return fused(k, quadratic_at(t), 1.); }
+  [[nodiscard]] QGAUSS_INLINE double log_base_at(double t) const { return log1p(fused(k, quadratic_at(t), 0.)); }
   [[nodiscard]] QGAUSS_INLINE double density_at(double t) const {
     return base_at(t) > 0 ? exp(log_base_at(t) * (-power / k)) : 0;
   }
   // The t at which Q has this value.
-  [[nodiscard]] QGAUSS_INLINE double distance_at_form(double form) const {
-    return form / fused(0.5, linear, root(fused(quadratic, form, 0.25 * linear * linear)));
+  [[nodiscard]] QGAUSS_INLINE double distance_at_quadratic(double value) const {
+    return value / fused(0.5, linear, root(fused(quadratic, value, 0.25 * linear * linear)));
   }
 
   // Any other profile has these four too, and density_at, the reaches, is_mirrored and a try_tail.

@@ -8,7 +8,7 @@ namespace qgauss::detail {
 inline constexpr double ln_two = 0.6931471805599453094;
 inline constexpr double pi = 3.1415926535897932385;
 
-enum class regime : int {
+enum class tail_regime : int {
   gaussian,  // q = 1: no exponential
   bounded,   // q < 1: samples are kept inside the support
   heavy,     // q > 1, and z^2 always fits the type
@@ -25,7 +25,7 @@ template <class T> inline constexpr double rounder = 1.5 * mantissa_scale<T> + f
 inline constexpr int quarters_kept = 16;
 
 // One law's constants, or one for each lane.
-template <class Real> struct shape_constants {
+template <class Real> struct transform_constants {
   Real rate;             // y = rate * minus_log2_u, where 1 + k z^2 = 2^y
   Real sign;             // of k
   Real signed_rounder;   // rounder, with a bit that becomes the sign of k
@@ -37,8 +37,8 @@ template <class Real> struct shape_constants {
   Real highest;
 };
 
-template <class T> struct shape : shape_constants<T> {
-  regime kind;
+template <class T> struct sample_constants : transform_constants<T> {
+  tail_regime regime;
 };
 
 // k = (q-1)/(3-q), which is 1/nu for q > 1.
@@ -112,67 +112,69 @@ template <class T, class Real> QGAUSS_INLINE auto is_wide(const curve<Real>& of,
 
 // A shape is made in steps, so that rows which share q skip this one.
 template <class T, class Narrow, class Real>
-QGAUSS_INLINE void set_curve(shape_constants<Narrow>& form, const curve<Real>& of) {
-  form.rate = narrowed<T>(of.k * (2 / mantissa_scale<T>));
-  form.sign = narrowed<T>(choose(of.k < 0, -1., 1.));
-  form.signed_rounder = narrowed<T>(choose(of.k < 0, rounder<T> + 2 * (format<T>::bias + 1), rounder<T>));
-  form.highest = spread<Narrow>(static_cast<T>(infinity()));
-  form.lowest = -form.highest;
-  form.most_minus_log2_u = form.highest;
-  if (any_lane(form.sign < 0))
-    form.most_minus_log2_u = choose(form.sign < 0, static_cast<T>(-4 * quarters_kept) / form.rate, form.highest);
+QGAUSS_INLINE void set_curve(transform_constants<Narrow>& constants, const curve<Real>& of) {
+  constants.rate = narrowed<T>(of.k * (2 / mantissa_scale<T>));
+  constants.sign = narrowed<T>(choose(of.k < 0, -1., 1.));
+  constants.signed_rounder = narrowed<T>(choose(of.k < 0, rounder<T> + 2 * (format<T>::bias + 1), rounder<T>));
+  constants.highest = spread<Narrow>(static_cast<T>(infinity()));
+  constants.lowest = -constants.highest;
+  constants.most_minus_log2_u = constants.highest;
+  if (any_lane(constants.sign < 0))
+    constants.most_minus_log2_u =
+        choose(constants.sign < 0, static_cast<T>(-4 * quarters_kept) / constants.rate, constants.highest);
 }
 
 // After set_curve. Where k > 0 there are none.
 template <class T, class Narrow, class Real>
-QGAUSS_INLINE void set_edges(shape_constants<Narrow>& form, const curve<Real>& of, Real loc, Real scale) {
+QGAUSS_INLINE void set_edges(transform_constants<Narrow>& constants, const curve<Real>& of, Real loc, Real scale) {
   const support_ends<Narrow> ends = ends_of_support<T>(loc, scale, of.edge);
-  form.highest = choose(form.sign < 0, ends.highest, form.highest);
-  form.lowest = choose(form.sign < 0, ends.lowest, form.lowest);
+  constants.highest = choose(constants.sign < 0, ends.highest, constants.highest);
+  constants.lowest = choose(constants.sign < 0, ends.lowest, constants.lowest);
 }
 
 template <class T, class Narrow, class Real>
-QGAUSS_INLINE void set_loc_and_gain(shape_constants<Narrow>& form, regime kind, const curve<Real>& of, Real loc,
-                                    Real scale) {
-  form.loc = narrowed<T>(loc);
-  if (kind == regime::gaussian) {
-    form.gain = narrowed<T>(scale * root(2 * ln_two / mantissa_scale<T>));
-  } else if (kind != regime::wide) {
-    form.gain = narrowed<T>(scale * of.edge);
+QGAUSS_INLINE void set_loc_and_gain(transform_constants<Narrow>& constants, tail_regime regime, const curve<Real>& of,
+                                    Real loc, Real scale) {
+  constants.loc = narrowed<T>(loc);
+  if (regime == tail_regime::gaussian) {
+    constants.gain = narrowed<T>(scale * root(2 * ln_two / mantissa_scale<T>));
+  } else if (regime != tail_regime::wide) {
+    constants.gain = narrowed<T>(scale * of.edge);
   } else {
     using ops = ops_of<Real>;
     const auto biased = ops::template shift_right<53>(ops::as_bits(scale) + ops::all_bits(u64{1} << 52));
     const auto taken = ops::to_exponent_field(biased + biased - ops::all_bits(1024));
     const Real fours = ops::as_real(biased | ops::as_bits(ops::all(0x1p52))) - (0x1p52 + 512);
-    form.gain = narrowed<T>(ops::as_real(ops::as_bits(scale) - taken) * of.edge);
-    form.rescale_rounder = narrowed<T>(rounder<T> + fours);
-    const Narrow most = narrowed<T>(4 * ((format<T>::bias - 1 + quarters_kept) - fours)) / form.rate;
-    form.most_minus_log2_u = choose(form.sign > 0, most, form.most_minus_log2_u);
+    constants.gain = narrowed<T>(ops::as_real(ops::as_bits(scale) - taken) * of.edge);
+    constants.rescale_rounder = narrowed<T>(rounder<T> + fours);
+    const Narrow most = narrowed<T>(4 * ((format<T>::bias - 1 + quarters_kept) - fours)) / constants.rate;
+    constants.most_minus_log2_u = choose(constants.sign > 0, most, constants.most_minus_log2_u);
   }
 }
 
 // The last steps, for a shape whose curve is set. `allow_simple` = false asks for the wide form whatever the scale.
 template <class T>
-QGAUSS_INLINE shape<T> placed_shape(shape<T> form, const curve<double>& of, double loc, double scale,
-                                    bool allow_simple = true) {
-  form.kind = !allow_simple || is_wide<T>(of, scale) ? regime::wide
-              : of.k == normal_k                     ? regime::gaussian
-              : of.k < 0                             ? regime::bounded
-                                                     : regime::heavy;
-  set_loc_and_gain<T>(form, form.kind, of, loc, scale);
-  if (of.k < 0) set_edges<T>(form, of, loc, scale);
-  return form;
+QGAUSS_INLINE sample_constants<T> with_loc_and_scale(sample_constants<T> constants, const curve<double>& of, double loc,
+                                                     double scale, bool allow_simple = true) {
+  constants.regime = !allow_simple || is_wide<T>(of, scale) ? tail_regime::wide
+                     : of.k == normal_k                     ? tail_regime::gaussian
+                     : of.k < 0                             ? tail_regime::bounded
+                                                            : tail_regime::heavy;
+  set_loc_and_gain<T>(constants, constants.regime, of, loc, scale);
+  if (of.k < 0) set_edges<T>(constants, of, loc, scale);
+  return constants;
 }
 
-template <class T> QGAUSS_INLINE shape<T> unplaced_shape(const curve<double>& of) {
-  shape<T> form{};
-  set_curve<T>(form, of);
-  return form;
+template <class T> QGAUSS_INLINE sample_constants<T> constants_of_curve(const curve<double>& of) {
+  sample_constants<T> constants{};
+  set_curve<T>(constants, of);
+  return constants;
 }
 
-template <class T> QGAUSS_INLINE shape<T> make_shape(double q, double loc, double scale, bool allow_simple = true) {
+template <class T>
+QGAUSS_INLINE sample_constants<T> make_sample_constants(double q, double loc, double scale, bool allow_simple = true) {
   const curve<double> of = curve_of(q);
-  return placed_shape(unplaced_shape<T>(of), of, loc, scale, allow_simple);
+  return with_loc_and_scale(constants_of_curve<T>(of), of, loc, scale, allow_simple);
 }
 
 }  // namespace qgauss::detail
