@@ -3,11 +3,14 @@
 out := build/other_isas
 gtest := /usr/src/googletest/googletest
 flags := -std=c++17 -I. -Ikernels/include -Ihost/include -isystem $(gtest)/include -isystem $(gtest) -ffp-contract=off -MMD \
+         -ffunction-sections \
          -DHWY_COMPILE_ONLY_STATIC -DQGAUSS_TEST_DATA='"tests/data"'
 arm := qemu-aarch64 -L /usr/aarch64-linux-gnu
-simd := tiles lane_rows law_lanes mix_lanes ziggurat_lanes ziggurat_vector_lanes
-others := arrays fill isa parallel thread_limit thread_pool recipe kinds route per_row device_rows geometry tables absent text fill_test lanes_test
-vpath %.cpp kernels/cpu kernels/cuda host/sampling host/support tests/kernels
+simd := exact_tiles lane_rows law_lanes mix_lanes ziggurat_lanes ziggurat_vector_lanes
+# The executor's sorts are not linked: no test here reaches them, and the linker drops their callers.
+others := arrays fill isa parallel thread_limit thread_pool executor device_arrays absent \
+          request kinds plan points state_at array_arguments geometry tables text fill_test lanes_test
+vpath %.cpp kernels/cpu kernels/cuda kernels/runtime/executor host/sampling host/support tests/kernels
 vpath %.cc $(gtest)/src
 
 # The tests show that each gives the header's bits; the samples and the table, that on Arm those are the same as here.
@@ -23,21 +26,22 @@ programs: $(addprefix $(out)/,avx512_tests neon_tests samples_arm samples_here t
 .PHONY: check programs
 
 $(out)/neon_tests: $(patsubst %,$(out)/%.arm.o,$(simd) $(others) gtest-all gtest_main)
-	aarch64-linux-gnu-g++ -fopenmp $^ -o $@
+	aarch64-linux-gnu-g++ -fopenmp -Wl,--gc-sections $^ -o $@
 $(out)/fill.arm.o $(out)/arrays.arm.o: flags += -O1
-$(simd:%=$(out)/%.arm.o): flags += -O2 -march=armv8-a+crypto -DQGAUSS_TILES=neon_tiles
+$(simd:%=$(out)/%.arm.o): flags += -O2 -march=armv8-a+crypto -DQGAUSS_DISPATCH_TABLE=neon_kernels
 $(out)/%.arm.o: %.cpp | $(out)
 	aarch64-linux-gnu-g++ $(flags) -fopenmp -c $< -o $@
 $(out)/%.arm.o: %.cc | $(out)
 	aarch64-linux-gnu-g++ $(flags) -c $< -o $@
 
 $(out)/avx512_tests: $(patsubst %,$(out)/%.lowered.o,$(simd) avx512_instructions) $(others:%=$(out)/%.o)
-	g++ -fopenmp $^ -lgtest_main -lgtest -o $@
-$(out)/isa.o: flags += '-D__builtin_cpu_supports(feature)=true' -Davx2_tiles=avx512_tiles
+	g++ -fopenmp -Wl,--gc-sections $^ -lgtest_main -lgtest -o $@
+$(out)/isa.o: flags += '-D__builtin_cpu_supports(feature)=true' -Davx2_kernels=avx512_kernels
+$(out)/fill_test.o: flags += -DQGAUSS_LOWERED_AVX512
 $(out)/%.o: %.cpp | $(out)
 	g++ $(flags) -fopenmp -c $< -o $@
 $(out)/%.lowered.o: %.cpp | $(out)
-	clang++ $(flags) -MT $@ -O1 -march=skylake-avx512 -DQGAUSS_TILES=avx512_tiles -DHWY_DISABLE_PCLMUL_AES -fPIC -S -emit-llvm \
+	clang++ $(flags) -MT $@ -O1 -march=skylake-avx512 -DQGAUSS_DISPATCH_TABLE=avx512_kernels -DHWY_DISABLE_PCLMUL_AES -fPIC -S -emit-llvm \
 	  $< -o $(@:.o=.ll)
 	sed -E 's/"target-(cpu|features)"="[^"]*"//g; s/@llvm\.x86\./@plain./g; s/ immarg//g' $(@:.o=.ll) | \
 	  clang++ -O1 -fPIC -c -x ir - -o $@

@@ -1,7 +1,7 @@
 #include <qgauss/testing.hpp>
 
 #include "bench/single.hpp"
-#include "host/sampling/route.hpp"
+#include "host/sampling/plan.hpp"
 #include "kernels/cpu/memory.hpp"
 #include "kernels/cpu/parallel.hpp"
 
@@ -26,7 +26,7 @@ void add_bulk(const sequence& from, const instruction_set& isa, const std::strin
                                 isa.name == chosen_instruction_set().name ? "" : " " + isa.name);
   add(name<T>("bulk", peer, from.law.q, variant), n, [=] {
     return [=, buffer = cpu::allocate(n * sizeof(T)), offset = u64{0}]() mutable {
-      sample_rows({from, {offset += n, n}}, static_cast<T*>(buffer.get()), backend::cpu(threads, &isa));
+      sample_rows({from, dtype_of<T>}, {offset += n, n}, static_cast<T*>(buffer.get()), executor::cpu(threads, &isa));
     };
   });
 }

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "bench/bench.hpp"
-#include "host/sampling/route.hpp"
+#include "host/sampling/plan.hpp"
 
 namespace qgauss::bench {
 namespace {
@@ -52,7 +52,7 @@ void add_orbits(const std::string& variant, u64 count) {
   for (u64 i = 0; i < count; ++i) starts[i] = engine(1, i).state();
   const u64 rows = 4 * in_cache / count;
   add_path(variant, rows * count, [=](u64 offset, double* out) {
-    sample_rows({{{1.5}}, {offset, rows}, {}, {starts.data(), count}}, out, backend::cpu(1));
+    sample_rows({{{1.5}}, dtype::f64, {}, {starts.data(), count}}, {offset, rows}, out, executor::cpu(1));
   });
 }
 

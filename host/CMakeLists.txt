@@ -1,13 +1,13 @@
-add_library(qgauss_driver OBJECT sampling/point.cpp)
+add_library(qgauss_driver OBJECT sampling/state_at.cpp)
 qgauss_add_group(qgauss_driver sampling
-  api/bulk.cpp api/c_api.cpp api/evaluate.cpp api/read_ahead.cpp sampling/coarseness.cpp sampling/device_check.cpp
-  sampling/device_rows.cpp sampling/generator.cpp sampling/geometry.cpp sampling/kinds.cpp sampling/per_row.cpp
-  sampling/recipe.cpp sampling/route.cpp sampling/tables.cpp support/progress.cpp support/text.cpp)
+  api/bulk.cpp api/c_api.cpp api/read_ahead.cpp sampling/array_arguments.cpp sampling/coarseness.cpp
+  sampling/device_check.cpp sampling/geometry.cpp sampling/kinds.cpp sampling/law_values.cpp sampling/plan.cpp
+  sampling/points.cpp sampling/request.cpp sampling/row_producer.cpp sampling/tables.cpp support/progress.cpp support/text.cpp)
 qgauss_add_group(qgauss_driver stats
   api/fit.cpp api/testing.cpp stats/bins.cpp stats/boundary_crossing.cpp stats/cdf_grid.cpp stats/estimate.cpp
   stats/goodness.cpp stats/histogram.cpp stats/likelihood.cpp stats/observations.cpp stats/p_values.cpp stats/tail_table.cpp
   stats/vector_estimate.cpp stats/verdict.cpp)
-set_source_files_properties(sampling/point.cpp PROPERTIES COMPILE_OPTIONS "${lightly}")
+set_source_files_properties(sampling/state_at.cpp PROPERTIES COMPILE_OPTIONS "${lightly}")
 target_link_libraries(qgauss_driver PUBLIC qgauss_kernels Threads::Threads PRIVATE qgauss_boost)
 
 # Users get a shared library that exports the public API alone. The command and the tests link the same objects.
@@ -64,8 +64,8 @@ qgauss_add_group(qgauss_cli loops cli/bench.cpp cli/bits.cpp cli/fit_input.cpp)
 # Nothing hot is in these, and optimising them is most of their compile time.
 qgauss_add_group(qgauss_cli commands
   cli/autocorr.cpp cli/command.cpp cli/fit.cpp cli/fit_vectors.cpp cli/generate.cpp cli/info.cpp cli/law.cpp cli/lyapunov.cpp
-  cli/manual.cpp cli/options.cpp cli/paper.cpp cli/placement.cpp cli/run_command.cpp cli/selftest.cpp cli/selftest_checks.cpp
-  cli/test.cpp cli/test_vectors.cpp cli/vectors.cpp cli/verify.cpp cli/parser.cpp OPTIONS -O0)
+  cli/manual.cpp cli/options.cpp cli/paper.cpp cli/executors.cpp cli/run_command.cpp cli/selftest.cpp cli/selftest_checks.cpp
+  cli/goodness.cpp cli/goodness_of_vectors.cpp cli/geometry_flags.cpp cli/verify.cpp cli/parser.cpp OPTIONS -O0)
 target_link_libraries(qgauss_cli PUBLIC qgauss_tools qgauss_cli11)
 list(JOIN QGAUSS_ARCHITECTURES " " architectures)
 target_compile_definitions(qgauss_cli PRIVATE "QGAUSS_ARCHITECTURES=\"${architectures}\"")

@@ -3,13 +3,15 @@ add_library(qgauss_kernels STATIC cpu/fill.cpp cpu/sort_buffer.cpp)
 set_source_files_properties(cpu/fill.cpp PROPERTIES COMPILE_OPTIONS "${lightly}")
 qgauss_add_group(qgauss_kernels cpu cpu/arrays.cpp cpu/bin_counter.cpp cpu/isa.cpp cpu/parallel.cpp cpu/thread_limit.cpp
                  cpu/thread_pool.cpp)
+qgauss_add_group(qgauss_kernels executor runtime/executor/device_arrays.cpp runtime/executor/executor.cpp
+                 runtime/executor/readback_buffer.cpp)
 target_link_libraries(qgauss_kernels PUBLIC qgauss_settings PRIVATE ${QGAUSS_HIGHWAY} OpenMP::OpenMP_CXX Threads::Threads)
 
-set(for_each_instruction_set cpu/lane_rows.cpp cpu/law_lanes.cpp cpu/mix_lanes.cpp cpu/tiles.cpp cpu/ziggurat_lanes.cpp
+set(for_each_instruction_set cpu/lane_rows.cpp cpu/law_lanes.cpp cpu/mix_lanes.cpp cpu/exact_tiles.cpp cpu/ziggurat_lanes.cpp
                              cpu/ziggurat_vector_lanes.cpp)
-function(qgauss_add_tiles isa)
+function(qgauss_add_instruction_set isa)
   add_library(qgauss_${isa} OBJECT ${for_each_instruction_set})
-  target_compile_definitions(qgauss_${isa} PRIVATE QGAUSS_TILES=${isa}_tiles HWY_COMPILE_ONLY_STATIC HWY_DISABLE_PCLMUL_AES)
+  target_compile_definitions(qgauss_${isa} PRIVATE QGAUSS_DISPATCH_TABLE=${isa}_kernels HWY_COMPILE_ONLY_STATIC HWY_DISABLE_PCLMUL_AES)
   target_compile_options(qgauss_${isa} PRIVATE -O2 ${ARGN})
   target_link_libraries(qgauss_${isa} PRIVATE qgauss_settings ${QGAUSS_HIGHWAY})
   target_sources(qgauss_kernels PRIVATE $<TARGET_OBJECTS:qgauss_${isa}>)
@@ -23,17 +25,17 @@ endif()
 
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   # Tuned for Haswell, g++ copies a pack in 16-byte pieces, and the next load of the whole vector stalls.
-  qgauss_add_tiles(avx2 -march=haswell -mtune=skylake-avx512)
-  qgauss_add_tiles(avx512 -march=skylake-avx512)
+  qgauss_add_instruction_set(avx2 -march=haswell -mtune=skylake-avx512)
+  qgauss_add_instruction_set(avx512 -march=skylake-avx512)
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   # Highway's NEON functions ask for the crypto extension, though none of its instructions is used here.
-  qgauss_add_tiles(neon -march=armv8-a+crypto)
+  qgauss_add_instruction_set(neon -march=armv8-a+crypto)
 endif()
 
 if(QGAUSS_HAS_CUDA)
   # Their own library, so that a consumer's link step need not know the CUDA language.
   add_library(qgauss_cuda OBJECT cuda/fill.cu cuda/sort_buffer.cu cuda/contexts.cpp cuda/runtime.cpp)
-  qgauss_add_group(qgauss_cuda small_kernels cuda/bin_counter.cu cuda/evaluate.cu cuda/mix.cu cuda/row_check.cu cuda/ziggurat.cu)
+  qgauss_add_group(qgauss_cuda small_kernels cuda/bin_counter.cu cuda/evaluate.cu cuda/mix.cu cuda/array_check.cu cuda/ziggurat.cu)
   qgauss_share_ptx(qgauss_cuda "${QGAUSS_ARCHITECTURES}")
   add_library(qgauss_cuda_fast OBJECT cuda/fast.cu)
   foreach(part qgauss_cuda qgauss_cuda_fast)

@@ -13,6 +13,14 @@ void bind_sampling(nanobind::module_& module);
 void bind_fitting(nanobind::module_& module);
 void bind_law(nanobind::module_& module);
 
+// What Python calls an argument of the library's.
+inline std::string python_name(const qgauss::argument_name& argument) {
+  const std::string name = argument.name;
+  if (name == "rows") return "size";
+  if (name == "geometry") return "matrices and coordinates' parameters";
+  return argument.value == nullptr ? name : name + "=" + argument.value;
+}
+
 inline void require(bool holds, const char* message) {
   if (!holds) throw std::invalid_argument(message);
 }

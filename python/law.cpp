@@ -69,8 +69,10 @@ template <auto Name> void named(const results& first, const results& second) {
       const qgauss::parameters law = Name(first(i), second(i), 0);
       first(i) = law.q;
       second(i) = law.scale;
-    } catch (const std::invalid_argument& problem) {
-      throw std::invalid_argument(problem.what() + (first.size() == 1 ? "" : "; at index " + std::to_string(i)));
+    } catch (const qgauss::argument_error& problem) {
+      qgauss::argument_message message = problem.message();
+      if (first.size() != 1) message.append("; at index " + std::to_string(i));
+      throw qgauss::argument_error(message);
     }
   }
 }

@@ -32,12 +32,27 @@ void make_geometry(qgauss::vector_geometry* storage, const std::string& keyword,
                     : keyword == "cov"  ? geometry::with_covariance
                                         : geometry::with_scale_matrix;
   const nb::gil_scoped_release unlocked;
-  new (storage) geometry(make(static_cast<unsigned>(loc.size()), loc.data(), values.data()));
+  try {
+    new (storage) geometry(make(static_cast<unsigned>(loc.size()), loc.data(), values.data()));
+  } catch (const qgauss::argument_error& problem) {
+    throw std::invalid_argument(problem.message().text([&](const qgauss::argument_name& argument) {
+      return std::string_view(argument.name) == "matrix" ? keyword : python_name(argument);
+    }));
+  }
+}
+
+void translate_argument_error(const std::exception_ptr& thrown, void* /*payload*/) {
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const qgauss::argument_error& problem) {
+    PyErr_SetString(PyExc_ValueError, problem.message().text(python_name).c_str());
+  }
 }
 
 }  // namespace
 
 NB_MODULE(_native, module) {  // NOLINT(performance-unnecessary-value-param)
+  nb::register_exception_translator(translate_argument_error);
   module.attr("version") = QGAUSS_VERSION;
   nb::class_<qgauss::vector_geometry>(module, "Geometry").def("__init__", make_geometry);
   module.def("shape_of", shape_of, nb::arg().noconvert());

@@ -150,7 +150,7 @@ class source {
         offset_(offset),
         is_at_end_(is_at_end) {}
 
-  // The end's is 2^64.
+  // A generator that has used every row has the offset 2^64, which does not fit 64 bits.
   [[nodiscard]] nb::object offset() const { return is_at_end_ ? nb::int_(1) << nb::int_(64) : nb::int_(offset_); }
 
   nb::object sample(nb::handle q, nb::handle size, nb::handle loc, nb::handle scale, nb::handle dtype, nb::handle out,
@@ -161,10 +161,6 @@ class source {
     for (std::size_t i = 0; i < law.size(); ++i) law.at(i).read_parameter(parameter_names.at(i), arguments.at(i));
     request asked{{{}, seed_, 1, read_limit("lower", lower), read_limit("upper", upper), {}, false, engine_, geometry}};
     const unsigned last_axis = dim.is_none() ? 0 : asked.from.dim = read_dim(dim);
-    const auto has_axes = [](const array_view& values) { return !values.shape.empty(); };
-    if (is_truncated(asked.from) && std::any_of(law.begin(), law.end(), has_axes))
-      refuse("lower and upper need scalar q, loc and scale");
-
     array_view output;
     if (!out.is_none()) output.read_out(out);
     const bool holds_floats = dtype.is_none() ? output.holds_floats : is_float32(dtype);
@@ -173,8 +169,7 @@ class source {
                                         : "dtype is float64, but out holds float32");
     array_shape shape = shape_of_rows(size, law, out.is_none() ? nullptr : &output, last_axis);
     asked.rows = count_of(shape);
-    if (asked.rows != 0 && (is_at_end_ || asked.rows - 1 > ~offset_))
-      refuse("size runs past the sequence's last row, 2^64 - 1");
+    if (asked.rows != 0 && is_at_end_) refuse("size runs past the sequence's last row, 2^64 - 1");
     qgauss::parameters& shared = asked.from.law;
     asked.each = {asked.array_or_shared(0, law[0], shape, output.gpu, shared.q),
                   asked.array_or_shared(1, law[1], shape, output.gpu, shared.loc),

@@ -10,6 +10,8 @@
 #include <sstream>
 #include <vector>
 
+#include "host/sampling/plan.hpp"
+
 namespace qgauss::testing_support {
 
 using detail::u64;
@@ -99,6 +101,13 @@ inline std::vector<sequence> ziggurat_laws() {
           by_ziggurat({1}, -36.1, -35.1),
           by_ziggurat({1, 0, 1e-35}),
           by_ziggurat({2.9})};
+}
+
+// The whole route, for the type of `out`.
+template <class T>
+void draw_rows(detail::sample_request request, detail::row_range rows, T* out, const detail::executor& on) {
+  request.type = detail::dtype_of<T>;
+  detail::sample_rows(request, rows, out, on);
 }
 
 template <class T> bool same_bits(const std::vector<T>& a, const std::vector<T>& b) {

@@ -1,70 +1,86 @@
 #include <qgauss/bulk.hpp>
 
+#include "host/sampling/array_arguments.hpp"
 #include "host/sampling/coarseness.hpp"
 #include "host/sampling/geometry.hpp"
-#include "host/sampling/route.hpp"
+#include "host/sampling/law_values.hpp"
+#include "host/sampling/plan.hpp"
 #include "host/support/quiet_arithmetic.hpp"
 #include "kernels/checks/hypothesis.hpp"
 #include "kernels/cpu/parallel.hpp"
+#include "kernels/runtime/executor/device_arrays.hpp"
 
 namespace qgauss {
+
+struct detail::check_access {
+  static cuda::fault_record* record_of(const deferred_check& check) {
+    return static_cast<cuda::fault_record*>(check.fault_.get());
+  }
+};
+
 namespace {
 
 using namespace detail;
 
-template <class T> void forward(const row_request& request, T* out, const backend& on) {
-  require(request.from.engine != method::paper, "engine must not be paper: only the command reports its dead orbits");
+template <class T>
+void forward(const sequence& from, const row_parameters& arrays, row_range rows, T* out, const executor& on,
+             orbit_set<const state> starts = {}) {
+  require(from.engine != method::paper, field{"engine"},
+          " must not be paper: only the command reports its dead orbits");
   const quiet_arithmetic quiet;
-  sample_rows(request, out, on);
+  sample_rows({from, dtype_of<T>, arrays, starts}, rows, out, on);
 }
 
 template <class T>
-void forward_orbits(const sequence& from, orbit_set<const state> orbits, row_range rows, T* out, CUstream_st* stream) {
-  require(from.engine == method::exact, "engine must be exact for orbits from given starts");
-  forward({from, {rows.first, orbits.count == 0 ? 0 : rows.count}, {}, orbits}, out, backend::device(stream));
+void forward_orbits(const sequence& from, orbit_set<const state> starts, row_range rows, T* out, CUstream_st* stream) {
+  forward(from, {}, {rows.first, starts.count == 0 ? 0 : rows.count}, out, executor::cuda_stream(stream), starts);
+}
+
+executor deferring_to(const deferred_check& later, CUstream_st* stream) {
+  return executor::cuda_stream(stream, check_access::record_of(later));
 }
 
 }  // namespace
 
 void generate(const sequence& from, std::uint64_t offset, std::size_t rows, float* out, int threads) {
-  forward({from, {offset, rows}}, out, backend::cpu(threads));
+  forward(from, {}, {offset, rows}, out, executor::cpu(threads));
 }
 void generate(const sequence& from, std::uint64_t offset, std::size_t rows, double* out, int threads) {
-  forward({from, {offset, rows}}, out, backend::cpu(threads));
+  forward(from, {}, {offset, rows}, out, executor::cpu(threads));
 }
 
 void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, float* out, CUstream_st* stream) {
-  forward({from, {offset, rows}}, out, backend::device(stream));
+  forward(from, {}, {offset, rows}, out, executor::cuda_stream(stream));
 }
 void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, double* out,
                         CUstream_st* stream) {
-  forward({from, {offset, rows}}, out, backend::device(stream));
+  forward(from, {}, {offset, rows}, out, executor::cuda_stream(stream));
 }
 
 void generate_per_row(const sequence& from, const row_parameters& each, std::uint64_t offset, std::size_t rows,
                       float* out, int threads) {
-  forward({from, {offset, rows}, each}, out, backend::cpu(threads));
+  forward(from, each, {offset, rows}, out, executor::cpu(threads));
 }
 void generate_per_row(const sequence& from, const row_parameters& each, std::uint64_t offset, std::size_t rows,
                       double* out, int threads) {
-  forward({from, {offset, rows}, each}, out, backend::cpu(threads));
+  forward(from, each, {offset, rows}, out, executor::cpu(threads));
 }
 
 void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
                                 std::size_t rows, float* out, CUstream_st* stream) {
-  forward({from, {offset, rows}, each}, out, backend::device(stream));
+  forward(from, each, {offset, rows}, out, executor::cuda_stream(stream));
 }
 void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
                                 std::size_t rows, double* out, CUstream_st* stream) {
-  forward({from, {offset, rows}, each}, out, backend::device(stream));
+  forward(from, each, {offset, rows}, out, executor::cuda_stream(stream));
 }
 void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
                                 std::size_t rows, float* out, CUstream_st* stream, deferred_check& later) {
-  forward({from, {offset, rows}, each}, out, backend::device(stream, &later));
+  forward(from, each, {offset, rows}, out, deferring_to(later, stream));
 }
 void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
                                 std::size_t rows, double* out, CUstream_st* stream, deferred_check& later) {
-  forward({from, {offset, rows}, each}, out, backend::device(stream, &later));
+  forward(from, each, {offset, rows}, out, deferring_to(later, stream));
 }
 
 void generate_orbits_on_device(const sequence& from, const state* starts, std::size_t count, std::uint64_t offset,
@@ -76,12 +92,36 @@ void generate_orbits_on_device(const sequence& from, const state* starts, std::s
   forward_orbits(from, {starts, count}, {offset, rows}, out, stream);
 }
 
+void evaluate(law_function function, const parameters& shared, const double* x, std::size_t n, double* out,
+              const row_parameters& each, int threads) {
+  const quiet_arithmetic quiet;
+  evaluate_law(function, shared, each, x, n, out, executor::cpu(threads));
+}
+void evaluate_on_device(law_function function, const parameters& shared, const double* x, std::size_t n, double* out,
+                        const row_parameters& each, CUstream_st* stream) {
+  const quiet_arithmetic quiet;
+  evaluate_law(function, shared, each, x, n, out, executor::cuda_stream(stream));
+}
+void evaluate_on_device(law_function function, const parameters& shared, const double* x, std::size_t n, double* out,
+                        const row_parameters& each, CUstream_st* stream, deferred_check& later) {
+  const quiet_arithmetic quiet;
+  evaluate_law(function, shared, each, x, n, out, deferring_to(later, stream));
+}
+
+deferred_check::deferred_check() : fault_(cuda::make_fault_record()) {}
+
+void deferred_check::wait(CUstream_st* stream) {
+  if (const std::optional<array_fault> fault = cuda::take_fault(check_access::record_of(*this), stream))
+    refuse_element(*fault);
+}
+
 template <class T> double overflow_probability(const sequence& of) {
   const quiet_arithmetic quiet;
   if (of.geometry != nullptr) {
     // The isotropic vector may overflow before L is applied, and so may the widest coordinate after it.
     const geometry_data& geometry = geometry_data::of(*of.geometry);
-    parameters widest = geometry.isotropic_law<T>(of);
+    check_geometry(of, dtype_of<T>);
+    parameters widest = geometry.isotropic_law(of.law);
     for (u32 j = 0; j < of.dim; ++j)
       widest.scale = greater(widest.scale, lesser(geometry.marginal_law(of, j).scale, format<T>::largest));
     return overflow_probability<T>({widest});
@@ -95,7 +135,7 @@ template double overflow_probability<double>(const sequence&);
 
 template <class T> std::string rounding_warning(const sequence& of) {
   const quiet_arithmetic quiet;
-  return coarseness_warning(of, is_same<T, float> ? dtype::f32 : dtype::f64);
+  return coarseness_warning(of, dtype_of<T>);
 }
 
 template std::string rounding_warning<float>(const sequence&);

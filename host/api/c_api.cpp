@@ -3,19 +3,26 @@
 #include <cstdio>
 #include <optional>
 
-#include "host/sampling/recipe.hpp"
+#include "host/sampling/request.hpp"
+#include "kernels/cpu/parallel.hpp"
 #include "kernels/cuda/runtime.hpp"
 
 struct qgauss_generator_data {
   bool is_on_device = false;
   qgauss::sequence sequence;
   std::uint64_t offset = 0;
+  bool is_at_end = false;  // a generator that has used every row has the offset 2^64, which does not fit 64 bits
   CUstream_st* stream = nullptr;
   int threads = 0;
   std::optional<qgauss::vector_geometry> geometry;
   qgauss::read_ahead ahead;
   bool defers_checks = false;
   std::optional<qgauss::deferred_check> later;  // kept once made, since it may hold a fault
+
+  void move_to(std::uint64_t row) {
+    offset = row;
+    is_at_end = false;
+  }
 };
 
 namespace {
@@ -53,7 +60,8 @@ template <class T>
 qgauss_status generate(qgauss_generator generator, T* out, size_t rows, const qgauss::parameters& law,
                        const qgauss::row_parameters& each = {}) noexcept {
   return with(generator, [&] {
-    require(rows <= ~generator->offset, "offset plus rows must be below 2^64");
+    // Past the end any row is refused, as the row after the last one is.
+    if (generator->is_at_end && rows != 0) qgauss::detail::check_rows({~std::uint64_t{0}, 2});
     generator->sequence.law = law;
     if (generator->defers_checks && generator->later) {
       qgauss::generate_per_row_on_device(generator->sequence, each, generator->offset, rows, out, generator->stream,
@@ -63,7 +71,7 @@ qgauss_status generate(qgauss_generator generator, T* out, size_t rows, const qg
     } else {
       generator->ahead.generate(generator->sequence, each, generator->offset, rows, out, generator->threads);
     }
-    generator->offset += rows;
+    generator->is_at_end |= __builtin_add_overflow(generator->offset, rows, &generator->offset);
   });
 }
 
@@ -71,7 +79,7 @@ template <class Make>
 qgauss_status set_geometry(qgauss_generator generator, const Make& make, int dim, const double* loc,
                            const double* values) {
   return with(generator, [&] {
-    require(dim >= 1, "dim must be at least 1");
+    qgauss::detail::check_dim(static_cast<unsigned>(dim));
     generator->geometry = make(static_cast<unsigned>(dim), loc, values);
     generator->sequence.geometry = &*generator->geometry;
     generator->sequence.dim = static_cast<unsigned>(dim);
@@ -101,17 +109,18 @@ qgauss_status qgauss_destroy(qgauss_generator generator) {
 qgauss_status qgauss_set_seed(qgauss_generator generator, uint64_t seed) {
   return with(generator, [&] {
     generator->sequence.seed = seed;
-    generator->offset = 0;
+    generator->move_to(0);
   });
 }
 
 qgauss_status qgauss_set_offset(qgauss_generator generator, uint64_t offset) {
-  return with(generator, [&] { generator->offset = offset; });
+  return with(generator, [&] { generator->move_to(offset); });
 }
 
 qgauss_status qgauss_get_offset(qgauss_generator generator, uint64_t* offset) {
   return with(generator, [&] {
     require(offset != nullptr, "offset must not be null");
+    require(!generator->is_at_end, "offset is 2^64, which does not fit 64 bits: the generator has made its last row");
     *offset = generator->offset;
   });
 }
@@ -139,7 +148,7 @@ qgauss_status qgauss_set_engine(qgauss_generator generator, int engine) {
 
 qgauss_status qgauss_set_dim(qgauss_generator generator, int dim) {
   return with(generator, [&] {
-    require(dim >= 1 && static_cast<std::uint64_t>(dim) <= qgauss::detail::widest_row, "dim must be from 1 to 2^20");
+    qgauss::detail::check_dim(static_cast<unsigned>(dim));
     generator->sequence.dim = static_cast<unsigned>(dim);
     generator->sequence.geometry = nullptr;
   });
@@ -159,7 +168,7 @@ qgauss_status qgauss_set_covariance(qgauss_generator generator, int dim, const d
 
 qgauss_status qgauss_set_limits(qgauss_generator generator, double lower, double upper) {
   return with(generator, [&] {
-    require(lower < upper, "lower must be below upper");
+    qgauss::detail::check_limits(lower, upper);
     generator->sequence.lower = lower;
     generator->sequence.upper = upper;
   });

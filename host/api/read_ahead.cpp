@@ -2,33 +2,17 @@
 #include <algorithm>
 #include <optional>
 #include <qgauss/bulk.hpp>
-#include <tuple>
 #include <vector>
 
-#include "host/sampling/geometry.hpp"
-#include "host/sampling/recipe.hpp"
+#include "host/sampling/request_fields.hpp"
 
 namespace qgauss {
 namespace detail {
 namespace {
 
 constexpr u64 most_held_values = u64{1} << 14;
-// In a larger call, the two tiles at its ends no longer count.
+// A larger call is made directly: the part tiles at its two ends are then a small share of its time.
 constexpr u64 most_served_values = u64{1} << 15;
-
-const geometry_data* data_of(const vector_geometry* geometry) {
-  return geometry == nullptr ? nullptr : &geometry_data::of(*geometry);
-}
-
-// By bits, since the sign of a zero loc or limit can reach a sample.
-bool is_same_sequence(const sequence& a, const sequence& b) {
-  const auto numbers = [](const sequence& of) {
-    return std::tuple(bit_cast<u64>(of.law.q), bit_cast<u64>(of.law.loc), bit_cast<u64>(of.law.scale),
-                      bit_cast<u64>(of.lower), bit_cast<u64>(of.upper), of.seed, of.dim, of.engine, of.maps.degree,
-                      of.maps.order, of.maps.iterations, data_of(of.geometry));
-  };
-  return numbers(a) == numbers(b);
-}
 
 }  // namespace
 
@@ -51,7 +35,8 @@ template <class T> class typed_rows_ahead {
     return streak_ != 0 && rows.first == next_row_ && is_same_sequence(from, from_);
   }
 
-  // Any fault in the arguments is left for the direct call to name.
+  // A fault in the arguments is left for the direct call to name, and so is the last row, whose end does not fit 64
+  // bits.
   [[nodiscard]] bool can_serve(row_range rows, const T* out) const {
     const bool is_aligned = out != nullptr && reinterpret_cast<std::uintptr_t>(out) % sizeof(T) == 0;
     return is_aligned && rows.count <= most_served_values / from_.dim && rows.count <= ~rows.first;
@@ -92,7 +77,7 @@ template <class T> class typed_rows_ahead {
   }
 
   sequence from_;
-  std::optional<vector_geometry> geometry_;  // kept, so that no other takes its address
+  std::optional<vector_geometry> geometry_;  // kept, so that no other geometry takes its address
   row_range held_{};
   u64 next_row_ = 0;
   u64 streak_ = 0;  // rows taken in order since the sequence last changed. It was valid if this is not 0

@@ -30,9 +30,10 @@ int autocorr(arguments args) {
   if (rows.count < tile_rows || rows.count > 20000000) refuse("-n must be from ", tile_rows, " to 2e7 for autocorr");
   const u64 lags = args.count("--lags", 8, 1, tile_lanes - 1);
   const double alpha = alpha_from(args);
-  const placement where = placement_from(args, drawing(source, rows.count, time_to_correlate_a_row));
+  const executor on = executors_from(args, drawing(source, rows.count, time_to_correlate_a_row)).front();
+  warn_of_short_cycles(source);
   tell_drawn_seed(args, source);
-  const autocorrelation result = measure_autocorrelation(source, starts_from(args, source), rows, lags, where);
+  const autocorrelation result = measure_autocorrelation(source, rows, lags, on);
   const bool passed = result.p_value >= alpha;
   if (args.has("--json")) {
     std::vector<json_report> listed;
@@ -65,7 +66,7 @@ int autocorr(arguments args) {
 command autocorr_command() {
   return {"autocorr", "Look for dependence along and across streams (default: 2^20 rows at q = 1.5); exit 1 if found",
           request_flags(in_group("The test", {{"--lags", "L", "From 1 to 31 (default 8)"}, alpha_flag, json_flag}) +
-                        placement_flags()),
+                        executor_flags()),
           autocorr};
 }
 

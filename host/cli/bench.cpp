@@ -5,11 +5,8 @@
 #include "host/io/file.hpp"
 #include "host/io/json_report.hpp"
 #include "host/io/metadata.hpp"
+#include "host/sampling/kinds.hpp"
 #include "host/support/machine.hpp"
-#include "host/support/progress.hpp"
-#include "kernels/cpu/isa.hpp"
-#include "kernels/cpu/memory.hpp"
-#include "kernels/cpu/parallel.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -32,45 +29,53 @@ struct measurement {
   [[nodiscard]] double byte_rate() const { return rate() * static_cast<double>(size_of(type)); }
 };
 
-// One device's buffer, and its clock.
+// What a benchmark calls an executor, and how many rows it gives it.
+struct bench_subject {
+  executor on;
+  std::string name;
+  u64 default_rows;      // far more than any cache holds
+  u64 most_scalar_rows;  // for the engines that have no SIMD kernel, which on a CPU would take too long over them all
+  bool has_fast_policy;
+};
+
+bench_subject subject_for(const executor& on) {
+  if (const std::optional<int> device = on.device()) {
+    const std::string& model = cuda::find_devices().devices.at(static_cast<std::size_t>(*device)).name;
+    return {on, text("cuda ", *device, ": ", model), std::min<u64>(u64{1} << 28, on.free_memory() / 16), UINT64_MAX,
+            true};
+  }
+  return {on, text("cpu: ", processor_name(), ", ", chosen_instruction_set().name, ", ", on.threads(), " threads"),
+          u64{1} << 25, u64{1} << 20, false};
+}
+
+// One executor's buffer, and its clock.
 class test_bed {
  public:
-  test_bed(const arguments& args, int device, int threads)
-      : device_(device), threads_(threads), repeats_(args.count("--repeats", 7, 1, 1000)) {
-    if (device != on_cpu) cuda::use_device(device);
-    // Far larger than any cache.
-    rows_ = args.count("-n", device == on_cpu ? u64{1} << 25 : std::min<u64>(u64{1} << 28, cuda::free_memory() / 16), 1,
-                       u64{1} << 36);
-    buffer_ = device == on_cpu ? cpu::allocate(rows_ * sizeof(double)) : cuda::allocate(rows_ * sizeof(double));
-    name_ = device == on_cpu
-                ? text("cpu: ", processor_name(), ", ", chosen_instruction_set().name, ", ", threads, " threads")
-                : text("cuda ", device, ": ", cuda::find_devices().devices.at(static_cast<std::size_t>(device)).name);
-    fill_rate_ = static_cast<double>(rows_ * sizeof(double)) / time([this] { clear(nullptr); }, nullptr).median;
-  }
+  test_bed(const arguments& args, const bench_subject& subject)
+      : subject_(subject),
+        repeats_(args.count("--repeats", 7, 1, 1000)),
+        rows_(args.count("-n", subject.default_rows, 1, u64{1} << 36)),
+        buffer_(subject.on.allocate(rows_ * sizeof(double))),
+        fill_rate_(static_cast<double>(rows_ * sizeof(double)) /
+                   time([this] { clear(subject_.on); }, subject.on).median) {}
 
   measurement measure(const sample_request& source, const std::string& engine) {
-    // Scalar CPU code would take too long over the whole buffer.
     const bool is_scalar = source.engine == method::gbmm || source.engine == method::paper;
-    const u64 rows = device_ == on_cpu && is_scalar ? std::min(rows_, u64{1} << 20) : rows_;
-    generator maker(source, {}, device_, threads_);
-    clear(maker.stream());
-    const timing taken = time([&] { maker.fill({0, rows}, buffer_.get()); }, maker.stream());
-    return {name_, source.type, engine, rows, taken, fill_rate_, checksum_of(source, rows, maker.stream())};
+    const u64 rows = is_scalar ? std::min(rows_, subject_.most_scalar_rows) : rows_;
+    check_request(source);
+    row_producer maker(source, subject_.on);
+    clear(maker.on());
+    const timing taken = time([&] { maker.fill({0, rows}, buffer_.get()); }, maker.on());
+    return {subject_.name, source.type, engine, rows, taken, fill_rate_, checksum_of(source, rows, maker.on())};
   }
 
  private:
-  void clear(cuda::stream_handle stream) {
-    if (device_ != on_cpu) return cuda::zero(buffer_.get(), rows_ * sizeof(double), stream);
-    parallel_slices(rows_ * sizeof(double), u64{1} << 22, threads_,
-                    [this](u64 begin, u64 end) { std::memset(bytes() + begin, 0, end - begin); });
-  }
+  void clear(const executor& on) const { on.zero(buffer_.get(), rows_ * sizeof(double)); }
 
-  timing time(const std::function<void()>& work, cuda::stream_handle stream) const {
+  [[nodiscard]] timing time(const std::function<void()>& work, const executor& on) const {
     std::vector<double> seconds;
     for (u64 run = 0; run <= repeats_; ++run) {
-      const stopwatch clock;
-      if (device_ == on_cpu) work();
-      const double taken = device_ == on_cpu ? clock.seconds() : cuda::seconds_of(work, stream);
+      const double taken = on.seconds_of(work);
       if (run > 0) seconds.push_back(taken);  // the first warms up
     }
     std::sort(seconds.begin(), seconds.end());
@@ -78,28 +83,24 @@ class test_bed {
     return {median, (seconds[3 * repeats_ / 4] - seconds[repeats_ / 4]) / median};
   }
 
-  // That of the same rows in a file.
-  u64 checksum_of(const sample_request& source, u64 rows, cuda::stream_handle stream) {
-    if (device_ == on_cpu) return checksum(source, {0, rows}, buffer_.get());
+  // The checksum that the buffer's rows would have in a file.
+  [[nodiscard]] u64 checksum_of(const sample_request& source, u64 rows, const executor& on) const {
     std::vector<double> piece(u64{1} << 22);
     u64 sum = 0;
     for (u64 done = 0; done < rows; done += piece.size()) {
       const u64 count = std::min<u64>(piece.size(), rows - done);
-      cuda::copy(piece.data(), bytes() + done * source.row_bytes(), count * source.row_bytes(), stream);
-      cuda::wait(stream);
+      on.copy(piece.data(), static_cast<const char*>(buffer_.get()) + done * source.row_bytes(),
+              count * source.row_bytes());
+      on.wait();
       sum += checksum(source, {done, count}, piece.data());
     }
     return sum;
   }
 
-  char* bytes() { return static_cast<char*>(buffer_.get()); }
-
-  int device_;
-  int threads_;
+  const bench_subject& subject_;
   u64 repeats_;
   u64 rows_;
   std::shared_ptr<void> buffer_;
-  std::string name_;
   double fill_rate_;
 };
 
@@ -147,27 +148,27 @@ int bench(arguments args) {
   const bool wants_all = args.word("--backend", "auto") == "auto" && !args.has("--devices");
   if (!args.has("--devices") && args.word("--backend") == "cuda" && device_count() > 0) args.flags["--devices"] = "all";
   if (wants_all) args.flags["--backend"] = "cpu";
-  placement where = placement_from(args, {infinity()});
+  std::vector<executor> executors = executors_from(args, {infinity()});
   if (wants_all) {
     std::vector<int> present(static_cast<std::size_t>(device_count()));
     std::iota(present.begin(), present.end(), 0);
-    where.devices = working_devices(present, false);
+    for (const int device : working_devices(present, false)) executors.push_back(executor::cuda_device(device, 1));
   }
-  if (where.devices.empty() || wants_all) where.devices.insert(where.devices.begin(), on_cpu);
   sample_request source;
   source.law = law_from(args, parameters{1.5});
   std::vector<method> engines{method::exact, method::gbmm, method::paper, method::ziggurat};
   if (args.has("--engine")) engines = {args.choice("--engine", method_names, method::exact)};
   std::vector<measurement> all;
-  for (const int device : where.devices) {
-    test_bed bed(args, device, where.threads);
+  for (const executor& on : executors) {
+    const bench_subject subject = subject_for(on);
+    test_bed bed(args, subject);
     for (const dtype type : {dtype::f32, dtype::f64}) {
       for (const method engine : engines) {
         source.type = type;
         source.engine = engine;
         source.maps = engine == method::paper ? appendix_maps : maps{};
         all.push_back(bed.measure(source, name_of(engine, method_names)));
-        source.fast = device != on_cpu && type == dtype::f32 && engine == method::exact;
+        source.fast = subject.has_fast_policy && has_fast_policy(source);
         if (source.fast) all.push_back(bed.measure(source, "fast"));
         source.fast = false;
       }
@@ -185,7 +186,7 @@ command bench_command() {
                     {"--engine", "exact|ziggurat|paper|gbmm", "Just this one (default: all)"},
                     {"-n", "N", "Samples in the buffer (default: 2^25 on a CPU, 2^28 on a GPU)"},
                     {"--repeats", "R", "Timed runs after the warm-up (default 7)"}} +
-              placement_flags() + flag_list{json_flag},
+              executor_flags() + flag_list{json_flag},
           bench};
 }
 

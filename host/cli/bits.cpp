@@ -3,7 +3,7 @@
 #include "host/cli/options.hpp"
 #include "host/io/file.hpp"
 #include "host/support/text.hpp"
-#include "kernels/rows/word_source.hpp"
+#include "kernels/rows/word_sources.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -14,7 +14,7 @@ enum class which_orbit : int { both, radius, angle };
 // Steps in one of three orders.
 class word_walk {
  public:
-  word_walk(const word_source& source, walk order, u64 stream) : source_(source), order_(order), stream_(stream) {}
+  word_walk(const any_streams& source, walk order, u64 stream) : source_(source), order_(order), stream_(stream) {}
 
   words next() {
     const u64 row = row_++;
@@ -26,7 +26,7 @@ class word_walk {
   }
 
  private:
-  word_source source_;
+  any_streams source_;
   walk order_;
   u64 stream_;
   u64 row_ = 0;
@@ -36,12 +36,13 @@ class word_walk {
 int bits(const arguments& args) {
   sample_request source;
   engine_from(args, source);
+  check_request(source);
   if (source.engine == method::paper) refuse("--engine must not be paper, which has no words");
   const walk order =
       args.choice("--walk", std::array{"bulk", "stream", "seeds"}, args.has("--stream") ? walk::stream : walk::bulk);
   if (order == walk::bulk) args.forbid({"--stream"}, "with --walk bulk");
   const which_orbit orbit = args.choice("--orbit", std::array{"both", "radius", "angle"}, which_orbit::both);
-  word_walk steps(make_word_source(source.seed, source.engine, source.maps), order, args.count("--stream", 0));
+  word_walk steps(make_streams(source.seed, source.engine, source.maps), order, args.count("--stream", 0));
   u64 left = args.count("-n", UINT64_MAX);
   if (isatty(STDOUT_FILENO) != 0) refuse("bits writes raw words; send them to a pipe or a file");
   tell_drawn_seed(args, source);

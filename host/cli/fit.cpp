@@ -134,13 +134,16 @@ std::string as_table(const fit_result& found, const observations& data) {
   return text(out, count_in_words(data), ", log-likelihood ", fixed(found.log_likelihood, 3), "\n");
 }
 
-void fit_file(const arguments& args) {
+int fit(const arguments& args) {
   check_flags(args);
   const std::string& path = args.operands.front();
   const std::optional<metadata> about = metadata_beside(path);
   const fit_options options = options_from(args, still_describes(about, path) ? about : std::nullopt);
   sample_table table = read_for_fit(args, about);
-  if (args.has("--columns")) return fit_columns(args, table, options);
+  if (args.has("--columns")) {
+    fit_columns(args, table, options);
+    return 0;
+  }
   const observations data = observations_from(args, std::move(table), options);
   const fit_result found = estimate_parameters(data, options);
   tell_caveats(found, data, options);
@@ -151,20 +154,6 @@ void fit_file(const arguments& args) {
     write_whole(plot_from(args), comparison_plot(title, to_plot(data, law)));
   }
   print(args.has("--json") ? as_json(found, data) : as_table(found, data));
-}
-
-// The library's messages name its own options.
-int fit(const arguments& args) {
-  try {
-    fit_file(args);
-  } catch (const std::invalid_argument& problem) {
-    std::string message = problem.what();
-    for (const auto& [option, name] : {std::pair{"q_min", "--q-min"}, {"q_max", "--q-max"}}) {
-      if (const std::size_t at = message.find(option); at != std::string::npos && message.find('\'') > at)
-        message.replace(at, 5, name);
-    }
-    refuse(message);
-  }
   return 0;
 }
 

@@ -68,7 +68,7 @@ bool passes_checks(const run_setup& setup) {
   bool holds = true;
   std::string found;
   if (source.engine != method::gbmm) {
-    const exponents measured = measure_exponents(source, setup.where);
+    const exponents measured = measure_exponents(source, setup.executors.front());
     holds = measured.holds();
     found = text("Lyapunov exponents ", shown(measured.radius.measured, 5), " and ", shown(measured.angle.measured, 5),
                  " (expected ", shown(measured.radius.expected, 5), " and ", shown(measured.angle.expected, 5), "), ");
@@ -76,11 +76,11 @@ bool passes_checks(const run_setup& setup) {
   const u64 rows = greater<u64>(100000 / source.width(), 100);
   test_setup test;
   test.rows = {lesser(setup.about.rows.first, 0 - rows), rows};
-  test.where = setup.where;
+  test.executors = setup.executors;
   // The engine is checked on the isotropic vectors, which any geometry then only moves.
   sample_request isotropic = source;
   isotropic.geometry = nullptr;
-  const double p_value = test_generated(isotropic, setup.starts, test).p_value;
+  const double p_value = test_generated(isotropic, test).p_value;
   holds = holds && p_value >= 1e-4;
   if (!holds || !setup.is_quiet)
     tell(text("check ", holds ? "passed" : "failed", ": ", found, "fit p = ", shown(p_value, 3)));
@@ -105,9 +105,9 @@ int generate(const arguments& args) {
       args.has("--shard") ? nullptr : join_ranks("generate", args, about, output, {"--force", "--resume", "--check"});
   if (ranks != nullptr && (is_stream(setup.path) || !is_binary(about.format)))
     refuse("under MPI, -o must name an npy or raw file; or ", how_to_run_alone);
-  setup.where = placement_from(args, drawing(about.source, about.rows.count), ranks);
-  setup.starts = starts_from(args, about.source);
-  check_devices(about.source, setup.starts, about.rows, setup.where);
+  setup.executors = executors_from(args, drawing(about.source, about.rows.count), ranks);
+  warn_of_short_cycles(about.source);
+  check_devices(about.source, about.rows, setup.executors);
   std::vector<u64> failed_checks{0};
   if (ranks == nullptr || ranks->rank() == 0) {
     warn_of_dependence(about.source);
@@ -135,7 +135,7 @@ command generate_command() {
                                   {"--shard", "K/N", "Only part K of N, counted from 0"},
                                   {"--check", nullptr, "First check the Lyapunov exponents and the fit"},
                                   quiet_flag}) +
-              placement_flags()),
+              executor_flags()),
           generate,
           {},
           false,

@@ -12,9 +12,10 @@ int lyapunov(const arguments& args) {
   sample_request source;
   source.law = law_from(args, parameters{1.5});
   engine_from(args, source);
+  check_request(source);
   const u64 orbits = args.count("--orbits", 1024, 1, 10000000);
   const exponents found =
-      measure_exponents(source, placement_from(args, drawing(source, orbits * steps_an_orbit)), orbits);
+      measure_exponents(source, executors_from(args, drawing(source, orbits * steps_an_orbit)).front(), orbits);
   tell_drawn_seed(args, source);
   if (found.iterations_followed < source.maps.iterations) {
     tell(text("note: a whole step would wrap any neighbour around, so ", found.iterations_followed,
@@ -51,7 +52,7 @@ command lyapunov_command() {
           flag_list{{"--q,-q", "Q", "The index (default 1.5)"},
                     {"--nu", "NU", "In place of --q"},
                     {"--orbits", "N", "Streams to follow (default 1024)"}} +
-              engine_flags() + placement_flags() + flag_list{json_flag},
+              engine_flags() + executor_flags() + flag_list{json_flag},
           lyapunov};
 }
 

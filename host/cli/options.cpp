@@ -5,21 +5,11 @@
 
 #include "host/cli/vectors.hpp"
 #include "host/io/table.hpp"
+#include "host/sampling/kinds.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {
 namespace {
-
-// The library's messages start with the name of a field, which is also that of its flag.
-template <class Work> auto naming_flags(const Work& work) {
-  try {
-    return work();
-  } catch (const std::invalid_argument& problem) {
-    std::string message = problem.what();
-    if (message.rfind("lower and upper", 0) == 0) message.insert(10, "--");
-    refuse("--", message);
-  }
-}
 
 std::vector<point> read_points(const std::string& path, double q, const arguments& args) {
   table_reader table(file::to_read(path), {}, table_options_from(args));
@@ -46,6 +36,16 @@ std::vector<point> read_points(const std::string& path, double q, const argument
 }
 
 }  // namespace
+
+std::string flag_for(const argument_name& argument, const arguments& args) {
+  std::string name = argument.name;
+  if (name == "rows") return "-n";
+  if (name == "geometry") return "lists and matrices";
+  if ((name == "v0" || name == "z0") && args.has("--points")) return "each point's " + name;
+  if (name == "points" && args.has("--v0")) return "--v0";
+  std::replace(name.begin(), name.end(), '_', '-');
+  return text("--", name, argument.value == nullptr ? "" : text(" ", argument.value));
+}
 
 flag_list law_flags() {
   return in_group("The law", {{"--q,-q", "Q", "The index, below 3: under 1 is bounded, 1 is normal, 2 is Cauchy"},
@@ -81,15 +81,13 @@ parameters law_from(const arguments& args, const std::optional<parameters>& othe
   law.scale = args.positive("--scale", law.scale);
   const double beta = args.positive("--beta", 0), sigma = args.positive("--std", 0),
                temperature = args.positive("--temperature", 0);
-  return naming_flags([&] {
-    if (beta > 0) law = tsallis(law.q, beta, law.loc);
-    if (sigma > 0) law = with_std(law.q, sigma, law.loc);
-    if (temperature > 0) law = annealing(law.q, temperature, law.loc);
-    if (temperature > 0 && !std::isnormal(law.scale))
-      refuse("temperature gives a scale beyond the range of a double at this q");
-    check_parameters<double>(law.q, law.loc, law.scale);
-    return law;
-  });
+  if (beta > 0) law = tsallis(law.q, beta, law.loc);
+  if (sigma > 0) law = with_std(law.q, sigma, law.loc);
+  if (temperature > 0) law = annealing(law.q, temperature, law.loc);
+  if (temperature > 0 && !std::isnormal(law.scale))
+    refuse("--temperature gives a scale beyond the range of a double at this q");
+  check_parameters<double>(law.q, law.loc, law.scale);
+  return law;
 }
 
 flag_list truncation_flags() {
@@ -99,7 +97,7 @@ flag_list truncation_flags() {
 void truncation_from(const arguments& args, sequence& into) {
   into.lower = args.real("--lower", into.lower, "a number", [](double) { return true; });
   into.upper = args.real("--upper", into.upper, "a number", [](double) { return true; });
-  if (!(into.lower < into.upper)) refuse("--lower must be below --upper");
+  check_limits(into.lower, into.upper);
 }
 
 flag_list engine_flags() {
@@ -119,18 +117,11 @@ void tell_drawn_seed(const arguments& args, const sample_request& of) {
 
 void engine_from(const arguments& args, sample_request& into) {
   into.engine = args.choice("--engine", method_names, method::exact);
-  if (into.engine == method::gbmm) {
-    args.forbid({"--degree", "--order", "--iterations", "--v0", "--z0", "--points"},
-                "with --engine gbmm, which has no maps");
-  }
-  if (into.engine == method::ziggurat) {
-    args.forbid({"--degree", "--order", "--iterations", "--v0", "--z0", "--points"},
-                "with --engine ziggurat, which reads a seed's default orbits");
-  }
+  if (into.engine == method::gbmm)
+    args.forbid({"--degree", "--order", "--iterations"}, "with --engine gbmm, which has no maps");
   const maps usual = into.engine == method::paper ? appendix_maps : maps{};
   into.maps = {args.count("--degree", usual.degree, 2), args.count("--order", usual.order, 2),
-               args.count("--iterations", usual.iterations, 1,
-                          into.engine == method::paper ? most_paper_iterations : UINT64_MAX)};
+               args.count("--iterations", usual.iterations, 1)};
   into.seed = args.count("--seed", 0);
   if (draws_seed(args)) {
     // 53 bits, so that any JSON reader keeps it whole.
@@ -165,41 +156,40 @@ sample_request request_from(const arguments& args) {
   if (args.has("--v0") != args.has("--z0")) refuse("--v0 and --z0 must be given together");
   sample_request request;
   request.dim = static_cast<unsigned>(args.count("--dim", args.has("--pairs") ? 2 : 1, 1, widest_row));
-  names_geometry(args) ? geometry_from(args, request) : static_cast<void>(request.law = law_from(args));
+  if (names_geometry(args)) {
+    geometry_from(args, request);
+  } else {
+    request.law = law_from(args);
+  }
   request.type = args.choice("--dtype", dtype_names, dtype::f64);
-  if (request.dim > 1) args.forbid({"--lower", "--upper"}, "with --pairs or --dim");
   truncation_from(args, request);
   engine_from(args, request);
   request.fast = args.has("--fast");
-  if (request.fast) {
-    args.forbid({"--pairs", "--dim", "--lower", "--upper", "--degree", "--order", "--iterations", "--v0", "--points"},
-                "with --fast");
-    if (request.type != dtype::f32 || request.engine != method::exact)
-      refuse("--fast needs --dtype f32 and the exact engine");
-  }
-  if (args.has("--v0")) request.points = {{args.finite("--v0", 0), args.finite("--z0", 0)}};
-  if (args.has("--points")) request.points = read_points(args.word("--points"), request.law.q, args);
-  naming_flags([&] { check_request_fields(request); });
+  if (args.has("--v0")) request.points = point_list({{args.finite("--v0", 0), args.finite("--z0", 0)}});
+  if (args.has("--points")) request.points = point_list(read_points(args.word("--points"), request.law.q, args));
+  check_request(request);
+  // The library takes `fast` as a permission, but a file that was made with it cannot be verified to the last bit.
+  if (request.fast && (!has_fast_policy(request) || request.geometry != nullptr))
+    refuse("--fast needs --dtype f32, and single values without limits from the exact engine's seed and default maps");
   return request;
 }
 
-std::vector<state> starts_from(const arguments& args, const sample_request& of) {
-  std::vector<state> starts = args.has("--v0") ? naming_flags([&] { return exact_starts(of); }) : exact_starts(of);
-  const auto odd = std::find_if(starts.begin(), starts.end(), is_near_short_cycle);
-  if (odd != starts.end()) {
-    const point start = of.points[static_cast<std::size_t>(odd - starts.begin())];
-    tell(text("warning: v0 = ", start.v0, ", z0 = ", start.z0,
-              " is on or next to a short cycle, so the first samples are not typical"));
-  }
-  return starts;
+void warn_of_short_cycles(const sample_request& of) {
+  if (of.engine != method::exact) return;
+  const auto states = of.points.exact_states(of.law.q);
+  const auto odd = std::find_if(states->begin(), states->end(), is_near_short_cycle);
+  if (odd == states->end()) return;
+  const point start = of.points.all()[static_cast<std::size_t>(odd - states->begin())];
+  tell(text("warning: v0 = ", start.v0, ", z0 = ", start.z0,
+            " is on or next to a short cycle, so the first samples are not typical"));
 }
 
 row_range rows_from(const arguments& args, u64 repeats, std::optional<u64> otherwise) {
   if (!otherwise) args.need("-n");
   const row_range rows{args.count("--offset", 0), args.count("-n", otherwise.value_or(0))};
-  const __uint128_t all = static_cast<__uint128_t>(rows.count) * repeats;
-  if (all > UINT64_MAX || (all != 0 && all - 1 > ~rows.first))
-    refuse("--offset plus -n", repeats > 1 ? " times --trials" : "", " must be at most 2^64");
+  u64 all = 0;
+  if (__builtin_mul_overflow(rows.count, repeats, &all)) refuse("-n times --trials must be below 2^64");
+  check_rows({rows.first, all});
   return rows;
 }
 

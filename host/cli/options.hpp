@@ -6,9 +6,12 @@
 #include "host/io/metadata.hpp"
 #include "host/io/table.hpp"
 #include "host/mpi/cluster.hpp"
-#include "host/sampling/generator.hpp"
+#include "host/sampling/row_producer.hpp"
 
 namespace qgauss::detail {
+
+// What the command calls an argument of the library's, such as --q-min for q_min.
+std::string flag_for(const argument_name& argument, const arguments& args);
 
 flag_list law_flags();
 bool names_q(const arguments& args);
@@ -27,7 +30,8 @@ void engine_from(const arguments& args, sample_request& into);
 // The command's own flags go after the common ones, and before the rare.
 flag_list request_flags(const flag_list& command_flags);
 sample_request request_from(const arguments& args);
-std::vector<state> starts_from(const arguments& args, const sample_request& of);
+// This works out the exact state at each of the request's points, and so may refuse one.
+void warn_of_short_cycles(const sample_request& of);
 // From -n, which is required unless there is a default, and --offset. There are `repeats` times n rows in all.
 row_range rows_from(const arguments& args, u64 repeats = 1, std::optional<u64> otherwise = std::nullopt);
 
@@ -38,9 +42,10 @@ void tell_drawn_seed(const arguments& args, const sample_request& of);
 cluster* join_ranks(const char* command_name, const arguments& args, const metadata& about, const named_values& more,
                     const std::vector<std::string>& flags);
 
-flag_list placement_flags();
-// `auto` takes the CPU for a job that is short, or has too little work for a GPU's threads.
-placement placement_from(const arguments& args, const workload& job, const cluster* ranks = nullptr);
+flag_list executor_flags();
+// One executor for the CPU, or one for each GPU. `auto` takes the CPU for a job that is short, or has too little work
+// for a GPU's threads.
+std::vector<executor> executors_from(const arguments& args, const workload& job, const cluster* ranks = nullptr);
 // Those of the devices that can run now. It warns of each that cannot, and with `just_one` stops at the first that can.
 std::vector<int> working_devices(const std::vector<int>& devices, bool just_one);
 

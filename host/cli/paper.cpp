@@ -11,22 +11,22 @@
 namespace qgauss::detail {
 namespace {
 
-std::string draw_samples(u64 seed, const placement& where) {
+std::string draw_samples(u64 seed, const executor& on) {
   test_setup setup;
   setup.rows.count = 200000;
-  setup.where = where;
+  setup.executors = {on};
   setup.for_plot = true;
   std::vector<panel> panels;
   for (const auto& [q, name] : {std::pair{0., "q = 0: bounded"}, {1., "q = 1: normal"}, {2., "q = 2: heavy tails"}})
-    panels.push_back(density_panel(name, test_generated({{{q}, seed}}, {}, setup)));
+    panels.push_back(density_panel(name, test_generated({{{q}, seed}}, setup)));
   return to_svg("200,000 samples against the density", panels, panels.size());
 }
 
 int paper(const arguments& args) {
   args.need("-o");
   const u64 n = args.count("-n", 10000, 1, 100000), trials = args.count("--trials", 100, 2, 500);
-  const placement where = placement_from(args, {static_cast<double>(n * trials) * time_for_a_papers_sample});
-  const experiment setup{args.count("--seed", 0), n, trials, where};
+  const executor on = executors_from(args, {static_cast<double>(n * trials) * time_for_a_papers_sample}).front();
+  const experiment setup{args.count("--seed", 0), n, trials, on};
   const std::filesystem::path directory = args.word("-o");
   std::error_code problem;
   std::filesystem::create_directories(directory, problem);
@@ -35,7 +35,7 @@ int paper(const arguments& args) {
   const stopwatch clock;
   const std::vector<paper_table> tables = compute_tables(setup, !args.has("--quiet"));
   auto files = draw_figures(tables, setup);
-  files.emplace_back("samples.svg", draw_samples(args.count("--seed", 0), where));
+  files.emplace_back("samples.svg", draw_samples(args.count("--seed", 0), on));
   for (const paper_table& table : tables) {
     files.emplace_back(table.name + ".csv", to_csv(table));
     files.emplace_back(table.name + ".md", to_markdown(table, setup));
@@ -55,7 +55,7 @@ command paper_command() {
                     {"--seed", "S", "Default 0"},
                     {"-n", "N", "Samples a trial (default 10000)"},
                     {"--trials", "T", "Trials for each q (default 100)"}} +
-              placement_flags() + flag_list{quiet_flag},
+              executor_flags() + flag_list{quiet_flag},
           paper};
 }
 

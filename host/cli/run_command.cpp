@@ -3,6 +3,7 @@
 #include <csignal>
 #include <thread>
 
+#include "host/cli/options.hpp"
 #include "host/cli/parser.hpp"
 #include "host/io/file.hpp"
 #include "host/run/write_run.hpp"
@@ -19,7 +20,12 @@ int run(const std::vector<std::string>& words) {
                                    bench_command(), selftest_command(), info_command()});
   for (const command& describing : describing_commands(commands)) commands.push_back(describing);
   const invocation asked = parse_command_line(commands, words);
-  const int status = asked.chosen == nullptr ? 0 : asked.chosen->run(asked.args);
+  int status = 0;
+  try {
+    if (asked.chosen != nullptr) status = asked.chosen->run(asked.args);
+  } catch (const argument_error& problem) {
+    refuse(problem.message().text([&](const argument_name& argument) { return flag_for(argument, asked.args); }));
+  }
   if (joined_cluster() != nullptr) joined_cluster()->leave();
   return status;
 }

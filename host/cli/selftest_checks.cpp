@@ -6,13 +6,11 @@
 #include "host/cli/known_answers.hpp"
 #include "host/cli/options.hpp"
 #include "host/sampling/device_check.hpp"
-#include "host/sampling/route.hpp"
+#include "host/sampling/law_values.hpp"
 #include "host/stats/goodness.hpp"
 #include "host/stats/lyapunov.hpp"
 #include "host/support/quiet_arithmetic.hpp"
 #include "host/support/text.hpp"
-#include "kernels/cpu/arrays.hpp"
-#include "kernels/cuda/fill.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -35,7 +33,7 @@ std::string compared(const char* name, double found, double known) {
 
 class checker {
  public:
-  checker(int device, const instruction_set* isa) : device_(device), isa_(isa) {}
+  explicit checker(executor on) : on_(std::move(on)) {}
 
   void check_rows() {
     for (const known_rows& known : rows_known) {
@@ -45,13 +43,11 @@ class checker {
           const arguments args = flags_in(line);
           const sample_request source = request_from(args);
           const row_range rows = rows_from(args);
-          const std::vector<state> starts = exact_starts(source);
-          generator maker(source, starts, device_, 0, isa_);
+          row_producer maker(source, on_);
           const std::string problem =
               compared(checksum(source, rows, maker.produce(rows)), known.checksums.at(static_cast<std::size_t>(type)));
-          return problem.empty() || device_ == on_cpu
-                     ? problem
-                     : problem + "; " + difference_from_cpu(source, starts, rows, device_);
+          const std::string first_difference = problem.empty() ? "" : difference_from_cpu(source, rows, on_);
+          return first_difference.empty() ? problem : problem + "; " + first_difference;
         });
       }
     }
@@ -73,25 +69,22 @@ class checker {
          {shifted_and_scaled, 1, method::ziggurat},
          {scaled, 3, method::ziggurat}}};
     for (std::size_t i = 0; i < varied.size(); ++i) {
-      sequence from{{1.5}, 42};
-      row_request request{from, {0, count}};
-      std::tie(request.per_row, from.dim, from.engine) = varied.at(i);
+      sample_request request{{{1.5}, 42}};
+      std::tie(request.arrays, request.dim, request.engine) = varied.at(i);
       check(per_row_known.at(i).name,
-            [&] { return compared(checksum_of_rows(request), per_row_known.at(i).checksum); });
+            [&] { return compared(checksum_of_rows(request, count), per_row_known.at(i).checksum); });
     }
     check(functions_known.name, [&] {
-      const auto on_device =
-          device_ == on_cpu ? cuda::device_array<double>() : cuda::device_array<double>(chance.data(), count, nullptr);
+      const std::shared_ptr<void> x = on_.upload(chance.data(), count * sizeof(double));
       u64 sum = 0;
       for (int index = 0; index < 16; ++index) {
         const auto function = static_cast<law_function>(index / 2);
         const parameters law{1.5, 0.25, 0.03125};
         const row_parameters each{index % 2 == 0 ? nullptr : q.data()};
-        sum += checksum_of<double>(count, [&](double* out) {
-          device_ == on_cpu ? cpu::evaluate({function, tabled_law(make_law_constants(law)), each, chance.data(), out},
-                                            count, 0, *isa_)
-                            : evaluate_on_device(function, law, on_device.get(), count, out, each);
-        });
+        const auto fill = [&](double* out) {
+          evaluate_law(function, law, each, static_cast<const double*>(x.get()), count, out, on_);
+        };
+        sum += checksum_of(values_from<double>(count, fill));
       }
       return compared(sum, functions_known.checksum);
     });
@@ -106,22 +99,22 @@ class checker {
         const vector_geometry geometry = vector_geometry::with_covariance(n, matrix.data(), matrix.data());
         sequence from{{1.25}, 42, n};
         from.geometry = &geometry;
-        return compared(checksum_of_rows({from, {0, 101}}), known.checksum);
+        return compared(checksum_of_rows({from}, 101), known.checksum);
       });
     }
   }
 
   void check_statistics() {
-    const placement where{device_ == on_cpu ? std::vector<int>{} : std::vector<int>{device_}, 2};
+    const executor on = on_.with_threads(2);
     for (const known_test& known : tests_known) {
       check(text("test ", known.flags, known.by_histogram ? " --histogram" : ""), [&] {
         const arguments args = flags_in(known.flags);
-        test_setup request;
-        request.rows = rows_from(args);
-        request.trials = args.count("--trials", 1);
-        request.by_histogram = known.by_histogram;
-        request.where = where;
-        const test_result found = test_generated(request_from(args), {}, request);
+        test_setup setup;
+        setup.rows = rows_from(args);
+        setup.trials = args.count("--trials", 1);
+        setup.by_histogram = known.by_histogram;
+        setup.executors = {on};
+        const test_result found = test_generated(request_from(args), setup);
         return compared("D", found.ks.statistic, known.ks) + compared("A^2", found.ad.statistic, known.ad) +
                compared("tails' p", found.tails_p_value, known.tails_p_value);
       });
@@ -129,7 +122,7 @@ class checker {
     for (const std::string engine : {"exact", "paper"}) {
       check("lyapunov --engine " + engine, [&] {
         const exponents found =
-            measure_exponents(request_from(flags_in("--q 1.5 --seed 42 --engine " + engine)), where, 64);
+            measure_exponents(request_from(flags_in("--q 1.5 --seed 42 --engine " + engine)), on, 64);
         return found.holds() ? "" : text("exponents ", found.radius.measured, " and ", found.angle.measured);
       });
     }
@@ -141,7 +134,7 @@ class checker {
       check(line + " --fast", [&] {
         sample_request source = request_from(flags_in(line));
         source.fast = true;
-        return difference_from_cpu(source, {}, {2000, 20000}, device_);
+        return difference_from_cpu(source, {2000, 20000}, on_);
       });
     }
   }
@@ -153,32 +146,34 @@ class checker {
       check(text("the ziggurat's queues of leftovers, q = ", law.q), [&] {
         sequence from{law, 42};
         from.engine = method::ziggurat;
-        const row_request request{from, {7, u64{law.scale == 1 ? 96U : 9U} * tile_rows}};
-        std::vector<double> wanted(request.rows.count);
-        sample_rows(request, wanted.data(), backend::cpu(0));
-        backend one_block = on();
-        one_block.options.most_blocks = 1;
-        const cuda::device_array<double> buffer(wanted.size());
-        sample_rows(request, buffer.get(), one_block);
-        return buffer.to_host(nullptr) == wanted ? "" : "the rows are not the CPU's";
+        const row_range rows{7, u64{law.scale == 1 ? 96U : 9U} * tile_rows};
+        std::vector<double> wanted(rows.count);
+        sample_rows({from}, rows, wanted.data(), executor::cpu(0));
+        cuda::launch_options one_block;
+        one_block.most_blocks = 1;
+        const auto fill = [&](double* out) { sample_rows({from}, rows, out, on_.with_launch_options(one_block)); };
+        return values_from<double>(rows.count, fill) == wanted ? "" : "the rows are not the CPU's";
       });
     }
   }
 
   // Two things that CUDA's documents leave open.
-  void check_runtime() {
+  void check_runtime(int device) {
     check("cudaPointerGetAttributes as a thread's first CUDA call", [&] {
       const cuda::device_array<float> buffer(1);
       const int holder = std::async(std::launch::async, [&] { return cuda::device_holding(buffer.get()); }).get();
       // A new thread's current device is 0.
       const bool is_usable =
-          device_ != 0 || std::async(std::launch::async, [&] { return cuda::is_reachable(buffer.get()); }).get();
-      return holder != device_ ? text("it names device ", holder) : is_usable ? "" : "device memory was refused";
+          device != 0 || std::async(std::launch::async, [&] { return cuda::is_reachable(buffer.get()); }).get();
+      return holder != device ? text("it names device ", holder) : is_usable ? "" : "device memory was refused";
     });
     for (const method engine : {method::exact, method::ziggurat}) {
       const std::string name = text("generate_on_device under stream capture, ", name_of(engine, method_names));
-      cuda::has_graphs() ? check(name, [&] { return problem_under_capture(engine); })
-                         : results.push_back({name, "this CUDA runtime has no graphs", false});
+      if (cuda::has_graphs()) {
+        check(name, [&] { return problem_under_capture(engine); });
+      } else {
+        results.push_back({name, "this CUDA runtime has no graphs", false});
+      }
     }
   }
 
@@ -193,26 +188,30 @@ class checker {
   std::vector<check_result> results;
 
  private:
-  [[nodiscard]] backend on() const { return device_ == on_cpu ? backend::cpu(0, isa_) : backend::device(nullptr); }
-
-  // In floats and in doubles.
-  [[nodiscard]] u64 checksum_of_rows(const row_request& request) const {
-    const auto fill = [&](auto* out) { sample_rows(request, out, on()); };
-    const u64 count = request.rows.count * request.from.dim;
-    return checksum_of<float>(count, fill) + checksum_of<double>(count, fill);
+  // The sum of the checksums of that many rows in floats and in doubles.
+  [[nodiscard]] u64 checksum_of_rows(sample_request request, u64 rows) const {
+    const auto checksum_in = [&](auto value) {
+      using T = decltype(value);
+      request.type = dtype_of<T>;
+      return checksum_of(
+          values_from<T>(rows * request.dim, [&](T* out) { sample_rows(request, {0, rows}, out, on_); }));
+    };
+    const u64 of_floats = checksum_in(float{});
+    return of_floats + checksum_in(double{});
   }
 
-  // Of what `fill` writes to this back end's memory.
-  template <class T, class Fill> u64 checksum_of(u64 count, const Fill& fill) const {
+  // What `fill` writes to the executor's memory.
+  template <class T, class Fill> [[nodiscard]] std::vector<T> values_from(u64 count, const Fill& fill) const {
     std::vector<T> values(count);
-    if (device_ == on_cpu) {
-      fill(values.data());
-    } else {
-      const cuda::device_array<T> buffer(count);
-      fill(buffer.get());
-      values = buffer.to_host(nullptr);
-    }
-    return checksum({{}, is_same<T, float> ? dtype::f32 : dtype::f64}, {0, count}, values.data());
+    const std::shared_ptr<void> buffer = on_.allocate(count * sizeof(T));
+    fill(static_cast<T*>(buffer.get()));
+    on_.copy(values.data(), buffer.get(), count * sizeof(T));
+    on_.wait();
+    return values;
+  }
+
+  template <class T> static u64 checksum_of(const std::vector<T>& values) {
+    return checksum({{}, dtype_of<T>}, {0, values.size()}, values.data());
   }
 
   static std::string problem_under_capture(method engine) {
@@ -240,14 +239,13 @@ class checker {
     return buffer.to_host(stream.get()) == wanted ? "" : "the graph made other rows";
   }
 
-  int device_;
-  const instruction_set* isa_;
+  executor on_;
 };
 
 }  // namespace
 
 std::vector<check_result> check_cpu(const instruction_set& isa) {
-  checker all(on_cpu, &isa);
+  checker all(executor::cpu(0, &isa));
   all.check("the floating-point mode", [] {
     return quiet_arithmetic::is_mode_unusual()
                ? "it is not the default: some library may have been linked with -ffast-math, which flushes subnormals"
@@ -261,7 +259,7 @@ std::vector<check_result> check_cpu(const instruction_set& isa) {
 }
 
 std::vector<check_result> check_gpu(int device) {
-  checker all(device, nullptr);
+  checker all(executor::cuda_device(device, 0));
   all.check("a first launch", [device] {
     cuda::try_device(device);
     return "";
@@ -273,7 +271,7 @@ std::vector<check_result> check_gpu(int device) {
   all.check_fast();
   all.check_leftover_queues();
   all.check_statistics();
-  all.check_runtime();
+  all.check_runtime(device);
   return all.results;
 }
 

@@ -14,11 +14,10 @@ int verify(const arguments& args) {
   if (!exists(path)) fail_on("open", path);
   const metadata about = read_metadata(path + ".json");
   if (!about.is_complete) refuse(in_quotes(path), " is an unfinished run; generate --resume carries it on");
-  const placement where = placement_from(args, drawing(about.source, about.rows.count));
-  // Or a wrong GPU would call a good file damaged.
-  if (can_regenerate(about) && !where.devices.empty())
-    check_devices(about.source, exact_starts(about.source), about.rows, where);
-  const std::string damage = find_damage(path, about, where, !args.has("--quiet"));
+  const std::vector<executor> executors = executors_from(args, drawing(about.source, about.rows.count));
+  // A GPU that made wrong rows would call a good file damaged, so it is checked first.
+  if (can_regenerate(about)) check_devices(about.source, about.rows, executors);
+  const std::string damage = find_damage(path, about, executors, !args.has("--quiet"));
   if (!damage.empty()) {
     print(text(in_quotes(path), " is damaged: ", damage, "\n"));
     return exit_check_failed;
@@ -37,7 +36,7 @@ int verify(const arguments& args) {
 command verify_command() {
   return {"verify",
           "Make a file's rows again from FILE.json, and compare",
-          placement_flags() + flag_list{quiet_flag},
+          executor_flags() + flag_list{quiet_flag},
           verify,
           {"FILE", nullptr, "A file that generate wrote"}};
 }

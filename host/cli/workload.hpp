@@ -1,7 +1,7 @@
 // How long one CPU core takes over a job, to within a factor of two or so. That is enough to tell whether a GPU pays.
 #pragma once
 
-#include "host/sampling/recipe.hpp"
+#include "host/sampling/request.hpp"
 
 namespace qgauss::detail {
 

@@ -75,9 +75,9 @@ char find_delimiter(const line_queue& lines, decimal_mark mark, const std::strin
       fields.split(line.text, candidate);
       const bool is_split = fields.size() > 1 || (candidate != ' ' && trimmed(line.text).back() == candidate);
       const bool is_fair =
-          candidate != ' ' || std::none_of(fields.begin(), fields.end(), [](auto field) {
-            return !field.empty() && (field.back() == ',' || field.front() == ',' ||
-                                      (field.find(',') != std::string_view::npos && !is_number(field)));
+          candidate != ' ' || std::none_of(fields.begin(), fields.end(), [](auto entry) {
+            return !entry.empty() && (entry.back() == ',' || entry.front() == ',' ||
+                                      (entry.find(',') != std::string_view::npos && !is_number(entry)));
           });
       count += is_split && is_fair && fields.has_number() ? 1 : 0;
     }
@@ -101,13 +101,13 @@ decimal_mark find_decimal_mark(const line_queue& rows, char delimiter, const std
     fields.split(line.text, delimiter);
     for (const std::size_t column : columns) {
       if (column >= fields.size()) break;
-      const std::string_view field = fields[column];
-      const bool by_point = read_number(field, decimal_mark::point).has_value(),
-                 by_comma = read_number(field, decimal_mark::comma).has_value();
+      const std::string_view entry = fields[column];
+      const bool by_point = read_number(entry, decimal_mark::point).has_value(),
+                 by_comma = read_number(entry, decimal_mark::comma).has_value();
       if (by_point != by_comma) return by_point ? decimal_mark::point : decimal_mark::comma;
       const bool is_doubtful =
-          field.find(',') != std::string_view::npos || (delimiter == ';' && field.find('.') != std::string_view::npos);
-      if (by_point && is_doubtful && doubtful.empty()) doubtful = text(" line ", line.number, ": ", in_quotes(field));
+          entry.find(',') != std::string_view::npos || (delimiter == ';' && entry.find('.') != std::string_view::npos);
+      if (by_point && is_doubtful && doubtful.empty()) doubtful = text(" line ", line.number, ": ", in_quotes(entry));
     }
   }
   if (!doubtful.empty())

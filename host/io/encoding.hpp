@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "host/sampling/recipe.hpp"
+#include "host/sampling/request.hpp"
 
 namespace qgauss::detail {
 

@@ -6,7 +6,7 @@
 #include "host/io/file.hpp"
 #include "host/io/json_report.hpp"
 #include "host/io/text_lines.hpp"
-#include "host/sampling/geometry.hpp"
+#include "host/sampling/request_fields.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {
@@ -14,48 +14,75 @@ namespace {
 
 using json = nlohmann::ordered_json;
 
-constexpr const char* kind = "qgauss-samples";
+constexpr const char* file_type = "qgauss-samples";
 constexpr std::size_t largest_file = std::size_t{128} << 20;
 constexpr int deepest = 8;
 constexpr u64 most_values = 5000000;
 
-json limit_to_json(double limit) { return is_finite(limit) ? json(limit) : json(nullptr); }
+constexpr u64 version_of_ziggurat_vectors = 3;
+
+constexpr u64 newest_version() {
+  u64 newest = version_of_ziggurat_vectors;
+  for_each_field([&](const auto& listed) {
+    if constexpr (is_same<decltype(listed), const stored_field&>) newest = std::max(newest, listed.since_version);
+  });
+  return newest;
+}
+
+// Calls visit(field, member, is_set) for each field that FILE.json holds.
+template <class Request, class Visit> void for_each_stored_field(Request& request, const Visit& visit) {
+  const sample_request defaults;
+  for_each_field(
+      [&](const auto& listed, auto& member, const auto& by_default) {
+        if constexpr (is_same<decltype(listed), const stored_field&>)
+          visit(listed, member, !is_same_value(member, by_default));
+      },
+      request, defaults);
+}
+
+// The lowest version that holds the request, so that older releases read all that they can make, and refuse the rest.
+u64 version_of(const sample_request& request) {
+  u64 version = request.engine == method::ziggurat && request.dim > 1 ? version_of_ziggurat_vectors : 1;
+  for_each_stored_field(request, [&](const stored_field& listed, const auto& /*member*/, bool is_set) {
+    if (is_set) version = std::max(version, listed.since_version);
+  });
+  return version;
+}
 
 std::string checksum_of(const geometry_data& geometry) {
   return hexadecimal(checksum({}, {0, geometry.n}, geometry.loc.data()) +
                      checksum({}, {geometry.n, geometry.entries.size()}, geometry.entries.data()));
 }
 
-json settings_of(const metadata& about) {
-  const sample_request& from = about.source;
-  json points = json::array();
-  for (const point start : from.points) points.push_back({start.v0, start.z0});
-  json all{{"arithmetic", about.unknown_arithmetic.value_or(arithmetic_of(from))},
-           {"engine", name_of(from.engine, method_names)},
-           {"q", from.law.q},
-           {"loc", from.law.loc},
-           {"scale", from.law.scale},
-           {"lower", limit_to_json(from.lower)},
-           {"upper", limit_to_json(from.upper)},
-           {"dim", from.dim},
-           {"degree", from.maps.degree},
-           {"order", from.maps.order},
-           {"iterations", from.maps.iterations},
-           {"seed", from.seed},
-           {"points", points},
-           {"fast", from.fast},
-           {"dtype", name_of(from.type, dtype_names)},
-           {"format", name_of(about.format, format_names)},
-           {"offset", about.rows.first},
-           {"n", about.rows.count}};
-  if (from.geometry == nullptr) return all;
-  const geometry_data& geometry = geometry_data::of(*from.geometry);
-  all["geometry"] = name_of(geometry.type, geometry_type_names);
-  all["geometry_checksum"] = checksum_of(geometry);
+// There is an overload of save and of load for each type of field.
+template <class Value> void save(json& out, const char* key, const Value& value) { out[key] = value; }
+void save(json& out, const char* key, double value) { out[key] = is_finite(value) ? json(value) : json(nullptr); }
+void save(json& out, const char* key, method engine) { out[key] = name_of(engine, method_names); }
+void save(json& out, const char* key, dtype type) { out[key] = name_of(type, dtype_names); }
+
+void save(json& out, const char* key, const point_list& points) {
+  out[key] = json::array();
+  for (const point start : points.all()) out[key].push_back({start.v0, start.z0});
+}
+
+// The geometry's numbers are written by geometry_fields.
+void save(json& out, const char* key, const vector_geometry* geometry) {
+  out[key] = geometry == nullptr ? "none" : name_of(geometry_data::of(*geometry).type, geometry_type_names);
+  out["geometry_checksum"] = geometry == nullptr ? "none" : checksum_of(geometry_data::of(*geometry));
+}
+
+// All that decides a file's bytes. For comparing runs it has every field; for a file, only those of its version.
+json settings_of(const metadata& about, bool is_for_comparing) {
+  json all{{"arithmetic", about.unknown_arithmetic.value_or(arithmetic_of(about.source))}};
+  for_each_stored_field(about.source, [&](const stored_field& listed, const auto& member, bool is_set) {
+    if (is_for_comparing || is_set || listed.since_version == 1) save(all, listed.key, member);
+  });
+  all.update(
+      json{{"format", name_of(about.format, format_names)}, {"offset", about.rows.first}, {"n", about.rows.count}});
   return all;
 }
 
-// Laid out here, a row to a line, since there may be millions of numbers.
+// The geometry's numbers, laid out here, a row to a line, since there may be millions of numbers.
 std::string geometry_fields(const geometry_data& geometry) {
   const auto list = [](const double* values, u64 count) {
     std::string listed = "[";
@@ -90,7 +117,7 @@ std::string contents_of(const std::string& path) {
   return contents;
 }
 
-// A parser would build all of it first, at many times its size.
+// Limits are checked before parsing, since the parser would build the whole document first, at many times its size.
 std::string within_limits(std::string contents) {
   int depth = 0;
   u64 values = 0;
@@ -110,28 +137,29 @@ std::string within_limits(std::string contents) {
   return contents;
 }
 
-const json& field(const json& in, const char* key, bool (json::*is_right)() const noexcept, const char* wanted) {
+const json& member_of(const json& in, const char* key, bool (json::*is_right)() const noexcept, const char* wanted) {
   if (!in.contains(key) || !(in[key].*is_right)()) refuse("\"", key, "\" must be ", wanted);
   return in[key];
 }
 
-u64 count_in(const json& in, const char* key) { return field(in, key, &json::is_number_unsigned, "a whole number"); }
-double real_in(const json& in, const char* key) { return field(in, key, &json::is_number, "a number"); }
-bool flag_in(const json& in, const char* key) { return field(in, key, &json::is_boolean, "true or false"); }
-double limit_in(const json& in, const char* key, double none) { return in.at(key).is_null() ? none : real_in(in, key); }
+u64 count_in(const json& in, const char* key) {
+  return member_of(in, key, &json::is_number_unsigned, "a whole number");
+}
+double real_in(const json& in, const char* key) { return member_of(in, key, &json::is_number, "a number"); }
+bool flag_in(const json& in, const char* key) { return member_of(in, key, &json::is_boolean, "true or false"); }
 
 template <class Enum, std::size_t N>
 Enum choice_in(const json& in, const char* key, const std::array<const char*, N>& names) {
   for (std::size_t i = 0; i < N; ++i) {
-    if (field(in, key, &json::is_string, "a string") == names[i]) return static_cast<Enum>(i);
+    if (member_of(in, key, &json::is_string, "a string") == names[i]) return static_cast<Enum>(i);
   }
   refuse("\"", key, "\" has the unknown value ", in[key].dump());
 }
 
 vector_geometry geometry_in(const json& in, u32 n) {
   const auto chosen = choice_in<geometry_type>(in, "geometry", geometry_type_names);
-  const std::vector<double> loc = field(in, "geometry_loc", &json::is_array, "a list");
-  const json& entries = field(in, "geometry_values", &json::is_array, "a list");
+  const std::vector<double> loc = member_of(in, "geometry_loc", &json::is_array, "a list");
+  const json& entries = member_of(in, "geometry_values", &json::is_array, "a list");
   if (loc.size() != n || entries.size() != n || (chosen != geometry_type::scales && n > largest_matrix))
     refuse("\"geometry_loc\" and \"geometry_values\" must have \"dim\" entries");
   std::vector<double> values =
@@ -146,38 +174,59 @@ vector_geometry geometry_in(const json& in, u32 n) {
   return made;
 }
 
+void load(const json& in, const char* key, bool& value) { value = flag_in(in, key); }
+void load(const json& in, const char* key, u64& value) { value = count_in(in, key); }
+void load(const json& in, const char* key, u32& value) {
+  value = static_cast<u32>(lesser<u64>(count_in(in, key), UINT32_MAX));
+}
+void load(const json& in, const char* key, method& engine) { engine = choice_in<method>(in, key, method_names); }
+void load(const json& in, const char* key, dtype& type) { type = choice_in<dtype>(in, key, dtype_names); }
+
+// JSON has no infinity, so null stands for a default that is infinite.
+void load(const json& in, const char* key, double& value) {
+  if (is_finite(value) || !in.at(key).is_null()) value = real_in(in, key);
+}
+
+void load(const json& in, const char* key, point_list& points) {
+  std::vector<point> listed;
+  for (const json& start : member_of(in, key, &json::is_array, "a list")) listed.push_back({start.at(0), start.at(1)});
+  points = point_list(std::move(listed));
+}
+
+sample_request request_in(const json& in, u64 version) {
+  sample_request request;
+  for_each_stored_field(request, [&](const stored_field& listed, auto& member, bool /*is_set*/) {
+    if (listed.since_version > 1 && (version < listed.since_version || !in.contains(listed.key))) return;
+    if constexpr (is_same<decltype(member), const vector_geometry*&>) {
+      request.set_geometry(geometry_in(in, request.dim));
+    } else {
+      load(in, listed.key, member);
+    }
+  });
+  if (version_of(request) < version) refuse("it lacks the fields of its format version, ", version);
+  return request;
+}
+
 metadata from_json(const json& in) {
-  if (!in.is_object() || !in.contains("kind") || in["kind"] != kind) refuse("it is not qgauss metadata");
+  if (!in.is_object() || !in.contains("kind") || in["kind"] != file_type) refuse("it is not qgauss metadata");
   const u64 version = count_in(in, "format_version");
-  if (version < 1 || version > newest_metadata_version)
-    refuse("its format version is ", version, ", and this release reads versions 1 to ", newest_metadata_version);
+  if (version < 1 || version > newest_version())
+    refuse("its format version is ", version, ", and this release reads versions 1 to ", newest_version());
   metadata about;
-  sample_request& from = about.source;
-  from.engine = choice_in<method>(in, "engine", method_names);
-  from.law = {real_in(in, "q"), real_in(in, "loc"), real_in(in, "scale")};
-  from.lower = limit_in(in, "lower", -infinity());
-  from.upper = limit_in(in, "upper", infinity());
+  sample_request& from = about.source = request_in(in, version);
   const u64 arithmetic = count_in(in, "arithmetic");
-  from.dim = static_cast<unsigned>(lesser<u64>(count_in(in, "dim"), UINT32_MAX));
-  if (version == 2 || (version == 3 && in.contains("geometry"))) from.set_geometry(geometry_in(in, from.dim));
-  from.maps = {count_in(in, "degree"), count_in(in, "order"), count_in(in, "iterations")};
-  from.seed = count_in(in, "seed");
-  for (const json& start : field(in, "points", &json::is_array, "a list"))
-    from.points.push_back({start.at(0), start.at(1)});
-  from.fast = flag_in(in, "fast");
-  from.type = choice_in<dtype>(in, "dtype", dtype_names);
   about.format = choice_in<file_format>(in, "format", format_names);
   about.rows = {count_in(in, "offset"), count_in(in, "n")};
   about.is_complete = flag_in(in, "complete");
   about.rows_written = count_in(in, "rows_written");
   about.bytes = count_in(in, "bytes");
-  const std::string digits = field(in, "checksum", &json::is_string, "a string");
+  const std::string digits = member_of(in, "checksum", &json::is_string, "a string");
   std::from_chars(digits.data(), digits.data() + digits.size(), about.checksum, 16);
   if (digits != hexadecimal(about.checksum)) refuse("\"checksum\" must be 16 hexadecimal digits");
   if (about.rows_written > about.rows.count) refuse("\"rows_written\" must be at most \"n\"");
   if (arithmetic == 1 && is_truncated(from) && from.engine != method::ziggurat) from.inverted_by = inversion::first;
   if (arithmetic == 2) from.inverted_by = inversion::second;
-  check_request_fields(from);
+  check_request(from);
   if (arithmetic != arithmetic_of(from)) about.unknown_arithmetic = arithmetic;
   check_rows(about.rows);
   return about;
@@ -207,9 +256,8 @@ std::string hexadecimal(u64 value) {
 }
 
 std::string to_json(const metadata& about) {
-  json out{
-      {"kind", kind}, {"format_version", metadata_version_of(about.source)}, {"written_by", "qgauss " QGAUSS_VERSION}};
-  out.update(settings_of(about));
+  json out{{"kind", file_type}, {"format_version", version_of(about.source)}, {"written_by", "qgauss " QGAUSS_VERSION}};
+  out.update(settings_of(about, false));
   out.update(json{{"complete", about.is_complete},
                   {"rows_written", about.rows_written},
                   {"bytes", about.bytes},
@@ -232,26 +280,24 @@ metadata read_metadata(const std::string& path) {
 
 bool is_metadata(const std::string& path) {
   try {
-    return contents_of(path).find(json_string(kind)) != std::string::npos;
+    return contents_of(path).find(json_string(file_type)) != std::string::npos;
   } catch (const std::exception&) {
     return false;
   }
 }
 
 std::vector<std::pair<std::string, std::string>> settings_in_words(const metadata& about) {
-  const json settings = settings_of(about);
+  const json settings = settings_of(about, true);
   std::vector<std::pair<std::string, std::string>> listed;
   for (const auto& [key, value] : settings.items()) listed.emplace_back(key, value.dump());
-  if (about.source.geometry == nullptr)
-    listed.insert(listed.end(), {{"geometry", "none"}, {"geometry_checksum", "none"}});
+
   return listed;
 }
 
 std::string difference(const metadata& stored, const metadata& wanted) {
-  const json before = settings_of(stored), now = settings_of(wanted);
+  const json before = settings_of(stored, true), now = settings_of(wanted, true);
   for (const char* const key : {"geometry", "geometry_checksum"}) {
-    if (before.value(key, "") != now.value(key, ""))
-      return "other locs or scales for its coordinates, or another matrix";
+    if (before[key] != now[key]) return "other locs or scales for its coordinates, or another matrix";
   }
   for (const auto& [key, value] : before.items()) {
     if (value != now[key])

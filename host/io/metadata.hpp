@@ -7,15 +7,7 @@
 
 namespace qgauss::detail {
 
-inline constexpr u64 newest_metadata_version = 3;
-
-// The lowest that holds the sample_request, so that older releases read all that they can make, and refuse the rest.
-inline u64 metadata_version_of(const sample_request& source) {
-  if (source.engine == method::ziggurat && source.dim > 1) return 3;
-  return source.geometry == nullptr ? 1 : 2;
-}
-
-// The `arithmetic` of a sample_request's rows. It goes up for those whose last bits a release moves, and only for
+// The `arithmetic` of a request's rows. It goes up for those whose last bits a release moves, and only for
 // those.
 u64 arithmetic_of(const sample_request& source);
 

@@ -40,20 +40,20 @@ npy_header read_npy_header(const file& source) {
   header.erase(std::remove_if(header.begin(), header.end(),
                               [](char c) { return c == ' ' || c == '\'' || c == '"' || c == 'L'; }),
                header.end());
-  const auto field = [&](const std::string& key, const char* ends) {
+  const auto value_after = [&](const std::string& key, const char* ends) {
     const std::size_t at = header.find(key);
     if (at == std::string::npos) refuse(name, " has a damaged npy header");
     return header.substr(at + key.size(), header.find_first_of(ends, at + key.size()) - at - key.size());
   };
 
-  const std::string descr = field("descr:", ",}");
+  const std::string descr = value_after("descr:", ",}");
   if (descr.size() != 3 || descr.find_first_of("<>|=") != 0 || descr.find_first_of("fiu") != 1 ||
       descr.find_first_of("1248") != 2 || descr.substr(1) == "f1")
     refuse(name, " holds ", in_quotes(descr), "; only integers and floats of up to 64 bits can be read");
   const element_type element{descr[1], static_cast<std::size_t>(descr[2] - '0'), descr[0] == '>'};
 
   std::vector<u64> shape;
-  const std::string sizes = field("shape:(", ")");
+  const std::string sizes = value_after("shape:(", ")");
   for (const char *at = sizes.data(), *const end = at + sizes.size(); at < end; ++at) {
     const auto parsed = std::from_chars(at, end, shape.emplace_back());
     if (parsed.ec != std::errc{}) refuse(name, " has a damaged npy header");
@@ -65,7 +65,7 @@ npy_header read_npy_header(const file& source) {
       static_cast<double>(shape[0]) * static_cast<double>(shape[1]) * static_cast<double>(element.bytes);
   if (bytes > (source.size() == 0 ? 0x1p63 : static_cast<double>(source.size())))
     refuse(name, " is cut short: its header promises ", shown_bytes(bytes));
-  return {element, shape[0], shape[1], field("fortran_order:", ",}") == "True"};
+  return {element, shape[0], shape[1], value_after("fortran_order:", ",}") == "True"};
 }
 
 }  // namespace qgauss::detail

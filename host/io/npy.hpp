@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/io/file.hpp"
-#include "host/sampling/recipe.hpp"
+#include "host/sampling/request.hpp"
 
 namespace qgauss::detail {
 

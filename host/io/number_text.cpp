@@ -79,50 +79,50 @@ std::optional<double> plain_number(std::string_view digits) {
 
 }  // namespace
 
-std::string_view trimmed(std::string_view field) {
-  while (!field.empty() && !is_plain(field.front()) && take_space(field)) continue;
-  while (!field.empty() && !is_plain(field.back()) && take_last_space(field)) continue;
-  return field;
+std::string_view trimmed(std::string_view entry) {
+  while (!entry.empty() && !is_plain(entry.front()) && take_space(entry)) continue;
+  while (!entry.empty() && !is_plain(entry.back()) && take_last_space(entry)) continue;
+  return entry;
 }
 
-std::optional<double> read_number(std::string_view field, decimal_mark mark) {
+std::optional<double> read_number(std::string_view entry, decimal_mark mark) {
   const bool is_comma = mark == decimal_mark::comma;
   if (!is_comma) {
-    if (const auto value = plain_number(field)) return value;
+    if (const auto value = plain_number(entry)) return value;
   }
   std::string plain;
   // A unit may be outside the sign, or inside it.
-  const bool has_outer_unit = take_unit(field);
-  if (take_accounts_minus(field)) {
-    if (!has_outer_unit) take_unit(field);
-    if (field.empty() || (leading_digits(field) == 0 && field.front() != '.' && field.front() != ','))
+  const bool has_outer_unit = take_unit(entry);
+  if (take_accounts_minus(entry)) {
+    if (!has_outer_unit) take_unit(entry);
+    if (entry.empty() || (leading_digits(entry) == 0 && entry.front() != '.' && entry.front() != ','))
       return std::nullopt;
     plain = "-";
-  } else if (take_prefix(field, "-") || take_prefix(field, "\u2212") || take_prefix(field, "\u2013")) {
+  } else if (take_prefix(entry, "-") || take_prefix(entry, "\u2212") || take_prefix(entry, "\u2013")) {
     plain = "-";
-  } else if (take_prefix(field, "+") && field.substr(0, 1) == "-") {
+  } else if (take_prefix(entry, "+") && entry.substr(0, 1) == "-") {
     return std::nullopt;
   }
-  if (!has_outer_unit) take_unit(field);
-  const std::size_t first_group = leading_digits(field);
-  plain += field.substr(0, first_group);
-  const bool may_be_grouped = first_group >= 1 && first_group <= 3 && field.front() != '0';
-  field.remove_prefix(first_group);
-  while (may_be_grouped && (take_prefix(field, is_comma ? "." : ",") || take_prefix(field, "'") ||
-                            take_prefix(field, "\u2019") || take_space(field))) {
-    if (leading_digits(field) != 3) return std::nullopt;
-    plain += field.substr(0, 3);
-    field.remove_prefix(3);
+  if (!has_outer_unit) take_unit(entry);
+  const std::size_t first_group = leading_digits(entry);
+  plain += entry.substr(0, first_group);
+  const bool may_be_grouped = first_group >= 1 && first_group <= 3 && entry.front() != '0';
+  entry.remove_prefix(first_group);
+  while (may_be_grouped && (take_prefix(entry, is_comma ? "." : ",") || take_prefix(entry, "'") ||
+                            take_prefix(entry, "\u2019") || take_space(entry))) {
+    if (leading_digits(entry) != 3) return std::nullopt;
+    plain += entry.substr(0, 3);
+    entry.remove_prefix(3);
   }
-  while (!field.empty()) {
-    if (take_prefix(field, "\u2212")) {
+  while (!entry.empty()) {
+    if (take_prefix(entry, "\u2212")) {
       plain += '-';
       continue;
     }
-    const char letter = field.front();
+    const char letter = entry.front();
     if (letter == (is_comma ? '.' : ',')) return std::nullopt;
     plain += letter == ',' ? '.' : letter == 'D' || letter == 'd' ? 'e' : letter;
-    field.remove_prefix(1);
+    entry.remove_prefix(1);
   }
   // Fortran leaves the E out of an exponent of three digits.
   const std::size_t sign = plain.find_last_of("+-"), point = plain.find('.');

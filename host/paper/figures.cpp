@@ -17,8 +17,8 @@ std::vector<xy> orbit_pairs(double q, u64 rows) {
   source.law.q = q;
   source.maps = appendix_maps;
   source.dim = 2;
-  source.points = {{0.1, 1.0}};
-  generator maker(source, exact_starts(source), on_cpu, 0);
+  source.points = point_list({{0.1, 1.0}});
+  row_producer maker(source, executor::cpu(0));
   const auto* const values = static_cast<const double*>(maker.produce({0, rows}));
   std::vector<xy> pairs(rows);
   for (u64 i = 0; i < rows; ++i) pairs[i] = {values[2 * i], values[2 * i + 1]};

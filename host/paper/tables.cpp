@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "host/sampling/kinds.hpp"
 #include "host/stats/goodness.hpp"
 #include "host/support/progress.hpp"
 #include "host/support/text.hpp"
@@ -15,7 +14,7 @@ namespace {
 template <class Kind> bool follow_stream(const Kind& kind, u64 stream, u64 n, double* out) {
   with_best_fma([&] {
     auto at = kind.start(stream, 0);
-    for (u64 i = 0; i < n; ++i) kind.write(at, i, out + i);
+    for (u64 i = 0; i < n; ++i) kind.write(at, {}, i, out + i);
   });
   return !std::isnan(out[n - 1]);
 }
@@ -25,17 +24,16 @@ table_column compute_column(const experiment& setup, const char* name, method en
   std::vector<double> values(setup.n * setup.trials);
   std::vector<int> lived(setup.trials);
   for (std::size_t row = 0; row < published_table_one.size(); ++row) {
-    sequence source{{q_of_row(row)}, setup.seed};
-    source.maps = by;
-    source.engine = engine;
-    const row_settings settings = settings_for<double>(source);
+    const parameters law{q_of_row(row)};
+    const any_streams streams = make_streams(setup.seed, engine, by);
     // Each q has its own streams: with shared ones, every row would show the same luck.
-    parallel_for(setup.trials, setup.where.threads, [&](u64 trial) {
+    parallel_for(setup.trials, setup.on.threads(), [&](u64 trial) {
       const auto follow = [&](const auto& kind) {
         return follow_stream(kind, row * setup.trials + trial, setup.n, &values[trial * setup.n]) ? 1 : 0;
       };
-      lived[trial] =
-          engine == method::paper ? follow(paper_rows<double>(settings, by)) : follow(vector_rows<double>(settings));
+      lived[trial] = engine == method::paper
+                         ? follow(paper_rows<double, default_streams>({setup.seed}, 1, law, by))
+                         : follow(exact_rows<double, any_dim, one_law, any_streams>(streams, 1, law));
     });
     u64 kept = 0;
     for (u64 trial = 0; trial < setup.trials; ++trial) {
@@ -43,13 +41,12 @@ table_column compute_column(const experiment& setup, const char* name, method en
       if (kept != trial) std::copy_n(&values[trial * setup.n], setup.n, &values[kept * setup.n]);
       ++kept;
     }
-    if (kept == 0)
-      throw dead_orbit(text("every orbit of the paper engine died at q = ", source.law.q, "; try a smaller -n"));
-    test_setup request;
-    request.rows.count = setup.n;
-    request.trials = kept;
-    request.where = setup.where;
-    column.cells.push_back({test_trials(source.law, values.data(), request), setup.trials - kept});
+    if (kept == 0) throw dead_orbit(text("every orbit of the paper engine died at q = ", law.q, "; try a smaller -n"));
+    test_setup test;
+    test.rows.count = setup.n;
+    test.trials = kept;
+    test.executors = {setup.on};
+    column.cells.push_back({test_trials(law, values.data(), test), setup.trials - kept});
     bar.advance(values.size());
   }
   return column;

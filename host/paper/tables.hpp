@@ -4,7 +4,7 @@
 #include <string>
 
 #include "host/paper/published.hpp"
-#include "host/sampling/generator.hpp"
+#include "host/sampling/row_producer.hpp"
 #include "host/stats/verdict.hpp"
 
 namespace qgauss::detail {
@@ -13,7 +13,7 @@ struct experiment {
   u64 seed;
   u64 n;
   u64 trials;
-  placement where;
+  executor on;
 };
 
 struct table_cell {

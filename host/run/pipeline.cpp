@@ -11,16 +11,12 @@
 namespace qgauss::detail {
 namespace {
 
-constexpr u64 streams_a_device = 3;
-// Large enough to hide a launch, or the waking of the next writer.
-constexpr u64 device_chunk_bytes = u64{8} << 20;
-constexpr u64 host_chunk_bytes = u64{2} << 20;
 constexpr u64 text_chunk_bytes = u64{512} << 10;
 constexpr u64 buffer_budget = u64{128} << 20;
 constexpr u64 spare_bytes = u64{4} << 20;
 
 struct worker_buffers {
-  std::optional<generator> maker;
+  std::optional<row_producer> maker;
   std::string scratch;
 };
 
@@ -104,9 +100,9 @@ class chunk_list {
 }  // namespace
 
 void pipeline::run_all(const std::vector<row_range>& ranges, const std::function<void(const chunk&)>& consume) const {
-  const bool on_gpu = !where.devices.empty();
-  const u64 block = block_rows(source), threads = static_cast<u64>(where.threads);
-  const u64 wanted_bytes = !is_binary(format) ? text_chunk_bytes : on_gpu ? device_chunk_bytes : host_chunk_bytes;
+  const executor& first = executors.front();
+  const u64 block = block_rows(source), threads = static_cast<u64>(first.threads());
+  const u64 wanted_bytes = is_binary(format) ? first.sizes().chunk_bytes : text_chunk_bytes;
   const u64 chunk_rows = block * std::max<u64>(1, wanted_bytes / (block * source.row_bytes()));
   const chunk_list parts(ranges, chunk_rows);
   const u64 chunks = parts.count();
@@ -116,16 +112,17 @@ void pipeline::run_all(const std::vector<row_range>& ranges, const std::function
   const u64 bytes_a_worker = chunk_rows * (source.row_bytes() + text_bytes);
   // No more workers than cores, or the one whose turn it is would wait for a core.
   const u64 host_workers = std::clamp<u64>(buffer_budget / bytes_a_worker, 1, std::max<u64>(threads, 2));
-  const u64 device_workers = std::max(streams_a_device * where.devices.size(), is_binary(format) ? 0 : host_workers);
-  const u64 workers = source.is_sequential() ? 1 : std::min(chunks, on_gpu ? device_workers : host_workers);
-  turnstile order(chunks, on_gpu ? workers : threads);
+  // Each of the executors' streams needs a worker, which mostly waits for it. With no streams, workers make the rows.
+  const u64 streams = first.sizes().streams * executors.size();
+  const u64 useful_workers = streams != 0 && is_binary(format) ? streams : std::max(streams, host_workers);
+  const u64 workers = source.is_sequential() ? 1 : std::min(chunks, useful_workers);
+  turnstile order(chunks, streams != 0 ? workers : threads);
 
   std::vector<worker_buffers> buffers(workers);
   const auto equip = [&](u64 worker) {
     auto& [maker, scratch] = buffers[worker];
     const u64 rows = chunks == 1 ? parts[0].count : chunk_rows;
-    maker.emplace(source, starts, on_gpu ? where.devices[worker % where.devices.size()] : on_cpu,
-                  workers == 1 ? where.threads : 1);
+    maker.emplace(source, executors[worker % executors.size()].with_threads(workers == 1 ? first.threads() : 1));
     maker->reserve(rows);
     scratch.reserve(rows * text_bytes);
   };
@@ -134,7 +131,6 @@ void pipeline::run_all(const std::vector<row_range>& ranges, const std::function
     u64 index = 0;
     try {
       while (order.take(index)) {
-        if (!maker) equip(worker);
         const row_range part = parts[index];
         const void* const values = maker->produce(part);
         const chunk finished{part, encode(source, format, values, part.count, scratch),
@@ -151,17 +147,18 @@ void pipeline::run_all(const std::vector<row_range>& ranges, const std::function
 
   std::vector<std::thread> helpers;
   helpers.reserve(workers);
-  // A thread starts only once its buffers are there, and leaves some room. A GPU's worker makes its own, in its
-  // context.
-  if (!on_gpu) equip(0);
+  // A thread starts only once its buffers are there, and leaves some room.
+  equip(0);
   try {
     const std::shared_ptr<void> left_free = cpu::allocate(spare_bytes);
     for (u64 worker = 1; worker < workers; ++worker) {
-      if (!on_gpu) equip(worker);
+      equip(worker);
       helpers.emplace_back(work, worker);
     }
   } catch (const std::system_error&) {  // NOLINT(bugprone-empty-catch): those that did start take every chunk
   } catch (const std::bad_alloc&) {     // NOLINT(bugprone-empty-catch): likewise
+  } catch (...) {
+    order.fail(0);
   }
   work(0);
   for (std::thread& helper : helpers) helper.join();

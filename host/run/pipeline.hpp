@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "host/io/encoding.hpp"
-#include "host/sampling/generator.hpp"
+#include "host/sampling/row_producer.hpp"
 
 namespace qgauss::detail {
 
@@ -16,9 +16,8 @@ struct chunk {
 
 struct pipeline {
   const sample_request& source;
-  const std::vector<state>& starts;
   file_format format;
-  placement where;
+  std::vector<executor> executors;
   bool wants_checksum;
 
   // Hands `consume` every chunk, in order and one at a time. Chunks meet between checksum blocks.

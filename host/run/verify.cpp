@@ -14,11 +14,11 @@ struct damage : std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-u64 compare_with_regenerated(const file& in, const metadata& about, const placement& where, progress& bar) {
-  const std::vector<state> starts = exact_starts(about.source);
+u64 compare_with_regenerated(const file& in, const metadata& about, const std::vector<executor>& executors,
+                             progress& bar) {
   std::string buffer;
   u64 sum = 0;
-  pipeline{about.source, starts, about.format, where, true}.run(about.rows, [&](const chunk& finished) {
+  pipeline{about.source, about.format, executors, true}.run(about.rows, [&](const chunk& finished) {
     buffer = in.next_bytes(finished.bytes.size(), std::move(buffer));
     const std::string_view found = buffer;
     if (found != finished.bytes) {
@@ -73,14 +73,15 @@ u64 stored_checksum(const file& in, const metadata& about, progress& bar) {
 
 }  // namespace
 
-std::string find_damage(const std::string& path, const metadata& about, const placement& where, bool shows_progress) {
+std::string find_damage(const std::string& path, const metadata& about, const std::vector<executor>& executors,
+                        bool shows_progress) {
   const file in = file::to_read(path);
   const std::string header = file_header(about.source, about.format, about.rows.count);
   if (in.next_bytes(header.size()) != header) return "its header is not the one that was written";
   try {
     progress bar(about.rows.count, 0, shows_progress);
     const u64 sum =
-        can_regenerate(about) ? compare_with_regenerated(in, about, where, bar) : stored_checksum(in, about, bar);
+        can_regenerate(about) ? compare_with_regenerated(in, about, executors, bar) : stored_checksum(in, about, bar);
     if (in.size() != about.bytes) return text("it has ", in.size(), " bytes, and the metadata says ", about.bytes);
     if (sum != about.checksum)
       return text("its checksum is ", hexadecimal(sum), ", and the metadata says ", hexadecimal(about.checksum));

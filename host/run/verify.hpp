@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/io/metadata.hpp"
-#include "host/sampling/generator.hpp"
+#include "host/sampling/row_producer.hpp"
 
 namespace qgauss::detail {
 
@@ -10,6 +10,7 @@ namespace qgauss::detail {
 inline bool can_regenerate(const metadata& about) { return !about.source.fast && !about.unknown_arithmetic; }
 
 // The damage in words, or nothing. Compares every byte if it can regenerate them, and the checksum in any case.
-std::string find_damage(const std::string& path, const metadata& about, const placement& where, bool shows_progress);
+std::string find_damage(const std::string& path, const metadata& about, const std::vector<executor>& executors,
+                        bool shows_progress);
 
 }  // namespace qgauss::detail

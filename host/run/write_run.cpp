@@ -8,7 +8,6 @@
 #include "host/run/pipeline.hpp"
 #include "host/support/progress.hpp"
 #include "host/support/text.hpp"
-#include "kernels/cpu/isa.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -37,7 +36,7 @@ void announce_seed(const run_setup& setup, const sample_request& source) {
 
 void summarize(const run_setup& setup, u64 rows, u64 bytes, const stopwatch& clock, const cluster* ranks) {
   if (setup.is_quiet) return;
-  std::string where = setup.where.devices.empty() ? "cpu (" + chosen_instruction_set().name + ")" : "cuda";
+  std::string where = setup.executors.front().name();
   if (ranks != nullptr) where += text(", ", ranks->size(), " ranks");
   tell(text("wrote ", rows, " rows (", shown_bytes(static_cast<double>(bytes)), ") to ",
             setup.path == "-" ? "stdout" : in_quotes(setup.path), " in ", fixed(clock.seconds(), 2), " s, ",
@@ -54,7 +53,7 @@ void write_stream(const run_setup& setup) {
   {
     progress bar(about.rows.count, 0, !setup.is_quiet && isatty(out.descriptor()) == 0);
     out.write(header);
-    pipeline{about.source, setup.starts, about.format, setup.where, false}.run(about.rows, [&](const chunk& finished) {
+    pipeline{about.source, about.format, setup.executors, false}.run(about.rows, [&](const chunk& finished) {
       out.write(finished.bytes);
       bytes += finished.bytes.size();
       bar.advance(finished.rows.count);
@@ -70,12 +69,11 @@ row_range rows_left(const metadata& about) {
 void write_alone(const run_setup& setup, sample_file& out) {
   const metadata& about = out.about();
   progress bar(about.rows.count, about.rows_written, !setup.is_quiet);
-  pipeline{about.source, setup.starts, about.format, setup.where, true}.run(
-      rows_left(about), [&](const chunk& finished) {
-        if (caught_signal != 0) throw interrupted(caught_signal, "interrupted");
-        out.append(finished.rows.count, finished.bytes, finished.checksum);
-        bar.advance(finished.rows.count);
-      });
+  pipeline{about.source, about.format, setup.executors, true}.run(rows_left(about), [&](const chunk& finished) {
+    if (caught_signal != 0) throw interrupted(caught_signal, "interrupted");
+    out.append(finished.rows.count, finished.bytes, finished.checksum);
+    bar.advance(finished.rows.count);
+  });
 }
 
 // The file grows in rounds, each shared among the ranks, so that what is safe is always a prefix. Only rank 0 has
@@ -121,7 +119,7 @@ void write_together(const run_setup& setup, sample_file* out, cluster& ranks) {
     sum[0] = 0;
   };
   ranks.open(path);
-  pipeline{source, setup.starts, about.format, setup.where, true}.run_all(shares, [&](const chunk& finished) {
+  pipeline{source, about.format, setup.executors, true}.run_all(shares, [&](const chunk& finished) {
     while (!round->contains(finished.rows.first)) end_round();
     ranks.write_at(header + (finished.rows.first - about.rows.first) * source.row_bytes(), finished.bytes);
     sum[0] += finished.checksum;

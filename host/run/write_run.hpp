@@ -3,7 +3,7 @@
 
 #include "host/mpi/cluster.hpp"
 #include "host/run/sample_file.hpp"
-#include "host/sampling/generator.hpp"
+#include "host/sampling/row_producer.hpp"
 
 namespace qgauss::detail {
 
@@ -15,10 +15,9 @@ struct interrupted : std::runtime_error {
 
 struct run_setup {
   metadata about;
-  std::vector<state> starts;
   std::string path = "-";
   overwrite_policy policy;
-  placement where;
+  std::vector<executor> executors;
   bool is_quiet = false;
 };
 

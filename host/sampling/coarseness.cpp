@@ -6,6 +6,7 @@
 namespace qgauss::detail {
 
 std::string coarseness_warning(const sequence& of, dtype type) {
+  if (of.geometry != nullptr) check_geometry(of, dtype::f64);
   for (u32 j = 0; of.geometry != nullptr && j < of.dim; ++j) {
     const parameters marginal = geometry_data::of(*of.geometry).marginal_law(of, j);
     if (marginal.scale == 0 || magnitude(marginal.loc) < 1000 * marginal.scale) continue;

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "host/sampling/recipe.hpp"
+#include "host/sampling/request.hpp"
 
 namespace qgauss::detail {
 

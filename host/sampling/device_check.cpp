@@ -41,9 +41,8 @@ template <class T> std::string difference(const sample_request& of, row_range ro
 
 }  // namespace
 
-std::string difference_from_cpu(const sample_request& of, const std::vector<state>& starts, row_range rows,
-                                int device) {
-  generator reference(of, starts, on_cpu, 1), tried(of, starts, device, 1);
+std::string difference_from_cpu(const sample_request& of, row_range rows, const executor& on) {
+  row_producer reference(of, executor::cpu(1)), tried(of, on);
   const void* const wanted = reference.produce(rows);
   try {
     const void* const found = tried.produce(rows);
@@ -56,20 +55,21 @@ std::string difference_from_cpu(const sample_request& of, const std::vector<stat
   }
 }
 
-void check_devices(const sample_request& of, const std::vector<state>& starts, row_range rows, const placement& where) {
+void check_devices(const sample_request& of, row_range rows, const std::vector<executor>& executors) {
   const u64 count = std::min({rows.count, u64{2} * tile_rows, std::max<u64>(most_compared_values / of.width(), 1)});
-  for (const int device : where.devices) {
+  for (const executor& on : executors) {
+    if (!on.device()) continue;
     std::string found;
     try {
-      if (count != 0) found = difference_from_cpu(of, starts, {of.is_sequential() ? 0 : rows.first, count}, device);
+      if (count != 0) found = difference_from_cpu(of, {of.is_sequential() ? 0 : rows.first, count}, on);
     } catch (const dead_orbit&) {
       // The run itself says so, if it needs that orbit. Another orbit of the same engine must stand in.
       sample_request living{{of.law, 1, of.dim, -infinity(), infinity(), appendix_maps, false, method::paper}, of.type};
       living.law.q = 1;
-      found = difference_from_cpu(living, {}, {0, tile_lanes}, device);
+      found = difference_from_cpu(living, {0, tile_lanes}, on);
     }
     if (found.empty()) continue;
-    throw cuda::error(text("CUDA device ", device, " makes wrong samples: ", found,
+    throw cuda::error(text("CUDA device ", *on.device(), " makes wrong samples: ", found,
                            ". Use --backend cpu, and please report what `qgauss selftest` prints"));
   }
 }

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "host/sampling/recipe.hpp"
+#include "host/sampling/request.hpp"
 #include "host/support/quiet_arithmetic.hpp"
 #include "host/support/text.hpp"
-#include "kernels/cuda/fill.hpp"
+#include "kernels/runtime/executor/executor.hpp"
 
 namespace qgauss {
 namespace detail {
@@ -14,10 +14,10 @@ vector_geometry geometry_data::make(geometry_type type, u32 n, const double* loc
                                     u32 first_index) {
   const quiet_arithmetic quiet;
   const bool is_diagonal = type == geometry_type::scales;
-  if (n < 1 || n > (is_diagonal ? widest_row : largest_matrix))
-    refuse(is_diagonal ? "dim" : "the matrix's size", " must be from 1 to ", is_diagonal ? widest_row : largest_matrix,
-           "; it is ", n);
-  if (values == nullptr) refuse(is_diagonal ? "scales" : "matrix", " must not be null");
+  if (is_diagonal) check_dim(n);
+  if (!is_diagonal && (n < 1 || n > largest_matrix))
+    refuse(field{"matrix"}, " must have from 1 to ", largest_matrix, " rows; it has ", n);
+  if (values == nullptr) refuse(field{is_diagonal ? "scales" : "matrix"}, " must not be null");
   const auto data = std::make_shared<geometry_data>();
   data->type = type;
   data->n = n;
@@ -25,9 +25,10 @@ vector_geometry geometry_data::make(geometry_type type, u32 n, const double* loc
   for (u32 j = 0; j < n; ++j) {
     // Adding 0 takes the sign off a zero, which a band's padding would not keep.
     data->loc.push_back(loc == nullptr ? 0 : loc[j] + 0);
-    if (!is_finite(data->loc[j])) refuse("loc must be finite; at index ", j + first_index, " it is ", data->loc[j]);
+    if (!is_finite(data->loc[j]))
+      refuse(field{"loc"}, " must be finite; at index ", j + first_index, " it is ", data->loc[j]);
     if (is_diagonal && !is_valid_scale<double>(values[j]))
-      refuse("scale must be finite and above 0; at index ", j + first_index, " it is ", values[j]);
+      refuse(field{"scale"}, " must be finite and above 0; at index ", j + first_index, " it is ", values[j]);
   }
   packed = data->loc;
   packed.resize(whole_bands(n));
@@ -37,12 +38,12 @@ vector_geometry geometry_data::make(geometry_type type, u32 n, const double* loc
   } else {
     data->pack_matrix(values, first_index);
   }
-  data->fits_floats_ = std::all_of(packed.begin(), packed.end(), [](double x) { return is_valid_loc<float>(x); });
+  data->is_within_floats = std::all_of(packed.begin(), packed.end(), [](double x) { return is_valid_loc<float>(x); });
   for (u32 j = 0; j < n; ++j) {
     const double scale = is_diagonal ? values[j] : root(values[u64{j} * (n + 1)]);
-    data->fits_floats_ = data->fits_floats_ && (scale == 0 || is_valid_scale<float>(scale));
+    data->is_within_floats = data->is_within_floats && (scale == 0 || is_valid_scale<float>(scale));
   }
-  if (data->fits_floats_) std::get<std::vector<float>>(data->packed_).assign(packed.begin(), packed.end());
+  if (data->is_within_floats) std::get<std::vector<float>>(data->packed_).assign(packed.begin(), packed.end());
   vector_geometry geometry;
   geometry.data_ = data;
   return geometry;
@@ -56,11 +57,11 @@ void geometry_data::pack_matrix(const double* matrix, u32 first_index) {
     return text("row ", row + first_index, ", column ", column + first_index, " is ", entry(row, column));
   };
   const std::string at = found.fault == matrix_fault::none ? "" : named(found.row, found.column);
-  if (found.fault == matrix_fault::not_finite) refuse("matrix must be finite: ", at);
+  if (found.fault == matrix_fault::not_finite) refuse(field{"matrix"}, " must be finite: ", at);
   if (found.fault == matrix_fault::not_symmetric)
-    refuse("matrix must be symmetric: ", at, ", but ", named(found.column, found.row));
+    refuse(field{"matrix"}, " must be symmetric: ", at, ", but ", named(found.column, found.row));
   if (found.fault != matrix_fault::none) {
-    refuse("matrix must be positive semidefinite: ", at,
+    refuse(field{"matrix"}, " must be positive semidefinite: ", at,
            found.fault == matrix_fault::negative_diagonal ? ", which is negative"
            : found.row == found.column                    ? ", too small for the rows before it"
                                                           : ", too large for the diagonal's entries");
@@ -75,37 +76,27 @@ void geometry_data::pack_matrix(const double* matrix, u32 first_index) {
   }
 }
 
-template <class T> parameters geometry_data::isotropic_law(const sequence& from) const {
-  if (from.dim != n) refuse("dim must be ", n, ", as the vectors' geometry has; it is ", from.dim);
-  require(from.law.loc == 0, "loc must be 0 where the vectors' geometry has its own");
-  require(!is_truncated(from), "lower and upper need one loc and scale");
-  require(from.engine != method::paper, "engine must not be paper for vectors with a geometry");
-  require(is_same<T, double> || fits_floats_, "loc and scale must be within the range of the sample type");
-  check_q(from.law.q);
-  if (type != geometry_type::covariance) return from.law;
-  require(has_moment(from.law.q, 2),
-          "q must be below 5/3 with a covariance, which is not finite from there up; give a scale matrix");
-  return {from.law.q, 0, from.law.scale * with_std(from.law.q, 1).scale};
+parameters geometry_data::isotropic_law(const parameters& law) const {
+  if (type != geometry_type::covariance) return law;
+  return {law.q, 0, law.scale * with_std(law.q, 1).scale};
 }
 
 parameters geometry_data::marginal_law(const sequence& from, u32 j) const {
   const double width = type == geometry_type::scales ? entries[j] : root(entries[triangle_size(j + 1) - 1]);
-  return {from.law.q, loc[j], width * isotropic_law<double>(from).scale};
+  return {from.law.q, loc[j], width * isotropic_law(from.law).scale};
 }
 
-template <class T> mixing<T> geometry_data::for_device() const {
-  if (n <= cuda::longest_passed_mixing) return on_host<T>();
+template <class T> mixing<T> geometry_data::mixing_for(const executor& on) const {
+  if (n <= longest_passed_mixing) return on_host<T>();
   const std::lock_guard lock(guard_);
-  std::shared_ptr<void>& kept = uploads_[{cuda::context_number(), sizeof(T)}];
+  std::shared_ptr<const void>& kept = uploads_[{on.memory_space(), sizeof(T)}];
   const auto& packed = std::get<std::vector<T>>(packed_);
-  if (!kept) kept = cuda::upload_lasting(packed.data(), packed.size() * sizeof(T));
+  if (!kept) kept = on.share({std::shared_ptr<void>(), packed.data()}, packed.size() * sizeof(T));
   return view(static_cast<const T*>(kept.get()));
 }
 
-template parameters geometry_data::isotropic_law<float>(const sequence&) const;
-template parameters geometry_data::isotropic_law<double>(const sequence&) const;
-template mixing<float> geometry_data::for_device() const;
-template mixing<double> geometry_data::for_device() const;
+template mixing<float> geometry_data::mixing_for(const executor&) const;
+template mixing<double> geometry_data::mixing_for(const executor&) const;
 
 }  // namespace detail
 

@@ -12,6 +12,8 @@
 
 namespace qgauss::detail {
 
+class executor;
+
 enum class geometry_type : int { scales, scale_matrix, covariance };
 inline constexpr std::array<const char*, 3> geometry_type_names{"scales", "scale_matrix", "covariance"};
 
@@ -20,19 +22,20 @@ struct geometry_data {
   u32 n = 0;
   std::vector<double> loc;
   std::vector<double> entries;  // the scales, or the matrix's lower triangle by rows
+  bool is_within_floats = true;
 
   // Throws std::invalid_argument, naming the entry, with rows and columns counted from `first_index`.
   static vector_geometry make(geometry_type type, u32 n, const double* loc, const double* values, u32 first_index = 0);
   static const geometry_data& of(const vector_geometry& geometry) { return *geometry.data_; }
 
-  // The law of the isotropic vectors that L multiplies. Throws if the sequence cannot have this geometry.
-  template <class T> [[nodiscard]] parameters isotropic_law(const sequence& from) const;
+  // The law of the isotropic vectors that L multiplies, for a sequence that has passed check_geometry.
+  [[nodiscard]] parameters isotropic_law(const parameters& law) const;
   // The law of one coordinate. Its scale is 0 if it does not vary.
   [[nodiscard]] parameters marginal_law(const sequence& from, u32 j) const;
 
   template <class T> [[nodiscard]] mixing<T> on_host() const { return view(std::get<std::vector<T>>(packed_).data()); }
-  // As cuda::mix takes it. For a long vector, the first call in a context waits for an upload.
-  template <class T> [[nodiscard]] mixing<T> for_device() const;
+  // As the executor takes it. For a long vector, the first call in a CUDA context waits for an upload.
+  template <class T> [[nodiscard]] mixing<T> mixing_for(const executor& on) const;
 
  private:
   template <class T> mixing<T> view(const T* packed) const {
@@ -41,9 +44,9 @@ struct geometry_data {
   void pack_matrix(const double* matrix, u32 first_index);
 
   std::tuple<std::vector<float>, std::vector<double>> packed_;  // loc, then L
-  bool fits_floats_ = true;
   mutable std::mutex guard_;
-  mutable std::map<std::pair<u64, std::size_t>, std::shared_ptr<void>> uploads_;  // by context and size of type
+  mutable std::map<std::pair<u64, std::size_t>, std::shared_ptr<const void>>
+      uploads_;  // by memory space and size of type
 };
 
 }  // namespace qgauss::detail

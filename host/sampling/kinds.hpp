@@ -1,22 +1,24 @@
-// From a request to its kind of row. Nothing below this asks what sort of request it has.
-// These throw std::invalid_argument, naming the field.
+// Which kind of row a request asks for, and which fields each kind takes.
 #pragma once
 
-#include "host/sampling/tables.hpp"
-#include "kernels/rows/row_kind.hpp"
+#include "host/sampling/request.hpp"
 
 namespace qgauss::detail {
 
-// With a geometry, the law is that of the isotropic vectors which it multiplies. Arrays are not read.
-template <class T> row_settings settings_for(const sequence& from, const row_parameters& each = {});
+// A ziggurat kind gives the exact engine's rows where its law has no table, but takes the same fields either way.
+enum class kind_name : int { exact, inversion, ziggurat, truncated_ziggurat, ziggurat_vectors, paper };
 
-template <class T>
-row_kind<T> choose_kind(const row_request& request, const row_settings& settings, table_loans& tables);
-
-// For its checks, or to see which it is.
-template <class T> row_kind<T> kind_without_tables(const row_request& request) {
-  table_loans none(nullptr);
-  return choose_kind<T>(request, settings_for<T>(request.from, request.per_row), none);
+inline kind_name kind_asked_by(const sequence& from) {
+  if (from.engine == method::paper) return kind_name::paper;
+  if (from.engine != method::ziggurat) return is_truncated(from) ? kind_name::inversion : kind_name::exact;
+  if (is_truncated(from)) return kind_name::truncated_ziggurat;
+  return from.dim > 1 ? kind_name::ziggurat_vectors : kind_name::ziggurat;
 }
+
+// Refuses any field that is set, and that the request's kind does not state that it takes.
+void check_fields_are_taken(const sample_request& request);
+
+// Whether `fast` makes a difference to these rows on a GPU.
+bool has_fast_policy(const sample_request& request);
 
 }  // namespace qgauss::detail

@@ -41,11 +41,10 @@ void correlate(const std::vector<double>& values, u64 first_row, u64 apart, u64 
 
 }  // namespace
 
-autocorrelation measure_autocorrelation(const sample_request& source, const std::vector<state>& starts, row_range rows,
-                                        u64 lags, const placement& where) {
+autocorrelation measure_autocorrelation(const sample_request& source, row_range rows, u64 lags, const executor& on) {
   const std::array<const char*, 3> names{"x", "rank", "abs_rank"};
   std::array<std::vector<double>, 3> series;
-  generator maker(source, starts, where.first_device(), where.threads);
+  row_producer maker(source, on);
   with_dtype(source.type, [&](auto value) {
     const auto* const drawn = static_cast<const decltype(value)*>(maker.produce(rows));
     series[0].assign(drawn, drawn + rows.count);
@@ -58,7 +57,7 @@ autocorrelation measure_autocorrelation(const sample_request& source, const std:
   const bool all_finite = std::all_of(series[0].begin(), series[0].end(), [](double x) { return std::abs(x) < 1e100; });
   const u64 first = all_finite && (is_bounded || source.law.q < 5. / 3) ? 0 : 1;
   std::array<std::vector<correlation>, 3> found;
-  parallel_for(series.size() - first, where.threads, [&](u64 task) {
+  parallel_for(series.size() - first, on.threads(), [&](u64 task) {
     const u64 which = series.size() - 1 - task;
     if (which > 0) replace_by_ranks(series[which]);
     standardise(series[which]);

@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "host/sampling/generator.hpp"
+#include "host/sampling/row_producer.hpp"
 
 namespace qgauss::detail {
 
@@ -21,7 +21,6 @@ struct autocorrelation {
   double p_value;  // of the largest z, by Bonferroni's bound
 };
 
-autocorrelation measure_autocorrelation(const sample_request& source, const std::vector<state>& starts, row_range rows,
-                                        u64 lags, const placement& where);
+autocorrelation measure_autocorrelation(const sample_request& source, row_range rows, u64 lags, const executor& on);
 
 }  // namespace qgauss::detail

@@ -6,9 +6,9 @@
 #include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 
-#include "host/sampling/recipe.hpp"
 #include "host/stats/likelihood.hpp"
 #include "host/support/text.hpp"
+#include "kernels/cpu/parallel.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -154,10 +154,11 @@ class peak_search {
   }
 
   [[noreturn]] static void refuse_as(bool has_collapsed) {
-    refuse("the data have no fit: ", has_collapsed
-                                         ? "so many values are equal, or so few are given, that the likelihood grows "
-                                           "without bound as the scale shrinks; bound q with q_max"
-                                         : "some lie outside the support that the fixed parameters allow");
+    if (!has_collapsed) refuse("the data have no fit: some lie outside the support that the fixed parameters allow");
+    refuse(
+        "the data have no fit: so many values are equal, or so few are given, that the likelihood grows without "
+        "bound as the scale shrinks; bound q with ",
+        field{"q_max"});
   }
 
  private:
@@ -235,11 +236,11 @@ void check_options(const fit_options& options) {
   check_threads(options.threads);
   for (const auto& [name, bound] : {std::pair{"q_min", options.q_min}, {"q_max", options.q_max}}) {
     if (bound && !(*bound >= least_fitted_q && *bound <= most_fitted_q))
-      refuse(name, " must be from ", least_fitted_q, " to ", most_fitted_q);
-    if (bound && options.q) refuse(name, " cannot be used with a fixed q");
+      refuse(field{name}, " must be from ", least_fitted_q, " to ", most_fitted_q);
+    if (bound && options.q) refuse(field{name}, " cannot be used with a fixed q");
   }
-  require(options.q_min.value_or(least_fitted_q) <= options.q_max.value_or(most_fitted_q),
-          "q_min must be at most q_max");
+  require(options.q_min.value_or(least_fitted_q) <= options.q_max.value_or(most_fitted_q), field{"q_min"},
+          " must be at most ", field{"q_max"});
 }
 
 fit_result estimate_parameters(const observations& observed, const fit_options& options) {

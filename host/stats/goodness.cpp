@@ -10,19 +10,11 @@
 #include "host/stats/tail_table.hpp"
 #include "host/support/progress.hpp"
 #include "host/support/text.hpp"
-#include "kernels/cpu/bin_counter.hpp"
-#include "kernels/cpu/memory.hpp"
-#include "kernels/cpu/parallel.hpp"
-#include "kernels/cpu/sort_buffer.hpp"
-#include "kernels/cuda/bin_counter.hpp"
-#include "kernels/cuda/sort_buffer.hpp"
 
 namespace qgauss::detail {
 namespace {
 
 constexpr u64 batch_values = u64{1} << 24;
-// What a CPU thread makes and then counts, while it is still in cache.
-constexpr u64 cached_values = u64{1} << 17;
 constexpr u64 wide_scratch_values = u64{1} << 21;
 
 template <class T> hypothesis<T> hypothesis_for(const sequence& claimed, bool rounds_loc) {
@@ -39,41 +31,27 @@ template <class T> bool is_censored(const hypothesis<T>& law, u64 n) {
                    static_cast<double>(n));
 }
 
-// A device sort needs a second buffer, and the counts need room too.
-template <class T> u64 room_on(int device) {
-  if (device == on_cpu) return most_sorted;
-  cuda::use_device(device);
-  return std::clamp<u64>(cuda::free_memory() / (4 * sizeof(T)), 1, most_sorted);
+// The most values that the executor can sort. A device's sort needs a second buffer, and the counts need room too.
+template <class T> u64 room_on(const executor& on) {
+  return std::clamp<u64>(on.free_memory() / (4 * sizeof(T)), 1, most_sorted);
 }
 
-template <class T>
-std::unique_ptr<sort_buffer<T>> sort_buffer_on(int device, u64 capacity, int threads, cuda::stream_handle stream) {
-  return device == on_cpu ? cpu::make_sort_buffer<T>(capacity, threads) : cuda::make_sort_buffer<T>(capacity, stream);
-}
-
-template <class T>
-std::unique_ptr<bin_counter<T>> bin_counter_on(int device, const cdf_grid<T>& grid, int threads,
-                                               cuda::stream_handle stream) {
-  return device == on_cpu ? cpu::make_bin_counter(grid.index(), threads) : cuda::make_bin_counter(grid.index(), stream);
-}
-
-// One column of a sample_request's rows, generated straight into a sort buffer.
+// One column of a request's rows, generated straight into a sort buffer.
 template <class T> class column_source {
  public:
-  column_source(const sample_request& source, const std::vector<state>& starts, const test_setup& setup, int device,
-                u64 capacity)
-      : maker_(source, starts, device, setup.where.threads),
-        buffer_(sort_buffer_on<T>(device, capacity, setup.where.threads, maker_.stream())),
+  column_source(const sample_request& source, const test_setup& setup, const executor& on, u64 capacity)
+      : maker_(source, on),
+        buffer_(maker_.on().make_sort_buffer<T>(capacity)),
         width_(source.width()),
         column_(setup.column),
         may_die_(source.engine == method::paper) {
     const u64 bytes = std::min(capacity, scratch_rows()) * source.row_bytes();
-    if (width_ > 1) scratch_ = device == on_cpu ? cpu::allocate(bytes) : cuda::allocate(bytes);
+    if (width_ > 1) scratch_ = on.allocate(bytes);
   }
 
   sort_buffer<T>& buffer() { return *buffer_; }
 
-  [[nodiscard]] cuda::stream_handle stream() const { return maker_.stream(); }
+  [[nodiscard]] const executor& on() const { return maker_.on(); }
 
   void load(u64 first, u64 count) {
     if (width_ == 1) maker_.fill({first, count}, buffer_->data());
@@ -89,7 +67,7 @@ template <class T> class column_source {
  private:
   [[nodiscard]] u64 scratch_rows() const { return wide_scratch_values / width_; }
 
-  generator maker_;
+  row_producer maker_;
   std::unique_ptr<sort_buffer<T>> buffer_;
   std::shared_ptr<void> scratch_;
   u64 width_;
@@ -103,7 +81,7 @@ test_result test_by_sorting(const hypothesis<T>& law, sort_buffer<T>& buffer, co
                             const std::function<void(u64, segments)>& load) {
   test_result result;
   const u64 n = result.n = setup.rows.count, trials = result.trials = setup.trials;
-  const owned_tail_table table = make_tail_table(law, n, n * trials, setup.where.threads);
+  const owned_tail_table table = make_tail_table(law, n, n * trials, setup.threads());
   const cdf_grid<T> grid(law, n * trials, false, setup.for_plot);
   const double offset = ad_offset(n);
   result.is_censored = is_censored(law, n);
@@ -120,8 +98,8 @@ test_result test_by_sorting(const hypothesis<T>& law, sort_buffer<T>& buffer, co
     }
     bar.advance(n * layout.count);
   }
-  grid.read(buffer.counts(), result, setup.where.threads);
-  result.sum_up(setup.where.threads);
+  grid.read(buffer.counts(), result, setup.threads());
+  result.sum_up(setup.threads());
   return result;
 }
 
@@ -135,30 +113,27 @@ template <class T> test_result result_of(const cdf_grid<T>& grid, std::vector<u6
 }
 
 template <class T>
-test_result test_by_histogram(const hypothesis<T>& law, const sample_request& source, const std::vector<state>& starts,
-                              const test_setup& setup) {
+test_result test_by_histogram(const hypothesis<T>& law, const sample_request& source, const test_setup& setup) {
   const cdf_grid<T> grid(law, setup.rows.count, true, setup.for_plot);
   cluster* const ranks = setup.ranks;
   const row_range ours = ranks == nullptr
                              ? setup.rows
                              : share_of(setup.rows, static_cast<u64>(ranks->rank()), static_cast<u64>(ranks->size()));
-  const std::vector<int> devices = setup.where.devices.empty() ? std::vector<int>{on_cpu} : setup.where.devices;
   progress bar(ours.count, 0, setup.shows_progress);
   std::mutex bar_guard;
 
   const auto count_on = [&](u64 index) {
-    const row_range rows = share_of(ours, index, devices.size());
-    const int device = devices[index], threads = setup.where.threads > 0 ? setup.where.threads : available_threads();
-    const u64 chunk = device == on_cpu ? cached_values * static_cast<u64>(threads) : 2 * batch_values;
-    const u64 capacity = std::min({room_on<T>(device), chunk, std::max<u64>(rows.count, 1)});
-    column_source<T> column(source, starts, setup, device, capacity);
-    const auto counter = bin_counter_on(device, grid, threads, column.stream());
+    const row_range rows = share_of(ours, index, setup.executors.size());
+    const executor& on = setup.executors[index];
+    const u64 capacity = std::min({room_on<T>(on), on.sizes().counted_values, std::max<u64>(rows.count, 1)});
+    column_source<T> column(source, setup, on, capacity);
+    const auto counter = column.on().make_bin_counter(grid.index());
     for (u64 done = 0; done < rows.count;) {
       const u64 count = std::min(capacity, rows.count - done);
       column.load(rows.first + done, count);
       counter->add(column.buffer().data(), count);
-      // Or the progress bar would count work that is only queued.
-      if (device != on_cpu) cuda::wait(column.stream());
+      // Without this wait, the progress bar would count work that is only queued.
+      column.on().wait();
       done += count;
       const std::lock_guard lock(bar_guard);
       bar.advance(count);
@@ -166,7 +141,7 @@ test_result test_by_histogram(const hypothesis<T>& law, const sample_request& so
     return counter->counts_in_bins();
   };
   std::vector<std::future<std::vector<u64>>> others;
-  for (u64 index = 1; index < devices.size(); ++index)
+  for (u64 index = 1; index < setup.executors.size(); ++index)
     others.push_back(std::async(std::launch::async, count_on, index));
   std::vector<u64> counts = count_on(0);
   for (auto& other : others) {
@@ -174,20 +149,19 @@ test_result test_by_histogram(const hypothesis<T>& law, const sample_request& so
     std::transform(counts.begin(), counts.end(), more.begin(), counts.begin(), std::plus<>());
   }
   if (ranks != nullptr) ranks->sum(counts);
-  return result_of(grid, std::move(counts), setup.rows.count, setup.where.threads);
+  return result_of(grid, std::move(counts), setup.rows.count, setup.threads());
 }
 
-template <class T>
-test_result test_generated_as(const sample_request& source, const std::vector<state>& starts, const test_setup& setup) {
+template <class T> test_result test_generated_as(const sample_request& source, const test_setup& setup) {
   const hypothesis<T> law = hypothesis_for<T>(source, source.engine != method::paper);
-  const int device = setup.where.first_device();
-  const u64 n = setup.rows.count, room = room_on<T>(device);
+  const executor& on = setup.executors.front();
+  const u64 n = setup.rows.count, room = room_on<T>(on);
   if (setup.by_histogram || n > room) {
     if (setup.trials > 1) refuse("--trials needs -n of at most ", room, ", which can be sorted, and no --histogram");
-    return test_by_histogram(law, source, starts, setup);
+    return test_by_histogram(law, source, setup);
   }
   const u64 batch = std::clamp<u64>(std::min(room, batch_values) / n, 1, setup.trials);
-  column_source<T> column(source, starts, setup, device, batch * n);
+  column_source<T> column(source, setup, on, batch * n);
   return test_by_sorting<T>(law, column.buffer(), setup, batch, [&](u64 trial, segments layout) {
     column.load(setup.rows.first + trial * n, n * layout.count);
     column.buffer().sort(layout);
@@ -196,19 +170,18 @@ test_result test_generated_as(const sample_request& source, const std::vector<st
 
 }  // namespace
 
-test_result test_generated(const sample_request& source, const std::vector<state>& starts, const test_setup& setup) {
-  return with_dtype(source.type, [&](auto value) { return test_generated_as<decltype(value)>(source, starts, setup); });
+test_result test_generated(const sample_request& source, const test_setup& setup) {
+  return with_dtype(source.type, [&](auto value) { return test_generated_as<decltype(value)>(source, setup); });
 }
 
 template <class T>
-test_result test_values(const sequence& claimed, const value_feed<T>& feed, const test_setup& setup,
-                        cuda::stream_handle stream) {
+test_result test_values(const sequence& claimed, const value_feed<T>& feed, const test_setup& setup) {
   const hypothesis<T> law = hypothesis_for<T>(claimed, setup.is_ours);
-  const int device = setup.where.first_device();
-  const u64 room = room_on<T>(device), bound = setup.rows.count;
+  const executor& on = setup.executors.front();
+  const u64 room = room_on<T>(on), bound = setup.rows.count;
   // One spare place shows whether there are more values than can be sorted.
   const u64 capacity = (bound == 0 ? room : std::min(room, bound)) + 1;
-  const auto buffer = sort_buffer_on<T>(device, capacity, setup.where.threads, stream);
+  const auto buffer = on.make_sort_buffer<T>(capacity);
   u64 total = 0;
   const auto load = [&] {
     u64 held = 0;
@@ -232,19 +205,18 @@ test_result test_values(const sequence& claimed, const value_feed<T>& feed, cons
     return test_by_sorting<T>(law, *buffer, whole, 1, [&](u64, segments layout) { buffer->sort(layout); });
   }
   const cdf_grid<T> grid(law, held < capacity ? held : bound == 0 ? 20 * most_sorted : bound, true, setup.for_plot);
-  const auto counter = bin_counter_on(device, grid, setup.where.threads, stream);
+  const auto counter = on.make_bin_counter(grid.index());
   for (; held != 0; held = load()) counter->add(buffer->data(), held);
-  return result_of(grid, counter->counts_in_bins(), total, setup.where.threads);
+  return result_of(grid, counter->counts_in_bins(), total, setup.threads());
 }
 
-template test_result test_values(const sequence&, const value_feed<float>&, const test_setup&, cuda::stream_handle);
-template test_result test_values(const sequence&, const value_feed<double>&, const test_setup&, cuda::stream_handle);
+template test_result test_values(const sequence&, const value_feed<float>&, const test_setup&);
+template test_result test_values(const sequence&, const value_feed<double>&, const test_setup&);
 
 test_result test_trials(const parameters& law, const double* values, const test_setup& setup) {
   const u64 total = setup.rows.count * setup.trials;
-  const int device = setup.where.first_device();
-  if (device != on_cpu) cuda::use_device(device);
-  const auto buffer = sort_buffer_on<double>(device, total, setup.where.threads, nullptr);
+  const executor& on = setup.executors.front();
+  const auto buffer = on.make_sort_buffer<double>(total);
   return test_by_sorting<double>(hypothesis_for<double>({law}, false), *buffer, setup, setup.trials,
                                  [&](u64, segments layout) {
                                    buffer->put(0, values, total, 1);

@@ -4,7 +4,7 @@
 #include <functional>
 
 #include "host/mpi/cluster.hpp"
-#include "host/sampling/generator.hpp"
+#include "host/sampling/row_producer.hpp"
 #include "host/stats/verdict.hpp"
 
 namespace qgauss::detail {
@@ -16,15 +16,17 @@ struct test_setup {
   row_range rows{};  // of the first trial; each further one takes the next as many
   u64 trials = 1;
   u64 column = 0;
-  placement where;
-  bool is_ours = false;  // our generators round loc to the sample type
+  std::vector<executor> executors{executor::cpu(1)};  // only a histogram uses more than the first
+  bool is_ours = false;                               // our generators round loc to the sample type
   bool by_histogram = false;
   bool for_plot = false;
   bool shows_progress = false;
   cluster* ranks = nullptr;  // they share the rows of a histogram, and each gets the result
+
+  [[nodiscard]] int threads() const { return executors.front().threads(); }
 };
 
-test_result test_generated(const sample_request& source, const std::vector<state>& starts, const test_setup& setup);
+test_result test_generated(const sample_request& source, const test_setup& setup);
 
 // Gives the next values, at most that many, until it gives none. They may be in host or device memory.
 template <class T> using value_feed = std::function<std::pair<const T*, u64>(u64)>;
@@ -38,9 +40,7 @@ template <class T> value_feed<T> feed_of(const T* values, u64 count) {
 }
 
 // request.rows.count is at least the number of values, or 0 if that is not known.
-template <class T>
-test_result test_values(const sequence& law, const value_feed<T>& feed, const test_setup& setup,
-                        cuda::stream_handle stream = nullptr);
+template <class T> test_result test_values(const sequence& law, const value_feed<T>& feed, const test_setup& setup);
 
 // Each of request.trials runs of request.rows.count values in host memory.
 test_result test_trials(const parameters& law, const double* values, const test_setup& setup);

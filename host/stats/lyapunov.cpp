@@ -3,8 +3,6 @@
 #include <algorithm>
 
 #include "host/support/text.hpp"
-#include "kernels/cpu/parallel.hpp"
-#include "kernels/cuda/fill.hpp"
 
 namespace qgauss::detail {
 
@@ -19,7 +17,7 @@ exponents exponents_from(const std::vector<lyapunov_sums>& orbits, const maps& c
           iterations_followed};
 }
 
-exponents measure_exponents(const sample_request& of, const placement& where, u64 orbits) {
+exponents measure_exponents(const sample_request& of, const executor& on, u64 orbits) {
   if (of.engine == method::gbmm) refuse("--engine gbmm has no maps, and so no Lyapunov exponents");
   // How far one step may pull neighbours apart, in bits: half the prime, or what leaves a double a few digits.
   const double most_bits = of.engine == method::paper ? 32 : 126;
@@ -33,22 +31,11 @@ exponents measure_exponents(const sample_request& of, const placement& where, u6
   const double bits = std::max(degree_bits, order_bits * static_cast<double>(followed.iterations));
   // Halfway, in logarithms, between being lost in rounding and being carried around a fold.
   const double nudge = std::exp2(-(52 + bits) / 2);
-  lyapunov_job work{
+  const lyapunov_job work{
       of.seed, of.engine == method::paper, make_paper_maps({of.law.q, 0, 1}, followed), make_stepper(followed), nudge,
       nullptr};
 
-  std::vector<lyapunov_sums> sums(orbits);
-  if (where.devices.empty()) {
-    work.out = sums.data();
-    parallel_for(orbits, where.threads, [&](u64 stream) { with_best_fma([&] { work(stream); }); });
-  } else {
-    cuda::use_device(where.first_device());
-    const cuda::device_array<lyapunov_sums> on_device(orbits);
-    work.out = on_device.get();
-    cuda::fill(work, orbits, nullptr);
-    sums = on_device.to_host(nullptr);
-  }
-  return exponents_from(sums, of.maps, followed.iterations);
+  return exponents_from(on.run(work, orbits), of.maps, followed.iterations);
 }
 
 }  // namespace qgauss::detail

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "host/sampling/generator.hpp"
+#include "host/sampling/row_producer.hpp"
 #include "kernels/checks/lyapunov_sums.hpp"
 
 namespace qgauss::detail {
@@ -25,6 +25,6 @@ struct exponents {
 };
 
 exponents exponents_from(const std::vector<lyapunov_sums>& orbits, const maps& claimed, u64 iterations_followed);
-exponents measure_exponents(const sample_request& of, const placement& where, u64 orbits = 1024);
+exponents measure_exponents(const sample_request& of, const executor& on, u64 orbits = 1024);
 
 }  // namespace qgauss::detail

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <numeric>
 
-#include "host/sampling/recipe.hpp"
+#include "host/sampling/request.hpp"
 #include "host/support/text.hpp"
 #include "kernels/cpu/parallel.hpp"
 #include "kernels/cpu/sort_buffer.hpp"
@@ -34,7 +34,8 @@ void weigh(observations& data, const fit_options& options) {
   std::vector<double>& weights = data.weights;
   const double sum = std::accumulate(weights.begin(), weights.end(), 0.);
   if (!is_positive(sum)) refuse("the data have no fit: their weights add up to ", sum);
-  require(!options.observations || is_positive(*options.observations), "observations must be finite and above 0");
+  require(!options.observations || is_positive(*options.observations), field{"observations"},
+          " must be finite and above 0");
   const bool are_whole =
       std::all_of(weights.begin(), weights.end(), [](double weight) { return weight == std::floor(weight); });
   data.are_counts = options.observations || are_whole;
@@ -52,13 +53,13 @@ void check_enough(double count) {
 observations observations::of_values(std::vector<double> values, std::vector<double> weights,
                                      const fit_options& options) {
   check_threads(options.threads);
-  require(options.lower < options.upper, "lower must be below upper");
+  check_limits(options.lower, options.upper);
   const u64 bad = first_match(values.data(), values.size(), [](double x) { return !is_finite(x); });
   if (bad != values.size()) refuse("a fit needs finite values, and the one at index ", bad, " is ", values[bad]);
   observations data{{}, {}, {}, {options.lower, options.upper}, static_cast<double>(values.size())};
   if (weights.empty()) {
     check_enough(data.total);
-    require(!options.observations, "observations needs weights");
+    require(!options.observations, field{"observations"}, " needs weights");
     sort_values(data.values = std::move(values), options.threads);
   } else {
     std::vector<std::pair<double, double>> pairs;
@@ -85,8 +86,8 @@ observations observations::of_values(std::vector<double> values, std::vector<dou
 
 observations observations::of_bins(const std::vector<double>& counts, const std::vector<double>& edges,
                                    const fit_options& options) {
-  require(!is_finite(options.lower) && !is_finite(options.upper),
-          "lower and upper cannot be used with bins, whose outer edges are the limits");
+  require(!is_finite(options.lower) && !is_finite(options.upper), field{"lower"}, " and ", field{"upper"},
+          " cannot be used with bins, whose outer edges are the limits");
   if (counts.size() < 4) refuse("the data have no fit: it takes at least 4 bins, and there are ", counts.size());
   observations data{{}, {}, {}, {edges.front(), edges.back()}};
   for (u64 i = 0; i < counts.size(); ++i) {

@@ -264,7 +264,7 @@ void check_vector_options(u64 n, u32 dim, const fit_options& options) {
       !options.loc && !options.scale && !options.observations && !is_finite(options.lower) && !is_finite(options.upper),
       "a fit of vectors takes no loc, scale, limits or observations");
   for (const auto& [name, q] : {std::pair{"q", options.q}, {"q_min", options.q_min}, {"q_max", options.q_max}}) {
-    if (q.value_or(1) < 1) refuse(name, " must be at least 1 for vectors");
+    if (q.value_or(1) < 1) refuse(field{name}, " must be at least 1 for vectors");
   }
   if (dim < 1 || dim > largest_matrix) refuse("a fit takes 1 to ", largest_matrix, " columns, not ", dim);
   if (n < dim + 3)
@@ -297,7 +297,8 @@ vector_fit_result estimate_vectors(const double* rows, u64 n, u32 dim, const fit
   if (!best)
     refuse(
         "the data have no fit: so many rows are equal, or so few are given, that the likelihood grows without bound as "
-        "the law shrinks; bound q with q_max");
+        "the law shrinks; bound q with ",
+        field{"q_max"});
   if (!std::all_of(best->scale_matrix.begin(), best->scale_matrix.end(), [](double x) { return is_finite(x); }) ||
       best->scale_matrix[0] == 0)
     refuse("the data have no fit: the squares of their scales are beyond a double");

@@ -25,7 +25,7 @@ template <class Tail>
 test_result test_intervals(std::vector<double> lowest, std::vector<double> highest, const Tail& tail,
                            test_setup setup) {
   const u64 n = lowest.size();
-  const int threads = setup.where.threads;
+  const int threads = setup.threads();
   parallel_for(2, threads, [&](u64 which) {
     std::vector<double>& ends = which == 0 ? lowest : highest;
     std::sort(ends.begin(), ends.end());
@@ -84,7 +84,7 @@ void test_jointly(const sequence& law, const whitening& undo, const std::vector<
   const u64 n = values.size() / law.dim;
   const double k = curvature(law.law.q), rank = undo.rank();
   std::vector<double> lowest(n), highest(n), misfits(n);
-  parallel_slices(n, 256, setup.where.threads, [&](u64 begin, u64 end) {
+  parallel_slices(n, 256, setup.threads(), [&](u64 begin, u64 end) {
     std::vector<double> room(law.dim);
     for (u64 i = begin; i < end; ++i) {
       const whitening::finding found = undo.of(&values[i * law.dim], room.data());

@@ -21,7 +21,7 @@ whitening::whitening(const sequence& law, dtype type, bool rounds_loc)
       rank_(law.dim) {
   const geometry_data& geometry = geometry_data::of(*law.geometry);
   const bool has_matrix = geometry.type != geometry_type::scales;
-  double widest = geometry.isotropic_law<double>(law).scale;
+  double widest = geometry.isotropic_law(law.law).scale;
   for (u32 j = 0; j < law.dim; ++j) {
     const parameters marginal = geometry.marginal_law(law, j);
     const double loc = rounds_loc && type == dtype::f32 ? static_cast<float>(marginal.loc) : marginal.loc;
@@ -39,7 +39,7 @@ whitening::whitening(const sequence& law, dtype type, bool rounds_loc)
 void whitening::factorize(const sequence& law) {
   const geometry_data& geometry = geometry_data::of(*law.geometry);
   const mixing<double> by = geometry.on_host<double>();
-  const double scale = geometry.isotropic_law<double>(law).scale;
+  const double scale = geometry.isotropic_law(law.law).scale;
   std::vector<double> unit_rows(triangle_size(by.n));
   double lift = 0;
   for (u32 j = 0; j < by.n; ++j) {

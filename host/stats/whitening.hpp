@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "host/sampling/recipe.hpp"
+#include "host/sampling/request.hpp"
 
 namespace qgauss::detail {
 

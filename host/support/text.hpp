@@ -2,7 +2,7 @@
 #pragma once
 
 #include <charconv>
-#include <stdexcept>
+#include <qgauss/error.hpp>
 #include <string>
 #include <string_view>
 #include <type_traits>
@@ -39,8 +39,27 @@ template <class... Parts> std::string text(const Parts&... parts) {
   return joined;
 }
 
+template <class Part> void append_part(argument_message& to, const Part& part) {
+  if constexpr (std::is_same_v<Part, field> || std::is_same_v<Part, argument_message>) {
+    to.append(part);
+  } else {
+    to.append(text(part));
+  }
+}
+
+// As text(), where some parts may be fields, which each interface names in its own way.
+template <class... Parts> argument_message message_of(const Parts&... parts) {
+  argument_message joined;
+  (append_part(joined, parts), ...);
+  return joined;
+}
+
 template <class... Parts> [[noreturn]] void refuse(const Parts&... parts) {
-  throw std::invalid_argument(text(parts...));
+  if constexpr (((std::is_same_v<Parts, field> || std::is_same_v<Parts, argument_message>) || ...)) {
+    throw argument_error(message_of(parts...));
+  } else {
+    throw argument_error(message_of(text(parts...)));
+  }
 }
 
 }  // namespace qgauss::detail

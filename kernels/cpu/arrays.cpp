@@ -19,16 +19,35 @@ interval extremes(const double* values, u64 count, int threads, const instructio
     parallel_slices(count, grain, threads,
                     [&](u64 begin, u64 end) { parts[begin / grain] = extremes(values + begin, end - begin, 1, isa); });
     for (const interval part : parts) all = spanning(all, part);
-  } else if (isa.tiles != nullptr) {
-    all = isa.tiles->extremes(values, count);
+  } else if (isa.kernels != nullptr) {
+    all = isa.kernels->extremes(values, count);
   } else {
     for (u64 i = 0; i < count; ++i) all = spanning(all, {values[i], values[i]});
   }
   return all;
 }
 
+std::optional<array_fault> find_fault(const array_check& check, u64 count, int threads, const instruction_set& isa,
+                                      law_bounds& bounds) {
+  // Each argument's valid values are an interval, so the extremes speak for the rest.
+  bounds = {check.shared_law, check.shared_law};
+  for (const law_member& member : law_members) {
+    if (check.arrays.*member.array == nullptr) continue;
+    const interval range = extremes(check.arrays.*member.array, count, threads, isa);
+    bounds.least.*member.value = range.lower;
+    bounds.greatest.*member.value = range.upper;
+  }
+  const interval chances = check.chances == nullptr ? interval{} : extremes(check.chances, count, threads, isa);
+  if (check.allows(bounds.least) && check.allows(bounds.greatest) && is_chance(chances.lower) &&
+      is_chance(chances.upper))
+    return std::nullopt;
+  u64 index = 0;
+  while (index + 1 < count && check.passes_at(index)) ++index;
+  return check.fault_at(index);
+}
+
 template <class T> void mix(const mixing<T>& by, T* vectors, u64 count, int threads, const instruction_set& isa) {
-  const typed_kernels<T>* const kernels = isa.tiles;
+  const typed_kernels<T>* const kernels = isa.kernels;
   constexpr u64 task_values = 48000;
   const u64 grain = (by.is_diagonal ? 1 : most_panel_lanes) + task_values / by.n / most_panel_lanes * most_panel_lanes;
   parallel_slices(count, grain, threads, [&](u64 begin, u64 end) {
@@ -48,7 +67,7 @@ template void mix(const mixing<double>&, double*, u64, int, const instruction_se
 
 void evaluate(const law_job& job, u64 count, int threads, const instruction_set& isa) {
   parallel_slices(count, 1 << 12, threads, [&](u64 begin, u64 end) {
-    if (isa.tiles != nullptr && end - begin > 2) return isa.tiles->evaluate(job, begin, end);
+    if (isa.kernels != nullptr && end - begin > 2) return isa.kernels->evaluate(job, begin, end);
     with_best_fma([&] {
       for (u64 i = begin; i < end; ++i) job(i);
     });

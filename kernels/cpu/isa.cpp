@@ -27,11 +27,11 @@ std::vector<instruction_set> usable_instruction_sets() {
       __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2");
   if (has_avx2 && __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512dq") &&
       __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512cd")) {
-    usable.push_back({"avx512", &avx512_tiles});
+    usable.push_back({"avx512", &avx512_kernels});
   }
-  if (has_avx2) usable.push_back({"avx2", &avx2_tiles});
+  if (has_avx2) usable.push_back({"avx2", &avx2_kernels});
 #elif defined(__aarch64__)
-  usable.push_back({"neon", &neon_tiles});
+  usable.push_back({"neon", &neon_kernels});
 #endif
   usable.push_back({"portable", nullptr});
   return usable;

@@ -4,13 +4,13 @@
 #include <string>
 #include <vector>
 
-#include "kernels/cpu/tiles.hpp"
+#include "kernels/cpu/dispatch_table.hpp"
 
 namespace qgauss::detail {
 
 struct instruction_set {
   std::string name;
-  const tile_kernels* tiles;  // null for "portable", which is the scalar header
+  const dispatch_table* kernels;  // null for "portable", which is the scalar header
 };
 
 // Best first; "portable" is always last.

@@ -1,5 +1,5 @@
 // Rows of any shape on SIMD lanes: vectors, a law for each row, other maps, given starts and truncation.
-// Compiled once for each instruction set, under the rule at the top of tiles.cpp.
+// Compiled once for each instruction set, under the rule at the top of exact_tiles.cpp.
 #include "kernels/cpu/lane_laws.hpp"
 #include "kernels/cpu/simd_kernels.hpp"
 #include "kernels/cpu/word_feed.hpp"
@@ -13,18 +13,17 @@ template <class T> class lane_group {
   using ops = simd_ops<T, HWY_MIN(4, (tile_lanes / simd_ops<T, 1>::lanes))>;
   static constexpr std::size_t lanes = ops::lanes;
 
-  lane_group(const word_source& source, u32 dim, const lane_task& task, std::size_t first, T* out)
+  lane_group(const any_streams& source, u32 dim, const lane_task& task, std::size_t first, T* out)
       : feed_(source, dim, task, first), dim_(dim), task_(task), first_rows_(task.first_rows + first), out_(out) {
     for (std::size_t lane = 1; lane < lanes; ++lane) are_adjacent_ &= first_rows_[lane] == first_rows_[0] + lane;
   }
 
-  void fill(const row_laws& of_rows) {
+  void fill(const parameters& shared_law, const row_parameters each) {
     laws of_lanes(dim_);
     double q[lanes], loc[lanes], scale[lanes];
-    double_ops::store(double_ops::all(of_rows.shared.q), q);
-    double_ops::store(double_ops::all(of_rows.shared.loc), loc);
-    double_ops::store(double_ops::all(of_rows.shared.scale), scale);
-    const row_parameters each = of_rows.each;
+    double_ops::store(double_ops::all(shared_law.q), q);
+    double_ops::store(double_ops::all(shared_law.loc), loc);
+    double_ops::store(double_ops::all(shared_law.scale), scale);
     for (u64 draw = 0; draw < task_.draws; ++draw) {
       move_to(draw);
       if (draw == 0 || each.q != nullptr) of_lanes.set_q(double_ops::load(values_of(each.q, q)));
@@ -122,20 +121,26 @@ template <class T> class lane_group {
 
 }  // namespace
 
-template <class T> void fill_lanes(const per_row_rows<T>& kind, const lane_task& task, T* out) {
+template <class T>
+void fill_exact_lanes(const any_streams& source, u32 dim, const parameters& shared_law, const lane_task& task,
+                      const row_target<T>& to) {
   for (std::size_t first = 0; first < task.lanes; first += lane_group<T>::lanes)
-    lane_group<T>(kind.source, kind.dim, task, first, out).fill(kind.laws);
+    lane_group<T>(source, dim, task, first, to.out).fill(shared_law, to.arrays);
 }
 
-template <class T> void fill_truncated_lanes(const truncated_rows<T>& kind, const lane_task& task, T* out) {
+template <class T>
+void fill_inversion_lanes(const any_streams& source, const truncated_constants<T>& constants, const tabled_law& tails,
+                          const lane_task& task, T* out) {
   for (std::size_t first = 0; first < task.lanes; first += lane_group<T>::lanes)
-    lane_group<T>(kind.source, 1, task, first, out).fill(kind.constants, kind.terms);
+    lane_group<T>(source, 1, task, first, out).fill(constants, tails);
 }
 
-template void fill_lanes(const per_row_rows<float>&, const lane_task&, float*);
-template void fill_lanes(const per_row_rows<double>&, const lane_task&, double*);
-template void fill_truncated_lanes(const truncated_rows<float>&, const lane_task&, float*);
-template void fill_truncated_lanes(const truncated_rows<double>&, const lane_task&, double*);
+template void fill_exact_lanes(const any_streams&, u32, const parameters&, const lane_task&, const row_target<float>&);
+template void fill_exact_lanes(const any_streams&, u32, const parameters&, const lane_task&, const row_target<double>&);
+template void fill_inversion_lanes(const any_streams&, const truncated_constants<float>&, const tabled_law&,
+                                   const lane_task&, float*);
+template void fill_inversion_lanes(const any_streams&, const truncated_constants<double>&, const tabled_law&,
+                                   const lane_task&, double*);
 
 interval extremes(const double* values, u64 count) {
   using ops = simd_ops<double, 4>;

@@ -1,4 +1,5 @@
-// The law's functions on SIMD lanes. Compiled once for each instruction set, under the rule at the top of tiles.cpp.
+// The law's functions on SIMD lanes. Compiled once for each instruction set, under the rule at the top of
+// exact_tiles.cpp.
 #include "kernels/cpu/simd_kernels.hpp"
 #include "kernels/cpu/simd_real.hpp"
 
@@ -37,12 +38,12 @@ void evaluate_lanes(const law_job& job, u64 begin, u64 end) {
   const tabled_law& shared = job.shared;
   for (u64 i = begin; i < end; i += law_ops::lanes) {
     const doubles x = load_up_to(job.x + i, end - i);
-    if (varies(job.each)) {
-      const auto per_lane = [&](const double* each, double otherwise) {
-        return each != nullptr ? load_up_to(each + i, end - i) : law_ops::all(otherwise);
+    if (varies(job.arrays)) {
+      const auto per_lane = [&](const double* arrays, double otherwise) {
+        return arrays != nullptr ? load_up_to(arrays + i, end - i) : law_ops::all(otherwise);
       };
-      const auto laws = make_law_constants(per_lane(job.each.q, shared.q), per_lane(job.each.loc, shared.loc),
-                                           per_lane(job.each.scale, shared.scale));
+      const auto laws = make_law_constants(per_lane(job.arrays.q, shared.q), per_lane(job.arrays.loc, shared.loc),
+                                           per_lane(job.arrays.scale, shared.scale));
       store_up_to(value_of(job.function, laws, x), job.out + i, end - i);
     } else {
       store_up_to(value_of(job.function, shared, x), job.out + i, end - i);

@@ -1,4 +1,5 @@
-// loc + L x with a vector in each lane. Compiled once for each instruction set, under the rule at the top of tiles.cpp.
+// loc + L x with a vector in each lane. Compiled once for each instruction set, under the rule at the top of
+// exact_tiles.cpp.
 #include "kernels/cpu/simd_kernels.hpp"
 #include "kernels/cpu/simd_real.hpp"
 

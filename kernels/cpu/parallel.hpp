@@ -3,11 +3,18 @@
 
 #include <algorithm>
 #include <functional>
-#include <qgauss/detail/config.hpp>
+#include <qgauss/error.hpp>
 
 #include "kernels/cpu/thread_limit.hpp"
 
 namespace qgauss::detail {
+
+inline constexpr int most_threads = 4096;
+
+inline void check_threads(int threads) {
+  static_assert(most_threads == 4096);
+  require(threads >= 0 && threads <= most_threads, field{"threads"}, " must be from 0 (all) to 4096");
+}
 
 // Calls work(0) to work(count - 1) in any order, on at most `threads` threads (0: all). Rethrows the first exception.
 // Between tasks it calls poll_interrupt(), so a task should take no more than about 50 ms.

@@ -1,8 +1,8 @@
 // What the files that are compiled for one instruction set give each other.
 #pragma once
 
+#include "kernels/cpu/dispatch_table.hpp"
 #include "kernels/cpu/simd_ops.hpp"
-#include "kernels/cpu/tiles.hpp"
 
 namespace qgauss::detail::HWY_NAMESPACE {
 
@@ -16,15 +16,20 @@ QGAUSS_INLINE void fill_through_tile(const row_target<T>& to, const Fill& fill) 
 }
 
 // ziggurat_lanes.cpp
-template <class T> void fill_ziggurat(const ziggurat_rows<T>& kind, const row_target<T>& to);
-template <class T> void fill_placed_ziggurat(const placed_ziggurat_rows<T>& kind, const row_target<T>& to);
+template <class T> void fill_ziggurat(const ziggurat_rows<T, one_law>& kind, const row_target<T>& to);
+template <class T> void fill_scaled_ziggurat(const ziggurat_rows<T, loc_scale_per_row>& kind, const row_target<T>& to);
 
 // ziggurat_vector_lanes.cpp
-template <class T> bool fill_ziggurat_vectors(const ziggurat_vector_rows<T>& kind, const row_target<T>& to);
+template <class T>
+bool fill_ziggurat_vectors(const normal_mixture<T>& mixture, const parameters& shared_law, const row_target<T>& to);
 
 // lane_rows.cpp
-template <class T> void fill_lanes(const per_row_rows<T>& kind, const lane_task& task, T* out);
-template <class T> void fill_truncated_lanes(const truncated_rows<T>& kind, const lane_task& task, T* out);
+template <class T>
+void fill_exact_lanes(const any_streams& source, u32 dim, const parameters& shared_law, const lane_task& task,
+                      const row_target<T>& to);
+template <class T>
+void fill_inversion_lanes(const any_streams& source, const truncated_constants<T>& constants, const tabled_law& tails,
+                          const lane_task& task, T* out);
 interval extremes(const double* values, u64 count);
 
 // mix_lanes.cpp

@@ -137,8 +137,8 @@ template <class T, std::size_t N> struct simd_ops {
     }
   }
   QGAUSS_INLINE static real if_zero(const bits& test, const real& yes, const real& no) {
-    const real field = as_real(test);
-    return QGAUSS_EACH(hn::IfThenElse(hn::Ne(field.part[i], hn::Zero(real_tag{})), no.part[i], yes.part[i]));
+    const real as_number = as_real(test);
+    return QGAUSS_EACH(hn::IfThenElse(hn::Ne(as_number.part[i], hn::Zero(real_tag{})), no.part[i], yes.part[i]));
   }
 
   QGAUSS_INLINE static real load(const T* from) { return QGAUSS_EACH(hn::LoadU(real_tag{}, from + i * vector_lanes)); }

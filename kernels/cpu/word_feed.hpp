@@ -1,8 +1,8 @@
 // The words of several streams or orbits side by side, made a few steps ahead. Local to one instruction set.
 #pragma once
 
+#include "kernels/cpu/dispatch_table.hpp"
 #include "kernels/cpu/simd_orbit.hpp"
-#include "kernels/cpu/tiles.hpp"
 
 namespace qgauss::detail::HWY_NAMESPACE {
 
@@ -14,7 +14,7 @@ template <std::size_t Lanes> class word_feed {
   alignas(HWY_MAX_BYTES) u64 angles[ahead][Lanes];
 
   // For the task's lanes from `first` on.
-  HWY_NOINLINE word_feed(const word_source& source, u32 dim, const lane_task& task, std::size_t first)
+  HWY_NOINLINE word_feed(const any_streams& source, u32 dim, const lane_task& task, std::size_t first)
       : source_(source), steps_left_(task.draws * pairs_in(dim)) {
     for (std::size_t i = 0; i < Lanes / wide_lanes && source.by != stepping::philox; ++i) {
       const std::size_t lane = first + i * wide_lanes;
@@ -80,7 +80,7 @@ template <std::size_t Lanes> class word_feed {
   limb_multiplier<radius_orbit> radius_multiplier_;
   limb_multiplier<angle_orbit> angle_multiplier_;
   state states_[Lanes];  // Philox's counters
-  const word_source& source_;
+  const any_streams& source_;
   u64 steps_left_;
 };
 

@@ -1,5 +1,5 @@
 // The ziggurat's single values on SIMD lanes. Compiled once for each instruction set, under the rule at the top of
-// tiles.cpp.
+// exact_tiles.cpp.
 #include "kernels/cpu/simd_kernels.hpp"
 #include "kernels/cpu/simd_real.hpp"
 #include "kernels/cpu/ziggurat_tile.hpp"
@@ -24,13 +24,13 @@ struct run_of_values {
   u64 stride;
 };
 
-template <class T> using place_ops = simd_ops<T, 2 * sizeof(T) / sizeof(float)>;
+template <class T> using scaling_ops = simd_ops<T, 2 * sizeof(T) / sizeof(float)>;
 
 // loc + scale * standard, to the bits of a shape made for each row. Returns how many rows that was: all but a few.
 template <bool IsBounded, class T>
-HWY_NOINLINE HWY_FLATTEN u64 place_rows(const T* standard, run_of_values locs, run_of_values scales, double edge,
+HWY_NOINLINE HWY_FLATTEN u64 scale_rows(const T* standard, run_of_values locs, run_of_values scales, double edge,
                                         u64 count, T* out) {
-  using ops = place_ops<T>;
+  using ops = scaling_ops<T>;
   using double_ops = simd_ops<double, 4>;
   // Roundings of loc, of the sum and of the edge are each less than this share.
   constexpr T margin = 4 / mantissa_scale<T>;
@@ -52,51 +52,55 @@ HWY_NOINLINE HWY_FLATTEN u64 place_rows(const T* standard, run_of_values locs, r
   return done;
 }
 
-template <class T> HWY_NOINLINE HWY_FLATTEN T placed_sample(const placed_ziggurat_rows<T>& kind, u64 index, u64 h) {
-  return leftover_sample(kind.constants_at(index), h);
+template <class T>
+HWY_NOINLINE HWY_FLATTEN T scaled_leftover(const ziggurat_rows<T, loc_scale_per_row>& kind,
+                                           const row_parameters& arrays, u64 index, u64 h) {
+  return leftover_sample(kind.laws.at(arrays, index), h);
 }
 
 }  // namespace
 
-template <class T> void fill_ziggurat(const ziggurat_rows<T>& kind, const row_target<T>& to) {
+template <class T> void fill_ziggurat(const ziggurat_rows<T, one_law>& kind, const row_target<T>& to) {
   fill_through_tile<1>(to, [&](u64 tile, T* out) {
     leftover_word leftovers[tile_rows];
-    draw_leftovers(kind.constants, leftovers, draw_tile(kind.constants, kind.seed, tile, out, leftovers), out);
+    draw_leftovers(kind.laws.constants, leftovers,
+                   draw_tile(kind.laws.constants, kind.source.seed, tile, out, leftovers), out);
   });
 }
 
 // A step differs from the scale by a power of two, so the standard law's offsets times the scale have the same bits.
-template <class T> void fill_placed_ziggurat(const placed_ziggurat_rows<T>& kind, const row_target<T>& to) {
-  constexpr u64 lanes = place_ops<T>::lanes;
+template <class T> void fill_scaled_ziggurat(const ziggurat_rows<T, loc_scale_per_row>& kind, const row_target<T>& to) {
+  constexpr u64 lanes = scaling_ops<T>::lanes;
   alignas(64) T standard[tile_rows];
   leftover_word leftovers[tile_rows];
-  const ziggurat_constants<T> constants = make_ziggurat_constants(law_extent::unbounded, 0, 1, T{0}, T{0}, kind.table);
-  const leftover_word* const end =
-      draw_tile_of_rectangles<standard_rule>(constants, kind.seed, to.rows.first / tile_rows, standard, leftovers);
+  const ziggurat_constants<T> constants =
+      make_ziggurat_constants(law_extent::unbounded, 0, 1, T{0}, T{0}, kind.laws.family.table);
+  const leftover_word* const end = draw_tile_of_rectangles<standard_rule>(
+      constants, kind.source.seed, to.rows.first / tile_rows, standard, leftovers);
 
   double shared_loc[lanes], shared_scale[lanes];
   const auto run_of = [&](const double* each, double shared, double* repeated) __attribute__((always_inline)) {
-    if (each != nullptr) return run_of_values{each + to.index, 1};
+    if (each != nullptr) return run_of_values{each, 1};
     for (u64 i = 0; i < lanes; ++i) repeated[i] = shared;
     return run_of_values{repeated, 0};
   };
-  const run_of_values locs = run_of(kind.laws.each.loc, kind.laws.shared.loc, shared_loc);
-  const run_of_values scales = run_of(kind.laws.each.scale, kind.laws.shared.scale, shared_scale);
+  const run_of_values locs = run_of(to.arrays.loc, kind.laws.shared.loc, shared_loc);
+  const run_of_values scales = run_of(to.arrays.scale, kind.laws.shared.scale, shared_scale);
   const u64 skipped = to.rows.first % tile_rows, count = to.rows.count;
-  const auto index = kind.of_q.k < 0 ? place_rows<true, T> : place_rows<false, T>;
-  for (u64 i = index(standard + skipped, locs, scales, kind.of_q.edge, count, to.out); i < count; ++i) {
-    const ziggurat_constants<T> row = kind.constants_at(to.index + i);
+  const auto scale_run = kind.laws.family.of_q.k < 0 ? scale_rows<true, T> : scale_rows<false, T>;
+  for (u64 i = scale_run(standard + skipped, locs, scales, kind.laws.family.of_q.edge, count, to.out); i < count; ++i) {
+    const ziggurat_constants<T> row = kind.laws.at(to.arrays, i);
     const T x = standard[skipped + i] * static_cast<T>(row.span) + row.origin_high;
     to.out[i] = greater(lesser(x, row.highest), row.lowest);
   }
   for (const leftover_word* one = leftovers; one != end; ++one) {
-    if (const u64 i = one->index - skipped; i < count) to.out[i] = placed_sample(kind, to.index + i, one->h);
+    if (const u64 i = one->index - skipped; i < count) to.out[i] = scaled_leftover(kind, to.arrays, i, one->h);
   }
 }
 
-template void fill_ziggurat(const ziggurat_rows<float>&, const row_target<float>&);
-template void fill_ziggurat(const ziggurat_rows<double>&, const row_target<double>&);
-template void fill_placed_ziggurat(const placed_ziggurat_rows<float>&, const row_target<float>&);
-template void fill_placed_ziggurat(const placed_ziggurat_rows<double>&, const row_target<double>&);
+template void fill_ziggurat(const ziggurat_rows<float, one_law>&, const row_target<float>&);
+template void fill_ziggurat(const ziggurat_rows<double, one_law>&, const row_target<double>&);
+template void fill_scaled_ziggurat(const ziggurat_rows<float, loc_scale_per_row>&, const row_target<float>&);
+template void fill_scaled_ziggurat(const ziggurat_rows<double, loc_scale_per_row>&, const row_target<double>&);
 
 }  // namespace qgauss::detail::HWY_NAMESPACE

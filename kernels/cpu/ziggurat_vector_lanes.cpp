@@ -1,5 +1,5 @@
 // The ziggurat's vectors, with a row in each SIMD lane. Compiled once for each instruction set, under the rule at the
-// top of tiles.cpp.
+// top of exact_tiles.cpp.
 #include "kernels/cpu/simd_kernels.hpp"
 #include "kernels/cpu/simd_real.hpp"
 #include "kernels/cpu/simd_transpose.hpp"
@@ -15,9 +15,9 @@ static_assert(piece_values == squares_a_run);
 // The normal values of a group of streams, side by side.
 template <class T> class normal_feed {
  public:
-  HWY_NOINLINE HWY_FLATTEN normal_feed(const ziggurat_vector_rows<T>& kind, u64 stream, u64 skipped_steps)
-      : normal_(kind.normal) {
-    orbits_.start(kind.seed, stream);
+  HWY_NOINLINE HWY_FLATTEN normal_feed(const normal_mixture<T>& mixture, u64 stream, u64 skipped_steps)
+      : normal_(mixture.normal) {
+    orbits_.start(mixture.source.seed, stream);
     if (skipped_steps == 0) return;
     limb_multiplier<radius_orbit> leap;
     leap.set(default_leap<radius_orbit>(skipped_steps));
@@ -77,13 +77,12 @@ template <class T> struct group_rows {
   [[nodiscard]] QGAUSS_INLINE bool is_whole() const { return has(0) && has(group_lanes - 1); }
   [[nodiscard]] QGAUSS_INLINE T* row(std::size_t lane) const { return out + (first + lane) * dim; }
 
-  [[nodiscard]] QGAUSS_INLINE auto values_of(const double* each, u64 index, double shared) const {
+  [[nodiscard]] QGAUSS_INLINE auto values_of(const double* each, double shared) const {
     using double_ops = simd_ops<double, group_lanes / wide_lanes>;
     if (each == nullptr) return double_ops::all(shared);
-    if (is_whole()) return double_ops::load(each + (index + first));
+    if (is_whole()) return double_ops::load(each + first);
     double padded[group_lanes];
-    for (std::size_t lane = 0; lane < group_lanes; ++lane)
-      padded[lane] = has(lane) ? each[index + first + lane] : shared;
+    for (std::size_t lane = 0; lane < group_lanes; ++lane) padded[lane] = has(lane) ? each[first + lane] : shared;
     return double_ops::load(padded);
   }
 };
@@ -158,31 +157,32 @@ HWY_NOINLINE HWY_FLATTEN void map_long_rows(const group_rows<T> rows, const affi
 // The target's rows in the group of streams from `lane` on. `stretches` has the whole tile's. False if a gain
 // overflowed.
 template <u32 Dim, bool IsBounded, class T>
-HWY_NOINLINE HWY_FLATTEN bool fill_group_of_rows(const ziggurat_vector_rows<T>& kind, const row_target<T> to, u64 lane,
-                                                 const T* stretches) {
+HWY_NOINLINE HWY_FLATTEN bool fill_group_of_rows(const normal_mixture<T>& mixture, const parameters& shared_law,
+                                                 const row_target<T> to, u64 lane, const T* stretches) {
   using ops = group_ops<T>;
-  const u32 dim = Dim != 0 ? Dim : kind.dim;
+  const u32 dim = Dim != 0 ? Dim : mixture.dim;
   const u64 begin = to.rows.first % tile_rows, end = begin + to.rows.count;
   const u64 first_draw = (begin + tile_lanes - lane - group_lanes) / tile_lanes;
   if (first_draw * tile_lanes + lane >= end) return true;
-  normal_feed<T> feed(kind, to.rows.first / tile_rows * tile_lanes + lane, first_draw * dim);
+  normal_feed<T> feed(mixture, to.rows.first / tile_rows * tile_lanes + lane, first_draw * dim);
   u32 left = 0;
-  const bool has_arrays = varies(kind.laws.each);
-  const group_of<T> shared_loc = ops::all(kind.loc), shared_scale = ops::all(kind.scale);
+  const bool has_arrays = varies(to.arrays);
+  const vector_span<T> shared = vector_span_family<T>{mixture.of_q}.at(shared_law.loc, shared_law.scale);
+  const group_of<T> shared_loc = ops::all(shared.loc), shared_scale = ops::all(shared.scale);
   auto greatest_gain = ops::all(0).part[0];
 
   for (u64 at = first_draw * tile_lanes + lane; at < end; at += tile_lanes) {
     const group_rows<T> rows{at - begin, to.rows.count, dim, to.out};
     const auto affine_map_for = [&](const group_of<T>& stretch) __attribute__((always_inline)) {
       affine_map<group_of<T>, IsBounded> map{shared_scale, shared_loc, {}};
-      if constexpr (IsBounded) map.ends = {ops::all(kind.ends.lowest), ops::all(kind.ends.highest)};
+      if constexpr (IsBounded) map.ends = {ops::all(shared.ends.lowest), ops::all(shared.ends.highest)};
       if (HWY_UNLIKELY(has_arrays)) {
-        const auto loc = rows.values_of(kind.laws.each.loc, to.index, kind.laws.shared.loc);
-        const auto scale = rows.values_of(kind.laws.each.scale, to.index, kind.laws.shared.scale);
+        const auto loc = rows.values_of(to.arrays.loc, shared_law.loc);
+        const auto scale = rows.values_of(to.arrays.scale, shared_law.scale);
         map.gain = narrowed<T>(scale);
         map.loc = narrowed<T>(loc);
         if constexpr (IsBounded)
-          map.ends = ends_of_support<T>(loc, scale, spread<std::decay_t<decltype(loc)>>(kind.of_q.edge));
+          map.ends = ends_of_support<T>(loc, scale, spread<std::decay_t<decltype(loc)>>(mixture.of_q.edge));
       }
       map.gain = stretch * map.gain;
 #pragma GCC unroll 2
@@ -192,8 +192,9 @@ HWY_NOINLINE HWY_FLATTEN bool fill_group_of_rows(const ziggurat_vector_rows<T>& 
     const group_of<T> stretch = ops::load(stretches + at);
     if (dim <= piece_values) {
       const T* const normals = feed.take(dim, left);
-      put_piece<Dim>(rows, 0, dim, normals,
-                     affine_map_for(IsBounded ? kind.bounded_stretch(stretch, sum_of_squares(normals, dim)) : stretch));
+      put_piece<Dim>(
+          rows, 0, dim, normals,
+          affine_map_for(IsBounded ? mixture.bounded_stretch(stretch, sum_of_squares(normals, dim)) : stretch));
       continue;
     }
     // A bounded law's gain is known only after the last piece, so its rows first get their normal values.
@@ -206,7 +207,7 @@ HWY_NOINLINE HWY_FLATTEN bool fill_group_of_rows(const ziggurat_vector_rows<T>& 
       put_piece<Dim>(rows, first, count, normals, map);
       if constexpr (IsBounded) squares = squares + sum_of_squares(normals, count);
     }
-    if constexpr (IsBounded) map_long_rows(rows, affine_map_for(kind.bounded_stretch(stretch, squares)));
+    if constexpr (IsBounded) map_long_rows(rows, affine_map_for(mixture.bounded_stretch(stretch, squares)));
   }
   return every_lane(real_of<simd_ops<T, 1>>{{greatest_gain}} <= static_cast<T>(format<T>::largest));
 }
@@ -219,21 +220,22 @@ template <bool IsBounded, class T> auto kernel_for(u32 dim) {
 
 }  // namespace
 
-template <class T> bool fill_ziggurat_vectors(const ziggurat_vector_rows<T>& kind, const row_target<T>& to) {
+template <class T>
+bool fill_ziggurat_vectors(const normal_mixture<T>& mixture, const parameters& shared_law, const row_target<T>& to) {
   // All of the tile's stretches come first, so that the cache holds one table at a time.
   alignas(64) T stretches[tile_rows];
   leftover_word leftovers[tile_rows];
   const leftover_word* const end = draw_tile_of_rectangles<stretch_rule, angle_orbit>(
-      kind.stretch, kind.seed, to.rows.first / tile_rows, stretches, leftovers);
-  draw_leftovers(kind.stretch, leftovers, end, stretches);
-  const auto kernel = kind.is_bounded() ? kernel_for<true, T>(kind.dim) : kernel_for<false, T>(kind.dim);
+      mixture.stretch, mixture.source.seed, to.rows.first / tile_rows, stretches, leftovers);
+  draw_leftovers(mixture.stretch, leftovers, end, stretches);
+  const auto kernel = mixture.is_bounded() ? kernel_for<true, T>(mixture.dim) : kernel_for<false, T>(mixture.dim);
   for (u64 lane = 0; lane < tile_lanes; lane += group_lanes) {
-    if (!kernel(kind, to, lane, stretches)) return false;
+    if (!kernel(mixture, shared_law, to, lane, stretches)) return false;
   }
   return true;
 }
 
-template bool fill_ziggurat_vectors(const ziggurat_vector_rows<float>&, const row_target<float>&);
-template bool fill_ziggurat_vectors(const ziggurat_vector_rows<double>&, const row_target<double>&);
+template bool fill_ziggurat_vectors(const normal_mixture<float>&, const parameters&, const row_target<float>&);
+template bool fill_ziggurat_vectors(const normal_mixture<double>&, const parameters&, const row_target<double>&);
 
 }  // namespace qgauss::detail::HWY_NAMESPACE

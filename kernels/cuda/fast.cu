@@ -3,9 +3,13 @@
 
 namespace qgauss::detail::cuda {
 
-void launch_rows(const fast_rows& kind, row_range rows, float* out, stream_handle stream, launch_options options) {
-  kind.constants.is_wide ? launch_plain<tail_regime::wide>(kind.constants, kind.seed, rows, out, stream, options)
-                         : launch_plain<tail_regime::heavy>(kind.constants, kind.seed, rows, out, stream, options);
+void launch_rows(const fast_rows& kind, const row_target<float>& to, stream_handle stream, launch_options options) {
+  const u64 seed = kind.precise.source.seed;
+  if (kind.approximate.is_wide) {
+    launch_plain<tail_regime::wide>(kind.approximate, seed, to.rows, to.out, stream, options);
+  } else {
+    launch_plain<tail_regime::heavy>(kind.approximate, seed, to.rows, to.out, stream, options);
+  }
 }
 
 }  // namespace qgauss::detail::cuda

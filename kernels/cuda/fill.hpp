@@ -3,13 +3,14 @@
 
 #include "kernels/checks/lyapunov_sums.hpp"
 #include "kernels/cuda/runtime.hpp"
+#include "kernels/rows/array_check.hpp"
 #include "kernels/rows/law_job.hpp"
-#include "kernels/rows/mixing.hpp"
-#include "kernels/rows/row_kind.hpp"
+#include "kernels/rows/row_plan.hpp"
+#include "kernels/rows/walk.hpp"
 
 namespace qgauss::detail::cuda {
 
-// The rows do not depend on the first two.
+// The rows do not depend on the size or the number of blocks.
 struct launch_options {
   unsigned block = 256;
   unsigned most_blocks = 1U << 24;
@@ -17,43 +18,31 @@ struct launch_options {
 };
 
 template <class T>
-void fill(const row_kind<T>& kind, row_range rows, T* out, stream_handle stream, launch_options options = {});
+void fill(const row_kind<T>& kind, const row_target<T>& to, stream_handle stream, launch_options options);
 
-// Tuned kernels with files of their own, which the above calls.
-void launch_rows(const fast_rows& kind, row_range rows, float* out, stream_handle stream, launch_options options);
+// The kinds whose kernels have files of their own. fill() calls these.
+void launch_rows(const fast_rows& kind, const row_target<float>& to, stream_handle stream, launch_options options);
 template <class T>
-void launch_rows(const ziggurat_rows<T>& kind, row_range rows, T* out, stream_handle stream, launch_options options);
+void launch_rows(const ziggurat_rows<T, one_law>& kind, const row_target<T>& to, stream_handle stream,
+                 launch_options options);
 
-// What a call's arrays must hold, in device memory.
-struct row_check {
-  row_laws laws;
-  u32 dim;
-  bool is_for_floats;
-  const double* chances = nullptr;
-};
-
-// The first bad row that checks have found, or all zeros.
-struct row_fault {
-  unsigned long long inverted_index;
+// Where checks on a device keep the first bad element that they find. It is all zeros until then.
+struct fault_record {
+  unsigned long long inverted_index;  // so that the greatest is the first
   u32 is_recorded;
-  u32 dim;
-  bool is_for_floats;
-  parameters law;
-  double chance;
+  array_fault fault;
 };
 
-// Records the first bad one of `count` rows, which are numbered from `first`, unless a fault is there already.
-void check_rows(const row_check& check, u64 first, u64 count, row_fault* fault, stream_handle stream);
+// Records the first bad one of `count` elements, which are numbered from `first`, unless a fault is there already.
+void check_arrays(const array_check& check, u64 first, u64 count, fault_record* record, stream_handle stream);
 
 void evaluate(const law_job& job, u64 count, stream_handle stream, const u32* veto);
 
-// Up to this size a mixing goes into the kernel's arguments, and so is given in host memory.
-inline constexpr u32 longest_passed_mixing = 16;
 template <class T> void mix(const mixing<T>& by, T* vectors, u64 count, stream_handle stream, const u32* veto);
 
-// Makes it current, and throws unless it is free and can run our kernels.
+// Makes the device current, and throws unless it is free and can run our kernels.
 void try_device(int index);
 
-void fill(const lyapunov_job& work, u64 streams, stream_handle stream);
+void follow_orbits(const lyapunov_job& work, u64 streams, stream_handle stream);
 
 }  // namespace qgauss::detail::cuda

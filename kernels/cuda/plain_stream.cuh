@@ -35,12 +35,12 @@ template <tail_regime Regime, class Constants, class T> struct plain_stream {
   template <u32 Count, class Put> __device__ void draw(state& source, const Put& put) const {
     if constexpr (is_same<Constants, fast_constants>) {
       for (u32 i = 0; i < Count; ++i)
-        put(i, approximate_sample(constants, Regime == tail_regime::wide, next_default_words(source)));
+        put(i, approximate_sample(constants, Regime == tail_regime::wide, default_streams::next(source)));
     } else {
       using ops = scalar_ops<T>;
       T minus_log2_u[Count], direction[Count];
       for (u32 i = 0; i < Count; ++i) {
-        const words h = next_default_words(source);
+        const words h = default_streams::next(source);
         minus_log2_u[i] = tent_offset<ops>(ops::word(h.radius));
         direction[i] = cosine_of<T>(h.angle);
       }
@@ -53,7 +53,7 @@ template <tail_regime Regime, class Constants, class T> struct plain_stream {
     const row_range rows = pieces.rows;
     const u64 row = rows.first / tile_rows * tile_rows + pieces.start_of(item);
     const u32 span = pieces.draws * tile_lanes;
-    state source = default_state_after(seed, stream_of_row(row), draw_of_row(row));
+    state source = default_streams{seed}.after(stream_of_row(row), draw_of_row(row));
     if (rows.contains(row) && rows.contains(row + (span - tile_lanes))) {
       T* const lane = out + (row - rows.first);
 #pragma unroll 1

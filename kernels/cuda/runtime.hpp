@@ -6,6 +6,7 @@
 #include <cstdint>
 #include <functional>
 #include <memory>
+#include <qgauss/error.hpp>
 #include <stdexcept>
 #include <string>
 #include <vector>
@@ -62,8 +63,7 @@ int device_holding(const void* pointer);
 bool is_reachable(const void* pointer);
 
 inline void check_reachable(const void* pointer, const char* name) {
-  if (!is_reachable(pointer))
-    throw std::invalid_argument(std::string(name) + " must be memory that the current CUDA device can reach");
+  require(is_reachable(pointer), field{name}, " must be memory that the current CUDA device can reach");
 }
 
 // A number for the thread's current context, which is never used again once a reset has freed all that was in that.

@@ -91,8 +91,10 @@ __global__ void __launch_bounds__(block_warps* tile_lanes, blocks_a_multiprocess
 }
 
 template <class T>
-void launch_rows(const ziggurat_rows<T>& kind, row_range rows, T* out, stream_handle stream, launch_options options) {
-  const ziggurat_constants<T>& constants = kind.constants;
+void launch_rows(const ziggurat_rows<T, one_law>& kind, const row_target<T>& to, stream_handle stream,
+                 launch_options options) {
+  const ziggurat_constants<T>& constants = kind.laws.constants;
+  const row_range rows = to.rows;
   const auto kernel = constants.extent == law_extent::unbounded ? fill_ziggurat<law_extent::unbounded, T>
                       : constants.extent == law_extent::bounded ? fill_ziggurat<law_extent::bounded, T>
                                                                 : fill_ziggurat<law_extent::truncated, T>;
@@ -101,14 +103,16 @@ void launch_rows(const ziggurat_rows<T>& kind, row_range rows, T* out, stream_ha
   const u64 most_rows = most_work_a_multiprocessor * processors * 8 / (constants.quick_slots == 0 ? 64 : 1);
   for (u64 done = 0; done < rows.count; done += most_rows) {
     const ziggurat_job<T> job{
-        constants, kind.seed, {rows.first + done, std::min(most_rows, rows.count - done)}, out + done};
+        constants, kind.source.seed, {rows.first + done, std::min(most_rows, rows.count - done)}, to.out + done};
     // No more blocks than run at once, so that each copies the table once and its queues have time to fill.
     const u64 blocks = std::min<u64>({job.rows.tiles(), blocks_a_multiprocessor * processors, options.most_blocks});
     launch("launch of the ziggurat kernel", kernel, job, blocks, block_warps * tile_lanes, stream);
   }
 }
 
-template void launch_rows(const ziggurat_rows<float>&, row_range, float*, stream_handle, launch_options);
-template void launch_rows(const ziggurat_rows<double>&, row_range, double*, stream_handle, launch_options);
+template void launch_rows(const ziggurat_rows<float, one_law>&, const row_target<float>&, stream_handle,
+                          launch_options);
+template void launch_rows(const ziggurat_rows<double, one_law>&, const row_target<double>&, stream_handle,
+                          launch_options);
 
 }  // namespace qgauss::detail::cuda

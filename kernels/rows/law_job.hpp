@@ -8,7 +8,7 @@ namespace qgauss::detail {
 struct law_job {
   law_function function;
   tabled_law shared;
-  row_parameters each;
+  row_parameters arrays;
   const double* x;
   double* out;
 
@@ -17,9 +17,9 @@ struct law_job {
   }
 
   QGAUSS_HD void operator()(u64 index) const {
-    const parameters law = law_of_row({shared.q, shared.loc, shared.scale}, each, index);
+    const parameters law = law_of_row({shared.q, shared.loc, shared.scale}, arrays, index);
     out[index] =
-        varies(each) ? value_of(function, make_law_constants(law), x[index]) : value_of(function, shared, x[index]);
+        varies(arrays) ? value_of(function, make_law_constants(law), x[index]) : value_of(function, shared, x[index]);
   }
 };
 

@@ -6,6 +6,8 @@
 namespace qgauss::detail {
 
 inline constexpr u32 largest_matrix = 2048;
+// Up to this size a mixing goes into a GPU kernel's arguments, and so stays in host memory.
+inline constexpr u32 longest_passed_mixing = 16;
 
 // L is kept in bands of this many rows. A band is kept by columns, and padded with zeros up to its last row's diagonal.
 inline constexpr u32 band_rows = 4;

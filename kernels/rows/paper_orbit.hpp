@@ -36,6 +36,8 @@ struct paper_point {
   u64 steps;  // taken so far; for a dead orbit, the one that killed it
 };
 
+inline paper_point paper_point_at(double v0, double z0) { return {root(1 - v0 * v0), v0, z0, fate::alive, 0}; }
+
 // The point for which an exact state stands.
 QGAUSS_INLINE paper_point paper_point_of(const paper_maps& by, const state& at) {
   const double minus_log_u = minus_log2_u_of<double>(at.radius.low) * (ln_two / mantissa_scale<double>);

@@ -13,91 +13,94 @@ namespace qgauss::detail {
 // z.z is summed in runs of this many squares, so that a float keeps its digits in a long vector.
 inline constexpr u32 squares_a_run = 64;
 
-template <class T> struct ziggurat_vector_rows {
-  // The tail of s is then as heavy as that of the largest q that has a table.
-  static constexpr double least_freedom = 0.25 * (1 - 0x1p-48);
-  // Here s is 1 to well under an ulp of the law.
-  static constexpr double normal_freedom = 0x1p70;
+// The nu above, for a vector of that q and length.
+inline double stretch_freedom(double q, u32 dim) {
+  // With this many degrees of freedom, s is 1 to well under an ulp of the law.
+  constexpr double normal_freedom = 0x1p70;
+  if (q >= 1) return q == 1 ? normal_freedom : (3 - q) / (q - 1);
+  // Next to 0 the sum cancels, so there it is taken over one denominator, which for other q might overflow.
+  return dim <= 3 ? 2 / (1 - q) + (3. - dim) : fused(3. - dim, 1 - q, 2.) / (1 - q);
+}
+
+// With fewer degrees of freedom, the tail of s is heavier than that of the largest q that has a table.
+inline constexpr double least_tabled_freedom = 0.25 * (1 - 0x1p-48);
+
+// A vector's loc and scale, and the ends of its support, in the sample's type.
+template <class T> struct vector_span {
+  T loc;
+  T scale;
+  support_ends<T> ends;
+};
+
+// The laws of one q, which differ only in their vector_span.
+template <class T> struct vector_span_family {
+  using constants = vector_span<T>;
+
+  curve<double> of_q;
+
+  [[nodiscard]] QGAUSS_INLINE constants at(double loc, double scale) const {
+    return {static_cast<T>(loc), static_cast<T>(scale), ends_of_law<T>(of_q, loc, scale)};
+  }
+};
+
+// The two tables, and the arithmetic that joins their values into a vector.
+template <class T> struct normal_mixture {
   // Past this s a bounded law's chi^2 no longer counts beside z.z, and s^2 z.z still fits a float.
   static constexpr double most_bounded_stretch = 0x1p50;
 
-  u64 seed;
+  default_streams source;
   u32 dim;
-  row_laws laws;
   curve<double> of_q;
   ziggurat_constants<T> normal{};
   ziggurat_constants<T, stretch_profile> stretch{};
-  T bend;          // -k
-  T bent_freedom;  // -k nu
-  T loc;           // these three where no row has its own
-  T scale;
-  support_ends<T> ends;
+  T minus_k;
+  T minus_k_nu;
 
-  template <class TableOf>
-  ziggurat_vector_rows(const row_settings& asked, TableOf& table_of)
-      : seed(asked.source.seed),
-        dim(asked.dim),
-        laws(asked.laws),
-        of_q(curve_of(laws.shared.q)),
-        bend(static_cast<T>(-of_q.k)),
-        bent_freedom(static_cast<T>(-of_q.k * freedom_of(asked))),
-        loc(static_cast<T>(laws.shared.loc)),
-        scale(static_cast<T>(laws.shared.scale)),
-        ends(ends_of_law<T>(of_q, laws.shared.loc, laws.shared.scale)) {
+  // `table_for(profile)` gives a table_handle.
+  template <class TableFor>
+  normal_mixture(u64 seed, u32 coordinates, double q, const TableFor& table_for)
+      : source{seed},
+        dim(coordinates),
+        of_q(curve_of(q)),
+        minus_k(static_cast<T>(-of_q.k)),
+        minus_k_nu(static_cast<T>(-of_q.k * stretch_freedom(q, dim))) {
     const auto unlimited = static_cast<T>(infinity());
     normal = make_ziggurat_constants(law_extent::unbounded, 0, 1, -unlimited, unlimited,
-                                     table_of(make_ziggurat_frame({}, -infinity(), infinity()).profile));
-    const stretch_frame frame = make_stretch_frame(freedom_of(asked));
+                                     table_for(make_ziggurat_frame({}, -infinity(), infinity()).profile));
+    const stretch_frame frame = make_stretch_frame(stretch_freedom(q, dim));
     stretch = make_ziggurat_constants(law_extent::truncated, frame.origin, frame.span, T{0}, unlimited,
-                                      table_of(frame.profile));
+                                      table_for(frame.profile));
   }
-
-  static double freedom_of(const row_settings& asked) {
-    const double q = asked.laws.shared.q;
-    if (q >= 1) return q == 1 ? normal_freedom : (3 - q) / (q - 1);
-    // Next to 0 the sum cancels, so there it is taken over one denominator, which for other q might overflow.
-    return asked.dim <= 3 ? 2 / (1 - q) + (3. - asked.dim) : fused(3. - asked.dim, 1 - q, 2.) / (1 - q);
-  }
-
-  // If not, the rows are the exact engine's.
-  static bool has_table(const row_settings& asked) { return freedom_of(asked) >= least_freedom; }
 
   [[nodiscard]] QGAUSS_INLINE bool is_bounded() const { return of_q.k < 0; }
   [[nodiscard]] u64 cost() const { return dim; }
 
   [[nodiscard]] QGAUSS_INLINE state start(u64 stream, u32 draw) const {
-    return {default_orbit_after<radius_orbit>(seed, stream, u64{draw} * dim),
-            default_orbit_after<angle_orbit>(seed, stream, draw)};
+    return {default_orbit_after<radius_orbit>(source.seed, stream, u64{draw} * dim),
+            default_orbit_after<angle_orbit>(source.seed, stream, draw)};
   }
 
   // For q < 1, what takes the place of s: s / sqrt(-k (s^2 z.z + nu)).
   template <class Real>
   [[nodiscard]] QGAUSS_INLINE Real bounded_stretch(const Real& uncapped, const Real& squares) const {
     const Real s = ops_of<Real>::min(uncapped, spread<Real>(static_cast<T>(most_bounded_stretch)));
-    return s / root(fused(product(s, s), product(squares, spread<Real>(bend)), spread<Real>(bent_freedom)));
+    return s / root(fused(product(s, s), product(squares, spread<Real>(minus_k)), spread<Real>(minus_k_nu)));
   }
 
-  QGAUSS_INLINE void write(state& at, u64 index, T* out) const {
+  QGAUSS_INLINE void write_vector(state& at, const vector_span<T>& span, T* out) const {
     at.angle = angle_orbit::step(at.angle);
     T s = stretch_of(at.angle.low);
     if (is_bounded()) s = bounded_stretch(s, sum_of_squares(at.radius));
-    T centre = loc, width = scale;
-    support_ends<T> limits = ends;
-    if (varies(laws.each)) {
-      const parameters law = laws.at(index);
-      centre = static_cast<T>(law.loc);
-      width = static_cast<T>(law.scale);
-      limits = ends_of_law<T>(of_q, law.loc, law.scale);
-    }
-    const T gain = product(s, width);
+    const T gain = product(s, span.scale);
     // In doubles s is always finite.
     const double wide_s = is_same<T, float> && overflows(s) ? wide_stretch(at.angle.low) : s;
     for (u32 j = 0; j < dim; ++j) {
       const T z = next_normal(at.radius);
       // A coordinate may fit the type though the gain does not.
-      const T x = overflows(gain) ? static_cast<T>(fused(product(double{z}, wide_s), double{width}, double{centre}))
-                                  : fused(z, gain, centre);
-      out[j] = greater(lesser(x, limits.highest), limits.lowest);
+      const T x = overflows(gain)
+                      ? static_cast<T>(fused(product(double{z}, wide_s), double{span.scale}, double{span.loc}))
+                      : fused(z, gain, span.loc);
+      out[j] = greater(lesser(x, span.ends.highest), span.ends.lowest);
     }
   }
 
@@ -130,6 +133,17 @@ template <class T> struct ziggurat_vector_rows {
       sum += run;
     }
     return sum;
+  }
+};
+
+template <class T, template <class> class Laws> struct ziggurat_vector_rows : normal_mixture<T> {
+  Laws<vector_span_family<T>> laws;
+
+  ziggurat_vector_rows(const normal_mixture<T>& mixture, const parameters& law)
+      : normal_mixture<T>(mixture), laws(law, vector_span_family<T>{mixture.of_q}) {}
+
+  QGAUSS_INLINE void write(state& at, const row_parameters& arrays, u64 index, T* out) const {
+    this->write_vector(at, laws.at(arrays, index), out);
   }
 };
 

@@ -192,10 +192,8 @@ def geometry(
             f"loc must be one number, or one for each of {name}'s {size} rows, not of shape {centre.shape}"
         )
     make = _small_geometry if size <= _SMALL_MATRIX else _large_geometry
-    try:
-        return make(name, np.broadcast_to(centre, size).tobytes(), matrix.tobytes()), size
-    except ValueError as problem:
-        raise ValueError(str(problem).replace("matrix", name, 1)) from None
+    return make(name, np.broadcast_to(centre, size).tobytes(), matrix.tobytes()), size
+
 
 
 def coordinates(locs: ArrayLike, scales: ArrayLike, factor: float, dim: int | None) -> tuple[_native.Geometry, int]:

@@ -5,7 +5,7 @@
 #include <qgauss/testing.hpp>
 #include <random>
 
-#include "host/sampling/generator.hpp"
+#include "host/sampling/row_producer.hpp"
 #include "tests/support.hpp"
 
 namespace qgauss::detail {
@@ -35,9 +35,8 @@ TEST(Points, GiveTheOraclesOrbits) {
   for (const known_answer& known : known_answers()) {
     if (known.v0 == 0) continue;
     sample_request source{known.from};
-    source.points = {{known.v0, known.z0}};
-    known.expect_near(
-        static_cast<const double*>(generator(source, exact_starts(source), on_cpu, 1).produce({known.row, 1})));
+    source.points = point_list({{known.v0, known.z0}});
+    known.expect_near(static_cast<const double*>(row_producer(source, executor::cpu(1)).produce({known.row, 1})));
   }
 }
 
@@ -107,7 +106,7 @@ TEST(Bulk, TheZigguratTakesALocAndScaleForEachRowButOneQ) {
   EXPECT_REFUSED(generate_per_row(by_ziggurat({}), {each.data()}, 0, 1, found.data()), "q must be the same");
   sequence other_maps = by_ziggurat({2.9});
   other_maps.maps.order = 2;
-  EXPECT_REFUSED(rows_of(other_maps, 0, 1), "maps");
+  EXPECT_REFUSED(rows_of(other_maps, 0, 1), "order");
 }
 
 TEST(Bulk, RefusesAnEngineWhoseOrbitsCanDie) {

@@ -9,8 +9,6 @@
 namespace qgauss::detail {
 namespace {
 
-const std::vector<state> no_starts;
-
 TEST(Pipeline, HandsOverTheSameBytesInOrderWithAnyThreads) {
   const sample_request source{{{1.5}, 1}};
   const row_range rows{12345, 700001};
@@ -19,7 +17,7 @@ TEST(Pipeline, HandsOverTheSameBytesInOrderWithAnyThreads) {
   for (const int threads : {1, 2, 5}) {
     std::string bytes;
     u64 sum = 0;
-    pipeline{source, no_starts, file_format::raw, {{}, threads}, true}.run(rows, [&](const chunk& finished) {
+    pipeline{source, file_format::raw, {executor::cpu(threads)}, true}.run(rows, [&](const chunk& finished) {
       bytes += finished.bytes;
       sum += finished.checksum;
     });
@@ -31,7 +29,7 @@ TEST(Pipeline, HandsOverTheSameBytesInOrderWithAnyThreads) {
 TEST(Pipeline, TakesSeveralRangesInOneRun) {
   const sample_request source{{{1.5}, 1}};
   std::vector<std::pair<u64, u64>> found;
-  pipeline{source, no_starts, file_format::raw, {{}, 3}, false}.run_all(
+  pipeline{source, file_format::raw, {executor::cpu(3)}, false}.run_all(
       {{9, 0}, {262140, 10}, {500000, 0}, {600000, 5}, {~0ULL, 1}, {0, 0}},
       [&](const chunk& finished) { found.emplace_back(finished.rows.first, finished.rows.count); });
   EXPECT_EQ(found, (decltype(found){{262140, 4}, {262144, 6}, {600000, 5}, {~0ULL, 1}}));
@@ -45,7 +43,7 @@ TEST(Pipeline, StopsAtAFailureWithAllBeforeItConsumed) {
       EXPECT_EQ(finished.rows.first, 65536 * calls);
       if (calls++ == failing) throw std::invalid_argument("full");
     };
-    EXPECT_REFUSED((pipeline{source, no_starts, file_format::text, {{}, 3}, false}.run({0, ~0ULL}, consume)), "full");
+    EXPECT_REFUSED((pipeline{source, file_format::text, {executor::cpu(3)}, false}.run({0, ~0ULL}, consume)), "full");
     EXPECT_EQ(calls, failing + 1);
   }
 }
@@ -56,10 +54,10 @@ TEST(Pipeline, WritesAFileThatVerifies) {
   run_setup setup;
   setup.about.rows = {5, 400000};
   setup.path = directory + "/rows.txt";
-  setup.where.threads = 4;
+  setup.executors = {executor::cpu(4)};
   setup.is_quiet = true;
   write_run(setup, nullptr);
-  EXPECT_EQ(find_damage(setup.path, read_metadata(setup.path + ".json"), {{}, 3}, false), "");
+  EXPECT_EQ(find_damage(setup.path, read_metadata(setup.path + ".json"), {executor::cpu(3)}, false), "");
   std::filesystem::remove_all(directory);
 }
 

@@ -62,7 +62,16 @@ TEST_F(SmallCalls, StillRefuseBadArgumentsAndReachTheLastRow) {
     EXPECT_EQ(qgauss_generate_double(source, &x, 1, 3, 0, 1), QGAUSS_INVALID_ARGUMENT);
     expect_next_rows<double>({{1.5}}, 1, qgauss_generate_double);
   }
+  double two[2];
+  EXPECT_EQ(qgauss_generate_double(source, two, 2, 1.5, 0, 1), QGAUSS_INVALID_ARGUMENT);
+  expect_next_rows<double>({{1.5}}, 1, qgauss_generate_double);
+  // That was row 2^64 - 1. The generator must not wrap around to row 0.
+  std::uint64_t offset = 0;
   EXPECT_EQ(qgauss_generate_double(source, &x, 1, 1.5, 0, 1), QGAUSS_INVALID_ARGUMENT);
+  EXPECT_EQ(qgauss_generate_double(source, &x, 0, 1.5, 0, 1), QGAUSS_SUCCESS);
+  EXPECT_EQ(qgauss_get_offset(source, &offset), QGAUSS_INVALID_ARGUMENT);
+  qgauss_set_offset(source, 5);
+  expect_next_rows<double>({{1.5}}, 1, qgauss_generate_double);
 }
 
 TEST_F(SmallCalls, GiveTheHeadersCorrelatedVectors) {

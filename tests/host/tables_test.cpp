@@ -1,6 +1,7 @@
+#include "host/sampling/tables.hpp"
+
 #include <future>
 
-#include "host/sampling/kinds.hpp"
 #include "tests/support.hpp"
 
 namespace qgauss::detail {
@@ -9,10 +10,7 @@ namespace {
 using namespace testing_support;
 
 std::shared_ptr<const void> table_of(const sequence& from) {
-  const backend on = backend::cpu(1);
-  table_loans tables(&on);
-  choose_kind<double>({from, {}}, settings_for<double>(from), tables);
-  return tables.latest();
+  return find_table(make_ziggurat_frame(from.law, from.lower, from.upper).profile, executor::cpu(1)).memory;
 }
 
 TEST(Tables, AreSharedByALawsCallsAndOnlyTheLatestAreKept) {
@@ -31,7 +29,7 @@ TEST(Tables, StayWholeWhileOtherThreadsPushThemOut) {
     std::vector<double> values(laws * rows);
     for (std::size_t i = start; i < start + 2 * laws; ++i) {
       const sequence from = by_ziggurat({0.05 * static_cast<double>(i % laws)});
-      sample_rows({from, {0, rows}}, &values[i % laws * rows], backend::cpu(1));
+      draw_rows({from}, {0, rows}, &values[i % laws * rows], executor::cpu(1));
     }
     return values;
   };

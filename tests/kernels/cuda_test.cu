@@ -7,7 +7,7 @@
 #include <qgauss/qgauss.hpp>
 #include <qgauss/testing.hpp>
 
-#include "host/sampling/kinds.hpp"
+#include "host/sampling/tables.hpp"
 #include "kernels/cuda/launch.cuh"
 #include "tests/support.hpp"
 
@@ -31,10 +31,9 @@ template <class T> void expect_same_as_cpu(const sequence& from, row_range rows,
   std::vector<T> wanted(rows.count * from.dim + 2, 99);
   const auto stream = cuda::make_stream();
   const cuda::device_array<T> buffer(wanted.data(), wanted.size(), stream.get());
-  sample_rows({from, rows}, wanted.data() + 1, backend::cpu(1));
-  backend on = backend::device(stream.get());
-  on.options = options;
-  sample_rows({from, rows}, buffer.get() + 1, on);
+  draw_rows({from}, rows, wanted.data() + 1, executor::cpu(1));
+  const executor on = executor::cuda_stream(stream.get()).with_launch_options(options);
+  draw_rows({from}, rows, buffer.get() + 1, on);
   EXPECT_TRUE(same_bits(buffer.to_host(stream.get()), wanted))
       << "q " << from.law.q << ", dim " << from.dim << ", rows " << rows.first << "+" << rows.count;
 }
@@ -211,10 +210,8 @@ TYPED_TEST(CudaFill, ReadsEachRowsLocAndScaleWithEitherEngine) {
 TEST_F(Cuda, AZigguratTableIsUploadedOnceAndAgainAfterAReset) {
   const sequence from = by_ziggurat({1.25});
   const auto table = [&] {
-    const backend on = backend::device(nullptr);
-    table_loans tables(&on);
-    choose_kind<float>({from, {}}, settings_for<float>(from), tables);
-    return tables.latest();
+    return find_table(make_ziggurat_frame(from.law, from.lower, from.upper).profile, executor::cuda_stream(nullptr))
+        .memory;
   };
   EXPECT_EQ(table(), table());
   ASSERT_EQ(cudaDeviceReset(), cudaSuccess);

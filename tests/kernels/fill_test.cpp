@@ -1,6 +1,5 @@
 #include <qgauss/qgauss.hpp>
 
-#include "host/sampling/route.hpp"
 #include "tests/support.hpp"
 
 namespace qgauss::detail {
@@ -11,7 +10,7 @@ using namespace testing_support;
 template <class T>
 std::vector<T> filled(const sequence& from, row_range rows, const instruction_set& isa, int threads = 1) {
   std::vector<T> values(rows.count * from.dim);
-  sample_rows({from, rows}, values.data(), backend::cpu(threads, &isa));
+  draw_rows({from}, rows, values.data(), executor::cpu(threads, &isa));
   return values;
 }
 
@@ -32,12 +31,39 @@ template <class T> std::vector<T> by_definition(const sequence& from, row_range 
 template <class T> struct Fill : ::testing::Test {};
 TYPED_TEST_SUITE(Fill, sample_types, );
 
+// Best first, by what the system says that the CPU has. If detection broke, the SIMD tests would compare nothing.
+std::vector<std::string> instruction_sets_by_the_system() {
+#if defined(QGAUSS_LOWERED_AVX512)
+  // This build runs AVX-512's kernels as plain code, under both names.
+  return {"avx512", "avx2", "portable"};
+#elif defined(__x86_64__)
+  std::ifstream cpuinfo("/proc/cpuinfo");
+  std::string flags;
+  while (std::getline(cpuinfo, flags) && flags.rfind("flags", 0) != 0) continue;
+  EXPECT_NE(flags.find(" sse2"), std::string::npos) << "/proc/cpuinfo lists no flags";
+  const auto has_all = [&](std::initializer_list<std::string> wanted) {
+    return std::all_of(wanted.begin(), wanted.end(), [&](const std::string& flag) {
+      return (flags + " ").find(" " + flag + " ") != std::string::npos;
+    });
+  };
+  if (!has_all({"avx2", "fma", "bmi2"})) return {"portable"};
+  if (!has_all({"avx512f", "avx512vl", "avx512dq", "avx512bw", "avx512cd"})) return {"avx2", "portable"};
+  return {"avx512", "avx2", "portable"};
+#elif defined(__aarch64__)
+  return {"neon", "portable"};
+#else
+  return {"portable"};
+#endif
+}
+
 TEST(Fill, RunsTheExpectedInstructionSet) {
   RecordProperty("chosen", chosen_instruction_set().name);
-#ifdef __aarch64__
-  EXPECT_EQ(usable_instruction_sets().front().name, "neon");
-#endif
-  EXPECT_EQ(usable_instruction_sets().back().name, "portable");
+  std::vector<std::string> detected;
+  for (const instruction_set& isa : usable_instruction_sets()) {
+    detected.push_back(isa.name);
+    EXPECT_EQ(isa.kernels == nullptr, isa.name == "portable");
+  }
+  EXPECT_EQ(detected, instruction_sets_by_the_system());
 }
 
 TYPED_TEST(Fill, GivesTheOraclesAnswers) {
@@ -83,7 +109,7 @@ TYPED_TEST(Fill, WritesOnlyItsRowsWhateverTheAlignment) {
     for (const u64 first : {0ULL, 2047ULL, (1ULL << 31) - 50, (1ULL << 32) - 50, 0ULL - 4099}) {
       for (const u64 count : {0, 1, 47, 101, 4099}) {
         std::vector<TypeParam> guarded(count + 2, 99), wanted = by_definition<TypeParam>(from, {first, count});
-        sample_rows({from, {first, count}}, guarded.data() + 1, backend::cpu(2, &isa));
+        draw_rows({from}, {first, count}, guarded.data() + 1, executor::cpu(2, &isa));
         wanted.insert(wanted.begin(), 99);
         wanted.push_back(99);
         EXPECT_TRUE(same_bits(guarded, wanted)) << isa.name << " " << first << " " << count;

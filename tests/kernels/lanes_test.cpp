@@ -2,7 +2,6 @@
 #include <random>
 
 #include "host/sampling/geometry.hpp"
-#include "host/sampling/route.hpp"
 #include "kernels/cpu/arrays.hpp"
 #include "tests/support.hpp"
 
@@ -41,7 +40,7 @@ template <class T> void expect_portable_rows(const sequence& from, row_range row
   SCOPED_TRACE(::testing::Message() << "q " << from.law.q << ", dim " << from.dim << ", rows " << rows.first << "+"
                                     << rows.count);
   expect_portable_bits<T>(rows.count * from.dim, [&](T* out, const instruction_set& isa) {
-    sample_rows({from, rows, each}, out, backend::cpu(2, &isa));
+    draw_rows({from, {}, each}, rows, out, executor::cpu(2, &isa));
   });
 }
 
@@ -130,7 +129,7 @@ TYPED_TEST(Lanes, FollowGivenOrbits) {
       const row_range rows{from.maps.degree == 8 ? 0 : roll.below(~u64{0} / 2),
                            1 + roll.below(roll.one_of<u64>({40, 9000}) / count + 1)};
       expect_portable_bits<TypeParam>(rows.count * count * from.dim, [&](TypeParam* out, const instruction_set& isa) {
-        sample_rows({from, rows, {}, {starts.data(), count}}, out, backend::cpu(2, &isa));
+        draw_rows({from, {}, {}, {starts.data(), count}}, rows, out, executor::cpu(2, &isa));
       });
     }
   }
@@ -180,7 +179,7 @@ TEST(Lanes, EvaluateTheLawsFunctions) {
                   nullptr,
                   nullptr};
       job.x = job.takes_chances() ? chances.data() : points.data();
-      if (q == 0) job.each = {own_q.data(), nullptr, own_scale.data()};
+      if (q == 0) job.arrays = {own_q.data(), nullptr, own_scale.data()};
       expect_portable_bits<double>(count, [&](double* out, const instruction_set& isa) {
         job.out = out;
         cpu::evaluate(job, count, 1, isa);

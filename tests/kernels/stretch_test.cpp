@@ -2,7 +2,6 @@
 #include <boost/math/special_functions/gamma.hpp>
 #include <qgauss/detail/ziggurat_build.hpp>
 
-#include "host/sampling/kinds.hpp"
 #include "tests/support.hpp"
 
 namespace qgauss::detail {
@@ -160,10 +159,11 @@ template <class Orbit> uint128 before_word(u64 h) { return Orbit::held({h, 1}); 
 TEST(Stretch, AFloatOverflowsOnlyIfItsOwnValueDoes) {
   sequence from = by_ziggurat({2.6, 0, 1e-30});
   from.dim = 2;
-  const backend on = backend::cpu(1);
-  table_loans for_floats(&on), for_doubles(&on);
-  const ziggurat_vector_rows<float> floats(settings_for<float>(from), for_floats);
-  const ziggurat_vector_rows<double> doubles(settings_for<double>(from), for_doubles);
+  const executor on = executor::cpu(1);
+  const plan<float> for_floats({from, dtype::f32}, on);
+  const plan<double> for_doubles({from}, on);
+  const auto& floats = std::get<ziggurat_vector_rows<float, one_law>>(for_floats.kind());
+  const auto& doubles = std::get<ziggurat_vector_rows<double, one_law>>(for_doubles.kind());
   engine source(7);
   int rescued = 0;
   for (int trial = 0; trial < 2000000; ++trial) {
@@ -173,8 +173,8 @@ TEST(Stretch, AFloatOverflowsOnlyIfItsOwnValueDoes) {
     state first{source.state().radius, before_word<angle_orbit>(h)}, second = first;
     float narrow[2];
     double wide[2];
-    floats.write(first, 0, narrow);
-    doubles.write(second, 0, wide);
+    floats.write(first, {}, 0, narrow);
+    doubles.write(second, {}, 0, wide);
     rescued += std::isfinite(narrow[0]) ? 1 : 0;
     EXPECT_TRUE(std::abs(wide[0]) > 3.4e38 || std::abs(narrow[0] / wide[0] - 1) < 1e-4) << wide[0] << " " << narrow[0];
   }

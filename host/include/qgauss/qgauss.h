@@ -35,6 +35,7 @@ QGAUSS_API qgauss_status qgauss_destroy(qgauss_generator generator);
 /* Also sets the offset back to 0. */
 QGAUSS_API qgauss_status qgauss_set_seed(qgauss_generator generator, uint64_t seed);
 QGAUSS_API qgauss_status qgauss_set_offset(qgauss_generator generator, uint64_t offset);
+/* Fails once the last row, 2^64 - 1, has been made, since the offset then does not fit. */
 QGAUSS_API qgauss_status qgauss_get_offset(qgauss_generator generator, uint64_t* offset);
 QGAUSS_API qgauss_status qgauss_set_stream(qgauss_generator generator, struct CUstream_st* stream);
 QGAUSS_API qgauss_status qgauss_set_threads(qgauss_generator generator, int threads);

@@ -3,6 +3,7 @@
 
 #include <qgauss/detail/orbit.hpp>
 #include <qgauss/detail/saved_text.hpp>
+#include <qgauss/error.hpp>
 
 namespace qgauss {
 
@@ -37,9 +38,9 @@ QGAUSS_INLINE state seeded_state(u64 seed, u64 stream) {
 
 // Both primes are safe and far above 2^64, so no such d, l and c give the multiplier 0 or +-1.
 QGAUSS_INLINE void check_maps(const maps& chosen) {
-  require(chosen.degree >= 2, "degree must be at least 2");
-  require(chosen.order >= 2, "order must be at least 2");
-  require(chosen.iterations >= 1, "iterations must be at least 1");
+  require(chosen.degree >= 2, field{"degree"}, " must be at least 2");
+  require(chosen.order >= 2, field{"order"}, " must be at least 2");
+  require(chosen.iterations >= 1, field{"iterations"}, " must be at least 1");
 }
 
 struct default_stepper {
@@ -140,7 +141,7 @@ template <class Stepper> class basic_engine : protected Stepper {
   QGAUSS_INLINE basic_engine(const Stepper& stepper, const qgauss::state& at) : Stepper(stepper), state_(at) {}
 
   QGAUSS_INLINE static qgauss::state checked(const qgauss::state& at) {
-    require(is_valid(at), "state must hold two integers between 0 and their primes");
+    require(is_valid(at), field{"state"}, " must hold two integers between 0 and their primes");
     return at;
   }
 

@@ -63,15 +63,15 @@ template <class T, unsigned N> class multivariate {
     double factor[N * (N + 1) / 2] = {};
     const matrix_fault fault =
         detail::factorize([&](unsigned row, unsigned column) { return matrix[row][column]; }, N, factor).fault;
-    detail::require(fault != matrix_fault::not_symmetric, "matrix must be finite and symmetric");
-    detail::require(fault == matrix_fault::none, "matrix must be finite and positive semidefinite");
+    detail::require(fault != matrix_fault::not_symmetric, detail::field{"matrix"}, " must be finite and symmetric");
+    detail::require(fault == matrix_fault::none, detail::field{"matrix"}, " must be finite and positive semidefinite");
     for (unsigned row = 0; row < N; ++row) {
       detail::check_parameters<T>(standard.q, loc[row], 1);
       loc_[row] = static_cast<T>(loc[row]);
     }
     for (unsigned i = 0; i < N * (N + 1) / 2; ++i) {
-      detail::require(detail::magnitude(factor[i]) <= detail::format<T>::largest,
-                      "matrix is too large for the sample type");
+      detail::require(detail::magnitude(factor[i]) <= detail::format<T>::largest, detail::field{"matrix"},
+                      " is too large for the sample type");
       factor_[i] = static_cast<T>(factor[i]);
     }
   }

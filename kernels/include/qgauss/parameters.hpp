@@ -52,35 +52,36 @@ QGAUSS_INLINE parameters law_of_row(const parameters& shared, const row_paramete
 // Density proportional to e_q(-beta (x - loc)^2).
 [[nodiscard]] QGAUSS_HD inline parameters tsallis(double q, double beta, double loc = 0) {
   detail::check_q(q);
-  detail::require(detail::is_positive(beta), "beta must be finite and above 0");
+  detail::require(detail::is_positive(beta), detail::field{"beta"}, " must be finite and above 0");
   return {q, loc, 1 / (detail::root(beta) * detail::root(3 - q))};
 }
 
 // Student's t. An infinite nu is the normal law.
 [[nodiscard]] QGAUSS_HD inline parameters student_t(double nu, double loc = 0, double scale = 1) {
-  detail::require(!detail::is_nan(nu) && nu >= 1e-15, "nu must be above 0 (at least 1e-15), or inf");
+  detail::require(!detail::is_nan(nu) && nu >= 1e-15, detail::field{"nu"}, " must be above 0 (at least 1e-15), or inf");
   return {detail::is_finite(nu) ? (nu + 3) / (nu + 1) : 1, loc, scale};
 }
 
 // By standard deviation.
 [[nodiscard]] QGAUSS_HD inline parameters with_std(double q, double std, double loc = 0) {
   detail::check_q(q);
-  detail::require(detail::has_moment(q, 2), "std needs q below 5/3: from there up the variance is not finite");
-  detail::require(detail::is_positive(std), "std must be finite and above 0");
+  detail::require(detail::has_moment(q, 2), detail::field{"std"},
+                  " needs q below 5/3: from there up the variance is not finite");
+  detail::require(detail::is_positive(std), detail::field{"std"}, " must be finite and above 0");
   return {q, loc, std * detail::root(detail::fused(-0.75, q, 1.25) / (3 - q) * 4)};
 }
 
 // One velocity component of the three-dimensional plasma law (1 + v^2 / (kappa theta^2))^(-kappa-1).
 [[nodiscard]] QGAUSS_HD inline parameters kappa(double kappa, double thermal_speed = 1, double loc = 0) {
-  detail::require(!detail::is_nan(kappa) && kappa > 0.5, "kappa must be above 1/2, or inf");
-  detail::require(detail::is_positive(thermal_speed), "thermal speed must be finite and above 0");
+  detail::require(!detail::is_nan(kappa) && kappa > 0.5, detail::field{"kappa"}, " must be above 1/2, or inf");
+  detail::require(detail::is_positive(thermal_speed), detail::field{"thermal_speed"}, " must be finite and above 0");
   return {1 + 1 / kappa, loc, thermal_speed / detail::root(2 - 1 / kappa)};
 }
 
 // The visiting law of generalized simulated annealing.
 [[nodiscard]] QGAUSS_HD inline parameters annealing(double q_visit, double temperature, double loc = 0) {
   detail::check_q(q_visit);
-  detail::require(detail::is_positive(temperature), "temperature must be finite and above 0");
+  detail::require(detail::is_positive(temperature), detail::field{"temperature"}, " must be finite and above 0");
   return {q_visit, loc, detail::exp(detail::log(temperature) / (3 - q_visit)) / detail::root(3 - q_visit)};
 }
 

@@ -4,6 +4,7 @@
 #include <qgauss/bit_source.hpp>
 #include <qgauss/distribution.hpp>
 #include <qgauss/engine.hpp>
+#include <qgauss/error.hpp>
 #include <qgauss/law.hpp>
 #include <qgauss/maps.hpp>
 #include <qgauss/multivariate.hpp>

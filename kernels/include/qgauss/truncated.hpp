@@ -63,7 +63,7 @@ QGAUSS_HD void set_truncation(truncation& in, const parameters& whole_law, doubl
     in.left_over = exp(in.log_left_over);
     in.share = -expm1(in.log_left_over);
   }
-  require(is_positive(in.share), "lower and upper must enclose some of the law's mass");
+  require(is_positive(in.share), field{"lower"}, " and ", field{"upper"}, " must enclose some of the law's mass");
 }
 
 // The x with these shares of the interval's mass below and above it. Each is given, so that neither rounds to 1.
@@ -98,6 +98,10 @@ template <class T> struct truncated_constants {
   T highest;
 };
 
+QGAUSS_INLINE void check_limits(double lower, double upper) {
+  require(!is_nan(lower) && !is_nan(upper) && lower < upper, field{"lower"}, " must be below ", field{"upper"});
+}
+
 // The largest T that is at most `limit`.
 template <class T> QGAUSS_INLINE T rounded_down(double limit) {
   if (is_finite(limit) && limit > format<T>::largest) return static_cast<T>(format<T>::largest);
@@ -106,17 +110,25 @@ template <class T> QGAUSS_INLINE T rounded_down(double limit) {
   return near > limit ? next_down(near) : near;
 }
 
+// The least and the greatest T that are within both the limits and the law's support.
+template <class T>
+QGAUSS_INLINE support_ends<T> ends_within_limits(const parameters& whole_law, double lower, double upper) {
+  const support_ends<T> whole = ends_of_law<T>(curve_of(whole_law.q), whole_law.loc, whole_law.scale);
+  return {greater(whole.lowest, -rounded_down<T>(-lower)), lesser(whole.highest, rounded_down<T>(upper))};
+}
+
 template <class Law, class T>
 QGAUSS_HD void set_truncated_constants(truncated_constants<T>& constants, const parameters& whole_law, double lower,
                                        double upper, inversion by) {
   check_parameters<T>(whole_law.q, whole_law.loc, whole_law.scale);
-  require(!is_nan(lower) && !is_nan(upper) && lower < upper, "lower must be below upper");
-  const support_ends<T> whole = ends_of_law<T>(curve_of(whole_law.q), whole_law.loc, whole_law.scale);
-  constants.lowest = greater(whole.lowest, -rounded_down<T>(-lower));
-  constants.highest = lesser(whole.highest, rounded_down<T>(upper));
+  check_limits(lower, upper);
+  const support_ends<T> ends = ends_within_limits<T>(whole_law, lower, upper);
+  constants.lowest = ends.lowest;
+  constants.highest = ends.highest;
   read_constants_again();
   set_truncation<Law>(constants.in, whole_law, lower, upper, by);
-  require(constants.lowest <= constants.highest, "lower and upper must enclose a value of the sample type");
+  require(constants.lowest <= constants.highest, field{"lower"}, " and ", field{"upper"},
+          " must enclose a value of the sample type");
 }
 
 template <class T, class Law = law_constants>

@@ -197,7 +197,7 @@ template <class T = double> class device_ziggurat {
     if (status == QGAUSS_RUNTIME(Success)) return;
     const std::string message =
         QGAUSS_RUNTIME_PREFIX + (call + std::string(" failed: ")) + QGAUSS_RUNTIME(GetErrorString)(status);
-    detail::throw_or_abort<std::runtime_error>(message.c_str());
+    detail::throw_or_abort(std::runtime_error(message));
   }
 
   ziggurat_view<T> view_;

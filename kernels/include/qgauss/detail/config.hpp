@@ -36,11 +36,16 @@
 #define QGAUSS_INLINE inline
 #endif
 
-// The same, for a function that a kernel must not call.
+// QGAUSS_HOST_INLINE forces the inlining of a function that a kernel must not call. QGAUSS_COLD keeps an error's path
+// out of its caller. QGAUSS_VISIBLE lets an exception be caught outside the shared library that threw it.
 #ifdef __GNUC__
 #define QGAUSS_HOST_INLINE inline __attribute__((always_inline))
+#define QGAUSS_COLD __attribute__((cold, noinline))
+#define QGAUSS_VISIBLE __attribute__((visibility("default")))
 #else
 #define QGAUSS_HOST_INLINE inline
+#define QGAUSS_COLD
+#define QGAUSS_VISIBLE
 #endif
 
 // For a long function with many callers, which then share one copy.
@@ -126,30 +131,6 @@ template <class To, class From> QGAUSS_INLINE To bit_cast(From from) {
   memcpy(&to, &from, sizeof to);
 #endif
   return to;
-}
-
-#ifndef __CUDACC_RTC__
-template <class Error> [[noreturn]] void throw_or_abort(const char* message) {
-#if defined(__cpp_exceptions) || defined(_CPPUNWIND)
-  throw Error(message);
-#else
-  static_cast<void>(std::fprintf(stderr, "qgauss: %s\n", message));
-  std::abort();
-#endif
-}
-#endif
-
-// On the device a bad argument traps, so the launch fails instead of giving wrong samples.
-QGAUSS_INLINE void require(bool holds, [[maybe_unused]] const char* message) {
-  if (!holds) {
-#ifdef __CUDA_ARCH__
-    __trap();
-#elif defined(QGAUSS_ON_GPU)
-    __builtin_trap();
-#else
-    throw_or_abort<std::invalid_argument>(message);
-#endif
-  }
 }
 
 }  // namespace qgauss::detail

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <qgauss/detail/scalar_ops.hpp>
+#include <qgauss/error.hpp>
 
 namespace qgauss::detail {
 
@@ -52,12 +53,12 @@ template <class T> QGAUSS_INLINE bool is_valid_scale(double scale) {
   return is_finite(scale) && scale >= format<T>::smallest && scale <= format<T>::largest;
 }
 
-QGAUSS_INLINE void check_q(double q) { require(is_valid_q(q), "q must be a finite number below 3"); }
+QGAUSS_INLINE void check_q(double q) { require(is_valid_q(q), field{"q"}, " must be a finite number below 3"); }
 
 template <class T> QGAUSS_INLINE void check_parameters(double q, double loc, double scale) {
   check_q(q);
-  require(is_valid_loc<T>(loc), "loc must be finite in the sample type");
-  require(is_valid_scale<T>(scale), "scale must be positive, and a finite normal number in the sample type");
+  require(is_valid_loc<T>(loc), field{"loc"}, " must be finite in the sample type");
+  require(is_valid_scale<T>(scale), field{"scale"}, " must be positive, and a finite normal number in the sample type");
 }
 
 // The largest T that is surely no more than loc + scale * edge, given the rounding in edge.

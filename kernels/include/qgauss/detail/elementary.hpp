@@ -29,10 +29,10 @@ template <class Real> QGAUSS_INLINE Real log_plus(Real x, Real extra) {
     bias = choose(is_tiny, bias - 64, bias);
   }
   const auto bits = ops::as_bits(normal);
-  const auto field = (ops::all_bits(format<double>::root_two) - bits) & ops::all_bits(~u64{0} << 52);
+  const auto exponent_field = (ops::all_bits(format<double>::root_two) - bits) & ops::all_bits(~u64{0} << 52);
   const Real octaves =
-      bias - ops::as_real(ops::template shift_right<52>(field) ^ ops::as_bits(ops::all(0x1p52 + 2048)));
-  const Real f = ops::as_real(bits + field) - 1;
+      bias - ops::as_real(ops::template shift_right<52>(exponent_field) ^ ops::as_bits(ops::all(0x1p52 + 2048)));
+  const Real f = ops::as_real(bits + exponent_field) - 1;
   const Real s = f / (2 + f), square = s * s;
   // 2 atanh(s) = f - s (f - rest), so the rounding of s touches only a small term.
   const Real rest = fused(

@@ -20,9 +20,9 @@ QGAUSS_INLINE bool has_vectors(double q, u32 dim) {
 
 template <class T> QGAUSS_HD void check_vector_law(const parameters& law, u32 dim) {
   check_parameters<T>(law.q, law.loc, law.scale);
-  require(dim >= 1, "dim must be at least 1");
-  require(has_vectors(law.q, dim),
-          "dim is too large for this q: 1 + j (q-1)/(3-q) must be above 0 for each even j below dim");
+  require(dim >= 1, field{"dim"}, " must be at least 1");
+  require(has_vectors(law.q, dim), field{"dim"},
+          " is too large for this q: 1 + j (q-1)/(3-q) must be above 0 for each even j below dim");
 }
 
 // From a shape whose curve is set.
