@@ -60,8 +60,8 @@ def emit(name: str, meaning: str, kind: str, fit: tuple[list[float], mpf]) -> No
     suffix, eps = ("F", 2.0**-23) if kind == "float" else ("", 2.0**-52)
     listed = ", ".join(f"{c:#.{9 if kind == 'float' else 17}g}{suffix}" for c in coefficients)
     print(f"  // {meaning}; relative error {float(error / eps):.2f} eps.")
-    print(f"  template <class Ops> QGAUSS_INLINE static real_of<Ops> {name}(real_of<Ops> x) {{")
-    print(f"    return horner<Ops>(x, {listed});\n  }}")
+    print(f"  template <class Real> QGAUSS_INLINE static Real {name}(Real x) {{")
+    print(f"    return horner(x, {listed});\n  }}")
 
 
 def emit_fast_series() -> None:
@@ -76,8 +76,8 @@ def emit_fast_series() -> None:
     last = float(f"{optimize.minimize_scalar(error, bounds=(-0.01, -0.009), options={'xatol': 1e-9}).x:.2g}")
     print(f"// (1 - 2^-x) / x up to this x, for the `fast` policy; relative error {error(last) * 2**23:.2f} eps.")
     print(f"inline constexpr float fast_series_reach = {reach}F;")
-    print("template <class Ops> QGAUSS_INLINE real_of<Ops> fast_exp_series(real_of<Ops> x) {")
-    print(f"  return horner<Ops>(x, {', '.join(f'{c:.9g}F' for c in [*taylor, last])});\n}}\n")
+    print("template <class Real> QGAUSS_INLINE Real fast_exp_series(Real x) {")
+    print(f"  return horner(x, {', '.join(f'{c:.9g}F' for c in [*taylor, last])});\n}}\n")
 
 
 def emit_normal_guess() -> None:
@@ -95,10 +95,10 @@ def emit_normal_guess() -> None:
     best = optimize.minimize(lambda c: 100 * c[4], [*released, 1], constraints=within, tol=1e-12).x[4]
     found = np.max(np.abs(errors(np.array(released))))
     print("// t^2 / 2, for the t beyond which, on both sides, the normal law has the mass e^-x.")
-    print(f"// That t is within {found:.3f}%; the best of this form would be within {best:.3f}%.")
-    print("template <class Ops> QGAUSS_INLINE real_of<Ops> normal_exponent_guess(real_of<Ops> x) {")
+    print(f"// That t is within {found:.3f}%; the best such fraction would be within {best:.3f}%.")
+    print("template <class Real> QGAUSS_INLINE Real normal_exponent_guess(Real x) {")
     above, below = f"{released[0]}, {released[1]}, 1.", f"{released[0] * 4 / np.pi}, {released[2]}, {released[3]}, 1."
-    print(f"  return x * x * horner<Ops>(x, {above}) / horner<Ops>(x, {below});\n}}\n")
+    print(f"  return x * x * horner(x, {above}) / horner(x, {below});\n}}\n")
 
 
 def series_sum(inverse_a: mpf, ay: mpf, terms: int) -> mpf:
@@ -136,14 +136,14 @@ def emit_term_counts() -> None:
 def emit_gamma_quotient() -> None:
     terms = [-2 * mp.ln2, *((-1) ** n * (2**n - 2) * mp.zeta(n) / n for n in range(2, 8))]
     print("// ln(Gamma(a + 1/2) / (Gamma(a + 1) sqrt pi)) / a, by Taylor's series: to 2e-17 for a below 1/398.")
-    print("template <class Ops> QGAUSS_INLINE real_of<Ops> log_gamma_quotient(real_of<Ops> a) {")
-    print(f"  return horner<Ops>(a, {', '.join(repr(float(term)) for term in terms)});\n}}\n")
+    print("template <class Real> QGAUSS_INLINE Real log_gamma_quotient(Real a) {")
+    print(f"  return horner(a, {', '.join(repr(float(term)) for term in terms)});\n}}\n")
 
 
 def main() -> None:
     root2, half = mp.sqrt(2), mpf(0.5)
     print("// Made by scripts/make_coefficients.py, then clang-format.\n#pragma once\n")
-    print("#include <qgauss/detail/scalar_ops.hpp>\n\nnamespace qgauss::detail {\n")
+    print("#include <qgauss/detail/operations.hpp>\n\nnamespace qgauss::detail {\n")
     print("template <class T> struct polynomials;\n")
     for kind, exp_terms, sine_terms in (("float", 6, 5), ("double", 11, 8)):
         print(f"template <> struct polynomials<{kind}> {{")

@@ -11,8 +11,6 @@
 namespace qgauss::detail {
 namespace {
 
-using ops = scalar_ops<double>;
-
 double as_chance(double p) { return std::clamp(p, 0., 1.); }
 
 // Pelz and Good's expansion (1976) of P(sqrt(n) D < z), to n^(-3/2).
@@ -24,13 +22,13 @@ double kolmogorov_cdf(double z, double n) {
     const double w = pi * pi * k * k, at_whole = std::exp(-w / (2 * z2));
     terms[0] += at_half / z;
     terms[1] += (h - z2) * at_half / (6 * z4);
-    terms[2] += horner<ops>(h, 6 * z6 + 2 * z4, 2 * z4 - 5 * z2, 1 - 2 * z2) * at_half / (72 * z6 * z) -
+    terms[2] += horner(h, 6 * z6 + 2 * z4, 2 * z4 - 5 * z2, 1 - 2 * z2) * at_half / (72 * z6 * z) -
                 w * at_whole / (36 * z2 * z);
-    terms[3] += horner<ops>(h, -30 * z6 - 90 * z4 * z4, 135 * z4 - 96 * z6, 212 * z4 - 60 * z2, 5 - 30 * z2) * at_half /
+    terms[3] += horner(h, -30 * z6 - 90 * z4 * z4, 135 * z4 - 96 * z6, 212 * z4 - 60 * z2, 5 - 30 * z2) * at_half /
                     (6480 * z6 * z4) +
                 (3 * z2 - w) * w * at_whole / (216 * z6);
   }
-  return std::sqrt(2 * pi) * horner<ops>(1 / std::sqrt(n), terms[0], terms[1], terms[2], terms[3]);
+  return std::sqrt(2 * pi) * horner(1 / std::sqrt(n), terms[0], terms[1], terms[2], terms[3]);
 }
 
 // The limit law of A^2 is that of a sum of chi-squares weighted 1/(j(j+1)). Smirnov's formula gives its upper tail
@@ -58,13 +56,13 @@ double ad_correction(double cdf, double n) {
   const double knee = 0.01265 + 0.1757 / n;
   if (cdf < knee) {
     const double t = cdf / knee;
-    return std::sqrt(t) * (1 - t) * (49 * t - 102) * horner<ops>(1 / n, 0., 0.00006, 0.00078, 0.0037);
+    return std::sqrt(t) * (1 - t) * (49 * t - 102) * horner(1 / n, 0., 0.00006, 0.00078, 0.0037);
   }
   if (cdf < 0.8) {
-    return horner<ops>((cdf - knee) / (0.8 - knee), -0.00022633, 6.54034, -14.6538, 14.458, -8.259, 1.91864) *
+    return horner((cdf - knee) / (0.8 - knee), -0.00022633, 6.54034, -14.6538, 14.458, -8.259, 1.91864) *
            (0.04213 + 0.01365 / n) / n;
   }
-  return horner<ops>(cdf, -130.2137, 745.2337, -1705.091, 1950.646, -1116.360, 255.7844) / n;
+  return horner(cdf, -130.2137, 745.2337, -1705.091, 1950.646, -1116.360, 255.7844) / n;
 }
 
 // The least that the ith smallest uniform may be.

@@ -5,8 +5,8 @@
 
 #include "kernels/cpu/dispatch_table.hpp"
 #include "kernels/cpu/simd_kernels.hpp"
+#include "kernels/cpu/simd_operations.hpp"
 #include "kernels/cpu/simd_orbit.hpp"
-#include "kernels/cpu/simd_real.hpp"
 #include "kernels/rows/regime.hpp"
 
 namespace qgauss::detail {
@@ -17,8 +17,8 @@ using namespace HWY_NAMESPACE;
 // Draws of one stream that go through the arithmetic together.
 constexpr std::size_t N = 4;
 
-template <class T> QGAUSS_INLINE auto one_part(const typename simd_ops<T, N>::real& many, std::size_t i) {
-  return typename simd_ops<T, 1>::real{{many.part[i]}};
+template <class T> QGAUSS_INLINE auto one_part(const typename simd<T, N>::real& many, std::size_t i) {
+  return typename simd<T, 1>::real{{many.part[i]}};
 }
 
 // Where the constants for N draws come from, given the first one's row in the tile.
@@ -30,9 +30,9 @@ template <class T> struct shared_constants {
 };
 
 template <class T> struct scaled_constants {
-  using many = simd_ops<T, N>;
-  using double_ops = simd_ops<double, N * sizeof(double) / sizeof(T)>;
-  using doubles = real_of<double_ops>;
+  using many = simd<T, N>;
+  using double_packs = simd<double, N * sizeof(double) / sizeof(T)>;
+  using doubles = real_of<double_packs>;
 
   sample_constants<T> constants;
   curve<double> of_q;
@@ -42,24 +42,24 @@ template <class T> struct scaled_constants {
   QGAUSS_INLINE static doubles gather(const double* values) {
     constexpr std::size_t parts_a_draw = std::is_same_v<T, float> ? 2 : 1;
     const auto part = [values](std::size_t i) __attribute__((always_inline)) {
-      return hn::LoadU(typename double_ops::real_tag{},
+      return hn::LoadU(typename double_packs::real_tag{},
                        values + i / parts_a_draw * tile_lanes + i % parts_a_draw * wide_lanes);
     };
     return make_pack(part, std::make_index_sequence<N * parts_a_draw>{});
   }
 
   template <tail_regime Regime> [[nodiscard]] QGAUSS_INLINE auto at(std::size_t row) const {
-    const auto all = [](T a) __attribute__((always_inline)) { return many::all(a); };
-    transform_constants<real_of<many>> of_rows{all(constants.rate),
-                                               all(constants.sign),
-                                               all(constants.signed_rounder),
+    const auto in_lanes = [](T a) __attribute__((always_inline)) { return many::spread(a); };
+    transform_constants<real_of<many>> of_rows{in_lanes(constants.rate),
+                                               in_lanes(constants.sign),
+                                               in_lanes(constants.signed_rounder),
                                                {},
                                                {},
                                                {},
-                                               all(constants.most_minus_log2_u),
-                                               all(constants.lowest),
-                                               all(constants.highest)};
-    const curve<doubles> shared{double_ops::all(of_q.k), double_ops::all(of_q.edge)};
+                                               in_lanes(constants.most_minus_log2_u),
+                                               in_lanes(constants.lowest),
+                                               in_lanes(constants.highest)};
+    const curve<doubles> shared{double_packs::spread(of_q.k), double_packs::spread(of_q.edge)};
     const doubles loc = gather(locs + row), scale = gather(scales + row);
     set_loc_and_gain<T>(of_rows, Regime, shared, loc, scale);
     if constexpr (Regime == tail_regime::bounded) set_edges<T>(of_rows, shared, loc, scale);
@@ -70,32 +70,31 @@ template <class T> struct scaled_constants {
 // Two passes, so that each keeps its constants in registers and has one division or square root to overlap with.
 template <tail_regime Regime, u32 Dim, class Laws, class T>
 QGAUSS_INLINE void fill_streams(const Laws& laws, u64 seed, u64 stream, T* out) {
-  using one = simd_ops<T, 1>;
-  using many = simd_ops<T, N>;
+  using one = simd<T, 1>;
+  using many = simd<T, N>;
   alignas(64) T logs[tile_draws * one::lanes];
 
   vector_orbit<T, radius_orbit> radii;
   radii.start(seed, stream);
   for (std::size_t draw = 0; draw < tile_draws; draw += N) {
-    many::store(minus_log2<many>(QGAUSS_EACH(tent_offset<one>(radii.next()).part[0])), logs + draw * one::lanes);
+    many::store(minus_log2(QGAUSS_EACH(tent_offset(radii.next()).part[0])), logs + draw * one::lanes);
   }
 
   vector_orbit<T, angle_orbit> angles;
   angles.start(seed, stream);
   for (std::size_t draw = 0; draw < tile_draws; draw += N) {
     const auto& constants = laws.template at<Regime>(draw * tile_lanes + stream % tile_lanes);
-    const auto z = radius_at<Regime, many>(constants, many::load(logs + draw * one::lanes));
+    const auto z = radius_at<Regime>(constants, many::load(logs + draw * one::lanes));
     T* const row = out + draw * tile_lanes * Dim;
     if constexpr (Dim == 1) {
-      const auto xi =
-          project<Regime>(constants, z, cosine<many>(QGAUSS_EACH(cosine_offset<one>(angles.next()).part[0])));
+      const auto xi = project<Regime>(constants, z, cosine(QGAUSS_EACH(cosine_offset(angles.next()).part[0])));
 #pragma GCC unroll 8
       for (std::size_t i = 0; i < N; ++i) one::store(one_part<T>(xi, i), row + i * tile_lanes);
     } else {
       const auto h = QGAUSS_EACH(angles.next());
-      const auto xi = project<Regime>(constants, z, cosine<many>(QGAUSS_EACH(cosine_offset<one>(h.part[i]).part[0])));
-      const auto eta = project<Regime>(
-          constants, z, cosine<many>(QGAUSS_EACH(cosine_offset<one>(quarter_turn_back<one>(h.part[i])).part[0])));
+      const auto xi = project<Regime>(constants, z, cosine(QGAUSS_EACH(cosine_offset(h.part[i]).part[0])));
+      const auto eta =
+          project<Regime>(constants, z, cosine(QGAUSS_EACH(cosine_offset(quarter_turn_back(h.part[i])).part[0])));
 #pragma GCC unroll 8
       for (std::size_t i = 0; i < N; ++i)
         one::store_pairs(one_part<T>(xi, i), one_part<T>(eta, i), row + i * tile_lanes * Dim);
@@ -105,7 +104,7 @@ QGAUSS_INLINE void fill_streams(const Laws& laws, u64 seed, u64 stream, T* out) 
 
 template <tail_regime Regime, u32 Dim, class Laws, class T>
 HWY_NOINLINE HWY_FLATTEN void fill_tile_in(const Laws laws, u64 seed, u64 tile, T* out) {
-  for (std::size_t lane = 0; lane < tile_lanes; lane += simd_ops<T, 1>::lanes) {
+  for (std::size_t lane = 0; lane < tile_lanes; lane += simd<T, 1>::lanes) {
     fill_streams<Regime, Dim>(laws, seed, tile * tile_lanes + lane, out + lane * Dim);
   }
 }

@@ -3,17 +3,17 @@
 
 #include <qgauss/detail/vector.hpp>
 
-#include "kernels/cpu/simd_real.hpp"
+#include "kernels/cpu/simd_operations.hpp"
 #include "kernels/rows/regime.hpp"
 
 namespace qgauss::detail::HWY_NAMESPACE {
 
-template <class Ops> class lane_laws {
+template <class Packs> class lane_laws {
  public:
-  using T = typename Ops::value;
-  using real = real_of<Ops>;
-  using double_ops = simd_ops<double, Ops::lanes / simd_ops<double, 1>::lanes>;
-  using doubles = real_of<double_ops>;
+  using T = typename Packs::scalar;
+  using real = real_of<Packs>;
+  using double_packs = simd<double, Packs::lanes / simd<double, 1>::lanes>;
+  using doubles = real_of<double_packs>;
 
   struct step {
     const real& minus_log2_u;
@@ -40,7 +40,7 @@ template <class Ops> class lane_laws {
   }
 
   HWY_NOINLINE HWY_FLATTEN void set_loc_and_scale(const double* locs, const double* scales) {
-    const auto is_wide_lane = is_wide<T>(curve_, double_ops::load(scales));
+    const auto is_wide_lane = is_wide<T>(curve_, double_packs::load(scales));
     has_wide_ = any_lane(is_wide_lane);
     has_simple_ = !has_wide_ || !every_lane(is_wide_lane);
     if (has_wide_) is_wide_ = narrowed<T>(choose(is_wide_lane, 1., 0.));
@@ -62,8 +62,8 @@ template <class Ops> class lane_laws {
   }
 
   HWY_NOINLINE HWY_FLATTEN void later_pair(u32 j, const step& from, pair& out) {
-    project_pair<tail_regime::wide>(
-        wide_, later_radius<Ops>(wide_, later_rate<T>(curve_.k, j), from.minus_log2_u, grown_), from, out);
+    project_pair<tail_regime::wide>(wide_, later_radius(wide_, later_rate<T>(curve_.k, j), from.minus_log2_u, grown_),
+                                    from, out);
   }
 
  private:
@@ -71,17 +71,17 @@ template <class Ops> class lane_laws {
 
   HWY_NOINLINE HWY_FLATTEN void set_gain(lane_constants& constants, tail_regime regime, const double* locs,
                                          const double* scales) const {
-    set_loc_and_gain<T>(constants, regime, curve_, double_ops::load(locs), double_ops::load(scales));
+    set_loc_and_gain<T>(constants, regime, curve_, double_packs::load(locs), double_packs::load(scales));
   }
 
   HWY_NOINLINE HWY_FLATTEN void find_edges(const double* locs, const double* scales) {
-    set_edges<T>(simple_, curve_, double_ops::load(locs), double_ops::load(scales));
+    set_edges<T>(simple_, curve_, double_packs::load(locs), double_packs::load(scales));
   }
 
   // The directions come after the radius, so that they fill the wait for its square root.
   template <tail_regime Regime>
-  QGAUSS_INLINE void project_pair(const lane_constants& constants, const radius<Ops>& z, const step& from, pair& out) {
-    direction_.xi = cosine<Ops>(cosine_offset<Ops>(Ops::load_words(from.angles)));
+  QGAUSS_INLINE void project_pair(const lane_constants& constants, const radius<real>& z, const step& from, pair& out) {
+    direction_.xi = cosine(cosine_offset(Packs::load_words(from.angles)));
     out.xi = project<Regime>(constants, z, direction_.xi);
     if (!from.has_eta) return;
     find_sine(from.angles);
@@ -89,18 +89,18 @@ template <class Ops> class lane_laws {
   }
 
   HWY_NOINLINE HWY_FLATTEN void find_sine(const u64* angles) {
-    direction_.eta = cosine<Ops>(cosine_offset<Ops>(quarter_turn_back<Ops>(Ops::load_words(angles))));
+    direction_.eta = cosine(cosine_offset(quarter_turn_back(Packs::load_words(angles))));
   }
 
   template <tail_regime Regime>
   HWY_NOINLINE HWY_FLATTEN void sample_pair(const lane_constants& constants, const step& from, pair& out) {
-    project_pair<Regime>(constants, radius_at<Regime, Ops>(constants, from.minus_log2_u), from, out);
+    project_pair<Regime>(constants, radius_at<Regime>(constants, from.minus_log2_u), from, out);
   }
 
   template <tail_regime Regime>
   HWY_NOINLINE HWY_FLATTEN void replace(const real& where, const lane_constants& constants, const step& from,
                                         pair& out) const {
-    const radius<Ops> z = radius_at<Regime, Ops>(constants, from.minus_log2_u);
+    const radius<real> z = radius_at<Regime>(constants, from.minus_log2_u);
     out.xi = choose(where > 0, project<Regime>(constants, z, direction_.xi), out.xi);
     if (from.has_eta) out.eta = choose(where > 0, project<Regime>(constants, z, direction_.eta), out.eta);
   }

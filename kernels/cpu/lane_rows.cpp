@@ -10,8 +10,8 @@ namespace {
 // As many of a task's lanes as go through the arithmetic together.
 template <class T> class lane_group {
  public:
-  using ops = simd_ops<T, HWY_MIN(4, (tile_lanes / simd_ops<T, 1>::lanes))>;
-  static constexpr std::size_t lanes = ops::lanes;
+  using packs = simd<T, HWY_MIN(4, (tile_lanes / simd<T, 1>::lanes))>;
+  static constexpr std::size_t lanes = packs::lanes;
 
   lane_group(const any_streams& source, u32 dim, const lane_task& task, std::size_t first, T* out)
       : feed_(source, dim, task, first), dim_(dim), task_(task), first_rows_(task.first_rows + first), out_(out) {
@@ -21,12 +21,12 @@ template <class T> class lane_group {
   void fill(const parameters& shared_law, const row_parameters each) {
     laws of_lanes(dim_);
     double q[lanes], loc[lanes], scale[lanes];
-    double_ops::store(double_ops::all(shared_law.q), q);
-    double_ops::store(double_ops::all(shared_law.loc), loc);
-    double_ops::store(double_ops::all(shared_law.scale), scale);
+    double_packs::store(double_packs::spread(shared_law.q), q);
+    double_packs::store(double_packs::spread(shared_law.loc), loc);
+    double_packs::store(double_packs::spread(shared_law.scale), scale);
     for (u64 draw = 0; draw < task_.draws; ++draw) {
       move_to(draw);
-      if (draw == 0 || each.q != nullptr) of_lanes.set_q(double_ops::load(values_of(each.q, q)));
+      if (draw == 0 || each.q != nullptr) of_lanes.set_q(double_packs::load(values_of(each.q, q)));
       if (draw == 0 || varies(each)) of_lanes.set_loc_and_scale(values_of(each.loc, loc), values_of(each.scale, scale));
       for (u32 j = 0; j < dim_; j += 2) {
         if (taken_ == feed::ahead) read_steps();
@@ -46,24 +46,23 @@ template <class T> class lane_group {
       invert_words(cut.in, terms, feed_.radii[0], draws * lanes, values);
       for (u64 i = 0; i < draws; ++i) {
         move_to(first + i);
-        put(0, within_limits(cut, double_ops::load(values + i * lanes)));
+        put(0, within_limits(cut, double_packs::load(values + i * lanes)));
       }
     }
   }
 
  private:
-  using real = real_of<ops>;
-  using laws = lane_laws<ops>;
+  using real = real_of<packs>;
+  using laws = lane_laws<packs>;
   using pair = typename laws::pair;
-  using double_ops = typename laws::double_ops;
+  using double_packs = typename laws::double_packs;
   using feed = word_feed<lanes>;
 
   // The logarithms have a loop of their own, whose turns do not wait for each other.
   HWY_NOINLINE HWY_FLATTEN void read_steps() {
     const std::size_t count = feed_.refill();
     taken_ = 0;
-    for (std::size_t i = 0; i < count; ++i)
-      logs_[i] = minus_log2<ops>(tent_offset<ops>(ops::load_words(feed_.radii[i])));
+    for (std::size_t i = 0; i < count; ++i) logs_[i] = minus_log2(tent_offset(packs::load_words(feed_.radii[i])));
   }
 
   QGAUSS_INLINE void move_to(u64 draw) {
@@ -95,15 +94,15 @@ template <class T> class lane_group {
   }
 
   QGAUSS_INLINE void put(u32 j, const real& x) const {
-    if (is_one_run_ && dim_ == 1) return ops::store(x, out_ + row_of(0));
+    if (is_one_run_ && dim_ == 1) return packs::store(x, out_ + row_of(0));
     T values[lanes];
-    ops::store(x, values);
+    packs::store(x, values);
     scatter<1>(j, values);
   }
 
   QGAUSS_INLINE void put_pairs(u32 j, const pair& both) const {
     T values[2 * lanes];
-    ops::store_pairs(both.xi, both.eta, values);
+    packs::store_pairs(both.xi, both.eta, values);
     scatter<2>(j, values);
   }
 
@@ -143,25 +142,25 @@ template void fill_inversion_lanes(const any_streams&, const truncated_constants
                                    const lane_task&, double*);
 
 interval extremes(const double* values, u64 count) {
-  using ops = simd_ops<double, 4>;
-  auto lowest = ops::all(values[0]), highest = lowest;
+  using packs = simd<double, 4>;
+  auto lowest = packs::spread(values[0]), highest = lowest;
   auto are_numbers = lowest <= highest;
   const auto take = [&](const double* from) __attribute__((always_inline)) {
-    const auto x = ops::load(from);
-    lowest = ops::min(lowest, x);
-    highest = ops::max(highest, x);
+    const auto x = packs::load(from);
+    lowest = lesser(lowest, x);
+    highest = greater(highest, x);
     are_numbers = are_numbers && x <= infinity();
   };
-  double lows[ops::lanes], highs[ops::lanes];
+  double lows[packs::lanes], highs[packs::lanes];
   u64 done = 0;
-  for (; done + ops::lanes <= count; done += ops::lanes) take(values + done);
-  for (u64 i = 0; i < ops::lanes; ++i) lows[i] = values[lesser(done + i, count - 1)];
+  for (; done + packs::lanes <= count; done += packs::lanes) take(values + done);
+  for (u64 i = 0; i < packs::lanes; ++i) lows[i] = values[lesser(done + i, count - 1)];
   take(lows);
   if (!every_lane(are_numbers)) return {not_a_number(), not_a_number()};
-  ops::store(lowest, lows);
-  ops::store(highest, highs);
+  packs::store(lowest, lows);
+  packs::store(highest, highs);
   interval found{lows[0], highs[0]};
-  for (u64 i = 1; i < ops::lanes; ++i) found = {lesser(found.lower, lows[i]), greater(found.upper, highs[i])};
+  for (u64 i = 1; i < packs::lanes; ++i) found = {lesser(found.lower, lows[i]), greater(found.upper, highs[i])};
   return found;
 }
 

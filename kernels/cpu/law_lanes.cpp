@@ -1,12 +1,12 @@
 // The law's functions on SIMD lanes. Compiled once for each instruction set, under the rule at the top of
 // exact_tiles.cpp.
 #include "kernels/cpu/simd_kernels.hpp"
-#include "kernels/cpu/simd_real.hpp"
+#include "kernels/cpu/simd_operations.hpp"
 
 namespace qgauss::detail::HWY_NAMESPACE {
 
-using law_ops = simd_ops<double, 8>;
-using doubles = real_of<law_ops>;
+using law_packs = simd<double, 8>;
+using doubles = real_of<law_packs>;
 
 // The formulas find these in place of the templates, and so share one copy of each.
 HWY_NOINLINE HWY_FLATTEN doubles log_plus(const doubles& x, const doubles& extra) {
@@ -19,16 +19,16 @@ namespace {
 
 // The last value stands in for those past the end.
 HWY_NOINLINE doubles load_up_to(const double* values, u64 count) {
-  if (count >= law_ops::lanes) return law_ops::load(values);
-  double padded[law_ops::lanes];
-  for (u64 i = 0; i < law_ops::lanes; ++i) padded[i] = values[lesser(i, count - 1)];
-  return law_ops::load(padded);
+  if (count >= law_packs::lanes) return law_packs::load(values);
+  double padded[law_packs::lanes];
+  for (u64 i = 0; i < law_packs::lanes; ++i) padded[i] = values[lesser(i, count - 1)];
+  return law_packs::load(padded);
 }
 
 void store_up_to(const doubles& x, double* to, u64 count) {
-  if (count >= law_ops::lanes) return law_ops::store(x, to);
-  double padded[law_ops::lanes];
-  law_ops::store(x, padded);
+  if (count >= law_packs::lanes) return law_packs::store(x, to);
+  double padded[law_packs::lanes];
+  law_packs::store(x, padded);
   memcpy(to, padded, count * sizeof(double));
 }
 
@@ -36,11 +36,11 @@ void store_up_to(const doubles& x, double* to, u64 count) {
 
 void evaluate_lanes(const law_job& job, u64 begin, u64 end) {
   const tabled_law& shared = job.shared;
-  for (u64 i = begin; i < end; i += law_ops::lanes) {
+  for (u64 i = begin; i < end; i += law_packs::lanes) {
     const doubles x = load_up_to(job.x + i, end - i);
     if (varies(job.arrays)) {
       const auto per_lane = [&](const double* arrays, double otherwise) {
-        return arrays != nullptr ? load_up_to(arrays + i, end - i) : law_ops::all(otherwise);
+        return arrays != nullptr ? load_up_to(arrays + i, end - i) : law_packs::spread(otherwise);
       };
       const auto laws = make_law_constants(per_lane(job.arrays.q, shared.q), per_lane(job.arrays.loc, shared.loc),
                                            per_lane(job.arrays.scale, shared.scale));
@@ -52,8 +52,8 @@ void evaluate_lanes(const law_job& job, u64 begin, u64 end) {
 }
 
 void invert_words(const truncation& in, const tabled_law& law, const u64* words, u64 count, double* out) {
-  for (u64 i = 0; i < count; i += law_ops::lanes)
-    law_ops::store(invert_word(in, law, law_ops::load_words(words + i)), out + i);
+  for (u64 i = 0; i < count; i += law_packs::lanes)
+    law_packs::store(invert_word(in, law, law_packs::load_words(words + i)), out + i);
 }
 
 }  // namespace qgauss::detail::HWY_NAMESPACE

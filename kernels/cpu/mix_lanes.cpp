@@ -1,40 +1,40 @@
 // loc + L x with a vector in each lane. Compiled once for each instruction set, under the rule at the top of
 // exact_tiles.cpp.
 #include "kernels/cpu/simd_kernels.hpp"
-#include "kernels/cpu/simd_real.hpp"
+#include "kernels/cpu/simd_operations.hpp"
 
 namespace qgauss::detail::HWY_NAMESPACE {
 namespace {
 
 // With a band's four rows, twelve sums: all that AVX2's registers hold.
-template <class T> using panel_ops = simd_ops<T, 3>;
+template <class T> using panel_packs = simd<T, 3>;
 
 // `panel` holds the vectors side by side, and `out` gets the band's rows in the same way. False if one is NaN.
 template <class T> HWY_NOINLINE HWY_FLATTEN bool mix_band(const mixing<T>& by, u32 first, const T* panel, T* out) {
-  using ops = panel_ops<T>;
+  using packs = panel_packs<T>;
   static_assert(band_rows == 4);
-  auto a = ops::all(by.loc[first]), b = ops::all(by.loc[first + 1]), c = ops::all(by.loc[first + 2]),
-       d = ops::all(by.loc[first + 3]);
+  auto a = packs::spread(by.loc[first]), b = packs::spread(by.loc[first + 1]), c = packs::spread(by.loc[first + 2]),
+       d = packs::spread(by.loc[first + 3]);
   const T* weights = by.weights + banded_index(first, 0);
-  for (u32 left = lesser(first + band_rows, by.n); left != 0; --left, weights += band_rows, panel += ops::lanes) {
-    const auto x = ops::load(panel);
+  for (u32 left = lesser(first + band_rows, by.n); left != 0; --left, weights += band_rows, panel += packs::lanes) {
+    const auto x = packs::load(panel);
     a = fused(weights[0], x, a);
     b = fused(weights[1], x, b);
     c = fused(weights[2], x, c);
     d = fused(weights[3], x, d);
   }
-  ops::store(a, out);
-  ops::store(b, out + ops::lanes);
-  ops::store(c, out + 2 * ops::lanes);
-  ops::store(d, out + 3 * ops::lanes);
+  packs::store(a, out);
+  packs::store(b, out + packs::lanes);
+  packs::store(c, out + 2 * packs::lanes);
+  packs::store(d, out + 3 * packs::lanes);
   return !any_lane(is_nan(a) || is_nan(b) || is_nan(c) || is_nan(d));
 }
 
 template <class T> QGAUSS_INLINE void rescale_run(const T* scales, const T* locs, u64 count, T* values) {
-  using ops = simd_ops<T, 1>;
+  using packs = simd<T, 1>;
   u64 i = 0;
-  for (; i + ops::lanes <= count; i += ops::lanes)
-    ops::store(fused(ops::load(scales + i), ops::load(values + i), ops::load(locs + i)), values + i);
+  for (; i + packs::lanes <= count; i += packs::lanes)
+    packs::store(fused(packs::load(scales + i), packs::load(values + i), packs::load(locs + i)), values + i);
   for (; i < count; ++i) values[i] = fused(scales[i], values[i], locs[i]);
 }
 
@@ -55,7 +55,7 @@ template <class T> HWY_FLATTEN void rescale_lanes(const mixing<T>& by, T* vector
 }
 
 template <class T> HWY_FLATTEN void mix_lanes(const mixing<T>& by, T* vectors, u64 count, T* panel) {
-  constexpr u64 lanes = panel_ops<T>::lanes;
+  constexpr u64 lanes = panel_packs<T>::lanes;
   static_assert(lanes <= most_panel_lanes);
   const u64 n = by.n;
   for (u64 done = 0; done < count; done += lanes, vectors += lanes * n) {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/cpu/dispatch_table.hpp"
-#include "kernels/cpu/simd_ops.hpp"
+#include "kernels/cpu/simd_pack.hpp"
 
 namespace qgauss::detail::HWY_NAMESPACE {
 

@@ -3,7 +3,7 @@
 
 #include <qgauss/engine.hpp>
 
-#include "kernels/cpu/simd_ops.hpp"
+#include "kernels/cpu/simd_pack.hpp"
 
 namespace qgauss::detail::HWY_NAMESPACE {
 

@@ -1,7 +1,7 @@
 // From vectors with a row in each lane to rows in memory. Local to one instruction set.
 #pragma once
 
-#include "kernels/cpu/simd_ops.hpp"
+#include "kernels/cpu/simd_pack.hpp"
 
 namespace qgauss::detail::HWY_NAMESPACE {
 

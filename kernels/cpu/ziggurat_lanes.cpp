@@ -1,7 +1,7 @@
 // The ziggurat's single values on SIMD lanes. Compiled once for each instruction set, under the rule at the top of
 // exact_tiles.cpp.
 #include "kernels/cpu/simd_kernels.hpp"
-#include "kernels/cpu/simd_real.hpp"
+#include "kernels/cpu/simd_operations.hpp"
 #include "kernels/cpu/ziggurat_tile.hpp"
 
 namespace qgauss::detail::HWY_NAMESPACE {
@@ -24,30 +24,30 @@ struct run_of_values {
   u64 stride;
 };
 
-template <class T> using scaling_ops = simd_ops<T, 2 * sizeof(T) / sizeof(float)>;
+template <class T> using scaling_packs = simd<T, 2 * sizeof(T) / sizeof(float)>;
 
 // loc + scale * standard, to the bits of a shape made for each row. Returns how many rows that was: all but a few.
 template <bool IsBounded, class T>
 HWY_NOINLINE HWY_FLATTEN u64 scale_rows(const T* standard, run_of_values locs, run_of_values scales, double edge,
                                         u64 count, T* out) {
-  using ops = scaling_ops<T>;
-  using double_ops = simd_ops<double, 4>;
+  using packs = scaling_packs<T>;
+  using double_packs = simd<double, 4>;
   // Roundings of loc, of the sum and of the edge are each less than this share.
   constexpr T margin = 4 / mantissa_scale<T>;
   const auto safe_edge = static_cast<T>(edge * (1 - margin));
   u64 done = 0;
-  for (; done + ops::lanes <= count; done += ops::lanes) {
-    const auto loc = double_ops::load(locs.values + done * locs.stride);
-    const auto scale = double_ops::load(scales.values + done * scales.stride);
-    const auto offset = ops::load(standard + done) * narrowed<T>(scale);
+  for (; done + packs::lanes <= count; done += packs::lanes) {
+    const auto loc = double_packs::load(locs.values + done * locs.stride);
+    const auto scale = double_packs::load(scales.values + done * scales.stride);
+    const auto offset = packs::load(standard + done) * narrowed<T>(scale);
     auto x = offset + narrowed<T>(loc);
     if constexpr (IsBounded) {
       if (any_lane(fused(magnitude(narrowed<T>(loc)), margin, magnitude(offset)) >= narrowed<T>(scale) * safe_edge)) {
-        const auto ends = ends_of_support<T>(loc, scale, double_ops::all(edge));
-        x = ops::max(ops::min(x, ends.highest), ends.lowest);
+        const auto ends = ends_of_support<T>(loc, scale, double_packs::spread(edge));
+        x = greater(lesser(x, ends.highest), ends.lowest);
       }
     }
-    ops::store(x, out + done);
+    packs::store(x, out + done);
   }
   return done;
 }
@@ -70,7 +70,7 @@ template <class T> void fill_ziggurat(const ziggurat_rows<T, one_law>& kind, con
 
 // A step differs from the scale by a power of two, so the standard law's offsets times the scale have the same bits.
 template <class T> void fill_scaled_ziggurat(const ziggurat_rows<T, loc_scale_per_row>& kind, const row_target<T>& to) {
-  constexpr u64 lanes = scaling_ops<T>::lanes;
+  constexpr u64 lanes = scaling_packs<T>::lanes;
   alignas(64) T standard[tile_rows];
   leftover_word leftovers[tile_rows];
   const ziggurat_constants<T> constants =

@@ -4,6 +4,7 @@
 #include <qgauss/detail/layout.hpp>
 #include <qgauss/detail/ziggurat_sample.hpp>
 
+#include "kernels/cpu/simd_operations.hpp"
 #include "kernels/cpu/simd_orbit.hpp"
 
 namespace qgauss::detail::HWY_NAMESPACE {
@@ -80,43 +81,41 @@ QGAUSS_INLINE hn::Vec<hn::ScalableTag<T>> widths_for(const drawn_group& drawn, s
 }
 #endif
 
-// A rule makes a sample of a rectangle's width and a word. This one is the general one.
+// A rule makes a sample from a rectangle's width and a word's top bits. This one suits any law.
 template <law_extent Extent> struct sample_rule {
-  template <class Ops, class T>
-  QGAUSS_INLINE static real_of<Ops> of(const rectangle_constants<T>& constants, real_of<Ops> width,
-                                       typename Ops::bits top) {
-    return rectangle_sample<Extent, Ops>(constants, width, top);
+  template <class T, class Real, class Bits>
+  QGAUSS_INLINE static Real of(const rectangle_constants<T>& constants, Real width, Bits top) {
+    return rectangle_sample<Extent>(constants, width, top);
   }
 };
 
-// The same bits, where the origin is 0 and nothing is clamped.
+// A shorter way to sample_rule's bits, where the origin is 0 and nothing is clamped.
 struct offset_rule {
-  template <class Ops, class T>
-  QGAUSS_INLINE static real_of<Ops> of(const rectangle_constants<T>& constants, real_of<Ops> width,
-                                       typename Ops::bits top) {
-    return rectangle_offset<law_extent::unbounded, Ops>(Ops::all(constants.step), width, top);
+  template <class T, class Real, class Bits>
+  QGAUSS_INLINE static Real of(const rectangle_constants<T>& constants, Real width, Bits top) {
+    return rectangle_offset<law_extent::unbounded>(constants, width, top);
   }
 };
 
-// And where the span is 1 too. A double's step is then a power of two that the conversion gives for nothing.
+// As offset_rule, where the span is 1 too. A double's step is then a power of two that the conversion gives for
+// nothing.
 struct standard_rule {
-  template <class Ops, class T>
-  QGAUSS_INLINE static real_of<Ops> of(const rectangle_constants<T>& constants, real_of<Ops> width,
-                                       typename Ops::bits top) {
+  template <class T, class Real, class Bits>
+  QGAUSS_INLINE static Real of(const rectangle_constants<T>& constants, Real width, Bits top) {
     if constexpr (is_same<T, float>) {
-      return offset_rule::of<Ops>(constants, width, top);
+      return offset_rule::of(constants, width, top);
     } else {
-      return width * (Ops::as_real(Ops::template shift_right<slot_bits>(top) ^ Ops::as_bits(Ops::all(3))) - 3);
+      return width * (as_real(shift_right<slot_bits>(top) ^ as_bits(3.)) - 3);
     }
   }
 };
 
 template <class Rule, class T>
 QGAUSS_INLINE void fill_group(const rectangle_constants<T>& constants, const drawn_group& drawn, T* out) {
-  using ops = simd_ops<T, 1>;
+  using packs = simd<T, 1>;
   const auto put = [&](std::size_t first, auto top) __attribute__((always_inline)) {
-    ops::store(Rule::template of<ops>(constants, {{widths_for<T>(drawn, first, constants.widths)}}, {{top}}),
-               out + first);
+    const real_of<packs> widths{{widths_for<T>(drawn, first, constants.widths)}};
+    packs::store(Rule::of(constants, widths, typename packs::bits{{top}}), out + first);
   };
   if constexpr (is_same<T, float>) {
     put(0, hn::ConcatOdd(half_tag{}, halves_at(drawn.words + wide_lanes), halves_at(drawn.words)));

@@ -1,7 +1,7 @@
 // The ziggurat's vectors, with a row in each SIMD lane. Compiled once for each instruction set, under the rule at the
 // top of exact_tiles.cpp.
 #include "kernels/cpu/simd_kernels.hpp"
-#include "kernels/cpu/simd_real.hpp"
+#include "kernels/cpu/simd_operations.hpp"
 #include "kernels/cpu/simd_transpose.hpp"
 #include "kernels/cpu/ziggurat_tile.hpp"
 
@@ -50,8 +50,8 @@ template <class T> class normal_feed {
   const ziggurat_constants<T>& normal_;
 };
 
-template <class T> using group_ops = simd_ops<T, group_lanes / simd_ops<T, 1>::lanes>;
-template <class T> using group_of = real_of<group_ops<T>>;
+template <class T> using group_packs = simd<T, group_lanes / simd<T, 1>::lanes>;
+template <class T> using group_of = real_of<group_packs<T>>;
 
 // What turns a normal value into a coordinate, in each lane.
 template <class Real, bool IsBounded> struct affine_map {
@@ -78,19 +78,19 @@ template <class T> struct group_rows {
   [[nodiscard]] QGAUSS_INLINE T* row(std::size_t lane) const { return out + (first + lane) * dim; }
 
   [[nodiscard]] QGAUSS_INLINE auto values_of(const double* each, double shared) const {
-    using double_ops = simd_ops<double, group_lanes / wide_lanes>;
-    if (each == nullptr) return double_ops::all(shared);
-    if (is_whole()) return double_ops::load(each + first);
+    using double_packs = simd<double, group_lanes / wide_lanes>;
+    if (each == nullptr) return double_packs::spread(shared);
+    if (is_whole()) return double_packs::load(each + first);
     double padded[group_lanes];
     for (std::size_t lane = 0; lane < group_lanes; ++lane) padded[lane] = has(lane) ? each[first + lane] : shared;
-    return double_ops::load(padded);
+    return double_packs::load(padded);
   }
 };
 
 template <class T> QGAUSS_INLINE group_of<T> sum_of_squares(const T* normals, u32 count) {
-  group_of<T> sum = group_ops<T>::all(0);
+  group_of<T> sum = group_packs<T>::spread(0);
   for (u32 j = 0; j < count; ++j) {
-    const group_of<T> z = group_ops<T>::load(normals + j * group_lanes);
+    const group_of<T> z = group_packs<T>::load(normals + j * group_lanes);
     sum = fused(z, z, sum);
   }
   return sum;
@@ -135,22 +135,23 @@ QGAUSS_INLINE void put_piece(const group_rows<T>& rows, u32 begin, u32 count, co
 // For rows that hold their normal values.
 template <class T>
 HWY_NOINLINE HWY_FLATTEN void map_long_rows(const group_rows<T> rows, const affine_map<group_of<T>, true> map) {
-  using ops = simd_ops<T, 1>;
+  using packs = simd<T, 1>;
   T gains[group_lanes], locs[group_lanes], lowest[group_lanes], highest[group_lanes];
-  group_ops<T>::store(map.gain, gains);
-  group_ops<T>::store(map.loc, locs);
-  group_ops<T>::store(map.ends.lowest, lowest);
-  group_ops<T>::store(map.ends.highest, highest);
+  group_packs<T>::store(map.gain, gains);
+  group_packs<T>::store(map.loc, locs);
+  group_packs<T>::store(map.ends.lowest, lowest);
+  group_packs<T>::store(map.ends.highest, highest);
   for (std::size_t lane = 0; lane < group_lanes; ++lane) {
     if (!rows.has(lane)) continue;
-    const affine_map<real_of<ops>, true> row{
-        ops::all(gains[lane]), ops::all(locs[lane]), {ops::all(lowest[lane]), ops::all(highest[lane])}};
-    const auto mapped = [&](const T* z) { return real_of<ops>{{row.of(ops::load(z).part[0], 0)}}; };
-    T* const last = rows.row(lane) + rows.dim - ops::lanes;
+    const affine_map<real_of<packs>, true> row{packs::spread(gains[lane]),
+                                               packs::spread(locs[lane]),
+                                               {packs::spread(lowest[lane]), packs::spread(highest[lane])}};
+    const auto mapped = [&](const T* z) { return real_of<packs>{{row.of(packs::load(z).part[0], 0)}}; };
+    T* const last = rows.row(lane) + rows.dim - packs::lanes;
     // It may overlap the one before, so it is read first.
-    const real_of<ops> end = mapped(last);
-    for (T* at = rows.row(lane); at < last; at += ops::lanes) ops::store(mapped(at), at);
-    ops::store(end, last);
+    const real_of<packs> end = mapped(last);
+    for (T* at = rows.row(lane); at < last; at += packs::lanes) packs::store(mapped(at), at);
+    packs::store(end, last);
   }
 }
 
@@ -159,7 +160,7 @@ HWY_NOINLINE HWY_FLATTEN void map_long_rows(const group_rows<T> rows, const affi
 template <u32 Dim, bool IsBounded, class T>
 HWY_NOINLINE HWY_FLATTEN bool fill_group_of_rows(const normal_mixture<T>& mixture, const parameters& shared_law,
                                                  const row_target<T> to, u64 lane, const T* stretches) {
-  using ops = group_ops<T>;
+  using packs = group_packs<T>;
   const u32 dim = Dim != 0 ? Dim : mixture.dim;
   const u64 begin = to.rows.first % tile_rows, end = begin + to.rows.count;
   const u64 first_draw = (begin + tile_lanes - lane - group_lanes) / tile_lanes;
@@ -168,14 +169,14 @@ HWY_NOINLINE HWY_FLATTEN bool fill_group_of_rows(const normal_mixture<T>& mixtur
   u32 left = 0;
   const bool has_arrays = varies(to.arrays);
   const vector_span<T> shared = vector_span_family<T>{mixture.of_q}.at(shared_law.loc, shared_law.scale);
-  const group_of<T> shared_loc = ops::all(shared.loc), shared_scale = ops::all(shared.scale);
-  auto greatest_gain = ops::all(0).part[0];
+  const group_of<T> shared_loc = packs::spread(shared.loc), shared_scale = packs::spread(shared.scale);
+  auto greatest_gain = packs::spread(0).part[0];
 
   for (u64 at = first_draw * tile_lanes + lane; at < end; at += tile_lanes) {
     const group_rows<T> rows{at - begin, to.rows.count, dim, to.out};
     const auto affine_map_for = [&](const group_of<T>& stretch) __attribute__((always_inline)) {
       affine_map<group_of<T>, IsBounded> map{shared_scale, shared_loc, {}};
-      if constexpr (IsBounded) map.ends = {ops::all(shared.ends.lowest), ops::all(shared.ends.highest)};
+      if constexpr (IsBounded) map.ends = {packs::spread(shared.ends.lowest), packs::spread(shared.ends.highest)};
       if (HWY_UNLIKELY(has_arrays)) {
         const auto loc = rows.values_of(to.arrays.loc, shared_law.loc);
         const auto scale = rows.values_of(to.arrays.scale, shared_law.scale);
@@ -189,7 +190,7 @@ HWY_NOINLINE HWY_FLATTEN bool fill_group_of_rows(const normal_mixture<T>& mixtur
       for (const auto& part : map.gain.part) greatest_gain = hn::Max(greatest_gain, part);
       return map;
     };
-    const group_of<T> stretch = ops::load(stretches + at);
+    const group_of<T> stretch = packs::load(stretches + at);
     if (dim <= piece_values) {
       const T* const normals = feed.take(dim, left);
       put_piece<Dim>(
@@ -198,9 +199,9 @@ HWY_NOINLINE HWY_FLATTEN bool fill_group_of_rows(const normal_mixture<T>& mixtur
       continue;
     }
     // A bounded law's gain is known only after the last piece, so its rows first get their normal values.
-    affine_map<group_of<T>, false> map{ops::all(1), ops::all(0), {}};
+    affine_map<group_of<T>, false> map{packs::spread(1), packs::spread(0), {}};
     if constexpr (!IsBounded) map = affine_map_for(stretch);
-    group_of<T> squares = ops::all(0);
+    group_of<T> squares = packs::spread(0);
     for (u32 first = 0; first < dim; first += piece_values) {
       const u32 count = lesser(piece_values, dim - first);
       const T* const normals = feed.take(count, left);
@@ -209,7 +210,7 @@ HWY_NOINLINE HWY_FLATTEN bool fill_group_of_rows(const normal_mixture<T>& mixtur
     }
     if constexpr (IsBounded) map_long_rows(rows, affine_map_for(mixture.bounded_stretch(stretch, squares)));
   }
-  return every_lane(real_of<simd_ops<T, 1>>{{greatest_gain}} <= static_cast<T>(format<T>::largest));
+  return every_lane(real_of<simd<T, 1>>{{greatest_gain}} <= static_cast<T>(format<T>::largest));
 }
 
 template <bool IsBounded, class T> auto kernel_for(u32 dim) {

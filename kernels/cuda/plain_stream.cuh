@@ -37,14 +37,13 @@ template <tail_regime Regime, class Constants, class T> struct plain_stream {
       for (u32 i = 0; i < Count; ++i)
         put(i, approximate_sample(constants, Regime == tail_regime::wide, default_streams::next(source)));
     } else {
-      using ops = scalar_ops<T>;
       T minus_log2_u[Count], direction[Count];
       for (u32 i = 0; i < Count; ++i) {
         const words h = default_streams::next(source);
-        minus_log2_u[i] = tent_offset<ops>(ops::word(h.radius));
+        minus_log2_u[i] = tent_offset(word_for<T>(h.radius));
         direction[i] = cosine_of<T>(h.angle);
       }
-      for (u32 i = 0; i < Count; ++i) minus_log2_u[i] = minus_log2<ops>(minus_log2_u[i]);
+      for (u32 i = 0; i < Count; ++i) minus_log2_u[i] = minus_log2(minus_log2_u[i]);
       for (u32 i = 0; i < Count; ++i) put(i, sample_in<Regime>(constants, minus_log2_u[i], direction[i]));
     }
   }

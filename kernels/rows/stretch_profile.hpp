@@ -54,10 +54,9 @@ QGAUSS_INLINE double try_tail(const stretch_profile& profile, const overhang& pi
 
 // The s of a word that falls in a rectangle. Those lie well inside the support, so it needs no clamp.
 struct stretch_rule {
-  template <class Ops, class T, class Width = real_of<Ops>>
-  QGAUSS_INLINE static real_of<Ops> of(const rectangle_constants<T>& constants, Width width, typename Ops::bits top) {
-    return Ops::fma(along_rectangle<law_extent::truncated, Ops>(width, top), Ops::all(constants.step),
-                    Ops::all(constants.origin_high));
+  template <class T, class Width, class Bits>
+  QGAUSS_INLINE static auto of(const rectangle_constants<T>& constants, Width width, Bits top) {
+    return fused(along_rectangle<law_extent::truncated>(width, top), constants.step, constants.origin_high);
   }
 };
 

@@ -83,7 +83,7 @@ template <class T> struct normal_mixture {
   // For q < 1, what takes the place of s: s / sqrt(-k (s^2 z.z + nu)).
   template <class Real>
   [[nodiscard]] QGAUSS_INLINE Real bounded_stretch(const Real& uncapped, const Real& squares) const {
-    const Real s = ops_of<Real>::min(uncapped, spread<Real>(static_cast<T>(most_bounded_stretch)));
+    const Real s = lesser(uncapped, spread<Real>(static_cast<T>(most_bounded_stretch)));
     return s / root(fused(product(s, s), product(squares, spread<Real>(minus_k)), spread<Real>(minus_k_nu)));
   }
 
@@ -109,7 +109,7 @@ template <class T> struct normal_mixture {
 
   [[nodiscard]] QGAUSS_INLINE T stretch_of(u64 h) const {
     if (QGAUSS_UNLIKELY(slot_of(h) >= stretch.quick_slots)) return leftover_sample(stretch, h);
-    return stretch_rule::of<scalar_ops<T>>(stretch, stretch.widths[slot_of(h)], top_of<T>(h));
+    return stretch_rule::of(stretch, stretch.widths[slot_of(h)], top_of<T>(h));
   }
 
   [[nodiscard]] QGAUSS_INLINE double wide_stretch(u64 h) const {

@@ -130,7 +130,7 @@ def test_long_work_has_enough_threads_or_short_launches(emulated):
     paper = generate + "--engine paper --v0 0.1 --z0 1 --offset 20000 -n 20000"
     assert min(len(threads_by_launch(emulated, paper, kernel)) for kernel in ["paper_skip", "paper_orbit"]) >= 5
     truncated = generate + "--seed 1 --lower 1 -n 300000"
-    assert max(threads_by_launch(emulated, truncated, "truncated_rows", {"CUDA_ON_CPU_SMS": "1"})) == 2048
+    assert max(threads_by_launch(emulated, truncated, "inversion_rows", {"CUDA_ON_CPU_SMS": "1"})) == 2048
     trials = f"test {RUN} --dtype f32 --trials 2 -n "
     assert [bool(threads_by_launch(emulated, trials + n, "Segmented")) for n in ["500", "65536"]] == [True, False]
 

@@ -65,13 +65,13 @@ def test_floats_are_mixed_without_doubles(sh):
 
 
 ROUNDED = """#include <qgauss/qgauss.hpp>
-template <class T> using ops = qgauss::detail::scalar_ops<T>;
+namespace ops = qgauss::detail;
 extern "C" __global__ void product(float* x, double* y) {
-  x[0] = ops<float>::mul(x[1], x[2]) + x[3];
-  y[0] = ops<double>::mul(y[1], y[2]) + y[3];
+  x[0] = ops::product(x[1], x[2]) + x[3];
+  y[0] = ops::product(y[1], y[2]) + y[3];
 }
 extern "C" __global__ void contracted(float* x) { x[0] = x[1] * x[2] + x[3]; }
-extern "C" __global__ void root(float* x) { x[0] = ops<float>::sqrt(x[1]); }
+extern "C" __global__ void root(float* x) { x[0] = ops::root(x[1]); }
 extern "C" __global__ void rough_root(float* x) { x[0] = __fsqrt_rn(x[1]); }
 """
 

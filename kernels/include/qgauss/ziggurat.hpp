@@ -58,10 +58,10 @@ template <class T = double> class ziggurat_view {
     const bool is_displaced = has_lost_its_room();
     if (QGAUSS_UNLIKELY(slot >= unclamped_slots_ || is_displaced)) {
       if (QGAUSS_UNLIKELY(slot >= constants_.quick_slots)) return rare_sample(data_, h.radius, h.angle);
-      return rectangle_sample(constants_, is_displaced ? data_->table.widths[slot] : constants_.widths[slot], h.radius);
+      return any_rectangle_sample(constants_, is_displaced ? data_->table.widths[slot] : constants_.widths[slot],
+                                  h.radius);
     }
-    return rectangle_sample<law_extent::unbounded, scalar_ops<T>>(constants_, constants_.widths[slot],
-                                                                  top_of<T>(h.radius));
+    return rectangle_sample<law_extent::unbounded>(constants_, constants_.widths[slot], top_of<T>(h.radius));
   }
 
   [[nodiscard]] QGAUSS_HD T min() const noexcept { return constants_.lowest; }

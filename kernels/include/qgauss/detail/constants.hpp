@@ -1,7 +1,7 @@
 // The constants that (q, loc, scale) come to, and which form of the arithmetic they need.
 #pragma once
 
-#include <qgauss/detail/scalar_ops.hpp>
+#include <qgauss/detail/operations.hpp>
 #include <qgauss/error.hpp>
 
 namespace qgauss::detail {
@@ -142,11 +142,10 @@ QGAUSS_INLINE void set_loc_and_gain(transform_constants<Narrow>& constants, tail
   } else if (regime != tail_regime::wide) {
     constants.gain = narrowed<T>(scale * of.edge);
   } else {
-    using ops = ops_of<Real>;
-    const auto biased = ops::template shift_right<53>(ops::as_bits(scale) + ops::all_bits(u64{1} << 52));
-    const auto taken = ops::to_exponent_field(biased + biased - ops::all_bits(1024));
-    const Real fours = ops::as_real(biased | ops::as_bits(ops::all(0x1p52))) - (0x1p52 + 512);
-    constants.gain = narrowed<T>(ops::as_real(ops::as_bits(scale) - taken) * of.edge);
+    const auto biased = shift_right<53>(as_bits(scale) + (u64{1} << 52));
+    const auto taken = to_exponent_field(biased + biased - 1024U);
+    const Real fours = as_real(biased | as_bits(0x1p52)) - (0x1p52 + 512);
+    constants.gain = narrowed<T>(as_real(as_bits(scale) - taken) * of.edge);
     constants.rescale_rounder = narrowed<T>(rounder<T> + fours);
     const Narrow most = narrowed<T>(4 * ((format<T>::bias - 1 + quarters_kept) - fours)) / constants.rate;
     constants.most_minus_log2_u = choose(constants.sign > 0, most, constants.most_minus_log2_u);

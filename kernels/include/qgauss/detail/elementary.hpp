@@ -12,13 +12,11 @@ inline constexpr double ln_two_low = 0x1.a39ef35793c76p-33;
 
 QGAUSS_INLINE double not_a_number() { return bit_cast<double>(u64{0xFFF} << 51); }
 template <class Real> QGAUSS_INLINE Real two_to(Real whole) {
-  using ops = ops_of<Real>;
-  return ops::as_real(ops::to_exponent_field(ops::as_bits(whole + rounder<double>)));
+  return as_real(to_exponent_field(as_bits(whole + rounder<double>)));
 }
 
 // ln(x) + extra, for a tiny extra.
 template <class Real> QGAUSS_INLINE Real log_plus(Real x, Real extra) {
-  using ops = ops_of<Real>;
   const bool is_usual = every_lane(x >= format<double>::smallest && is_finite(x));
   Real normal = x, bias = spread<Real>(0x1p52 + 2048);
   const auto at_an_end = [&] { return choose(x > 0, x, choose(x == 0, -infinity(), not_a_number())); };
@@ -28,16 +26,14 @@ template <class Real> QGAUSS_INLINE Real log_plus(Real x, Real extra) {
     normal = choose(is_tiny, x * 0x1p64, x);
     bias = choose(is_tiny, bias - 64, bias);
   }
-  const auto bits = ops::as_bits(normal);
-  const auto exponent_field = (ops::all_bits(format<double>::root_two) - bits) & ops::all_bits(~u64{0} << 52);
-  const Real octaves =
-      bias - ops::as_real(ops::template shift_right<52>(exponent_field) ^ ops::as_bits(ops::all(0x1p52 + 2048)));
-  const Real f = ops::as_real(bits + exponent_field) - 1;
+  const auto bits = as_bits(normal);
+  const auto exponent_field = (format<double>::root_two - bits) & (~u64{0} << 52);
+  const Real octaves = bias - as_real(shift_right<52>(exponent_field) ^ as_bits(0x1p52 + 2048));
+  const Real f = as_real(bits + exponent_field) - 1;
   const Real s = f / (2 + f), square = s * s;
   // 2 atanh(s) = f - s (f - rest), so the rounding of s touches only a small term.
   const Real rest = fused(
-      square, horner<ops>(square, 2. / 3, 2. / 5, 2. / 7, 2. / 9, 2. / 11, 2. / 13, 2. / 15, 2. / 17, 2. / 19, 2. / 21),
-      0.);
+      square, horner(square, 2. / 3, 2. / 5, 2. / 7, 2. / 9, 2. / 11, 2. / 13, 2. / 15, 2. / 17, 2. / 19, 2. / 21), 0.);
   const Real found = fused(octaves, ln_two_high, f + fused(s, rest - f, fused(octaves, ln_two_low, extra)));
   if constexpr (is_same<Real, double>) return found;
   return is_usual ? found : choose(x > 0 && is_finite(x), found, at_an_end());
@@ -64,8 +60,8 @@ template <class Real> struct split_exponential {
 
 // (e^r - 1 - r) / r^2, by Taylor's series, for |r| up to ln(2) / 2.
 template <class Real> QGAUSS_INLINE Real exp_remainder(Real r) {
-  return horner<ops_of<Real>>(r, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880,
-                              1. / 3628800, 1. / 39916800, 1. / 479001600, 1. / 6227020800);
+  return horner(r, 1. / 2, 1. / 6, 1. / 24, 1. / 120, 1. / 720, 1. / 5040, 1. / 40320, 1. / 362880, 1. / 3628800,
+                1. / 39916800, 1. / 479001600, 1. / 6227020800);
 }
 
 template <class Real> QGAUSS_INLINE split_exponential<Real> split_exp(Real x) {

@@ -51,10 +51,9 @@ __device__ __forceinline__ float approximate_log2_u(u64 h) {
   // Here any conversion takes one slot of the special-function unit, so one beats two.
   const float signed_u = fused(static_cast<float>(static_cast<i64>(h)), 0x1p-63F, 0x1p-64F);
 #else
-  using ops = scalar_ops<float>;
-  const auto halves = ops::word(h);
-  const float low = fused(ops::from_signed(halves.low), 0x1p-63F, 0x1p-64F);
-  const float signed_u = fused(ops::from_signed(ops::add_top_bit(halves.high, halves.low)), 0x1p-31F, low);
+  const auto halves = word_for<float>(h);
+  const float low = fused(from_signed(halves.low), 0x1p-63F, 0x1p-64F);
+  const float signed_u = fused(from_signed(halves.high + top_bit_of(halves.low)), 0x1p-31F, low);
 #endif
   return lg2_unit(fabsf(signed_u));
 }
@@ -72,7 +71,7 @@ __device__ __forceinline__ float approximate_sample(const fast_constants& fast, 
   float x = 0;
   if (is_wide) {
     const float kept = fmaxf(log_u, fast.least_log), y = fabsf(product(kept, fast.rate));
-    const float series = product(y, fast_exp_series<scalar_ops<float>>(y));
+    const float series = product(y, fast_exp_series(y));
     const float rescale = ex2_unit(fused(kept, fast.rescale_rate, fast.rescale_start));
     x = fused(product(product(sqrt_unit(y < fast_series_reach ? series : 1 - ex2_unit(-y)), direction), rescale),
               rescale, precise.loc);

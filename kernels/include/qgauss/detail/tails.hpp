@@ -21,8 +21,8 @@ template <class Real> QGAUSS_HD Real gamma_ratio(Real inverse) {
     shifted = choose(is_small, above * (root((start + 16) * inverse) / below), shifted);
     inverse = choose(is_small, 1 / (start + 16), inverse);
   }
-  return shifted * exp(inverse * horner<ops_of<Real>>(inverse * inverse, -1. / 8, 1. / 192, -1. / 640, 17. / 14336,
-                                                      -31. / 18432, 691. / 180224));
+  return shifted * exp(inverse * horner(inverse * inverse, -1. / 8, 1. / 192, -1. / 640, 17. / 14336, -31. / 18432,
+                                        691. / 180224));
 }
 
 // One law's constants, or one for each lane.
@@ -168,7 +168,7 @@ template <class Real> QGAUSS_HD Real log_factor_near_three(Real a, Real w) {
     power = power * w * ((n - 0.5) / n);
     sum = sum + power / (a + n);
   }
-  return fused(a, log_gamma_quotient<ops_of<Real>>(a), log1p(a * sum));
+  return fused(a, log_gamma_quotient(a), log1p(a * sum));
 }
 
 // From ln(u^-decay), which is finite. A quantile needs `w_over_ay` too.
@@ -277,7 +277,7 @@ template <class Law, class Real> QGAUSS_HD Real distance_leaving(const Law& law,
   if (every_lane(is_remote)) return distance_at(law.k, law.scale, -log_mass / law.decay);
   const Real aim = choose(is_flat || is_remote, -1., log_mass);
   // Both guesses are right at the centre and far out. For other laws than the normal one the root is within 15%.
-  const auto normal = [&] { return normal_exponent_guess<ops_of<Real>>(-aim); };
+  const auto normal = [&] { return normal_exponent_guess(-aim); };
   const auto guess = [&] { return aim * aim / (law.guess_offset - aim); };
   const auto other = [&] { return corrected_exponent(law, guess(), aim, true); };
   const auto usual = [&] { return corrected_exponent(law, either(law.k == 0, normal, other), aim, false); };

@@ -61,24 +61,24 @@ template <class T> struct computed_rates {
 };
 
 // A later pair's radius. `grown` is log2(1 + kS), and is brought up to date.
-template <class Ops>
-QGAUSS_INLINE radius<Ops> later_radius(const transform_constants<real_of<Ops>>& later, real_of<Ops> rate,
-                                       real_of<Ops> minus_log2_u, real_of<Ops>& grown) {
-  using T = typename Ops::value;
-  transform_constants<real_of<Ops>> of_pair = later;
+template <class Real>
+QGAUSS_INLINE radius<Real> later_radius(const transform_constants<Real>& later, Real rate, Real minus_log2_u,
+                                        Real& grown) {
+  using T = scalar_of<Real>;
+  transform_constants<Real> of_pair = later;
   of_pair.rate = rate;
   of_pair.most_minus_log2_u = static_cast<T>(4 * quarters_kept) / (of_pair.sign * of_pair.rate);
-  const auto base = radius_at<tail_regime::bounded, Ops>(of_pair, minus_log2_u).base;
+  const auto base = radius_at<tail_regime::bounded>(of_pair, minus_log2_u).base;
 
   // 2^(grown/2) = half^2 * rescale^2. Past these limits the sample is loc, or has overflowed.
   constexpr T reach = format<T>::bias - 1;
   const auto fours = later.rescale_rounder - static_cast<T>(rounder<T>);
-  const auto kept = Ops::max(Ops::min(grown, 4 * (reach - fours)), -4 * (reach + fours));
+  const auto kept = greater(lesser(grown, 4 * (reach - fours)), -4 * (reach + fours));
   const auto rounded = fused(kept, T{0.25}, later.rescale_rounder);
   const auto part = fused(kept, T{0.25}, later.rescale_rounder - rounded);
-  const auto half = fused(part, polynomials<T>::template exp<Ops>(part), T{1});
+  const auto half = fused(part, polynomials<T>::exp(part), T{1});
   grown = fused(minus_log2_u, of_pair.rate, grown);
-  return {product(base, product(half, half)), power_of_two<Ops>(rounded)};
+  return {product(base, product(half, half)), power_of_two(rounded)};
 }
 
 // Calls put(j, x) for the coordinates from `begin`, which is even, up to `end`, and next() for each step's words.
@@ -96,8 +96,7 @@ QGAUSS_INLINE T draw_coordinates(const vector_constants<T>& constants, const Rat
   }
   for (u32 j = greater(begin, 2U); j < end; j += 2) {
     const words h = next();
-    const auto z =
-        later_radius<scalar_ops<T>>(constants.later, rate_at(constants.k, j), minus_log2_u_of<T>(h.radius), grown);
+    const auto z = later_radius(constants.later, rate_at(constants.k, j), minus_log2_u_of<T>(h.radius), grown);
     put(j, project<tail_regime::wide>(constants.later, z, cosine_of<T>(h.angle)));
     if (j + 1 < end) put(j + 1, project<tail_regime::wide>(constants.later, z, sine_of<T>(h.angle)));
   }

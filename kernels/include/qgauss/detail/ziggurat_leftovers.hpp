@@ -15,9 +15,7 @@ QGAUSS_INLINE double standard_exponential(u64 bits) {
 }
 
 // Without a branch, for a condition that is a coin toss.
-QGAUSS_INLINE double negated_if(bool condition, double x) {
-  return scalar_ops<double>::flip_sign(x, static_cast<u64>(condition) << 63);
-}
+QGAUSS_INLINE double negated_if(bool condition, double x) { return flip_sign(x, static_cast<u64>(condition) << 63); }
 
 // 0 <= x <= most, where `most` is not negative.
 QGAUSS_INLINE bool is_up_to(double x, double most) { return bit_cast<u64>(x) <= bit_cast<u64>(most); }
@@ -47,7 +45,7 @@ QGAUSS_INLINE double try_trapezoid(const Profile& profile, const overhang& piece
   // Within 2^-21 both of the one in doubles, however a compiler contracts it.
   const float clearance = piece.inner_height + uniform(random.low) * (piece.outer_height - piece.inner_height) -
                           uniform(random.high) * both;
-  if (QGAUSS_UNLIKELY(scalar_ops<float>::abs(clearance) <= piece.doubt + 0x1p-20F * both))
+  if (QGAUSS_UNLIKELY(magnitude(clearance) <= piece.doubt + 0x1p-20F * both))
     return try_trapezoid_in_doubles(profile, piece, random);
   return distance_across(piece, random.low, clearance < 0);
 }

@@ -63,70 +63,69 @@ template <class T> QGAUSS_INLINE auto top_of(u64 h) {
   return static_cast<typename format<T>::bits>(h >> (64 - 8 * sizeof(T)));
 }
 
-template <class Ops> QGAUSS_INLINE real_of<Ops> signed_position(typename Ops::bits top) {
-  if constexpr (is_same<typename Ops::value, float>) {
-    return Ops::from_signed(top | Ops::all_bits(1));
-  } else if constexpr (is_same<Ops, scalar_ops<double>>) {
+// The position that a word's top bits give, as a float or a double.
+template <class Bits> QGAUSS_INLINE auto signed_position(Bits top) {
+  if constexpr (is_same<scalar_of<decltype(as_real(top))>, float>) {
+    return from_signed(top | 1U);
+  } else if constexpr (is_same<Bits, u64>) {
     return static_cast<double>(static_cast<i64>(top) >> slot_bits);
   } else {
-    // Through a mantissa, since AVX2 has no quick 64-bit conversion.
-    return Ops::as_real(Ops::template shift_right<slot_bits>(top) ^ Ops::as_bits(Ops::all(0x1.8p52))) -
-           Ops::all(0x1.8p52);
+    // Lanes go through a mantissa, since AVX2 has no quick 64-bit conversion.
+    return as_real(shift_right<slot_bits>(top) ^ as_bits(0x1.8p52)) - 0x1.8p52;
   }
 }
 
 // The width times the position, which in a table with two sides counts from the centre.
-template <law_extent Extent, class Ops, class Width>
-QGAUSS_INLINE real_of<Ops> along_rectangle(Width width, typename Ops::bits top) {
+template <law_extent Extent, class Width, class Bits> QGAUSS_INLINE auto along_rectangle(Width width, Bits top) {
 #ifdef QGAUSS_ON_GPU
   // Most GPUs are slow at doubles and at conversions to them, so all but one operation is done in integers.
-  if constexpr (is_same<Ops, scalar_ops<double>>) {
+  if constexpr (is_same<Bits, u64>) {
     constexpr u64 octave = u64{1} << 52, sign = u64{1} << 63;
     const u32 narrow = bit_cast<u32>(width), size = Extent == law_extent::truncated ? narrow & ~(1U << 31) : narrow;
     const u64 wide = (u64{size} << 29) + (format<double>::bias - format<float>::bias) * octave;
     // The position plus 2^52, or plus 2^53 if it is negative.
-    const double shifted = Ops::as_real(top >> slot_bits | Ops::as_bits(0x1p52));
-    const double along = fused(Ops::as_real(wide), shifted, -Ops::as_real(wide + (52 + (top >> 63)) * octave));
+    const double shifted = as_real(top >> slot_bits | as_bits(0x1p52));
+    const double along = fused(as_real(wide), shifted, -as_real(wide + (52 + (top >> 63)) * octave));
     if constexpr (Extent != law_extent::truncated) return along;
-    return Ops::as_real((Ops::as_bits(along) & ~sign) | (u64{narrow} << 32 & sign));
+    return as_real((as_bits(along) & ~sign) | (u64{narrow} << 32 & sign));
   }
 #endif
-  const auto position = signed_position<Ops>(top);
-  return Ops::mul(width, Extent == law_extent::truncated ? Ops::abs(position) : position);
+  using Real = decltype(as_real(top));
+  const Real position = signed_position(top);
+  return product(static_cast<Real>(width), Extent == law_extent::truncated ? magnitude(position) : position);
 }
 
 // A sample less the origin. It needs no fused multiply-add, which on x86-64 is a call unless the user's build asks for
 // the instruction.
-template <law_extent Extent, class Ops, class Width>
-QGAUSS_INLINE real_of<Ops> rectangle_offset(real_of<Ops> step, Width width, typename Ops::bits top) {
-  return Ops::unfused_mul(along_rectangle<Extent, Ops>(width, top), step);
+template <law_extent Extent, class T, class Width, class Bits>
+QGAUSS_INLINE auto rectangle_offset(const rectangle_constants<T>& constants, Width width, Bits top) {
+  return unfused_product(along_rectangle<Extent>(width, top), spread<decltype(as_real(top))>(constants.step));
 }
 
-template <law_extent Extent, class Ops, class Width = real_of<Ops>>
-QGAUSS_INLINE real_of<Ops> rectangle_sample(const rectangle_constants<typename Ops::value>& constants, Width width,
-                                            typename Ops::bits top) {
-  auto offset = rectangle_offset<Extent, Ops>(Ops::all(constants.step), width, top);
-  if constexpr (Extent == law_extent::truncated && is_same<typename Ops::value, float>)
-    offset = offset + Ops::all(constants.origin_low);
-  const auto x = offset + Ops::all(constants.origin_high);
+template <law_extent Extent, class T, class Width, class Bits>
+QGAUSS_INLINE auto rectangle_sample(const rectangle_constants<T>& constants, Width width, Bits top) {
+  using Real = decltype(as_real(top));
+  Real offset = rectangle_offset<Extent>(constants, width, top);
+  if constexpr (Extent == law_extent::truncated && is_same<T, float>) offset = offset + constants.origin_low;
+  const Real x = offset + constants.origin_high;
   if constexpr (Extent == law_extent::unbounded) {
     return x;
   } else {
-    return Ops::max(Ops::min(x, Ops::all(constants.highest)), Ops::all(constants.lowest));
+    return greater(lesser(x, spread<Real>(constants.highest)), spread<Real>(constants.lowest));
   }
 }
 
 template <law_extent Extent, class T> QGAUSS_INLINE T rectangle_sample(const rectangle_constants<T>& constants, u64 h) {
-  return rectangle_sample<Extent, scalar_ops<T>>(constants, constants.widths[slot_of(h)], top_of<T>(h));
+  return rectangle_sample<Extent>(constants, constants.widths[slot_of(h)], top_of<T>(h));
 }
 
-template <class T> QGAUSS_INLINE T rectangle_sample(const rectangle_constants<T>& constants, float width, u64 h) {
-  using ops = scalar_ops<T>;
+// For an extent that is known only at run time.
+template <class T> QGAUSS_INLINE T any_rectangle_sample(const rectangle_constants<T>& constants, float width, u64 h) {
   if (constants.extent == law_extent::unbounded)
-    return rectangle_sample<law_extent::unbounded, ops>(constants, width, top_of<T>(h));
+    return rectangle_sample<law_extent::unbounded>(constants, width, top_of<T>(h));
   if (constants.extent == law_extent::bounded)
-    return rectangle_sample<law_extent::bounded, ops>(constants, width, top_of<T>(h));
-  return rectangle_sample<law_extent::truncated, ops>(constants, width, top_of<T>(h));
+    return rectangle_sample<law_extent::bounded>(constants, width, top_of<T>(h));
+  return rectangle_sample<law_extent::truncated>(constants, width, top_of<T>(h));
 }
 
 // Whether even the ends of the widest rectangle, which is the first, are inside the support.
@@ -151,7 +150,7 @@ QGAUSS_INLINE T leftover_sample(const ziggurat_constants<T, Profile>& constants,
 }
 
 template <class T, class Profile> QGAUSS_INLINE T sample(const ziggurat_constants<T, Profile>& constants, u64 h) {
-  return slot_of(h) < constants.quick_slots ? rectangle_sample(constants, constants.widths[slot_of(h)], h)
+  return slot_of(h) < constants.quick_slots ? any_rectangle_sample(constants, constants.widths[slot_of(h)], h)
                                             : leftover_sample(constants, h);
 }
 

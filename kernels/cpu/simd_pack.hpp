@@ -1,10 +1,10 @@
-// The operations of detail/scalar_ops.hpp on Highway vectors, for the instruction set this file is compiled for.
+// Packs of Highway vectors, for the instruction set that this file is compiled for: their types, loads and stores.
 #pragma once
 
 #include <hwy/highway.h>
 
 #include <cstddef>
-#include <qgauss/detail/scalar_ops.hpp>
+#include <qgauss/detail/operations.hpp>
 #include <utility>
 
 static_assert(HWY_NATIVE_FMA, "without a fused multiply-add this target cannot give the same bits as the others");
@@ -78,69 +78,18 @@ QGAUSS_BINARY(conditions, operator<=, Le)
 QGAUSS_BINARY(conditions, operator>, Gt)
 QGAUSS_BINARY(conditions, operator>=, Ge)
 
-template <class T, std::size_t N> struct simd_ops {
-  using value = T;
+// N vectors of T.
+template <class T, std::size_t N> struct simd {
+  using scalar = T;
   using real_tag = hn::ScalableTag<T>;
   using bits_tag = hn::RebindToUnsigned<real_tag>;
-  using signed_tag = hn::RebindToSigned<real_tag>;
   using real = pack<hn::Vec<real_tag>, N>;
   using bits = pack<hn::Vec<bits_tag>, N>;
   static constexpr std::size_t vector_lanes = hn::MaxLanes(real_tag{});
   static constexpr std::size_t lanes = N * vector_lanes;
-  static constexpr int top_bit = 8 * sizeof(T) - 1;
 
-  QGAUSS_INLINE static real all(T a) { return QGAUSS_EACH(hn::Set(real_tag{}, a)); }
-  QGAUSS_INLINE static real all(const real& a) { return a; }
-  QGAUSS_INLINE static bits all_bits(typename format<T>::bits a) { return QGAUSS_EACH(hn::Set(bits_tag{}, a)); }
-  QGAUSS_INLINE static real fma(const real& a, const real& b, const real& c) {
-    return QGAUSS_EACH(hn::MulAdd(a.part[i], b.part[i], c.part[i]));
-  }
-  QGAUSS_INLINE static real mul(const real& a, const real& b) { return QGAUSS_EACH(hn::Mul(a.part[i], b.part[i])); }
-  // The library is built with contraction off.
-  QGAUSS_INLINE static real unfused_mul(const real& a, const real& b) { return mul(a, b); }
-  QGAUSS_INLINE static real abs(const real& a) { return QGAUSS_EACH(hn::Abs(a.part[i])); }
-  template <int Bits> QGAUSS_INLINE static bits shift_right(const bits& a) {
-    return QGAUSS_EACH(hn::ShiftRight<Bits>(a.part[i]));
-  }
-  QGAUSS_INLINE static real sqrt(const real& a) { return QGAUSS_EACH(hn::Sqrt(a.part[i])); }
-  QGAUSS_INLINE static real min(const real& a, const real& b) { return QGAUSS_EACH(hn::Min(a.part[i], b.part[i])); }
-  QGAUSS_INLINE static real max(const real& a, const real& b) { return QGAUSS_EACH(hn::Max(a.part[i], b.part[i])); }
-  QGAUSS_INLINE static bits as_bits(const real& a) { return QGAUSS_EACH(hn::BitCast(bits_tag{}, a.part[i])); }
-  QGAUSS_INLINE static real as_real(const bits& a) { return QGAUSS_EACH(hn::BitCast(real_tag{}, a.part[i])); }
-  QGAUSS_INLINE static real from_signed(const bits& a) {
-    return QGAUSS_EACH(hn::ConvertTo(real_tag{}, hn::BitCast(signed_tag{}, a.part[i])));
-  }
-  QGAUSS_INLINE static real from_exponent_field(const bits& a) {
-    if constexpr (HWY_TARGET == HWY_AVX2 && is_same<T, double>) {
-      // AVX2 has no 64-bit conversion, and this field fits the mantissa of 2^104.
-      return as_real(QGAUSS_EACH(hn::ShiftRight<52>(a.part[i])) + as_bits(all(0x1p104))) - all(0x1p104);
-    } else {
-      return from_signed(a);
-    }
-  }
-  QGAUSS_INLINE static bits to_exponent_field(const bits& a) {
-    return QGAUSS_EACH(hn::ShiftLeft<format<T>::mantissa>(a.part[i]));
-  }
-  QGAUSS_INLINE static bits add_top_bit(const bits& a, const bits& b) {
-    return a + QGAUSS_EACH(hn::ShiftRight<top_bit>(b.part[i]));
-  }
-  QGAUSS_INLINE static real flip_sign(const real& a, const bits& by) {
-    const real sign = as_real(by) & all(-0.0);
-    return QGAUSS_EACH(hn::Xor(a.part[i], sign.part[i]));
-  }
-  QGAUSS_INLINE static real add_one_if_negative(const real& a) {
-    if constexpr (HWY_TARGET == HWY_AVX2) {
-      return a + QGAUSS_EACH(hn::IfThenElseZero(hn::Lt(a.part[i], hn::Zero(real_tag{})), hn::Set(real_tag{}, 1)));
-    } else {
-      const real raised = a + all(1);
-      return QGAUSS_EACH(hn::IfThenElse(hn::Lt(a.part[i], hn::Zero(real_tag{})), raised.part[i], a.part[i]));
-    }
-  }
-  QGAUSS_INLINE static real if_zero(const bits& test, const real& yes, const real& no) {
-    const real as_number = as_real(test);
-    return QGAUSS_EACH(hn::IfThenElse(hn::Ne(as_number.part[i], hn::Zero(real_tag{})), no.part[i], yes.part[i]));
-  }
-
+  QGAUSS_INLINE static real spread(T a) { return QGAUSS_EACH(hn::Set(real_tag{}, a)); }
+  QGAUSS_INLINE static real spread(const real& a) { return a; }
   QGAUSS_INLINE static real load(const T* from) { return QGAUSS_EACH(hn::LoadU(real_tag{}, from + i * vector_lanes)); }
   // Orbit words, as transform.hpp takes them.
   QGAUSS_INLINE static auto load_words(const u64* from) {
@@ -165,8 +114,10 @@ template <class T, std::size_t N> struct simd_ops {
   }
 };
 
+template <class Packs> using real_of = typename Packs::real;
+
 }  // namespace qgauss::detail::HWY_NAMESPACE
 
-template <class V, std::size_t N> struct qgauss::detail::ops_for<qgauss::detail::HWY_NAMESPACE::pack<V, N>> {
-  using type = HWY_NAMESPACE::simd_ops<hwy::HWY_NAMESPACE::TFromV<V>, N>;
-};
+template <class V, std::size_t N>
+struct qgauss::detail::lane_traits<qgauss::detail::HWY_NAMESPACE::pack<V, N>>
+    : HWY_NAMESPACE::simd<hwy::HWY_NAMESPACE::TFromV<V>, N> {};

@@ -1,5 +1,6 @@
-// The named operations that the sample arithmetic is written in, on one value. kernels/cpu has them on SIMD lanes.
-// Each is correctly rounded, which is why every back end gives the same bits.
+// The operations that the sample arithmetic is written in, on one value. kernels/cpu/simd has the same names on SIMD
+// lanes, so a formula over a type `Real` runs on either. Each operation is correctly rounded, which is why every back
+// end gives the same bits.
 #pragma once
 
 #include <qgauss/detail/config.hpp>
@@ -63,12 +64,12 @@ QGAUSS_INLINE float root(float a) { return ::sqrtf(a); }
 QGAUSS_INLINE double root(double a) { return ::sqrt(a); }
 #endif
 
-// A formula over `Real` runs on one number or on SIMD lanes, where a comparison gives a condition for each lane. So it
-// has these in place of `?:` and `if`, and no lane's result may depend on its neighbours.
+// On SIMD lanes a comparison gives a condition for each lane. So a formula over `Real` has these in place of `?:` and
+// `if`, and no lane's result may depend on its neighbours.
 template <class T> QGAUSS_INLINE T choose(bool condition, T yes, T no) { return condition ? yes : no; }
 QGAUSS_INLINE bool any_lane(bool condition) { return condition; }
 QGAUSS_INLINE bool every_lane(bool condition) { return condition; }
-// The same choice, which works out only the sides that it needs. Not for use in a QGAUSS_INLINE function: g++ does not
+// As choose(), but it calls only the sides that some lane needs. Not for use in a QGAUSS_INLINE function: g++ does not
 // flatten what those call, so with_best_fma would not reach the two sides.
 template <class Yes, class No> QGAUSS_HD auto either(bool condition, const Yes& yes, const No& no) {
   return condition ? yes() : no();
@@ -77,109 +78,105 @@ template <class Yes, class No> QGAUSS_HD auto either(bool condition, const Yes& 
 template <class T> QGAUSS_INLINE T narrowed(double a) { return static_cast<T>(a); }
 QGAUSS_INLINE double widened(float a) { return a; }
 QGAUSS_INLINE double from_unsigned(u64 a) { return static_cast<double>(a); }
-QGAUSS_INLINE double whole_part(double a) { return static_cast<int>(a); }  // of a small number
+QGAUSS_INLINE double whole_part(double a) { return static_cast<int>(a); }  // of a number that fits an int
 
 template <class Real> QGAUSS_INLINE Real lesser(Real a, Real b) { return choose(a < b, a, b); }
 template <class Real> QGAUSS_INLINE Real greater(Real a, Real b) { return choose(a > b, a, b); }
+QGAUSS_INLINE float magnitude(float a) { return ::fabsf(a); }
 QGAUSS_INLINE double magnitude(double a) { return ::fabs(a); }
 
 QGAUSS_INLINE double infinity() { return bit_cast<double>(u64{0x7FF} << 52); }
 
-// Read from the bits, so that -ffast-math cannot fold them away.
+// These tests read the bits, so that -ffast-math cannot fold them away.
 QGAUSS_INLINE bool is_finite(double a) { return (bit_cast<u64>(a) << 1) < (u64{0x7FF} << 53); }
 QGAUSS_INLINE bool is_finite(float a) { return (bit_cast<u32>(a) << 1) < (u32{0xFF} << 24); }
 QGAUSS_INLINE bool is_nan(double a) { return (bit_cast<u64>(a) << 1) > (u64{0x7FF} << 53); }
 
-template <class T> struct scalar_ops {
-  using value = T;
-  using real = T;
-  using bits = typename format<T>::bits;
-  using signed_bits = typename format<T>::signed_bits;
+// What a formula needs to know of its `Real`: the type of one lane, and how to put a number in every lane.
+template <class Real> struct lane_traits {
+  using scalar = Real;
+  QGAUSS_INLINE static Real spread(Real a) { return a; }
+};
+template <class Real> using scalar_of = typename lane_traits<Real>::scalar;
+template <class Real, class Number> QGAUSS_INLINE Real spread(const Number& a) { return lane_traits<Real>::spread(a); }
 
-  QGAUSS_INLINE static real all(T a) { return a; }
-  QGAUSS_INLINE static bits all_bits(bits a) { return a; }
-  QGAUSS_INLINE static real fma(real a, real b, real c) { return fused(a, b, c); }
-  QGAUSS_INLINE static real mul(real a, real b) { return product(a, b); }
-  // A product that keeps its own rounding when it feeds a sum.
-  QGAUSS_INLINE static real unfused_mul(real a, real b) {
-    real rounded = product(a, b);
+// A product that keeps its own rounding when it feeds a sum, whatever the compiler's flags.
+template <class T> QGAUSS_INLINE T unfused_product(T a, T b) {
+  T rounded = product(a, b);
 #if defined(QGAUSS_ON_GPU)
-    return rounded;
+  return rounded;
 #elif defined(__GNUC__) && defined(__x86_64__)
-    asm("" : "+x"(rounded));
-    return rounded;
+  asm("" : "+x"(rounded));
+  return rounded;
 #elif defined(__GNUC__) && defined(__aarch64__)
-    asm("" : "+w"(rounded));
-    return rounded;
+  asm("" : "+w"(rounded));
+  return rounded;
 #else
-    return *static_cast<volatile real*>(&rounded);
+  return *static_cast<volatile T*>(&rounded);
 #endif
-  }
-  QGAUSS_INLINE static real abs(real a) { return as_real(as_bits(a) & (~bits{0} >> 1)); }
-  template <int Bits> QGAUSS_INLINE static bits shift_right(bits a) { return a >> Bits; }
-  QGAUSS_INLINE static real sqrt(real a) { return root(a); }
-  QGAUSS_INLINE static real min(real a, real b) { return lesser(a, b); }
-  QGAUSS_INLINE static real max(real a, real b) { return greater(a, b); }
-  QGAUSS_INLINE static bits as_bits(real a) { return bit_cast<bits>(a); }
-  QGAUSS_INLINE static real as_real(bits a) { return bit_cast<real>(a); }
-  QGAUSS_INLINE static real from_signed(bits a) { return static_cast<real>(static_cast<signed_bits>(a)); }
-  QGAUSS_INLINE static real from_exponent_field(bits a) { return from_signed(a); }
-  QGAUSS_INLINE static bits to_exponent_field(bits a) { return a << format<T>::mantissa; }
-  QGAUSS_INLINE static bits add_top_bit(bits a, bits b) { return a + (b >> (8 * sizeof(T) - 1)); }
-  QGAUSS_INLINE static real flip_sign(real a, bits by) {
-    return as_real(as_bits(a) ^ (by & (bits{1} << (8 * sizeof(T) - 1))));
-  }
+}
+
+// A float's bits are a u32, and a double's a u64.
+QGAUSS_INLINE u32 as_bits(float a) { return bit_cast<u32>(a); }
+QGAUSS_INLINE u64 as_bits(double a) { return bit_cast<u64>(a); }
+QGAUSS_INLINE float as_real(u32 a) { return bit_cast<float>(a); }
+QGAUSS_INLINE double as_real(u64 a) { return bit_cast<double>(a); }
+
+// The value of bits that are read as a signed integer.
+QGAUSS_INLINE float from_signed(u32 a) { return static_cast<float>(static_cast<i32>(a)); }
+QGAUSS_INLINE double from_signed(u64 a) { return static_cast<double>(static_cast<i64>(a)); }
+// As from_signed, for bits that are all in the exponent's field.
+template <class Bits> QGAUSS_INLINE auto from_exponent_field(Bits a) { return from_signed(a); }
+// Moves a small integer into the exponent's field.
+QGAUSS_INLINE u32 to_exponent_field(u32 a) { return a << format<float>::mantissa; }
+QGAUSS_INLINE u64 to_exponent_field(u64 a) { return a << format<double>::mantissa; }
+
+template <int Count, class Bits> QGAUSS_INLINE Bits shift_right(Bits a) { return a >> Count; }
+template <class Bits> QGAUSS_INLINE Bits top_bit_of(Bits a) { return a >> (8 * sizeof a - 1); }
+
+// -a if the top bit of `by` is set, else a.
+template <class T, class Bits> QGAUSS_INLINE T flip_sign(T a, Bits by) {
+  return as_real(as_bits(a) ^ (by & (Bits{1} << (8 * sizeof by - 1))));
+}
+
 #ifdef QGAUSS_ON_GPU
-  QGAUSS_INLINE static real add_one_if_negative(real a) { return static_cast<signed_bits>(as_bits(a)) < 0 ? a + 1 : a; }
-  QGAUSS_INLINE static real if_zero(bits test, real yes, real no) { return test == 0 ? yes : no; }
+template <class T> QGAUSS_INLINE T add_one_if_negative(T a) {
+  return static_cast<typename format<T>::signed_bits>(as_bits(a)) < 0 ? a + 1 : a;
+}
+template <class Bits, class T> QGAUSS_INLINE T choose_if_zero(Bits test, T yes, T no) { return test == 0 ? yes : no; }
 #else
-  // Masks, because compilers turn these coin tosses into branches.
-  QGAUSS_INLINE static real add_one_if_negative(real a) {
-    return a + as_real(as_bits(1) & (bits{0} - (as_bits(a) >> (8 * sizeof(T) - 1))));
-  }
-  QGAUSS_INLINE static real if_zero(bits test, real yes, real no) {
-    const bits mask = bits{0} - static_cast<bits>(test == 0);
-    return as_real((as_bits(yes) & mask) | (as_bits(no) & ~mask));
-  }
+// These use masks, because a CPU's compiler would make branches, and each condition is a coin toss.
+template <class T> QGAUSS_INLINE T add_one_if_negative(T a) {
+  return a + as_real(as_bits(T{1}) & (0 - top_bit_of(as_bits(a))));
+}
+template <class Bits, class T> QGAUSS_INLINE T choose_if_zero(Bits test, T yes, T no) {
+  const Bits mask = Bits{0} - static_cast<Bits>(test == 0);
+  return as_real((as_bits(yes) & mask) | (as_bits(no) & ~mask));
+}
 #endif
 
-  QGAUSS_INLINE static auto word(u64 h) {
-    if constexpr (is_same<T, float>) {
-      return word_halves<u32>{static_cast<u32>(h >> 32), static_cast<u32>(h)};
-    } else {
-      return h;
-    }
+// An orbit's word, as the arithmetic in T takes it.
+template <class T> QGAUSS_INLINE auto word_for(u64 h) {
+  if constexpr (is_same<T, float>) {
+    return word_halves<u32>{static_cast<u32>(h >> 32), static_cast<u32>(h)};
+  } else {
+    return h;
   }
-};
-
-template <class Ops> using real_of = typename Ops::real;
-
-template <class Real> struct ops_for;
-template <> struct ops_for<float> {
-  using type = scalar_ops<float>;
-};
-template <> struct ops_for<double> {
-  using type = scalar_ops<double>;
-};
-template <class Real> using ops_of = typename ops_for<Real>::type;
-
-// `a` in every lane.
-template <class Real, class Number> QGAUSS_INLINE Real spread(const Number& a) { return ops_of<Real>::all(a); }
+}
 
 // The next representable value above a, which is not +inf or NaN.
 template <class Real> QGAUSS_INLINE Real next_up(Real a) {
-  using ops = ops_of<Real>;
-  const auto bits = ops::as_bits(a), one = ops::all_bits(1);
-  return choose(a == 0, ops::as_real(one), choose(a > 0, ops::as_real(bits + one), ops::as_real(bits - one)));
+  const auto bits = as_bits(a), zero = as_bits(spread<Real>(scalar_of<Real>{0}));
+  return choose(a == 0, as_real(zero + 1U), choose(a > 0, as_real(bits + 1U), as_real(bits - 1U)));
 }
 template <class Real> QGAUSS_INLINE Real next_down(Real a) { return -next_up(-a); }
 
-template <class Ops, class T, class... Higher>
-QGAUSS_INLINE real_of<Ops> horner(real_of<Ops> x, T lowest, Higher... higher) {
+// The polynomial with these coefficients, at x.
+template <class Real, class T, class... Higher> QGAUSS_INLINE Real horner(Real x, T lowest, Higher... higher) {
   if constexpr (sizeof...(higher) == 0) {
-    return Ops::all(lowest);
+    return spread<Real>(lowest);
   } else {
-    return Ops::fma(horner<Ops>(x, higher...), x, Ops::all(lowest));
+    return fused(horner(x, higher...), x, spread<Real>(lowest));
   }
 }
 
