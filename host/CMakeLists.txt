@@ -4,7 +4,7 @@ qgauss_add_group(qgauss_driver sampling
   sampling/device_check.cpp sampling/geometry.cpp sampling/kinds.cpp sampling/law_values.cpp sampling/plan.cpp
   sampling/points.cpp sampling/request.cpp sampling/row_producer.cpp sampling/tables.cpp support/progress.cpp support/text.cpp)
 qgauss_add_group(qgauss_driver stats
-  api/fit.cpp api/testing.cpp stats/bins.cpp stats/boundary_crossing.cpp stats/cdf_grid.cpp stats/estimate.cpp
+  api/fit.cpp api/testing.cpp stats/bins.cpp stats/boundary_crossing.cpp stats/caveats.cpp stats/cdf_grid.cpp stats/estimate.cpp
   stats/goodness.cpp stats/histogram.cpp stats/likelihood.cpp stats/observations.cpp stats/p_values.cpp stats/tail_table.cpp
   stats/vector_estimate.cpp stats/verdict.cpp)
 set_source_files_properties(sampling/state_at.cpp PROPERTIES COMPILE_OPTIONS "${lightly}")

@@ -1,5 +1,6 @@
 #include <nanobind/ndarray.h>
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
 #include <qgauss/fit.hpp>
@@ -12,7 +13,6 @@ namespace {
 namespace nb = nanobind;
 using samples = nb::ndarray<nb::ro, nb::c_contig>;
 using reals = nb::ndarray<const double, nb::c_contig, nb::device::cpu>;
-using maybe = std::optional<double>;
 
 // Calls work(values, is_on_gpu) without the GIL, with any GPU current.
 template <class Work> void with_samples(const samples& x, const Work& work) {
@@ -20,48 +20,40 @@ template <class Work> void with_samples(const samples& x, const Work& work) {
   if (!is_float && x.dtype() != nb::dtype<double>()) throw nb::type_error("x must hold float32 or float64 on a GPU");
   const bool is_on_gpu = x.device_type() != nb::device::cpu::value;
   const auto typed = [&] {
-    is_float ? work(static_cast<const float*>(x.data()), is_on_gpu)
-             : work(static_cast<const double*>(x.data()), is_on_gpu);
+    if (is_float) return work(static_cast<const float*>(x.data()), is_on_gpu);
+    work(static_cast<const double*>(x.data()), is_on_gpu);
   };
-  without_gil([&] { is_on_gpu ? qgauss::run_with_device(x.device_id(), typed) : typed(); });
+  without_gil([&] {
+    if (is_on_gpu) return qgauss::run_with_device(x.device_id(), typed);
+    typed();
+  });
 }
 
 nb::tuple as_tuple(const qgauss::parameters& of) { return nb::make_tuple(of.q, of.loc, of.scale); }
 nb::tuple as_tuple(const qgauss::test_outcome& of) { return nb::make_tuple(of.statistic, of.p_value); }
 
-void make_options(qgauss::fit_options* place, maybe q, maybe loc, maybe scale, maybe q_min, maybe q_max, double lower,
-                  double upper, maybe observations) {
-  new (place) qgauss::fit_options{q, loc, scale, q_min, q_max, 0, lower, upper, observations};
-}
-
-nb::tuple as_tuple(const qgauss::fit_result& found) {
-  return nb::make_tuple(as_tuple(found.law), as_tuple(found.standard_error), found.log_likelihood, found.is_q_on_bound,
-                        found.uniform_log_likelihood, nb::make_tuple(found.q_interval.lower, found.q_interval.upper));
-}
-
-nb::tuple fit(const samples& x, const qgauss::fit_options& options) {
+qgauss::fit_result fit(const samples& x, const qgauss::fit_options& options) {
   qgauss::fit_result found{};
   with_samples(x, [&](const auto* values, bool is_on_gpu) {
     found = is_on_gpu ? qgauss::fit_on_device(values, x.size(), options) : qgauss::fit(values, x.size(), options);
   });
-  return as_tuple(found);
+  return found;
 }
 
-// Of values and their weights, or of counts and one more edge.
+// A fit of two arrays: values and their weights, or counts and their edges. The second has `More` more elements.
 template <auto Fit, std::size_t More>
-nb::tuple fit_pair(const reals& first, const reals& second, const qgauss::fit_options& options) {
+qgauss::fit_result fit_pair(const reals& first, const reals& second, const qgauss::fit_options& options) {
   require(second.size() == first.size() + More,
           More == 0 ? "weights must be as many as x" : "edges must be one more than counts");
   qgauss::fit_result found{};
   without_gil([&] { found = Fit(first.data(), second.data(), first.size(), options); });
-  return as_tuple(found);
+  return found;
 }
 
-nb::tuple fit_vectors(const reals& x, unsigned dim, const qgauss::fit_options& options) {
+qgauss::vector_fit_result fit_vectors(const reals& x, unsigned dim, const qgauss::fit_options& options) {
   qgauss::vector_fit_result found{};
   without_gil([&] { found = qgauss::fit_vectors(x.data(), x.size() / std::max(dim, 1U), dim, options); });
-  return nb::make_tuple(found.q, found.loc, found.scale_matrix, found.covariance, found.log_likelihood,
-                        found.is_q_on_bound);
+  return found;
 }
 
 nb::tuple test_fit(const samples& x, double q, double loc, double scale) {
@@ -74,13 +66,48 @@ nb::tuple test_fit(const samples& x, double q, double loc, double scale) {
                         found.p_value);
 }
 
+// Every option and result crosses by its name, so that two numbers cannot change places unseen.
+void bind_fit_types(nb::module_& module) {
+  using options = qgauss::fit_options;
+  nb::class_<options>(module, "FitOptions")
+      .def(nb::init<>())
+      .def_rw("q", &options::q)
+      .def_rw("loc", &options::loc)
+      .def_rw("scale", &options::scale)
+      .def_rw("q_min", &options::q_min)
+      .def_rw("q_max", &options::q_max)
+      .def_rw("lower", &options::lower)
+      .def_rw("upper", &options::upper)
+      .def_rw("observations", &options::observations);
+  nb::class_<qgauss::fit_caveat>(module, "Caveat")
+      .def_ro("is_warning", &qgauss::fit_caveat::is_warning)
+      .def_prop_ro("message", [](const qgauss::fit_caveat& caveat) { return caveat.message.text(python_name); });
+  using result = qgauss::fit_result;
+  nb::class_<result>(module, "FitResult")
+      .def_prop_ro("law", [](const result& found) { return as_tuple(found.law); })
+      .def_prop_ro("standard_error", [](const result& found) { return as_tuple(found.standard_error); })
+      .def_ro("log_likelihood", &result::log_likelihood)
+      .def_ro("is_q_on_bound", &result::is_q_on_bound)
+      .def_ro("uniform_log_likelihood", &result::uniform_log_likelihood)
+      .def_prop_ro("q_interval",
+                   [](const result& found) { return nb::make_tuple(found.q_interval.lower, found.q_interval.upper); })
+      .def_ro("caveats", &result::caveats);
+  using vector_result = qgauss::vector_fit_result;
+  nb::class_<vector_result>(module, "VectorFitResult")
+      .def_ro("q", &vector_result::q)
+      .def_ro("loc", &vector_result::loc)
+      .def_ro("scale_matrix", &vector_result::scale_matrix)
+      .def_ro("covariance", &vector_result::covariance)
+      .def_ro("log_likelihood", &vector_result::log_likelihood)
+      .def_ro("is_q_on_bound", &vector_result::is_q_on_bound)
+      .def_ro("caveats", &vector_result::caveats);
+}
+
 }  // namespace
 
 void bind_fitting(nb::module_& module) {
   const auto x = nb::arg().noconvert();
-  const auto optional = nb::arg().none();
-  nb::class_<qgauss::fit_options>(module, "FitOptions")
-      .def("__init__", make_options, optional, optional, optional, optional, optional, nb::arg(), nb::arg(), optional);
+  bind_fit_types(module);
   module.def("fit", fit, x, nb::arg());
   module.def("fit_weighted", fit_pair<qgauss::fit_weighted, 0>);
   module.def("fit_histogram", fit_pair<qgauss::fit_histogram, 1>);

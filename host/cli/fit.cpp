@@ -4,6 +4,7 @@
 
 #include "host/io/json_report.hpp"
 #include "host/plot/fit_plot.hpp"
+#include "host/stats/caveats.hpp"
 #include "host/stats/estimate.hpp"
 
 namespace qgauss::detail {
@@ -72,33 +73,6 @@ std::string with_error(const quantity& one, bool has_errors) {
   return padded(digits < 1 ? "0" : shown(one.value, std::min(digits, 17)), -18) + "+- " + shown(one.error, 2);
 }
 
-bool has_errors(const fit_result& found) {
-  const parameters& error = found.standard_error;
-  return !is_nan(error.loc + error.scale + (found.is_q_on_bound ? 0 : error.q));
-}
-
-void tell_caveats(const fit_result& found, const observations& data, const fit_options& options) {
-  if (found.is_q_on_bound && found.law.q == least_fitted_q && !options.q_min) {
-    tell(
-        "warning: the data are as flat as a uniform law, so q ran down to its bound, -100. Its interval says more; "
-        "--q-min 1 keeps to the normal law and Student's t");
-  } else if (found.is_q_on_bound && found.law.q == most_fitted_q && !options.q_max) {
-    tell("warning: the data show too little of the tails, so q ran up to its bound, 2.99. Its interval says more");
-  } else if (found.is_q_on_bound) {
-    tell(text("note: q is on its bound, ", found.law.q, "; the other errors take it as fixed"));
-  } else if (found.law.q <= 0 && data.are_counts) {
-    tell("warning: from q = 0 down the support's edge drives the fit, and the standard errors are only a guide");
-  }
-  if (!data.are_counts) {
-    tell("note: the weights are not counts, so there are no errors; --observations N says how many they stand for");
-  } else if (!has_errors(found)) {
-    tell("warning: between the limits other laws fit as well, so there are no errors; hold a parameter fixed");
-  }
-  if (found.uniform_log_likelihood)
-    tell(text("note: this is the highest peak, but the uniform law that q tends to at -inf scores higher: ",
-              fixed(*found.uniform_log_likelihood, 2)));
-}
-
 // Weights that are not counts leave only the rows to count.
 double count_of(const observations& data) {
   return data.are_counts ? data.total : static_cast<double>(data.values.size());
@@ -111,12 +85,19 @@ std::string count_in_words(const observations& data) {
 std::string as_json(const fit_result& found, const observations& data) {
   json_report out, errors;
   const double n = count_of(data);
-  n == std::floor(n) && n < 0x1p63 ? out.add("n", static_cast<u64>(n)) : out.add("n", n);
+  if (n == std::floor(n) && n < 0x1p63) {
+    out.add("n", static_cast<u64>(n));
+  } else {
+    out.add("n", n);
+  }
   for (const quantity& one : quantities_of(found)) out.add(one.name, one.value);
   errors.add("q", found.standard_error.q).add("loc", found.standard_error.loc).add("scale", found.standard_error.scale);
   out.add("standard_error", errors);
-  is_nan(found.q_interval.lower) ? out.add("q_interval", not_a_number())
-                                 : out.add("q_interval", std::vector{found.q_interval.lower, found.q_interval.upper});
+  if (is_nan(found.q_interval.lower)) {
+    out.add("q_interval", not_a_number());
+  } else {
+    out.add("q_interval", std::vector{found.q_interval.lower, found.q_interval.upper});
+  }
   return out.add("log_likelihood", found.log_likelihood)
       .add("q_on_bound", found.is_q_on_bound)
       .add("uniform_log_likelihood", found.uniform_log_likelihood.value_or(not_a_number()))
@@ -126,7 +107,7 @@ std::string as_json(const fit_result& found, const observations& data) {
 std::string as_table(const fit_result& found, const observations& data) {
   std::string out;
   for (const quantity& one : quantities_of(found))
-    out += is_nan(one.value) ? "" : padded(one.name, -7) + with_error(one, has_errors(found)) + "\n";
+    out += is_nan(one.value) ? "" : padded(one.name, -7) + with_error(one, has_standard_errors(found)) + "\n";
   if (const interval range = found.q_interval; range.lower < range.upper) {
     const int digits = std::clamp(3 - static_cast<int>(std::log10(lesser(range.upper - range.lower, 1.))), 4, 12);
     out += text("95% interval for q: ", shown(range.lower, digits), " to ", shown(range.upper, digits), "\n");
@@ -146,7 +127,7 @@ int fit(const arguments& args) {
   }
   const observations data = observations_from(args, std::move(table), options);
   const fit_result found = estimate_parameters(data, options);
-  tell_caveats(found, data, options);
+  tell_caveats(found.caveats, args);
   if (args.has("--plot")) {
     const parameters& law = found.law;
     const std::string title = text(path, ": ", count_in_words(data), ", fitted by q = ", shown(law.q, 4),
@@ -158,6 +139,11 @@ int fit(const arguments& args) {
 }
 
 }  // namespace
+
+void tell_caveats(const std::vector<fit_caveat>& caveats, const arguments& args) {
+  for (const fit_caveat& caveat : caveats)
+    tell((caveat.is_warning ? "warning: " : "note: ") + in_flags(caveat.message, args));
+}
 
 command fit_command() {
   return {

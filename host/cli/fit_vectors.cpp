@@ -75,7 +75,7 @@ std::string plot_of(const std::string& subject, const vector_fit_result& found, 
 void fit_columns(const arguments& args, const sample_table& table, const fit_options& options) {
   const auto size = static_cast<u32>(table.columns);
   const vector_fit_result found = estimate_vectors(table.values.data(), table.values.size() / size, size, options, 1);
-  if (found.is_q_on_bound) tell(text("note: q is on its bound, ", found.q));
+  tell_caveats(found.caveats, args);
   if (const std::string path = args.word("--save-matrix"); !path.empty())
     write_whole(path, matrix_file(path, found.scale_matrix, size));
   if (args.has("--plot")) write_whole(plot_from(args), plot_of(args.operands.front(), found, table));

@@ -35,8 +35,6 @@ std::vector<point> read_points(const std::string& path, double q, const argument
   return points;
 }
 
-}  // namespace
-
 std::string flag_for(const argument_name& argument, const arguments& args) {
   std::string name = argument.name;
   if (name == "rows") return "-n";
@@ -45,6 +43,12 @@ std::string flag_for(const argument_name& argument, const arguments& args) {
   if (name == "points" && args.has("--v0")) return "--v0";
   std::replace(name.begin(), name.end(), '_', '-');
   return text("--", name, argument.value == nullptr ? "" : text(" ", argument.value));
+}
+
+}  // namespace
+
+std::string in_flags(const argument_message& message, const arguments& args) {
+  return message.text([&](const argument_name& argument) { return flag_for(argument, args); });
 }
 
 flag_list law_flags() {

@@ -10,8 +10,8 @@
 
 namespace qgauss::detail {
 
-// What the command calls an argument of the library's, such as --q-min for q_min.
-std::string flag_for(const argument_name& argument, const arguments& args);
+// A message of the library's, with the command's name for each argument, such as --q-min for q_min.
+std::string in_flags(const argument_message& message, const arguments& args);
 
 flag_list law_flags();
 bool names_q(const arguments& args);

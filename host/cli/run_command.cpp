@@ -24,7 +24,7 @@ int run(const std::vector<std::string>& words) {
   try {
     if (asked.chosen != nullptr) status = asked.chosen->run(asked.args);
   } catch (const argument_error& problem) {
-    refuse(problem.message().text([&](const argument_name& argument) { return flag_for(argument, asked.args); }));
+    refuse(in_flags(problem.message(), asked.args));
   }
   if (joined_cluster() != nullptr) joined_cluster()->leave();
   return status;

@@ -6,6 +6,7 @@
 #include <boost/math/tools/minima.hpp>
 #include <boost/math/tools/toms748_solve.hpp>
 
+#include "host/stats/caveats.hpp"
 #include "host/stats/likelihood.hpp"
 #include "host/support/text.hpp"
 #include "kernels/cpu/parallel.hpp"
@@ -282,6 +283,7 @@ fit_result estimate_parameters(const observations& observed, const fit_options& 
                                  (!observed.is_cut() || (!options.loc && !options.scale));
   if (has_uniform_limit && data.uniform_value() > best.at.value)
     result.uniform_log_likelihood = data.uniform_value() * observed.weight_unit;
+  result.caveats = caveats_of(result, observed, options);
   return result;
 }
 

@@ -7,6 +7,7 @@
 #include <numeric>
 #include <utility>
 
+#include "host/stats/caveats.hpp"
 #include "host/stats/estimate.hpp"
 #include "host/support/text.hpp"
 #include "kernels/cpu/parallel.hpp"
@@ -306,6 +307,7 @@ vector_fit_result estimate_vectors(const double* rows, u64 n, u32 dim, const fit
   if (has_moment(best->q, 2)) {
     for (const double entry : best->scale_matrix) best->covariance.push_back(entry * variance(law(best->q)));
   }
+  best->caveats = caveats_of(*best);
   return *best;
 }
 

@@ -195,7 +195,6 @@ def geometry(
     return make(name, np.broadcast_to(centre, size).tobytes(), matrix.tobytes()), size
 
 
-
 def coordinates(locs: ArrayLike, scales: ArrayLike, factor: float, dim: int | None) -> tuple[_native.Geometry, int]:
     """A geometry with no matrix, and its dimension."""
     arrays = {"coordinate_loc": reals("coordinate_loc", locs), "coordinate_scale": reals("coordinate_scale", scales)}

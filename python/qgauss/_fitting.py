@@ -28,6 +28,7 @@ class Fit:
     q_on_bound: bool
     uniform_log_likelihood: float | None  # of the limit as q goes to -inf, where that is the higher
     q_interval: tuple[float, float] | None = None  # 95%, by the profile likelihood; None unless weights are counts
+    caveats: tuple[str, ...] = ()  # the warnings that the fit gave, and notes that explain its result
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class VectorFit:
     covariance: NDArray[np.float64] | None  # None from q = 5/3 up
     log_likelihood: float
     q_on_bound: bool
+    caveats: tuple[str, ...] = ()
 
 
 class Outcome(NamedTuple):
@@ -54,32 +56,31 @@ class FitReport:
     p_value: float  # of all four together
 
 
-def _options(**given: float | None) -> _native.FitOptions:
-    defaults = dict.fromkeys(["q", "loc", "scale", "q_min", "q_max"]) | {
-        "lower": -math.inf,
-        "upper": math.inf,
-        "observations": None,
-    }
-    given = {name: limit(name, value) for name, value in given.items() if value is not None}
-    return _native.FitOptions(*(defaults | given).values())
+def _options(**by_name: float | None) -> _native.FitOptions:
+    options = _native.FitOptions()
+    for name, value in by_name.items():
+        if value is not None:
+            setattr(options, name, limit(name, value))
+    return options
 
 
-def _result(found: "_native.FitResult", q_min: float | None, q_max: float | None) -> Fit:
-    law, errors, log_likelihood, is_on_bound, uniform, interval = found
-    if uniform is not None:
-        said = f"the uniform law that q tends to at -inf scores higher than this peak: {uniform:.2f}"
-        warnings.warn(said, RuntimeWarning, stacklevel=3)
-    if is_on_bound and law[0] == -100 and q_min is None:
-        said = "the data are as flat as a uniform law, so q was stopped at -100; q_interval says more"
-        warnings.warn(said, RuntimeWarning, stacklevel=3)
-    if is_on_bound and law[0] == 2.99 and q_max is None:
-        said = "the data show too little of the tails, so q was stopped at 2.99; q_interval says more"
-        warnings.warn(said, RuntimeWarning, stacklevel=3)
-    if not math.isnan(interval[0]) and any(map(math.isnan, errors[1:] if is_on_bound else errors)):
-        said = "between the limits other laws fit as well, so there are no errors; hold a parameter fixed"
-        warnings.warn(said, RuntimeWarning, stacklevel=3)
+def _report(caveats: list[_native.Caveat], stacklevel: int) -> tuple[str, ...]:
+    """Gives the warnings among a fit's caveats, and returns the words of them all."""
+    for caveat in caveats:
+        if caveat.is_warning:
+            warnings.warn(caveat.message, RuntimeWarning, stacklevel=stacklevel + 1)
+    return tuple(caveat.message for caveat in caveats)
+
+
+def _result(found: _native.FitResult) -> Fit:
     return Fit(
-        *law, Parameters(*errors), log_likelihood, is_on_bound, uniform, None if math.isnan(interval[0]) else interval
+        *found.law,
+        standard_error=Parameters(*found.standard_error),
+        log_likelihood=found.log_likelihood,
+        q_on_bound=found.is_q_on_bound,
+        uniform_log_likelihood=found.uniform_log_likelihood,
+        q_interval=None if math.isnan(found.q_interval[0]) else found.q_interval,
+        caveats=_report(found.caveats, stacklevel=3),
     )
 
 
@@ -106,12 +107,12 @@ def fit(
         q=q, loc=loc, scale=scale, q_min=q_min, q_max=q_max, lower=lower, upper=upper, observations=observations
     )
     if weights is None:
-        return _result(_native.fit(data("x", x), options), q_min, q_max)
-    values, given = host_data("x", x, 1), host_data("weights", weights, 1)
-    if values.shape != given.shape:
-        raise ValueError(f"weights must have the shape of x, {values.shape}, not {given.shape}")
-    kept = ~(np.ma.getmaskarray(values) | np.ma.getmaskarray(given))
-    return _result(_native.fit_weighted(values.data[kept], given.data[kept], options), q_min, q_max)
+        return _result(_native.fit(data("x", x), options))
+    values, weight_array = host_data("x", x, 1), host_data("weights", weights, 1)
+    if values.shape != weight_array.shape:
+        raise ValueError(f"weights must have the shape of x, {values.shape}, not {weight_array.shape}")
+    kept = ~(np.ma.getmaskarray(values) | np.ma.getmaskarray(weight_array))
+    return _result(_native.fit_weighted(values.data[kept], weight_array.data[kept], options))
 
 
 def fit_histogram(
@@ -130,7 +131,7 @@ def fit_histogram(
     arrays = [
         host_data(name, values, 1).filled(np.nan).copy() for name, values in [("counts", counts), ("edges", edges)]
     ]
-    return _result(_native.fit_histogram(arrays[0], arrays[1], options), q_min, q_max)
+    return _result(_native.fit_histogram(arrays[0], arrays[1], options))
 
 
 def fit_vectors(
@@ -139,9 +140,16 @@ def fit_vectors(
     """Maximum-likelihood q, from 1 up, centre and scale matrix of the rows of x, less any with a masked value."""
     table = host_data("x", x, 2)
     rows, dim = np.ascontiguousarray(table.data[~np.ma.getmaskarray(table).any(axis=1)]), table.shape[1]
-    found, loc, matrix, covariance, *rest = _native.fit_vectors(rows, dim, _options(q=q, q_min=q_min, q_max=q_max))
-    square = np.reshape(covariance, (dim, dim)) if covariance else None
-    return VectorFit(found, np.array(loc), np.reshape(matrix, (dim, dim)), square, float(rest[0]), bool(rest[1]))
+    found = _native.fit_vectors(rows, dim, _options(q=q, q_min=q_min, q_max=q_max))
+    return VectorFit(
+        q=found.q,
+        loc=np.array(found.loc),
+        scale_matrix=np.reshape(found.scale_matrix, (dim, dim)),
+        covariance=np.reshape(found.covariance, (dim, dim)) if found.covariance else None,
+        log_likelihood=found.log_likelihood,
+        q_on_bound=found.is_q_on_bound,
+        caveats=_report(found.caveats, stacklevel=2),
+    )
 
 
 def test_fit(x: ArrayLike | SupportsDLPack, q: float, loc: float = 0.0, scale: float = 1.0) -> FitReport:  # noqa: PT028

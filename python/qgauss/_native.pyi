@@ -38,16 +38,41 @@ def value_at(function: int, x: float, q: float, loc: float, scale: float, /) -> 
 def evaluate(function: int, x: object, out: object, q: object, loc: object, scale: object, /) -> None: ...
 
 class FitOptions:
-    def __init__(self, *q_loc_scale_bounds_limits_and_observations: float | None) -> None: ...
+    q: float | None
+    loc: float | None
+    scale: float | None
+    q_min: float | None
+    q_max: float | None
+    lower: float
+    upper: float
+    observations: float | None
 
-FitResult = tuple[_Triple, _Triple, float, bool, float | None, _Pair]
+class Caveat:
+    is_warning: bool
+    message: str
+
+class FitResult:
+    law: _Triple
+    standard_error: _Triple
+    log_likelihood: float
+    is_q_on_bound: bool
+    uniform_log_likelihood: float | None
+    q_interval: _Pair
+    caveats: list[Caveat]
+
+class VectorFitResult:
+    q: float
+    loc: list[float]
+    scale_matrix: list[float]
+    covariance: list[float]
+    log_likelihood: float
+    is_q_on_bound: bool
+    caveats: list[Caveat]
 
 def fit(x: object, options: FitOptions, /) -> FitResult: ...
 def fit_weighted(x: _Reals, weights: _Reals, options: FitOptions, /) -> FitResult: ...
 def fit_histogram(counts: _Reals, edges: _Reals, options: FitOptions, /) -> FitResult: ...
-def fit_vectors(
-    x: _Reals, dim: int, options: FitOptions, /
-) -> tuple[float, list[float], list[float], list[float], float, bool]: ...
+def fit_vectors(x: _Reals, dim: int, options: FitOptions, /) -> VectorFitResult: ...
 def test_fit(x: object, q: float, loc: float, scale: float, /) -> tuple[_Pair, _Pair, _Pair, float, float]: ...
 def moments(order: int, q: _Reals, out: _Reals, /) -> None: ...
 def tsallis(first: _Reals, second: _Reals, /) -> None: ...

@@ -121,3 +121,19 @@ def test_values_on_a_coarse_grid_are_announced(qg):
         with pytest.warns(RuntimeWarning, match="grid"):
             qgauss.Generator(1).sample(1, 9, **keywords)
     assert "warning" not in qg("generate --q 1 --lower 35 -n 1 --dtype f32").stderr
+
+
+def test_the_command_and_python_print_the_same_caveats_in_their_own_words(qg):
+    x = np.linspace(0, 1, 200)
+    np.save("flat.npy", x)
+    with pytest.warns(RuntimeWarning) as caught:
+        found = qgauss.fit(x)
+    assert [(str(one.message), one.filename) for one in caught] == [(found.caveats[0], __file__)]
+    assert "q_min=1 keeps" in found.caveats[0]
+    assert "warning: " + found.caveats[0].replace("q_min=1", "--q-min 1") in qg("fit flat.npy").stderr
+    assert qgauss.fit(x, q_min=1).caveats == ("q is on its bound, 1; the other errors take it as fixed",)
+
+
+def test_the_native_options_are_set_by_name():
+    with pytest.raises(TypeError):
+        qgauss._native.FitOptions(1.5, None, None, None, None, -np.inf, np.inf, None)

@@ -21,15 +21,33 @@ struct fit_options {
   std::optional<double> observations = {};
 };
 
+// Something to know about a fit that succeeded.
+struct fit_caveat {
+  enum class topic : int {
+    flat_data,           // q ran down to -100
+    heavy_tails,         // q ran up to 2.99
+    q_on_bound,          // q is on a bound that the options or the method set
+    edge_drives_fit,     // from q = 0 down, the standard errors are only a guide
+    weights_not_counts,  // so there are no standard errors
+    no_single_peak,      // likewise
+    uniform_is_higher,
+  };
+
+  topic about;
+  bool is_warning;  // the result may mislead. Otherwise this is a note, which only explains it
+  argument_message message;
+};
+
 struct fit_result {
   parameters law;
   parameters standard_error;  // from the observed information. 0 where held fixed, and NaN for a q on a bound
   double log_likelihood;
   bool is_q_on_bound;
-  // That of the uniform law which q tends to at -inf, if q is free to go there and it is the higher.
+  // The log-likelihood of the uniform law which q tends to at -inf, if q is free to go there and it is the higher.
   std::optional<double> uniform_log_likelihood;
-  // For 95%, by the profile likelihood. It starts at -inf, or ends at 3, where the data set no limit.
+  // The 95% interval, by the profile likelihood. It starts at -inf, or ends at 3, where the data set no limit.
   interval q_interval = {};
+  std::vector<fit_caveat> caveats = {};
 };
 
 // The likelihood's highest peak. Takes at least 4 finite values. If they are too flat to have a peak, q is on its
@@ -37,10 +55,11 @@ struct fit_result {
 [[nodiscard]] QGAUSS_API fit_result fit(const float* samples, std::size_t n, const fit_options& options = {});
 [[nodiscard]] QGAUSS_API fit_result fit(const double* samples, std::size_t n, const fit_options& options = {});
 
-// The same for values that each count as much as their weight, which is not negative.
+// As `fit`, for values that each count as much as their weight, which is not negative.
 [[nodiscard]] QGAUSS_API fit_result fit_weighted(const double* values, const double* weights, std::size_t n,
                                                  const fit_options& options = {});
-// For bins, which have one more edge than counts. The edges ascend, and the law is truncated at the outer two.
+// As `fit`, for bins, which have one more edge than counts. The edges ascend, and the law is truncated at the outer
+// two.
 [[nodiscard]] QGAUSS_API fit_result fit_histogram(const double* counts, const double* edges, std::size_t bins,
                                                   const fit_options& options = {});
 
@@ -51,6 +70,7 @@ struct vector_fit_result {
   std::vector<double> covariance;    // empty from q = 5/3 up
   double log_likelihood;
   bool is_q_on_bound;
+  std::vector<fit_caveat> caveats = {};
 };
 
 // For n rows of `dim` coordinates. Of the options it takes q, q_min, q_max and threads.
