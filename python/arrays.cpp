@@ -14,7 +14,7 @@ namespace nb = nanobind;
 
 constexpr long widest_row = 1L << 20;
 
-// Never released, since they are used until the interpreter ends.
+// These references are never released, since they are used until the interpreter ends.
 struct {
   nb::handle ndarray, empty, float32, float64;
 } numpy;

@@ -11,11 +11,11 @@
 
 using array_shape = std::vector<std::size_t>;
 
-// It must run before any other function here.
+// Call this before any other function here.
 void import_numpy();
 
 nanobind::tuple as_tuple(const array_shape& shape);
-// Throws if it is beyond a size_t.
+// The number of elements. Throws if that is beyond a size_t.
 std::size_t count_of(const array_shape& shape);
 
 double read_limit(const char* name, nanobind::handle argument);
@@ -34,11 +34,11 @@ class array_view {
   array_view& operator=(const array_view&) = delete;
   ~array_view();
 
-  // Doubles. A number is an array with no axes.
+  // Reads doubles. A number is an array with no axes.
   void read_parameter(const char* name, nanobind::handle argument);
   void read_out(nanobind::handle argument);
 
-  // One value for each element of that shape, to which this one's broadcasts. On the host.
+  // This host array, broadcast to a wider shape.
   [[nodiscard]] std::unique_ptr<double[]> broadcast_to(const array_shape& wider) const;
 
   [[nodiscard]] bool overlaps(const double* values, std::size_t count) const;

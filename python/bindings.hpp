@@ -32,7 +32,7 @@ inline void check_signals() {
   if (PyErr_CheckSignals() != 0) throw nanobind::python_error();
 }
 
-// Other Python threads run meanwhile, and Ctrl-C ends it.
+// Runs `work` while other Python threads go on, and lets Ctrl-C end it.
 template <class Work> void without_gil(const Work& work) {
   const nanobind::gil_scoped_release unlocked;
   qgauss::run_with_poll(check_signals, std::cref(work));

@@ -35,7 +35,10 @@ void evaluate(int function, nb::handle x, nb::handle out, nb::handle q, nb::hand
     array_view& values = law.at(which);
     values.read_parameter(name, argument);
     const auto* const data = static_cast<const double*>(values.data);
-    if (values.gpu == array_view::on_host && count_of(values.shape) == 1) return shared = *data, nullptr;
+    if (values.gpu == array_view::on_host && count_of(values.shape) == 1) {
+      shared = *data;
+      return nullptr;
+    }
     require(count_of(values.shape) == count && (values.gpu == array_view::on_host || values.gpu == output.gpu),
             "q, loc and scale must be on the host, or on the GPU of x");
     return data;

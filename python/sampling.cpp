@@ -72,7 +72,8 @@ array_shape broadcast_shape(const law_arrays& law) {
   return shape;
 }
 
-// Words for an array of as many locs or scales as a vector has coordinates; else none.
+// Advice for a user whose array of locs or scales is as long as a vector, and so may have been meant for its
+// coordinates. Otherwise empty.
 std::string coordinates_advice(const law_arrays& law, unsigned dim) {
   for (const std::size_t which : {1, 2}) {
     if (dim < 2 || law.at(which).shape != array_shape{dim}) continue;
@@ -111,7 +112,8 @@ struct request {
   qgauss::row_parameters each = {};
   std::array<std::unique_ptr<double[]>, 3> broadcast = {};
 
-  // One value for all rows goes to the sequence. For any other, this returns one for each row.
+  // A parameter with one value goes into `shared`, and this returns null. For any other, it returns an array with an
+  // element for each row.
   const double* array_or_shared(std::size_t which, const array_view& values, const array_shape& shape, int gpu,
                                 double& shared) {
     const auto* const data = static_cast<const double*>(values.data);
@@ -129,7 +131,8 @@ struct request {
     return count == rows ? data : (broadcast.at(which) = values.broadcast_to(shape)).get();
   }
 
-  // As in NumPy, the parameters are those from before the call.
+  // Copies any array of parameters that overlaps `out`, so that, as in NumPy, the call uses their values from before
+  // it.
   void keep_clear_of(const array_view& out) {
     const std::array arrays{&each.q, &each.loc, &each.scale};
     for (std::size_t i = 0; i < arrays.size() && out.gpu == array_view::on_host; ++i) {
@@ -181,8 +184,11 @@ class source {
     nb::object result = out.is_none() ? new_array(shape, holds_floats) : nb::borrow(out);
     if (out.is_none()) output.read_out(result);
     if (!out.is_none()) asked.keep_clear_of(output);
-    holds_floats ? draw(asked, static_cast<float*>(output.data), output.gpu, threads)
-                 : draw(asked, static_cast<double*>(output.data), output.gpu, threads);
+    if (holds_floats) {
+      draw(asked, static_cast<float*>(output.data), output.gpu, threads);
+    } else {
+      draw(asked, static_cast<double*>(output.data), output.gpu, threads);
+    }
     return result;
   }
 
@@ -211,7 +217,11 @@ class source {
       // With arrays, the call waits for that stream itself.
       without_gil([&] { qgauss::run_with_device(gpu, on_gpu, has_one_law); });
     } else {
-      values <= most_values_with_gil ? on_host() : without_gil(on_host);
+      if (values <= most_values_with_gil) {
+        on_host();
+      } else {
+        without_gil(on_host);
+      }
     }
     if (has_one_law) warn_of_rounding<T>(asked.from, static_cast<double>(values));
     if (PyErr_CheckSignals() != 0) throw nb::python_error();

@@ -29,7 +29,7 @@ namespace {
 
 using qgauss::detail::require;
 
-// Fixed, so that reporting an error cannot itself throw.
+// The buffer has a fixed size, so that reporting an error cannot itself throw.
 thread_local std::array<char, 512> last_error{};
 
 qgauss_status failed(qgauss_status status, const char* message) noexcept {

@@ -16,7 +16,7 @@ template <class T> fit_result fit_array(const T* samples, std::size_t n, const f
   const quiet_arithmetic quiet;
   std::vector<double> values;
   values.reserve(n);
-  // In order, and in slices only so that it can be interrupted.
+  // One thread copies in order. It does so in slices only so that it can be interrupted.
   parallel_slices(n, u64{1} << 20, 1,
                   [&](u64 begin, u64 end) { values.insert(values.end(), samples + begin, samples + end); });
   return estimate_parameters(observations::of_values(std::move(values), {}, options), options);

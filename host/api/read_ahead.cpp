@@ -60,7 +60,7 @@ template <class T> class typed_rows_ahead {
           qgauss::generate(from_, row, count, out, threads);
           continue;
         }
-        // No more than has been taken so far, so that at most half of the work is ever wasted.
+        // Make no more rows than have been taken so far, so that at most half of the work is ever wasted.
         refill({row, std::min({std::max(end - row, streak_), tile_rows - row % tile_rows, most_held})});
       }
       const u64 skipped = row - held_.first;
@@ -80,7 +80,7 @@ template <class T> class typed_rows_ahead {
   std::optional<vector_geometry> geometry_;  // kept, so that no other geometry takes its address
   row_range held_{};
   u64 next_row_ = 0;
-  u64 streak_ = 0;  // rows taken in order since the sequence last changed. It was valid if this is not 0
+  u64 streak_ = 0;  // rows taken in order since the sequence last changed. If not 0, from_ is valid
   std::vector<T> values_;
 };
 

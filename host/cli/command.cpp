@@ -16,14 +16,14 @@ template <class Number, class... Base> std::optional<Number> whole_word(std::str
 }
 
 std::optional<std::uint64_t> times_power(std::uint64_t value, std::uint64_t base, std::uint64_t exponent) {
-  // Past 64 factors it has overflowed, or will not change.
+  // Past 64 factors the value has overflowed, or will not change.
   for (std::uint64_t i = 0; i < std::min<std::uint64_t>(exponent, 65); ++i) {
     if (__builtin_mul_overflow(value, base, &value)) return std::nullopt;
   }
   return value;
 }
 
-// In integers, because a double would round anything past 2^53.
+// Works in integers, because a double would round anything past 2^53.
 std::optional<std::uint64_t> parse_decimal(const std::string& word) {
   const std::size_t mark = word.find_first_of("eE");
   std::string digits = word.substr(0, mark);
@@ -71,8 +71,13 @@ std::optional<std::uint64_t> parse_count(std::string_view word) {
 
 std::vector<std::string> split_at(char separator, const std::string& words) {
   std::vector<std::string> parts(1);
-  for (const char letter : words)
-    letter == separator ? static_cast<void>(parts.emplace_back()) : parts.back().push_back(letter);
+  for (const char letter : words) {
+    if (letter == separator) {
+      parts.emplace_back();
+    } else {
+      parts.back().push_back(letter);
+    }
+  }
   return parts;
 }
 

@@ -26,7 +26,7 @@ class arguments {
   [[nodiscard]] double finite(const std::string& flag, double otherwise) const;
   [[nodiscard]] double positive(const std::string& flag, double otherwise) const;
 
-  // Written 1000000, 1e6, 1M, 1_000_000, 2^20 or 0xF4240.
+  // A whole number, written 1000000, 1e6, 1M, 1_000_000, 2^20 or 0xF4240.
   [[nodiscard]] std::uint64_t count(const std::string& flag, std::uint64_t otherwise, std::uint64_t least = 0,
                                     std::uint64_t most = UINT64_MAX) const;
 
@@ -43,7 +43,7 @@ class arguments {
   [[nodiscard]] std::size_t index_among(const std::string& flag, const std::vector<std::string>& names) const;
 };
 
-// A fraction such as 5/3 counts too.
+// Reads a number, or a fraction such as 5/3.
 std::optional<double> parse_real(std::string_view word);
 std::optional<std::uint64_t> parse_count(std::string_view word);
 std::vector<std::string> split_at(char separator, const std::string& words);

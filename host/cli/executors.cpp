@@ -27,13 +27,13 @@ std::vector<int> devices_from(const std::string& listed, int present) {
   return devices;
 }
 
-// Starting CUDA can take this long.
+// Starting CUDA can take this long, so a shorter job stays on the CPU.
 constexpr double seconds_worth_a_gpu = 1;
 
 bool suits_a_gpu(const workload& job, int cores) {
   if (job.core_seconds < seconds_worth_a_gpu * cores) return false;
-  // One thread follows each floating-point orbit, and one makes each vector, of which a chunk holds few if they are
-  // long.
+  // A GPU needs many threads. A floating-point orbit gets only one, and so does a vector, and a chunk holds few long
+  // vectors.
   return job.rows == nullptr || (job.rows->is_sequential() ? job.rows->orbits() >= 1024 : job.rows->dim <= 4096);
 }
 

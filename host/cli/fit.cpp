@@ -63,7 +63,8 @@ std::vector<quantity> quantities_of(const fit_result& found) {
           {"scale", law.scale, error.scale}};
 }
 
-// Four digits, but no fewer than reach the error's second, and no more than reach its fourth.
+// A value with its error. It gets four digits, but always reaches the error's second digit, and never passes its
+// fourth.
 std::string with_error(const quantity& one, bool has_errors) {
   if (!has_errors && one.error != 0) return shown(one.value, 6);
   if (!(one.error > 0)) return padded(shown(one.value, 10), -18) + (one.error == 0 ? "fixed" : "on its bound");
@@ -73,7 +74,7 @@ std::string with_error(const quantity& one, bool has_errors) {
   return padded(digits < 1 ? "0" : shown(one.value, std::min(digits, 17)), -18) + "+- " + shown(one.error, 2);
 }
 
-// Weights that are not counts leave only the rows to count.
+// The number of observations; or, where the weights are not counts, of rows.
 double count_of(const observations& data) {
   return data.are_counts ? data.total : static_cast<double>(data.values.size());
 }

@@ -70,7 +70,8 @@ std::vector<double> centred_edges(const std::vector<double>& centres) {
   return from_first(centres[0] + shift);
 }
 
-// As when the tails of a histogram were given wider bins, and not when a lone value lies past empty ones.
+// Uneven gaps are believed where a histogram's tails were given wider bins, and not where a lone value lies past empty
+// bins.
 bool has_runs_of_widths(const std::vector<double>& edges) {
   const auto is_like_next = [&](u64 i) {
     return i + 2 < edges.size() && magnitude((edges[i + 2] - edges[i + 1]) / (edges[i + 1] - edges[i]) - 1) < slack;

@@ -18,7 +18,7 @@ std::vector<std::vector<double>> rows_of(const std::vector<double>& matrix, u64 
   return rows;
 }
 
-// The npy format, or every digit as text.
+// The contents of a matrix's file: the npy format, or text with every digit.
 std::string matrix_file(const std::string& path, const std::vector<double>& matrix, u64 size) {
   if (format_by_extension(path) == file_format::npy) {
     sample_request layout;
@@ -55,7 +55,7 @@ std::string as_table(const vector_fit_result& found, const sample_table& table) 
   return text(out, table.values.size() / size, " rows, log-likelihood ", fixed(found.log_likelihood, 3), "\n");
 }
 
-// Each column against its own law.
+// A plot of each column against its own law.
 std::string plot_of(const std::string& subject, const vector_fit_result& found, const sample_table& table) {
   const u64 size = table.columns, n = table.values.size() / size;
   std::vector<panel> panels;

@@ -62,7 +62,7 @@ void warn_of_overflow(const sample_request& of, u64 rows) {
             "a lower --q or --scale, or --lower and --upper, would help"));
 }
 
-// The rows tested are the run's own first ones.
+// What --check does. The rows that it tests are the run's own first ones.
 bool passes_checks(const run_setup& setup) {
   const sample_request& source = setup.about.source;
   bool holds = true;

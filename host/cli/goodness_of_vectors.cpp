@@ -10,7 +10,7 @@
 namespace qgauss::detail {
 namespace {
 
-// Of isotropic vectors, whose number has no limit.
+// Any number of isotropic vectors can be tested, but the checks of whole rows look at this many values at most.
 constexpr u64 most_joint_values = 10000000;
 
 sample_table rows_in_memory(const sample_request& source, row_range rows, const std::vector<executor>& executors) {
@@ -55,7 +55,7 @@ sample_table rows_of_file(const arguments& args, const std::optional<metadata>& 
   return rows;
 }
 
-// None on the ranks of an MPI job but the first.
+// The rows to test. In an MPI job only the first rank gets any.
 sample_table generated_rows(const arguments& args, sample_request& source, test_setup& setup) {
   args.forbid({"--format"}, "without a FILE");
   source = request_from(args);
@@ -104,7 +104,7 @@ std::string as_table(const std::vector<vector_check>& checks, double alpha) {
   std::string out = text(padded("KS p", 28), padded("AD p", 12), padded("all four", 12), "\n");
   const vector_check& worst = worst_of(checks);
   for (const vector_check& one : checks) {
-    // Of many, only those that matter.
+    // Of many checks, show only the worst, the last and those that fail.
     if (checks.size() > 21 && &one != &worst && &one != &checks.back() &&
         one.result.p_value >= alpha / static_cast<double>(checks.size()))
       continue;

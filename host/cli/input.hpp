@@ -23,7 +23,7 @@ inline std::optional<metadata> metadata_beside(const std::string& path) {
   return exists(beside) && is_metadata(beside) ? std::optional(read_metadata(beside)) : std::nullopt;
 }
 
-// If the size differs, another program has written the file since.
+// Whether FILE.json is still about FILE. If the size differs, another program has written the file since.
 inline bool still_describes(const std::optional<metadata>& about, const std::string& path) {
   return about && file::to_read(path).size() == about->bytes;
 }

@@ -26,13 +26,14 @@ flag_list engine_flags();
 // Sets the engine, the maps and the seed, which is drawn if none is given.
 void engine_from(const arguments& args, sample_request& into);
 
-// The law, the engine, and all else that decides a run's values.
-// The command's own flags go after the common ones, and before the rare.
+// The flags of a request: the law, the engine, and all else that decides a run's values. `command_flags` go after the
+// common ones, and before the rare.
 flag_list request_flags(const flag_list& command_flags);
 sample_request request_from(const arguments& args);
 // This works out the exact state at each of the request's points, and so may refuse one.
 void warn_of_short_cycles(const sample_request& of);
-// From -n, which is required unless there is a default, and --offset. There are `repeats` times n rows in all.
+// The rows, from -n, which is required unless there is a default, and --offset. There are `repeats` times n rows in
+// all.
 row_range rows_from(const arguments& args, u64 repeats = 1, std::optional<u64> otherwise = std::nullopt);
 
 bool draws_seed(const arguments& args);
@@ -50,12 +51,12 @@ std::vector<executor> executors_from(const arguments& args, const workload& job,
 std::vector<int> working_devices(const std::vector<int>& devices, bool just_one);
 
 inline const flag decimal_flag{"--decimal", "point|comma", "A file's decimal mark, if that is ambiguous"};
-// How to read a table, and what the flags make of `otherwise`.
+// The flags that say how to read a table. Options that they do not give are taken from `otherwise`.
 flag_list table_flags();
 table_options table_options_from(const arguments& args, table_options otherwise = {});
 
 inline const flag plot_flag{"--plot", "FILE.svg", "Draw the histogram and the tails against the law"};
-// Empty if there is to be none.
+// The file that --plot names; empty if there is to be no plot.
 std::string plot_from(const arguments& args);
 
 inline const flag threads_flag{"--threads", "T", "CPU threads (default: all that the process may use)"};

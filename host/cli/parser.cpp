@@ -15,7 +15,7 @@ bool looks_like_flag(const std::string& word) {
   return word.size() > 1 && word[0] == '-' && parse_real(word.substr(0, word.find(','))).has_value();
 }
 
-// Damerau and Levenshtein's: how many letters to add, drop, change or swap.
+// Damerau and Levenshtein's distance: how many letters to add, drop, change or swap.
 std::size_t edits_between(const std::string& a, const std::string& b) {
   std::vector<std::vector<std::size_t>> edits(a.size() + 1, std::vector<std::size_t>(b.size() + 1));
   for (std::size_t i = 0; i <= a.size(); ++i) {
@@ -92,7 +92,9 @@ invocation parse_command_line(const std::vector<command>& commands, std::vector<
   app.set_version_flag("--version", "qgauss " QGAUSS_VERSION);
   app.require_subcommand(0, 1);
   for (const command& described : commands) describe(app, described);
-  for (std::string& word : words) word.insert(0, looks_like_flag(word) ? " " : "");
+  for (std::string& word : words) {
+    if (looks_like_flag(word)) word.insert(0, " ");
+  }
   std::reverse(words.begin(), words.end());
   try {
     app.parse(words);

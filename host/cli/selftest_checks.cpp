@@ -15,7 +15,7 @@
 namespace qgauss::detail {
 namespace {
 
-// Every flag here has a value.
+// Reads a line of flags, each of which has a value.
 arguments flags_in(const std::string& line) {
   arguments args;
   std::istringstream words(line);
@@ -157,7 +157,7 @@ class checker {
     }
   }
 
-  // Two things that CUDA's documents leave open.
+  // Checks two behaviours that we rely on, and that CUDA's documents leave open.
   void check_runtime(int device) {
     check("cudaPointerGetAttributes as a thread's first CUDA call", [&] {
       const cuda::device_array<float> buffer(1);

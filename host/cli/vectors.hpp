@@ -21,7 +21,7 @@ int test_with_geometry(const arguments& args, const std::optional<metadata>& abo
 std::vector<vector_check> test_other_coordinates(const arguments& args, const std::optional<metadata>& about,
                                                  const sample_request& source, const test_setup& setup);
 
-// Of all the checks together.
+// The p-value of all the checks together.
 double p_value_of(const std::vector<vector_check>& checks);
 std::vector<json_report> as_json(const std::vector<vector_check>& checks);
 std::string as_table(const std::vector<vector_check>& checks, double alpha);

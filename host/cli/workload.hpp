@@ -10,7 +10,7 @@ struct workload {
   const sample_request* rows = nullptr;  // that it draws, if any
 };
 
-// These are in seconds.
+// Times in seconds, on one core.
 inline constexpr double time_to_test_a_value = 60e-9;
 inline constexpr double time_to_correlate_a_row = 500e-9;
 inline constexpr double time_for_a_papers_sample = 50e-6;  // at every q of its tables

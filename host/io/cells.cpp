@@ -58,7 +58,7 @@ bool is_missing(std::string_view cell) {
          is_missing_word(cell);
 }
 
-// A dash alone is left out, since a row of units has those too.
+// A dash alone does not count as a missing value, since a row of units has dashes too.
 bool is_meant_as_number(std::string_view cell) {
   const std::size_t digit = cell.find_first_not_of("+-.");
   return is_number(cell) || is_missing_word(cell) ||

@@ -29,14 +29,14 @@ struct cells : std::vector<std::string_view> {
   [[nodiscard]] bool has_number() const;
 };
 
-// With either decimal mark; the point first.
+// Numbers are read with either decimal mark, and the point is tried first.
 std::optional<double> number_in(std::string_view cell);
 bool is_number(std::string_view cell);
 bool is_whole_number(std::string_view cell);
 bool has_digit(std::string_view cell);
-// Empty, or one of the ways to write that a value is not known. NaN is a number here.
+// Whether a cell is empty, or has one of the ways to write that a value is not known. NaN is a number here.
 bool is_missing(std::string_view cell);
-// A number, or a damaged or missing one. None must pass for a title.
+// Whether a cell is a number, or a damaged or missing one. No such cell may pass for a title.
 bool is_meant_as_number(std::string_view cell);
 
 }  // namespace qgauss::detail

@@ -26,7 +26,7 @@ bool commas_are_decimal(const line_queue& lines, decimal_mark mark, const std::s
     }
     ++numbers;
     if (fields.size() > 1 && example == nullptr) example = &line;
-    // No program writes these as a row of whole numbers.
+    // Whether the parts have marks, such as leading zeros, that no program writes in a row of whole numbers.
     is_telling = is_telling || fields.size() == 1 || fields[0] == "-0" ||
                  (fields[1].size() > 1 && fields[1][0] == '0' && fields[1][1] != '.');
   }
@@ -65,7 +65,7 @@ bool mixes_tabs_and_spaces(const line_queue& lines) {
 
 char find_delimiter(const line_queue& lines, decimal_mark mark, const std::string& name) {
   cells fields;
-  // The one that sets a number apart on most lines.
+  // The best delimiter is the one that sets a number apart on most lines.
   char best = '\n';
   std::size_t most = 0;
   for (const char candidate : {'\t', ';', '|', ' ', ','}) {
@@ -81,7 +81,7 @@ char find_delimiter(const line_queue& lines, decimal_mark mark, const std::strin
           });
       count += is_split && is_fair && fields.has_number() ? 1 : 0;
     }
-    // Commas may be decimal, so they lose to any other that most lines have.
+    // Commas may be decimal marks, so they lose to any other delimiter that most lines have.
     if (count > most && !(candidate == ',' && 2 * most > count)) std::tie(best, most) = std::pair(candidate, count);
   }
   const auto bare = static_cast<std::size_t>(std::count_if(lines.begin(), lines.end(), [&](const numbered_line& line) {

@@ -8,7 +8,7 @@
 
 namespace qgauss::detail {
 
-// The reader went away, which is no fault.
+// Thrown when the program that reads our output has gone away, which is no fault.
 struct closed_pipe : std::runtime_error {
   closed_pipe() : std::runtime_error("closed pipe") {}
 };
@@ -31,14 +31,14 @@ class file {
   static file to_read(const std::string& path);
   static file to_stream_to(const std::string& path);
 
-  // Fewer than `bytes` only at the end.
+  // Returns how many bytes were read, which is fewer than `bytes` only at the file's end.
   std::size_t read(char* to, std::size_t bytes) const;
-  // The same as a string, in the memory of `spare` if one is given.
+  // As read(), into a string, which is in the memory of `spare` if one is given.
   [[nodiscard]] std::string next_bytes(std::size_t count, std::string spare = {}) const;
   void write(std::string_view bytes) const;
   void sync() const;
   void cut_at(std::uint64_t size) const;
-  // 0 unless it is a regular file.
+  // The size in bytes, or 0 unless it is a regular file.
   [[nodiscard]] std::uint64_t size() const;
 
   [[nodiscard]] int descriptor() const { return descriptor_; }
@@ -56,21 +56,22 @@ class file {
 };
 
 bool exists(const std::string& path);
-// A pipe, a device or a name for one of this process's descriptors: written to, never replaced.
+// Whether the path is a pipe, a device or a name for one of this process's descriptors. Those are written to, never
+// replaced.
 bool is_stream(const std::string& path);
-// Through any symbolic links, even to a file that is not there yet.
+// The path after following any symbolic links, even to a file that is not there yet.
 std::string resolved(const std::string& path);
 std::string directory_of(const std::string& path);
-// In lower case, with its dot.
+// The extension in lower case, with its dot.
 std::string extension_of(const std::string& path);
 
-// Renames, and makes that last.
+// Renames a file, and syncs its directory so that the new name survives a crash.
 void move_into_place(const std::string& from, const std::string& to);
-// The name never holds part of the contents.
+// Writes a file so that its name never holds only part of the contents.
 void write_whole(const std::string& path, std::string_view contents);
 
 void print(std::string_view output);
-// One line on standard error.
+// Prints one line on standard error.
 void tell(const std::string& line);
 
 }  // namespace qgauss::detail

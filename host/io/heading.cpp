@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::size_t most_heading_lines = 30;
 
-// The rows' own lines, less a few at each end that may be titles or totals, have one width. 0 if they have not.
+// The width that all the lines share, less a few at each end that may be titles or totals. 0 if they differ.
 std::size_t usual_width(const std::vector<cells>& rows) {
   const std::size_t width = rows[rows.size() / 2].written;
   const auto count = std::count_if(rows.begin(), rows.end(), [&](const cells& row) { return row.written == width; });
@@ -71,18 +71,18 @@ void heading::find_numeric_columns(const line_queue& lines) {
                          : text(" line ", lines.back().number, ": ", in_quotes(lines.back().text), " is not a number"));
   }
   for (std::size_t i = 0; i < numbers.size(); ++i) {
-    // One number among gaps may be a title's.
+    // A column with just one number among gaps is not data: that number may be part of a title.
     if (2 * (numbers[i] + (numbers[i] > 1 ? missing[i] : 0)) > most) numeric_.push_back(i);
   }
 }
 
-// No date or number where the rows start with one, as over the index of a table with several lines of names.
+// Whether a line lacks the date or number that the rows start with, as a line of names over a table's index does.
 bool heading::has_odd_label(const cells& first, const cells& later) const {
   const std::string_view label = first.at_or_empty(0);
   return (numeric_.front() != 0 || !is_missing(label)) && !has_digit(label) && has_digit(later.at_or_empty(0));
 }
 
-// By what it has in the columns of numbers.
+// A line is judged by what it has in the columns of numbers.
 line_kind heading::judge_first(const line_queue& lines, bool may_be_numbers) const {
   const cells first(lines.front().text, delimiter_);
   const auto is_word = [](std::string_view cell) { return !is_missing(cell) && !is_meant_as_number(cell); };
@@ -93,7 +93,8 @@ line_kind heading::judge_first(const line_queue& lines, bool may_be_numbers) con
   const std::size_t words = count(is_word);
   const bool are_columns_named = !lines_.empty() && lines_.back().names.size() > numeric_.back();
 
-  // No number: names or units; a title, which stops short of the columns; or else a row of missing values.
+  // A line with no number there is names or units; or a title, which stops short of the columns; or else a row of
+  // missing values.
   if (count(is_number) == 0 && words > 0) return line_kind::heading;
   if (count(is_meant_as_number) == 0) {
     const bool is_title = !are_columns_named && first.size() <= numeric_.front();
@@ -116,7 +117,7 @@ line_kind heading::judge_first(const line_queue& lines, bool may_be_numbers) con
 void heading::add_comment(std::string_view line) {
   line = trimmed(line);
   line.remove_prefix(std::min(line.find_first_not_of(line.front()), line.size()));
-  // The names may be parted otherwise than the numbers.
+  // The names may have another delimiter than the numbers.
   for (const char delimiter : {' ', delimiter_}) {
     const cells names(line, delimiter);
     comments_.push_back({{names.begin(), names.end()}, names.written});
@@ -151,7 +152,8 @@ std::optional<std::size_t> heading::column_named(const std::string& name) const 
     const auto matches = [&](const std::string& one) {
       return any_case ? strcasecmp(one.c_str(), name.c_str()) == 0 : one == name;
     };
-    // From the last, since a title comes before the names, and only a row of units after them.
+    // Search the heading's lines from the last, since a title comes before the names, and only a row of units after
+    // them.
     for (auto line = all.rbegin(); line != all.rend(); ++line) {
       const auto found = std::find_if(line->names.begin(), line->names.end(), matches);
       if (found == line->names.end()) continue;

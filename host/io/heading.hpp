@@ -11,25 +11,26 @@ namespace qgauss::detail {
 class heading {
  public:
   heading() = default;
-  // Takes its lines off the front, and notes on stderr what it took them for. With `has_header` that is one line or
-  // none. A line of numbers can be one only if `may_be_numbers`. Throws if there are no numbers at all.
+  // Takes the heading's lines off the front of the table, and notes on stderr what it took them for. With `has_header`
+  // that is one line or none. A line of numbers can be a heading only if `may_be_numbers`. Throws if there are no
+  // numbers at all.
   heading(line_queue& lines, char delimiter, std::optional<bool> has_header, bool may_be_numbers, std::string name);
 
   // Comments before the first row may name the columns too, after their mark.
   void add_comment(std::string_view line);
 
   [[nodiscard]] std::size_t width() const { return width_; }
-  // Those in which most rows have a number.
+  // The columns in which most rows have a number.
   [[nodiscard]] const std::vector<std::size_t>& numeric_columns() const { return numeric_; }
   [[nodiscard]] bool has_names() const { return !lines_.empty(); }
-  // As R writes them: a first column with no name over it.
+  // Whether the rows have names as R writes them: in a first column with no name over it.
   [[nodiscard]] bool has_row_names() const { return has_row_names_; }
-  // In the heading's last line; empty if there is none.
+  // A column's name in the heading's last line; empty if there is none.
   [[nodiscard]] std::string_view name_at(std::size_t column) const {
     return has_names() && column < lines_.back().names.size() ? lines_.back().names[column] : std::string_view();
   }
   [[nodiscard]] std::optional<std::size_t> column_named(const std::string& name) const;
-  // Its number, and its name if it has one.
+  // A column as messages mention it: its number, and its name if it has one.
   [[nodiscard]] std::string in_words(std::size_t column) const;
 
  private:

@@ -8,7 +8,7 @@
 
 namespace qgauss::detail {
 
-// In both, bytes that are not UTF-8 become U+FFFD.
+// In both of these, bytes that are not UTF-8 become U+FFFD.
 std::string json_string(const std::string& words);
 std::string valid_utf8(const std::string& words);
 

@@ -24,7 +24,7 @@ square_matrix checked(const std::string& path, u64 rows, u64 columns, std::vecto
   return {static_cast<u32>(rows), std::move(values)};
 }
 
-// As the names that pandas and R make up do: from 0 or 1, by ones. `at(i)` gives a value.
+// Whether values count up by ones from 0 or 1, as the names that pandas and R make up do. `at(i)` gives a value.
 template <class Value> bool is_counting(u64 count, const Value& at) {
   for (u64 i = 0; i < count; ++i) {
     if (at(i) != static_cast<double>(i) + (at(0) == 1 ? 1 : 0)) return false;
@@ -32,7 +32,8 @@ template <class Value> bool is_counting(u64 count, const Value& at) {
   return count > 0;
 }
 
-// As years or ids do. Any other numbers could as well be the first column of a matrix that has lost its corner.
+// Whether values look like years or ids. Any other numbers could as well be the first column of a matrix that has lost
+// its corner.
 bool look_like_names(const double* first, const double* last) {
   return last - first >= 2 && std::adjacent_find(first, last, std::greater_equal<>()) == last &&
          std::all_of(first, last, [](double label) { return label >= 0 && label == std::floor(label); });
@@ -43,7 +44,7 @@ struct labelled_table {
   u64 width = 0;
   std::vector<double> labels;  // the first column, NaN where it has no number
   std::vector<double> rest;
-  std::string first_non_number;  // with its place; an empty corner aside
+  std::string first_non_number;  // with its line and column; an empty corner does not count
   bool has_empty_corner = false;
   bool has_word = false;
   bool repeats_heading = true;
@@ -100,7 +101,7 @@ labelled_table read_cells(table_reader& table, const std::string& path) {
   return found;
 }
 
-// Names may be numbers, and then only the shape tells them from entries.
+// Names may be numbers, and then only the counts of rows and columns tell them from entries.
 square_matrix read_text_matrix(file source, std::string head, const std::string& path, const table_options& options) {
   table_reader table(std::move(source), std::move(head), options);
   const labelled_table found = read_cells(table, path);

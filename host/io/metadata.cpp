@@ -86,7 +86,7 @@ json settings_of(const metadata& about, bool is_for_comparing) {
 std::string geometry_fields(const geometry_data& geometry) {
   const auto list = [](const double* values, u64 count) {
     std::string listed = "[";
-    // With a point or an exponent, or a reader would take a large one for an integer.
+    // Each number has a point or an exponent, or else a reader would take a large one for an integer.
     for (u64 i = 0; i < count; ++i) {
       const std::string number = shown(values[i]);
       listed.append(i == 0          ? ""

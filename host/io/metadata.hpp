@@ -29,7 +29,7 @@ metadata read_metadata(const std::string& path);
 // Whether the file is ours at all, even if damaged or of another version.
 bool is_metadata(const std::string& path);
 
-// All that decides the bytes, by name.
+// Every setting that decides a file's bytes: its name, and its value as JSON.
 std::vector<std::pair<std::string, std::string>> settings_in_words(const metadata& about);
 
 // The first setting in which two runs differ, in words; empty if they would give the same bytes.

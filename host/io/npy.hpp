@@ -24,7 +24,8 @@ struct npy_header {
   bool is_by_columns;
 };
 
-// The magic has been read. Throws unless it is one or two dimensions of real numbers, which the file can hold.
+// Reads the header that follows the magic string. Throws unless the array has one or two dimensions of real numbers,
+// which the file can hold.
 npy_header read_npy_header(const file& source);
 
 }  // namespace qgauss::detail

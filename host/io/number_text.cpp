@@ -10,7 +10,8 @@ namespace {
 
 using namespace std::string_view_literals;
 
-// With no-break, thin and zero-width spaces, direction marks and a stray BOM; last, the code pages' no-break space.
+// What counts as a space: also no-break, thin and zero-width ones, direction marks and a stray BOM. The last is the
+// code pages' no-break space.
 constexpr std::array spaces{" "sv,      "\t"sv,     "\u00A0"sv, "\u202F"sv, "\u2009"sv, "\u200B"sv,
                             "\u200E"sv, "\u200F"sv, "\u3000"sv, "\uFEFF"sv, "\xA0"sv};
 
@@ -42,7 +43,7 @@ bool take_last_space(std::string_view& from) {
   return false;
 }
 
-// (2.5) or 2.5-.
+// Takes off the minus as accounts write it: (2.5) or 2.5-.
 bool take_accounts_minus(std::string_view& from) {
   if (from.size() > 2 && from.front() == '(' && from.back() == ')') {
     from = trimmed(from.substr(1, from.size() - 2));
@@ -55,7 +56,7 @@ constexpr std::array currency_signs{"$"sv,      "\u20AC"sv, "\u00A3"sv, "\u00A5"
                                     "\u20A9"sv, "\u20BD"sv, "\u20BA"sv, "\u20AA"sv, "R$"sv,     "US$"sv,
                                     "\x80"sv,   "\xA3"sv,   "\xA5"sv};  // the last three in the code pages
 
-// A currency's sign on either side, or a per cent sign after.
+// Takes off a currency's sign on either side, or a per cent sign after.
 bool take_unit(std::string_view& from) {
   const auto take = [&](std::string_view sign) { return take_prefix(from, sign) || take_suffix(from, sign); };
   if (!take_suffix(from, "%") && std::none_of(currency_signs.begin(), currency_signs.end(), take)) return false;
@@ -72,7 +73,7 @@ std::optional<double> plain_number(std::string_view digits) {
   const auto parsed = std::from_chars(digits.begin(), digits.end(), value);
   if (parsed.ptr != digits.end() || digits.empty()) return std::nullopt;
   if (parsed.ec == std::errc{}) return value;
-  // Too small, and so 0 or subnormal; or too large.
+  // A number that is out of range is either too small, and so 0 or subnormal, or too large.
   value = std::strtod(std::string(digits).c_str(), nullptr);
   return std::isfinite(value) ? std::optional(value) : std::nullopt;
 }

@@ -10,7 +10,7 @@ namespace qgauss::detail {
 enum class decimal_mark : int { point, comma, unknown };
 inline constexpr std::array<const char*, 2> decimal_names{"point", "comma"};
 
-// Without spaces of any kind, or invisible marks, at either end.
+// The text without spaces of any kind, or invisible marks, at either end.
 std::string_view trimmed(std::string_view field);
 
 // Takes grouped thousands, a Unicode minus, accounts' (2.5) and 2.5-, currency and per cent signs, Fortran's

@@ -14,7 +14,7 @@ bool has_only_decimals(const std::vector<cells>& rows, std::size_t column) {
          });
 }
 
-// By more than twice the column's range.
+// A value stands out if it misses the rest of its column by more than twice that column's range.
 bool is_far_from(double value, const std::vector<cells>& rows, std::size_t column) {
   double least = HUGE_VAL, most = -HUGE_VAL;
   for (const cells& row : rows) {

@@ -11,7 +11,7 @@
 namespace qgauss::detail {
 namespace {
 
-// What a file offers to choose from.
+// The columns that a file offers to choose from.
 struct column_choice {
   std::string file_name;
   std::size_t width;
@@ -39,7 +39,7 @@ struct column_choice {
     return std::stoull(asked) - 1;
   }
 
-  // It says so whenever it picks among several.
+  // The choice of a column is noted on stderr whenever there are several to pick among.
   [[nodiscard]] std::vector<std::size_t> chosen(const read_options& options) const {
     std::vector<std::size_t> columns, others = numeric;
     for (const std::string& asked : options.columns) {
@@ -124,7 +124,7 @@ struct binary_layout {
   std::optional<u64> rows;  // none: until the file ends
 };
 
-// It holds what lies between a row's first and last value, which in Fortran's order is whole columns.
+// The buffer holds what lies between a row's first and last value, which in Fortran's order is whole columns.
 class binary_reader final : public sample_reader {
  public:
   binary_reader(file source, std::string head, binary_layout layout, const read_options& options)

@@ -12,7 +12,8 @@ struct read_options {
   std::optional<file_format> format;  // else by the npy magic, then the extension, then text
   std::optional<dtype> type;          // of raw values, or that text was rounded to
   u64 raw_width = 1;
-  // Each a number from 1, a heading, or empty for the only other column of numbers. With none, all that hold numbers.
+  // Each column is named by its number from 1, by its heading, or by an empty string for the only other column of
+  // numbers. An empty list takes all that hold numbers.
   std::vector<std::string> columns = {""};
   table_options table = {};
   bool ends_with_weights = false;  // the last column, in which none may be negative
@@ -27,13 +28,13 @@ class sample_reader {
   virtual void read(std::vector<double>& values, u64 most) = 0;
 
   [[nodiscard]] virtual dtype type() const = 0;
-  // At most this many rows; 0 if it is not known.
+  // An upper bound on the number of rows; 0 if none is known.
   [[nodiscard]] virtual u64 size() const = 0;
-  // One for each column that is read.
+  // A name for each column that is read.
   [[nodiscard]] virtual std::vector<std::string> names() const = 0;
 };
 
-// By rows: the first that hold at most `most_values`.
+// A file's first rows, row after row: as many as hold at most `most_values`.
 struct sample_table {
   std::vector<double> values;
   u64 columns = 0;

@@ -19,7 +19,7 @@ bool has_open_quote(std::string_view line) {
          std::count(line.begin(), line.end(), '"') % 2 == 1;
 }
 
-// `#` starts one anywhere. Before the rows, so do the marks of other programs' headers, when a blank follows.
+// `#` starts a comment on any line. Before the rows, so do the marks of other programs' headers, when a blank follows.
 bool is_comment(std::string_view bare, bool is_before_rows) {
   if (bare.front() == '#') return !is_meant_as_number(bare.substr(0, bare.find_first_of(",;\t")));
   const cells words(bare, ' ');
@@ -67,7 +67,7 @@ table_reader::table_reader(file source, std::string head, const table_options& o
 void table_reader::read_first_lines() {
   has_lines_ahead(lines_examined);
   if (has_seen_number_) return;
-  // Then the numbers can only be in rows whose labels start with #.
+  // If the other lines have no numbers, the data can only be in rows whose labels start with #.
   line_queue others;
   for (const numbered_line& line : comments_) (has_digit(line.text.substr(1, 1)) ? ahead_ : others).push_back(line);
   comments_ = others;
@@ -88,7 +88,8 @@ void table_reader::sort_out_comments() {
             [](const numbered_line& a, const numbered_line& b) { return a.number < b.number; });
 }
 
-// A comment with the shape of a row is one if the rows have labels, and it has #1 or the like. Else it is counted.
+// A comment that has a row's cells is data if the rows have labels and it starts with #1 or the like. Any other such
+// comment is only counted.
 bool table_reader::is_labelled_row(const numbered_line& comment) {
   const cells row(comment.text, delimiter_);
   const std::vector<std::size_t>& numeric = heading_.numeric_columns();
@@ -181,7 +182,7 @@ bool table_reader::is_unnamed_total(double value, double sum, std::uint64_t coun
   if (options_.keeps_totals || count < 3 || !(is_sum || matches(sum / static_cast<double>(count))) ||
       has_lines_ahead(1))
     return false;
-  // Its first cell must be of another kind than the others': empty, or a word among dates or numbers.
+  // A last row is a sum only if its first cell differs from the other rows': empty, or a word among dates or numbers.
   const std::string_view label = fields_.at_or_empty(0), usual = cells(first_row_.text, delimiter_).at_or_empty(0);
   if (!usual.empty() && (label.empty() || (has_digit(usual) && !has_digit(label)))) {
     if (summaries_++ == 0) first_summary_ = current_.text;

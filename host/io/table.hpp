@@ -22,7 +22,7 @@ struct table_options {
 
 void tell_missing(std::uint64_t count);
 
-// It notes on stderr what it takes for a heading, and what it leaves out.
+// The reader notes on stderr what it takes for a heading, and what it leaves out.
 class table_reader {
  public:
   // Throws if there are no numbers, or if the decimal mark is ambiguous and not given.
@@ -35,7 +35,7 @@ class table_reader {
   bool skips_row_for(const std::vector<std::size_t>& columns);
   [[nodiscard]] std::string_view cell(std::size_t column) const { return fields_.at_or_empty(column); }
   [[nodiscard]] std::size_t cell_count() const { return fields_.size(); }
-  // Never NaN: anything but a number is reported with its line.
+  // The number in that column. It is never NaN: anything but a number is reported with its line.
   [[nodiscard]] double number(std::size_t column) const;
   [[nodiscard]] std::string where() const;
 

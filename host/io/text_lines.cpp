@@ -21,7 +21,8 @@ bool append_from(const file& source, std::string& to) {
   return to.size() > before;
 }
 
-// Null for UTF-8 and the one-byte code pages, whose digits are the same. Takes off any byte-order mark.
+// The name of the text's encoding, or null for UTF-8 and the one-byte code pages, whose digits are the same. Takes off
+// any byte-order mark.
 const char* wide_encoding(std::string& head) {
   const std::pair<std::string_view, const char*> marks[] = {{"\xEF\xBB\xBF"sv, nullptr},
                                                             {"\xFF\xFE\0\0"sv, "UTF-32LE"},

@@ -18,7 +18,7 @@ summary_label summary_label_of(const cells& row) {
       "promedio"};
   for (const std::string_view cell : row) {
     if (cell.empty() || (static_cast<unsigned char>(cell.front()) < 'A' && cell.front() != '*')) continue;
-    // As in "Total: 10" and "Total (EUR)".
+    // A label may have more after its word, as in "Total: 10" and "Total (EUR)".
     const std::size_t begin = std::min(cell.find_first_not_of('*'), cell.size());
     std::string word(trimmed(cell.substr(begin, cell.find_first_of("0123456789:=(*", begin) - begin)));
     for (char& letter : word) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));

@@ -16,7 +16,7 @@ struct summary_label {
   std::string word = {};
 };
 
-// From the first of a row's cells that is such a label.
+// The label in the first of a row's cells that has one.
 summary_label summary_label_of(const cells& row);
 
 }  // namespace qgauss::detail

@@ -36,7 +36,7 @@ cluster* join_cluster(const std::function<named_values()>& settings) {
   const long launched = launched_ranks();
   if (launched < 2) return nullptr;
   const auto module_path = std::filesystem::read_symlink("/proc/self/exe").parent_path() / QGAUSS_MPI_MODULE;
-  // Global, because Open MPI's own plug-ins look for its symbols there.
+  // The module's symbols are global, because Open MPI's own plug-ins look for its symbols there.
   void* const module = dlopen(module_path.c_str(), RTLD_NOW | RTLD_GLOBAL);
   void* const entry = module == nullptr ? nullptr : dlsym(module, "qgauss_join_cluster");
   if (entry == nullptr)

@@ -16,11 +16,11 @@ class cluster {
 
   [[nodiscard]] virtual int rank() const = 0;
   [[nodiscard]] virtual int size() const = 0;
-  // Among the ranks of this machine.
+  // This rank's number among those of its machine, and how many those are.
   [[nodiscard]] virtual int local_rank() const = 0;
   [[nodiscard]] virtual int local_size() const = 0;
 
-  // Modulo 2^64; every rank gets the result.
+  // Adds up the ranks' values, modulo 2^64. Every rank gets the result.
   virtual void sum(std::vector<std::uint64_t>& values) = 0;
   virtual void broadcast(std::string& from_rank_zero) = 0;
 
@@ -36,8 +36,8 @@ class cluster {
 
 using named_values = std::vector<std::pair<std::string, std::string>>;
 
-// Null unless a launcher started this process as one of several, and QGAUSS_MPI is not "off". The ranks then share one
-// result, so each gives all that decides it, and none returns if they differ.
+// Joins the other ranks. Returns null unless a launcher started this process as one of several, and QGAUSS_MPI is not
+// "off". The ranks then share one result, so each gives all that decides it, and none returns if they differ.
 cluster* join_cluster(const std::function<named_values()>& settings);
 // Null until join_cluster() has joined one.
 cluster* joined_cluster();

@@ -11,7 +11,8 @@ namespace {
 constexpr int curve_points = 400, tail_points = 60;
 constexpr u64 most_bars = 120;
 
-// Between bins, or between values that differ. With few of those, each gets a bar.
+// The edges that a bar may have: between bins, or between values that differ. Where those are few, each value gets a
+// bar.
 std::vector<double> natural_edges(const observations& data) {
   std::vector<double> edges;
   for (const interval bin : data.bins) edges.insert(edges.end(), {bin.lower, bin.upper});

@@ -54,7 +54,7 @@ class scale {
     high_ += margin;
   }
 
-  // From 0 to 1.
+  // A value's position along the axis, from 0 to 1.
   [[nodiscard]] double position(double value) const { return (mapped(value) - low_) / (high_ - low_); }
 
   [[nodiscard]] std::vector<std::pair<double, std::string>> ticks() const {

@@ -23,7 +23,7 @@ struct pipeline {
   // Hands `consume` every chunk, in order and one at a time. Chunks meet between checksum blocks.
   // On a failure all the chunks before it are still consumed, and then it is rethrown.
   void run(row_range rows, const std::function<void(const chunk&)>& consume) const { run_all({rows}, consume); }
-  // The same for several ranges, one after another, with one set of threads, streams and buffers.
+  // As run(), for several ranges, one after another, with one set of threads, streams and buffers.
   void run_all(const std::vector<row_range>& ranges, const std::function<void(const chunk&)>& consume) const;
 };
 

@@ -13,7 +13,7 @@ namespace {
 
 constexpr std::chrono::seconds checkpoint_period{2};
 
-// Text has no fixed size, so this is a little under its average.
+// A row of text has no fixed size, so for text this is a little under the average.
 double bytes_a_row(const metadata& of) {
   if (is_binary(of.format)) return static_cast<double>(of.source.row_bytes());
   const bool is_float = of.source.type == dtype::f32;
@@ -96,7 +96,7 @@ void sample_file::resume() {
   const std::string mismatch = mismatch_with(stored);
   if (!mismatch.empty()) refuse("cannot resume ", in_quotes(path_), ": the unfinished run has ", mismatch);
   about_ = stored;
-  // It stopped between the two renames.
+  // The run stopped between its two renames.
   if (stored.is_complete && !exists(partial_path()) && exists(path_)) {
     move_into_place(journal_path(), metadata_path());
     is_published_ = true;
@@ -126,7 +126,7 @@ bool sample_file::adopt_finished() {
 
 void sample_file::append(u64 rows, std::string_view bytes, u64 checksum) {
   data_.write(bytes);
-  // Only a hint: it starts the disk now, so that a checkpoint finds little to wait for.
+  // This is only a hint. It starts the disk now, so that a checkpoint finds little to wait for.
   sync_file_range(data_.descriptor(), static_cast<off_t>(about_.bytes), static_cast<off_t>(bytes.size()),
                   SYNC_FILE_RANGE_WRITE);
   record(rows, bytes.size(), checksum);

@@ -7,7 +7,8 @@
 
 namespace qgauss::detail {
 
-// If the middle half of the samples would take fewer than 1,000 values, says so, and what to do. Otherwise nothing.
+// If the middle half of the samples would take fewer than 1,000 values, a warning that says so, and what to do.
+// Otherwise an empty string.
 std::string coarseness_warning(const sequence& of, dtype type);
 
 }  // namespace qgauss::detail

@@ -9,7 +9,7 @@ namespace {
 
 constexpr u64 most_compared_values = u64{1} << 18;
 
-// The policy's bound, which docs/method.md states, and a float's own rounding.
+// Whether a sample is within the `fast` policy's bound, which docs/method.md states, plus a float's own rounding.
 bool is_within_fast_bound(const sample_request& of, u64 row, float precise, float found) {
   const state at =
       jumped(seeded_state(of.seed, stream_of_row(row)), default_stepper::multipliers(), draw_of_row(row) + 1);
@@ -63,7 +63,8 @@ void check_devices(const sample_request& of, row_range rows, const std::vector<e
     try {
       if (count != 0) found = difference_from_cpu(of, {of.is_sequential() ? 0 : rows.first, count}, on);
     } catch (const dead_orbit&) {
-      // The run itself says so, if it needs that orbit. Another orbit of the same engine must stand in.
+      // The run itself reports the dead orbit, if it needs it. To check the device, a living orbit of the same engine
+      // stands in.
       sample_request living{{of.law, 1, of.dim, -infinity(), infinity(), appendix_maps, false, method::paper}, of.type};
       living.law.q = 1;
       found = difference_from_cpu(living, {0, tile_lanes}, on);

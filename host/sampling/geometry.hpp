@@ -1,4 +1,4 @@
-// What a vector_geometry holds, and its way to each back end.
+// What a vector_geometry holds, and how it gets into an executor's memory.
 #pragma once
 
 #include <array>

@@ -56,7 +56,7 @@ class table_cache {
   std::map<u64, std::list<kept_table>> by_memory_space_;  // the latest first
 };
 
-// Never destroyed: at exit the CUDA runtime may be gone, and other threads still drawing.
+// The caches are never destroyed: at exit the CUDA runtime may be gone, and other threads still drawing.
 struct table_caches {
   table_cache recent{tables_kept};
   table_cache in_graphs{SIZE_MAX};  // which may be launched at any later time

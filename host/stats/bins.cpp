@@ -43,7 +43,11 @@ template <class T> T last_below(const key_map& keys, u64 limit) {
     high += static_cast<i64>(std::min({step, room(high, end), u64{1} << 62}));
   while (room(low, high) > 1) {
     const i64 middle = low + static_cast<i64>(room(low, high) / 2);
-    (is_below(middle) ? low : high) = middle;
+    if (is_below(middle)) {
+      low = middle;
+    } else {
+      high = middle;
+    }
   }
   return value_ranked<T>(is_below(high) ? high : low);
 }
@@ -90,8 +94,11 @@ indexed_bins<T> make_bins(const std::vector<T>& wanted, const std::vector<T>& fi
       if (bins.edges.empty() || bins.edges.back() < start) bins.edges.push_back(start);
     }
     bins.cells.push_back({static_cast<u32>(bins.edges.size()), static_cast<u32>(even.size())});
-    even.empty() ? bins.edges.insert(bins.edges.end(), next, end)
-                 : bins.edges.insert(bins.edges.end(), even.begin(), even.end());
+    if (even.empty()) {
+      bins.edges.insert(bins.edges.end(), next, end);
+    } else {
+      bins.edges.insert(bins.edges.end(), even.begin(), even.end());
+    }
     next = end;
     next_fixed = fixed_end;
   }

@@ -13,8 +13,8 @@ template <class T> struct indexed_bins {
   [[nodiscard]] bin_index<T> index() const { return {keys, cells.data(), edges.data(), edges.size()}; }
 };
 
-// Both lists ascend, and `wanted` holds all of `fixed`, which stay as they are. The others give way to even ones that
-// are no further apart.
+// Both lists of edges ascend, and `wanted` includes all of `fixed`. The fixed edges stay as they are. The other wanted
+// ones are replaced by evenly spaced edges that are no further apart.
 template <class T>
 indexed_bins<T> make_bins(const std::vector<T>& wanted, const std::vector<T>& fixed, double centre, double nearby);
 

@@ -19,7 +19,7 @@ cdf_grid<T>::cdf_grid(const hypothesis<T>& law, u64 total, bool for_histogram, b
     : law_(law), is_histogram_(for_histogram) {
   std::vector<T>& edges = bins_.edges;
   edges = {static_cast<T>(-infinity()), static_cast<T>(format<T>::largest)};
-  // Where 1/4, 1, 4, ... samples are due in both tails together.
+  // The far tails are counted beyond the points where 1/4, 1, 4, ... samples are due in both tails together.
   for (int fours = -1; fours <= 7; ++fours) {
     const double mass = std::pow(4., fours) / static_cast<double>(total);
     if (mass > 0.05) break;
@@ -62,7 +62,7 @@ template <class T> void cdf_grid<T>::add_plot_edges(u64 total) {
     lower_tail_.push_back(value_leaving(law_, mass, false));
   }
   for (std::vector<T>* const part : {&body_, &upper_tail_, &lower_tail_}) {
-    // A histogram has edges enough, and more would move its bounds.
+    // A histogram already has enough edges for the plot, and more would move the bounds on its statistics.
     for (T& x : *part) x = is_histogram_ ? *std::lower_bound(edges().begin(), edges().end(), x) : x;
     sort_distinct(*part);
     if (!is_histogram_) bins_.edges.insert(bins_.edges.end(), part->begin(), part->end());

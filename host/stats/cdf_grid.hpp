@@ -9,11 +9,11 @@ namespace qgauss::detail {
 
 template <class T> class cdf_grid {
  public:
-  // `total` need only be roughly right.
+  // `total`, the number of samples, need only be roughly right.
   cdf_grid(const hypothesis<T>& law, u64 total, bool for_histogram, bool for_plot);
 
   [[nodiscard]] const std::vector<T>& edges() const { return bins_.edges; }
-  // For a histogram only.
+  // The index of the bins, which only a histogram has.
   [[nodiscard]] bin_index<T> index() const { return bins_.index(); }
   // counts[j] is how many samples are at most edges()[j].
   void read(const std::vector<u64>& counts, test_result& into, int threads) const;

@@ -40,7 +40,7 @@ class peak_search {
         options_(options),
         range_{options.q_min.value_or(least_fitted_q), options.q_max.value_or(most_fitted_q)} {}
 
-  // The same maximum, followed to another s.
+  // Follows a maximum over loc and scale to another s, and so another q.
   [[nodiscard]] optimum moved(const optimum& from, double s) const {
     const double q = s <= s_at(range_.lower) ? range_.lower : s >= s_at(range_.upper) ? range_.upper : q_at(s);
     return data_.climb_from({q, from.law.loc, from.law.scale});
@@ -101,7 +101,7 @@ class peak_search {
       cost_at(s + stride);
       if (best.at.value == before) cost_at(s - stride);
     }
-    // Shifted away from 0, where the search's relative tolerance would never be met.
+    // The variable is shifted away from 0, where the search's relative tolerance would never be met.
     const double s = s_at(best.law.q), from = greater(s - stride, s_at(range_.lower)),
                  to = lesser(s + stride, s_at(range_.upper));
     boost::math::tools::brent_find_minima([&](double x) { return cost_at(x - 10); }, from + 10, to + 10, 26);
@@ -142,7 +142,7 @@ class peak_search {
     refuse_as(has_collapsed || is_finite(value_of(normal)));
   }
 
-  // Of all q whose profile is within reach of the best. `error` is about q's own.
+  // The interval of all q whose profile likelihood is close enough to the best. `error` is roughly q's standard error.
   [[nodiscard]] interval interval_about(const optimum& best, const std::vector<optimum>& peaks, double error) const {
     optimum lowest = best, highest = best;
     for (const optimum& peak : peaks) {
@@ -163,7 +163,7 @@ class peak_search {
   }
 
  private:
-  // How many standard errors past the interval's end. Unlike the profile, it is nearly straight in s.
+  // How many standard errors `there` is past the interval's end. Unlike the profile, this is nearly straight in s.
   [[nodiscard]] double excess_of(const optimum& best, const optimum& there) const {
     // A limit gives any law an edge, so a flat best law gains as much over a peaked one as over its like.
     const double flattest = data_.is_cut() ? lesser(there.law.q, best.law.q) : there.law.q;
@@ -197,7 +197,7 @@ class peak_search {
   interval range_;
 };
 
-// A free q adds what it drags along the ridge of the likelihood.
+// Where q is free, loc and scale move with it along the likelihood's ridge, which adds to their errors.
 parameters standard_errors(const likelihood_surface& data, const optimum& best, bool is_q_free) {
   const double scale = best.law.scale;
   parameters variance{0, best.at.dilation_dilation / best.at.determinant(),

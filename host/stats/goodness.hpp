@@ -9,7 +9,7 @@
 
 namespace qgauss::detail {
 
-// Up to here a trial is sorted: 400 MB of doubles.
+// A trial of up to this many samples is sorted: 400 MB of doubles.
 inline constexpr u64 most_sorted = 50000000;
 
 struct test_setup {
@@ -34,15 +34,17 @@ template <class T> using value_feed = std::function<std::pair<const T*, u64>(u64
 template <class T> value_feed<T> feed_of(const T* values, u64 count) {
   return [values, count](u64 most) mutable {
     const u64 taken = lesser(most, count);
+    const T* const first = values;
+    values += taken;
     count -= taken;
-    return std::pair{(values += taken) - taken, taken};
+    return std::pair{first, taken};
   };
 }
 
-// request.rows.count is at least the number of values, or 0 if that is not known.
+// Tests values from elsewhere. setup.rows.count is at least their number, or 0 if that is not known.
 template <class T> test_result test_values(const sequence& law, const value_feed<T>& feed, const test_setup& setup);
 
-// Each of request.trials runs of request.rows.count values in host memory.
+// Tests setup.trials runs, of setup.rows.count values each, that lie end to end in host memory.
 test_result test_trials(const parameters& law, const double* values, const test_setup& setup);
 
 }  // namespace qgauss::detail

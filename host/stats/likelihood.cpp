@@ -14,7 +14,7 @@ likelihood sums_over(const law_constants& law, const double* values, u64 count) 
   const double k = law.k, power = 2 / (3 - law.q), inverse_scale = 1 / law.scale;
   const double loc = law.loc;
   double product = 1, excess = 0, squares = 0, least = 1;
-  // Of 1, t and t^2, each over 1 + k t^2 and over its square.
+  // The sums of 1, t and t^2, each over 1 + k t^2 and over its square.
   double once[3] = {}, twice[3] = {};
   for (u64 i = 0; i < count; ++i) {
     const double t = greater(lesser((values[i] - loc) * inverse_scale, 1e70), -1e70), square = t * t, bend = k * square;
@@ -63,13 +63,14 @@ double log_mass_between(const interval_end& from, const interval_end& to) {
   return far < near ? near + std::log(-std::expm1(far - near)) - ln_two : -infinity();
 }
 
-// Of one observation that is somewhere between them.
+// The likelihood of one observation that is somewhere between the two ends.
 likelihood interval_terms(const law_constants& law, const interval_end& from, const interval_end& to) {
   likelihood sum{log_mass_between(from, to)};
   for (const auto& [end, sign] : {std::pair{&from, -1.}, {&to, 1.}}) {
     if (!is_finite(end->log_density) || !is_finite(sum.value)) continue;
     const double t = end->t, density = sign * std::exp(end->log_density - sum.value);
-    // Less the density's slope over itself, times t; a large t would overflow its square.
+    // These terms come from the slope of the density's logarithm. For a large t, t^2 / base is taken at its limit,
+    // since the square overflows.
     const double base = 1 + law.k * t * t, fall = density * 2 / (3 - law.q);
     if (!(base > 0)) continue;
     const double square_share = is_finite(base) ? t * t / base : 1 / law.k;
@@ -162,7 +163,8 @@ bool likelihood_surface::has_run_away(const parameters& law) const {
   return data_.is_cut() && ((!options_.scale && law.scale > far) || (!options_.loc && reach_from(law.loc) > far));
 }
 
-// Far narrower than the gap around one value, whose m copies outweigh the rest: m / (n - m) is at least nu.
+// Whether the law is far narrower than the gap around one value, whose m copies outweigh the rest: m / (n - m) is at
+// least nu.
 bool likelihood_surface::is_collapsing(const parameters& law) const {
   if (law.q <= 1 || options_.scale || !data_.bins.empty()) return false;
   auto nearest = std::lower_bound(values_.begin(), values_.end() - 1, law.loc);
@@ -224,7 +226,7 @@ bool likelihood_surface::improve(optimum& best) const {
     return parameters{best.law.q, best.law.loc + shift * scale, scale};
   };
   if (const double gain = shift * at.by_shift + dilation * at.by_dilation; !(gain > 1e-9 + 1e-14 * size())) {
-    // Too small to show in the value, but it still doubles the digits.
+    // The gain is too small to show in the likelihood, but the step still doubles the right digits of the estimate.
     if (is_concave && gain > 0) best.law = moved();
     return false;
   }

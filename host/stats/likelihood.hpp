@@ -46,7 +46,8 @@ class likelihood_surface {
   // The maximum that is uphill of the start, at its q.
   [[nodiscard]] optimum climb_from(parameters start) const;
 
-  // The limit as q goes to -inf, for values. If they are cut, loc and scale are free.
+  // The log-likelihood's limit as q goes to -inf, for data that are not binned. If they are truncated, loc and scale
+  // are free.
   [[nodiscard]] double uniform_value() const;
   // Whether the law is so wide or far off that the limits show just a slope of it.
   [[nodiscard]] bool has_run_away(const parameters& law) const;

@@ -12,7 +12,7 @@ namespace qgauss::detail {
 namespace {
 
 constexpr u64 summary_parts = 1000;
-// Of a summary: a group is at most this share of the values that are further out.
+// In a summary, a group holds at most this share of the values that are further out.
 constexpr u64 tail_groups = 16;
 
 void sort_values(std::vector<double>& values, int threads) {

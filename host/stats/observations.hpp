@@ -12,7 +12,7 @@ struct observations {
   std::vector<interval> bins;   // those that are not empty, if the data are binned
   interval limits;
   double total = 0;        // of the weights
-  double weight_unit = 1;  // a weight here, as the user gave it
+  double weight_unit = 1;  // what a weight of 1 here is in the user's units
   bool are_counts = true;
 
   // These throw std::invalid_argument for what cannot be fitted.
@@ -25,7 +25,8 @@ struct observations {
 
   // Up to 1,000 values at even steps of the weight.
   [[nodiscard]] std::vector<double> quantiles() const;
-  // A thousand or two that have nearly the same likelihood. The furthest values, which a light tail hangs on, all stay.
+  // A thousand or two observations that have nearly the same likelihood. The furthest values, which a light tail hangs
+  // on, all stay.
   [[nodiscard]] observations summary() const;
 };
 

@@ -51,7 +51,7 @@ double ad_limit_tail(double statistic) {
   return sum;
 }
 
-// What to add to the limit CDF for finite n: the fit of Marsaglia and Marsaglia (2004).
+// What to add to the limit CDF for finite n: the approximation of Marsaglia and Marsaglia (2004).
 double ad_correction(double cdf, double n) {
   const double knee = 0.01265 + 0.1757 / n;
   if (cdf < knee) {
@@ -78,7 +78,7 @@ double weighted_hazard(double z, u64 n) {
   return -std::log(std::max(inside, 1e-300));
 }
 
-// The same, interpolated in a grid of exact values that is filled as needed: many trials share one n.
+// -ln P(statistic < z), interpolated in a grid of exact values that is filled as needed: many trials share one n.
 double gridded_hazard(double z, u64 n) {
   static std::mutex guard;
   static std::map<std::pair<u64, int>, double> known;
@@ -109,7 +109,11 @@ double escape_rate(double z) {
       term *= (j - rate / 2) * z * z / (2 * (j + 0.5) * (j + 1));
       sum += term;
     }
-    (sum > 0 ? low : high) = rate;
+    if (sum > 0) {
+      low = rate;
+    } else {
+      high = rate;
+    }
   }
   return low;
 }
@@ -149,7 +153,7 @@ double one_sided_ks_p_value(double distance, u64 n) {
 
 double ks_p_value(double distance, u64 n) {
   const auto size = static_cast<double>(n);
-  // Crossing both sides is then impossible, or under 10^-10 of crossing one.
+  // For so large a distance, crossing both boundaries is impossible, or under 10^-10 of crossing one.
   if (distance >= 0.5 || size * distance * distance > 4) return as_chance(2 * one_sided_ks_p_value(distance, n));
   if (n <= 1000)
     return 1 - non_crossing_probability(n, [&](u64 i) { return static_cast<double>(i) / size - distance; });
@@ -158,7 +162,7 @@ double ks_p_value(double distance, u64 n) {
 
 double ad_offset(u64 n) {
   const auto size = static_cast<double>(n);
-  // The sum below, by Euler and Maclaurin; the constant is from Glaisher's.
+  // For a large n, Euler and Maclaurin's formula gives the sum below. Its constant term comes from Glaisher's constant.
   constexpr double log_glaisher = 0.24875447703378426;
   if (n > 1000) return ((std::log(size / 2) / 6 + 2 * log_glaisher) - 7 / (1440 * size * size)) / size;
   double sum = 0;
@@ -175,7 +179,7 @@ double ad_p_value(double statistic, u64 n) {
     const double product = std::min(1., 4 * std::exp(-1 - statistic));
     return product / (1 + std::sqrt(1 - product));
   }
-  // The fit's error is absolute, so in the far tail its relative size is kept instead.
+  // The error of Marsaglia's correction is absolute, so in the far tail its relative size is kept instead.
   const double tail = ad_limit_tail(statistic), fitted_at = std::max(tail, 0.002);
   return as_chance(tail * (1 - ad_correction(std::max(1 - fitted_at, 0.), static_cast<double>(n)) / fitted_at));
 }

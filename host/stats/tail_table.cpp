@@ -35,7 +35,7 @@ template <class T> owned_tail_table make_tail_table(const hypothesis<T>& law, u6
   centred.loc = 0;
   const auto cell_of = [](double distance) { return bit_cast<u64>(distance) >> tail_table::cell_shift; };
   const auto start_of = [](u64 cell) { return bit_cast<double>(cell << tail_table::cell_shift); };
-  // Beyond these, samples are too few to matter, or censored.
+  // Outside these distances, samples are too few to matter, or censored.
   const double inside = lesser(law.high.inner - law.in.law.loc, law.in.law.loc - law.low.inner);
   const double left_out = centred.k < 0 ? std::clamp(4 * least_at_edge(n), 1e-5, 1.) : 1e-5;
   const double reach = lesser(distance_leaving(centred, log(left_out)), lesser(inside, format<T>::largest / 4));
@@ -54,7 +54,7 @@ template <class T> owned_tail_table make_tail_table(const hypothesis<T>& law, u6
       };
       double* const coefficients = &table.coefficients[cell * terms];
       fit_polynomial(tail, coefficients);
-      // The error of such a fit is largest at the ends.
+      // The error of such an interpolation is largest at the ends.
       const double near = tail(-1), far = tail(1), ulp = (magnitude(law.in.law.loc) + from + width) / mantissa_scale<T>;
       const double error = greater(magnitude(tail_table::evaluate(coefficients, -1) - near),
                                    magnitude(tail_table::evaluate(coefficients, 1) - far));

@@ -15,7 +15,7 @@ struct owned_tail_table {
   }
 };
 
-// For trials of n samples, `total` in all. Empty if the table would cost more than it saves.
+// The table for trials of n samples, `total` in all. It is empty if it would cost more than it saves.
 template <class T> owned_tail_table make_tail_table(const hypothesis<T>& law, u64 n, u64 total, int threads);
 
 }  // namespace qgauss::detail

@@ -22,7 +22,7 @@ constexpr u64 block_rows = 64;
 constexpr u64 parts = 8;
 // A column is tied if the others leave it less than this share of its variance.
 constexpr double least_own_variance = 1e-12;
-// In units of the columns' spreads. Squares of more would overflow.
+// The farthest that a value is taken to be, in units of its column's spread. The square of a larger one would overflow.
 constexpr double farthest = 1e120;
 constexpr int most_rounds = 2000;
 
@@ -71,7 +71,8 @@ struct standard_rows {
   [[nodiscard]] u64 block_count() const { return (n + block_rows - 1) / block_rows; }
 };
 
-// Of the standard law in that many dimensions: a product of each coordinate's, given that those before it are 0.
+// The peak of the standard density in that many dimensions: a product of each coordinate's, given that those before it
+// are 0.
 double log_peak(double k, u32 dim) {
   double sum = 0;
   for (u32 j = 0; j < dim; ++j) {
@@ -94,7 +95,7 @@ class climb {
     for (u32 j = 0; j < data.dim; ++j) matrix_[u64{j} * (data.dim + 1)] = 1;
   }
 
-  // From the medians; or from the mean and the covariance. False if the matrix has become singular.
+  // Climbs from the medians, or from the mean and the covariance. Returns false if the matrix has become singular.
   bool run(bool starts_as_normal) {
     if (!measure_rows() || (starts_as_normal && !step())) return false;
     for (int round = 0; round < most_rounds; ++round) {
@@ -239,7 +240,8 @@ class climb {
       if (value > value_) std::tie(q_, precision_, value_) = std::tuple(q, precision, value);
       return std::min(-value, 1e300);
     };
-    // The search never tries its ends. Shifted away from 0, it meets its relative tolerance.
+    // Brent's search never tries the ends of its range. Its variable is shifted away from 0, where a relative tolerance
+    // could not be met.
     if (from <= s_at(q_range_.lower)) cost_at(q_range_.lower);
     if (!(from < to)) return;
     if (to >= s_at(q_range_.upper)) cost_at(q_range_.upper);

@@ -20,7 +20,8 @@ template <class T> test_result test_column(const parameters& law, const std::vec
 }
 
 // Each sample is known only to lie between a `lowest` and a `highest`, and so is each one by rank. This tests them
-// where they fit best, so that rounding and overflow never fail a run. `tail(x, is_upper)` is the law's mass beyond x.
+// where they agree best with the law, so that rounding and overflow never fail a run. `tail(x, is_upper)` is the law's
+// mass beyond x.
 template <class Tail>
 test_result test_intervals(std::vector<double> lowest, std::vector<double> highest, const Tail& tail,
                            test_setup setup) {
@@ -44,7 +45,7 @@ test_result test_intervals(std::vector<double> lowest, std::vector<double> highe
   return test_column({1}, lowest, setup);
 }
 
-// Of a standard isotropic vector with that many coordinates.
+// The mass beyond, or within, that radius of a standard isotropic vector with `rank` coordinates.
 double radius_tail(double k, double rank, double radius, bool is_upper) {
   namespace math = boost::math;
   using in_doubles = math::policies::policy<math::policies::promote_double<false>>;

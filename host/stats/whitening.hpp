@@ -19,7 +19,7 @@ class whitening {
     double misfit;    // the most that a fixed coordinate is out, beyond rounding, in units of its own spread
   };
 
-  // `room` is for a value of each coordinate.
+  // Measures one row. `scratch` has room for a value of each coordinate.
   [[nodiscard]] finding of(const double* row, double* scratch) const;
   // The values that may have been rounded to this one, on the way through the matrix.
   [[nodiscard]] interval unrounded(u32 j, double value) const;

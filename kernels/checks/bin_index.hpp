@@ -7,16 +7,16 @@
 
 namespace qgauss::detail {
 
-// A key never falls as x rises. It is made of a double's bits, so it is about linear in x next to the centre, and
-// logarithmic far from it. A cell is a run of 2^shift keys.
+// Maps a sample x to an integer key, which never falls as x rises. It is made of a double's bits, so it is about linear
+// in x next to the centre, and logarithmic far from it. A cell is a run of 2^shift keys.
 struct key_map {
   double centre;
-  double nearby;   // the distance at which the one gives way to the other
+  double nearby;   // the distance at which linear gives way to logarithmic
   double ceiling;  // the distance plus `nearby` at which keys run out
   u64 middle;      // the centre's key, and half of all keys
   int shift;
 
-  // It compares no integers, so that any instruction set can run it on lanes. Adding 0 gives both zeros one key.
+  // This compares no integers, so that any instruction set can run it on lanes. Adding 0 gives both zeros one key.
   [[nodiscard]] QGAUSS_INLINE u64 key_of(double x) const {
     const double offset = x - centre + 0.;
     const u64 outwards = bit_cast<u64>(lesser(magnitude(offset) + nearby, ceiling)) - bit_cast<u64>(nearby);

@@ -31,7 +31,7 @@ struct tail_table {
     return (two(0) + two(2) * square) + (two(4) + two(6) * square) * (square * square);
   }
 
-  // Negative if the table does not cover it.
+  // The tail's mass at that distance from loc, or a negative number if the table does not cover it.
   [[nodiscard]] QGAUSS_INLINE double tail_at(double distance) const {
     const u64 bits = bit_cast<u64>(distance), cell = (bits >> cell_shift) - first_cell;
     if (cell >= cells || coefficients[cell * terms] < 0) return -1;

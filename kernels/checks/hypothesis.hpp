@@ -44,7 +44,8 @@ template <class T> hypothesis<T> make_hypothesis(const parameters& law, double l
 // Rounding in a difference of masses. A value that is inside the limits is never taken to be nearer to one than this.
 inline constexpr double mass_resolution = 0x1p-52;
 
-// Where the mass beyond the near limit has fallen by e^drop.
+// For limits that are both on one side of loc: the masses about the point where the outer mass is e^drop times that at
+// the nearer limit.
 QGAUSS_HD inline tail_masses one_sided_tails(const truncation& in, double drop) {
   const double from_near = greater(-drop, -mass_resolution * in.log_near);
   const double near = -expm1(-from_near) / in.share;

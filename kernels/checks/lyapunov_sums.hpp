@@ -22,7 +22,7 @@ template <class Orbit> QGAUSS_INLINE double separation(uint128 a, uint128 b) {
   return fused(static_cast<double>(shorter.high), 0x1p64, static_cast<double>(shorter.low));
 }
 
-// The neighbour is the very next point, (x + 1)/p.
+// The exact engine's sums. The neighbour is the very next point, (x + 1)/p.
 template <class Step> QGAUSS_INLINE lyapunov_sums exact_lyapunov_sums(state at, const Step& step) {
   lyapunov_sums sums{0, 0, steps_an_orbit};
   for (int i = 0; i < steps_an_orbit; ++i) {
@@ -34,8 +34,8 @@ template <class Step> QGAUSS_INLINE lyapunov_sums exact_lyapunov_sums(state at, 
   return sums;
 }
 
-// Distances are in u and in the angle, where neighbours part at the same rate at every step. It stops if the orbit
-// dies.
+// The paper engine's sums. Distances are in u and in the angle, where neighbours part at the same rate at every step.
+// It stops if the orbit dies.
 template <class Step>
 QGAUSS_INLINE lyapunov_sums paper_lyapunov_sums(paper_point at, double k, double nudge, const Step& step) {
   lyapunov_sums sums{};
@@ -55,7 +55,7 @@ QGAUSS_INLINE lyapunov_sums paper_lyapunov_sums(paper_point at, double k, double
   return sums;
 }
 
-// What one stream's orbit shows.
+// Follows each stream's orbit, and writes its sums.
 struct lyapunov_job {
   u64 seed;
   bool is_paper;

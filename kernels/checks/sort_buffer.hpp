@@ -21,7 +21,7 @@ template <class T> class sort_buffer {
   virtual T* data() = 0;
   // Copies every `stride`th value. A stride above 1 needs `from` in the back end's own memory.
   virtual void put(u64 at, const T* from, u64 count, u64 stride) = 0;
-  // `count` if there is none.
+  // The index of the first NaN among that many values, or `count` if there is none.
   virtual u64 first_nan(u64 count) = 0;
 
   virtual void sort(segments layout) = 0;

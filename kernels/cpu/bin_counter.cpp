@@ -20,7 +20,7 @@ template <class T> class host_bin_counter final : public bin_counter<T> {
     parallel_slices(count, grain, static_cast<int>(low_bytes_.size()), [&](u64 begin, u64 end) {
       std::shared_ptr<void>& thread_counts = low_bytes_[begin / grain];
       if (!thread_counts) {
-        // Large enough for huge pages, since the bins are hit at random.
+        // The block is large enough for huge pages, since the bins are hit at random.
         thread_counts = allocate(std::max<std::size_t>(totals_.size(), std::size_t{8} << 20));
         std::memset(thread_counts.get(), 0, totals_.size());
       }

@@ -19,7 +19,7 @@ struct lane_task {
   u64 first_rows[tile_lanes];
 };
 
-// A matrix's kernel needs room for this many vectors.
+// The panel that `mix` is given must have room for this many vectors.
 inline constexpr u64 most_panel_lanes = 48;
 
 // A target's rows lie in one tile. A kernel that returns false has met a row that it cannot make.

@@ -1,4 +1,4 @@
-// The exact engine's whole tiles, and the list of one instruction set's kernels, which QGAUSS_DISPATCH_TABLE names.
+// The exact engine's whole tiles, and one instruction set's dispatch table, which QGAUSS_DISPATCH_TABLE names.
 // Compiled once for each set. Everything here is inlined, local or in that set's namespace: a shared copy of a function
 // could otherwise be linked into code that runs on an older CPU.
 #include <qgauss/detail/transform.hpp>
@@ -67,7 +67,8 @@ template <class T> struct scaled_constants {
   }
 };
 
-// Two passes, so that each keeps its constants in registers and has one division or square root to overlap with.
+// The radii and the angles take a pass each, so that each keeps its constants in registers and has one division or
+// square root to overlap with.
 template <tail_regime Regime, u32 Dim, class Laws, class T>
 QGAUSS_INLINE void fill_streams(const Laws& laws, u64 seed, u64 stream, T* out) {
   using one = simd<T, 1>;
@@ -120,7 +121,7 @@ template <class T, u32 Dim> void fill_plain(const plain_rows<T, Dim>& kind, cons
 // False, with nothing written, if some row needs the wide regime.
 template <class T>
 bool fill_scaled_singles(const exact_rows<T, 1, loc_scale_per_row, default_streams>& kind, const row_target<T>& to) {
-  // Whichever of the two has no array is the same in every row.
+  // If loc or scale has no array, its one value is repeated for every row.
   double repeated[tile_rows];
   const row_parameters& arrays = to.arrays;
   if (arrays.loc == nullptr || arrays.scale == nullptr) {

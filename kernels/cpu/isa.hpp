@@ -13,10 +13,10 @@ struct instruction_set {
   const dispatch_table* kernels;  // null for "portable", which is the scalar header
 };
 
-// Best first; "portable" is always last.
+// The best comes first, and "portable" is always last.
 std::vector<instruction_set> usable_instruction_sets();
 
-// The best one, or the one that QGAUSS_ISA names. Throws if that one cannot run here.
+// The best instruction set, or the one that QGAUSS_ISA names. Throws if that one cannot run here.
 const instruction_set& chosen_instruction_set();
 
 }  // namespace qgauss::detail

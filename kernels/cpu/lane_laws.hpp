@@ -106,7 +106,8 @@ template <class Packs> class lane_laws {
   }
 
   curve<doubles> curve_;
-  // Lanes may differ in their regime. Each that some lane has is then worked out for all, and 1 marks whose it is.
+  // Lanes may differ in their regime. Each regime that some lane has is worked out for all lanes, and a 1 in is_normal_
+  // or is_wide_ marks the lanes that take its result.
   lane_constants simple_;
   lane_constants normal_;
   lane_constants wide_;

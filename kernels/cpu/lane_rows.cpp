@@ -1,4 +1,4 @@
-// Rows of any shape on SIMD lanes: vectors, a law for each row, other maps, given starts and truncation.
+// Rows of any length on SIMD lanes: vectors, a law for each row, other maps, given starts and truncation.
 // Compiled once for each instruction set, under the rule at the top of exact_tiles.cpp.
 #include "kernels/cpu/lane_laws.hpp"
 #include "kernels/cpu/simd_kernels.hpp"
@@ -33,8 +33,16 @@ template <class T> class lane_group {
         const typename laws::step from{logs_[taken_], feed_.angles[taken_], j + 1 < dim_};
         ++taken_;
         pair found;
-        j == 0 ? of_lanes.first_pair(from, found) : of_lanes.later_pair(j, from, found);
-        from.has_eta ? put_pairs(j, found) : put(j, found.xi);
+        if (j == 0) {
+          of_lanes.first_pair(from, found);
+        } else {
+          of_lanes.later_pair(j, from, found);
+        }
+        if (from.has_eta) {
+          put_pairs(j, found);
+        } else {
+          put(j, found.xi);
+        }
       }
     }
   }
@@ -72,7 +80,7 @@ template <class T> class lane_group {
 
   [[nodiscard]] QGAUSS_INLINE u64 row_of(std::size_t lane) const { return first_rows_[lane] + shift_; }
 
-  // A lane with no row keeps the value that it had, which is a valid one.
+  // One parameter of each lane's row. A lane with no row keeps the value that it had, which is a valid one.
   QGAUSS_INLINE const double* values_of(const double* each, double* kept) const {
     if (each == nullptr) return kept;
     if (is_one_run_) return each + row_of(0);

@@ -8,7 +8,7 @@ namespace qgauss::detail::HWY_NAMESPACE {
 using law_packs = simd<double, 8>;
 using doubles = real_of<law_packs>;
 
-// The formulas find these in place of the templates, and so share one copy of each.
+// Overload resolution picks these over the templates of elementary.hpp, so all the formulas share one copy of each.
 HWY_NOINLINE HWY_FLATTEN doubles log_plus(const doubles& x, const doubles& extra) {
   return detail::log_plus<doubles>(x, extra);
 }
@@ -17,7 +17,7 @@ HWY_NOINLINE HWY_FLATTEN doubles expm1(const doubles& x) { return detail::expm1<
 
 namespace {
 
-// The last value stands in for those past the end.
+// Loads at most `count` values. The last of them stands in for any past the end.
 HWY_NOINLINE doubles load_up_to(const double* values, u64 count) {
   if (count >= law_packs::lanes) return law_packs::load(values);
   double padded[law_packs::lanes];

@@ -6,10 +6,11 @@
 namespace qgauss::detail::HWY_NAMESPACE {
 namespace {
 
-// With a band's four rows, twelve sums: all that AVX2's registers hold.
+// Three vectors for each of a band's four rows make twelve sums, which is all that AVX2's registers hold.
 template <class T> using panel_packs = simd<T, 3>;
 
-// `panel` holds the vectors side by side, and `out` gets the band's rows in the same way. False if one is NaN.
+// `panel` holds the vectors side by side, and `out` gets the band's rows in the same way. Returns false if a result is
+// NaN.
 template <class T> HWY_NOINLINE HWY_FLATTEN bool mix_band(const mixing<T>& by, u32 first, const T* panel, T* out) {
   using packs = panel_packs<T>;
   static_assert(band_rows == 4);

@@ -16,7 +16,7 @@ constexpr i64 milliseconds_between_polls = 40;
 
 thread_local interrupt_scope* innermost_scope = nullptr;
 
-// To a few of them, which is quick to read.
+// The coarse clock is good to a few milliseconds, and quick to read.
 i64 milliseconds_now() {
   timespec now{};
   clock_gettime(CLOCK_MONOTONIC_COARSE, &now);

@@ -20,7 +20,7 @@ inline void check_threads(int threads) {
 // Between tasks it calls poll_interrupt(), so a task should take no more than about 50 ms.
 void parallel_for(u64 count, int threads, const std::function<void(u64)>& work);
 
-// The same over [begin, end) slices of at most `grain`.
+// As parallel_for, with work(begin, end) called on slices of at most `grain`.
 template <class Work> void parallel_slices(u64 count, u64 grain, int threads, const Work& work) {
   const auto slice = [&](u64 i) { work(i * grain, count - i * grain < grain ? count : (i + 1) * grain); };
   parallel_for((count + grain - 1) / grain, threads, std::cref(slice));
@@ -46,7 +46,7 @@ class interrupt_scope {
 
 void poll_interrupt();
 
-// The index of the first value that passes the test, or `count`. On this thread, polling.
+// The index of the first value that passes the test, or `count`. It runs on this thread, and can be interrupted.
 template <class T, class Test> u64 first_match(const T* values, u64 count, const Test& test) {
   constexpr u64 values_between_polls = u64{1} << 18;
   for (u64 i = 0; i < count; poll_interrupt()) {

@@ -6,7 +6,7 @@
 
 namespace qgauss::detail::HWY_NAMESPACE {
 
-// For a kernel that makes only whole tiles: `fill(tile, out)`.
+// Makes the target's rows with a kernel, `fill(tile, out)`, that can make only whole tiles.
 template <u32 Dim, class T, class Fill>
 QGAUSS_INLINE void fill_through_tile(const row_target<T>& to, const Fill& fill) {
   alignas(64) T whole[Dim * tile_rows];

@@ -65,7 +65,7 @@ template <class Orbit> struct wide_orbit {
       key1 += philox_constants::bump1;
     }
     high = hn::BitCast(wide_tag{}, join_low_halves(word3, word2));
-    // Top word 0 or at least A: the only states that can be out of range.
+    // Only a state whose top word is 0, or at least A, can be out of range.
     const auto less_one = hn::Sub(hn::BitCast(half_tag{}, hn::ShiftRight<32>(high)), hn::Set(half_tag{}, 1));
     const auto top = hn::DupEven(less_one);
     if (HWY_UNLIKELY(!hn::AllTrue(half_tag{}, hn::Lt(top, hn::Set(half_tag{}, Orbit::factor - 2))))) {
@@ -91,7 +91,7 @@ template <class Orbit> struct wide_orbit {
     word1 = middle;
   }
 
-  // Orbit::multiply.
+  // A step by any multiplier: Orbit::multiply, on lanes.
   QGAUSS_INLINE void step(const limb_multiplier<Orbit>& by) {
     const wide low = hn::BitCast(wide_tag{}, join_low_halves(word1, word0)), mask = hn::Set(wide_tag{}, (1U << 26) - 1);
     const wide limb[] = {hn::And(low, mask), hn::And(hn::ShiftRight<26>(low), mask),
@@ -111,7 +111,7 @@ template <class Orbit> struct wide_orbit {
     word1 = hn::Add(hn::Add(column(3), hn::And(returned, hn::Set(wide_tag{}, 0xFFFFFFFF))), hn::ShiftRight<32>(word0));
     high = hn::Add(hn::Add(times_low_half(second, Orbit::factor), hn::ShiftRight<32>(returned)),
                    hn::ShiftRight<32>(word1));
-    // That is under p + 2^93, so it is hardly ever too large.
+    // The result is under p + 2^93, so it hardly ever needs reducing.
     const auto top = hn::BitCast(half_tag{}, hn::ShiftRight<32>(high));
     if (HWY_LIKELY(hn::AllTrue(half_tag{}, hn::Lt(top, hn::Set(half_tag{}, Orbit::factor - 1))))) return;
     mend([](uint128 s, std::size_t /*lane*/) { return s - Orbit::prime(); });

@@ -51,7 +51,8 @@ template <class V> QGAUSS_INLINE V part_of(hn::TFromV<V> number, std::size_t /*i
   return hn::Set(hn::DFromV<V>{}, number);
 }
 
-// The pack among an operation's operands, the others being numbers. With no pack, the operation is not ours.
+// The pack among an operation's operands, the others being numbers. If none is a pack, this has no members, and the
+// overload drops out.
 template <class... Operands> struct packed {};
 template <class First, class... Rest> struct packed<First, Rest...> : packed<Rest...> {};
 template <class V, std::size_t N, class... Rest> struct packed<pack<V, N>, Rest...> {
@@ -91,7 +92,7 @@ template <class T, std::size_t N> struct simd {
   QGAUSS_INLINE static real spread(T a) { return QGAUSS_EACH(hn::Set(real_tag{}, a)); }
   QGAUSS_INLINE static real spread(const real& a) { return a; }
   QGAUSS_INLINE static real load(const T* from) { return QGAUSS_EACH(hn::LoadU(real_tag{}, from + i * vector_lanes)); }
-  // Orbit words, as transform.hpp takes them.
+  // Loads orbit words, as transform.hpp takes them.
   QGAUSS_INLINE static auto load_words(const u64* from) {
     const auto at = [from](std::size_t i) __attribute__((always_inline)) {
       return hn::BitCast(bits_tag{}, hn::Load(hn::ScalableTag<u64>{}, from + i * vector_lanes * sizeof(T) / 8));

@@ -12,9 +12,9 @@
 namespace qgauss::detail::cpu {
 namespace {
 
-// Fixed, so that sums do not depend on the thread count.
+// The values in one task. It is fixed, so that sums do not depend on the thread count.
 constexpr u64 slice = u64{1} << 15;
-// A sort cannot be interrupted, and one of this many takes about 30 ms.
+// A sort cannot be interrupted, and a sort of this many values takes about 30 ms.
 constexpr u64 longest_polled_sort = u64{1} << 21;
 
 template <class T> struct span {
@@ -22,7 +22,7 @@ template <class T> struct span {
   T* end;
 };
 
-// Without a branch, which random data would mispredict half the time.
+// Partitions without a branch, which random data would mispredict half the time.
 template <class T> T* partition_below(span<T> values, T pivot) {
   T* boundary = values.begin;
   for (T* at = values.begin; at != values.end; poll_interrupt()) {

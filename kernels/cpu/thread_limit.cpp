@@ -31,10 +31,11 @@ const int cores_at_loading = omp_get_num_procs();
 }  // namespace
 
 int available_threads() {
-  // In the user's own parallel region, as many as a region nested there would have.
+  // Inside the user's own parallel region, we take as many threads as a region nested there would have.
   if (omp_get_active_level() > 0 && omp_get_active_level() >= omp_get_max_active_levels()) return 1;
   const int asked = std::min({omp_get_max_threads(), omp_get_thread_limit(), cores_in_quota()});
-  // More threads than there ever were cores is a choice. Otherwise the affinity may have been narrowed since.
+  // A limit above the number of cores at start-up was set on purpose, and stands. Any other may be out of date, since
+  // the affinity can be narrowed later.
   return asked == 1 || asked > cores_at_loading ? asked : std::min(asked, omp_get_num_procs());
 }
 

@@ -23,12 +23,12 @@ using std::chrono::steady_clock;
 
 // About what it costs to sleep and be woken. A thread looks for this long first, so calls in a loop find it awake.
 constexpr std::chrono::microseconds time_awake{100};
-// An idle helper then ends, and gives its stack back.
+// A helper that has been idle for this long ends, and gives its stack back.
 constexpr int idle_seconds = 1;
-// Several times what our loops need. The usual 8 MB each would soon use up a limited address space.
+// A helper's stack is several times what our loops need. The usual 8 MB each would soon use up a limited address space.
 constexpr std::size_t stack_bytes = std::size_t{1} << 20;
 
-// Not a condition variable: glibc's signal may wait for an earlier sleeper to run.
+// A semaphore serves in place of a condition variable, because glibc's signal may wait for an earlier sleeper to run.
 class semaphore {
  public:
   semaphore() { sem_init(&count_, 0, 0); }
@@ -38,7 +38,7 @@ class semaphore {
 
   void post() { sem_post(&count_); }
 
-  // False if there was no post for that long.
+  // Waits for a post. Returns false if there was none for that long.
   bool take(int seconds) {
     for (const auto end = steady_clock::now() + time_awake; steady_clock::now() < end; sched_yield()) {
       if (sem_trywait(&count_) == 0) return true;
@@ -155,7 +155,7 @@ class pool {
       const bool is_called = calls_.take(idle_seconds);
       lock.lock();
       if (is_called) return true;
-      // If none counts as idle, a call for this one is on its way.
+      // If no helper counts as idle, a caller has claimed this one, and its post is on the way.
       if (idle_ > 0) break;
     }
     --idle_;

@@ -13,7 +13,7 @@ template <std::size_t Lanes> class word_feed {
   alignas(HWY_MAX_BYTES) u64 radii[ahead][Lanes] = {};
   alignas(HWY_MAX_BYTES) u64 angles[ahead][Lanes];
 
-  // For the task's lanes from `first` on.
+  // Starts the orbits of the task's lanes from `first` on.
   HWY_NOINLINE word_feed(const any_streams& source, u32 dim, const lane_task& task, std::size_t first)
       : source_(source), steps_left_(task.draws * pairs_in(dim)) {
     for (std::size_t i = 0; i < Lanes / wide_lanes && source.by != stepping::philox; ++i) {

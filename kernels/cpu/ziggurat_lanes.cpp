@@ -26,7 +26,8 @@ struct run_of_values {
 
 template <class T> using scaling_packs = simd<T, 2 * sizeof(T) / sizeof(float)>;
 
-// loc + scale * standard, to the bits of a shape made for each row. Returns how many rows that was: all but a few.
+// Writes loc + scale * standard, with the bits that constants made for each row would give. It leaves the last rows,
+// which do not fill a pack, and returns how many it wrote.
 template <bool IsBounded, class T>
 HWY_NOINLINE HWY_FLATTEN u64 scale_rows(const T* standard, run_of_values locs, run_of_values scales, double edge,
                                         u64 count, T* out) {
@@ -68,7 +69,8 @@ template <class T> void fill_ziggurat(const ziggurat_rows<T, one_law>& kind, con
   });
 }
 
-// A step differs from the scale by a power of two, so the standard law's offsets times the scale have the same bits.
+// A row's `step` is its scale times a power of two. So drawing the standard law, and then multiplying by the scale,
+// gives the same bits.
 template <class T> void fill_scaled_ziggurat(const ziggurat_rows<T, loc_scale_per_row>& kind, const row_target<T>& to) {
   constexpr u64 lanes = scaling_packs<T>::lanes;
   alignas(64) T standard[tile_rows];

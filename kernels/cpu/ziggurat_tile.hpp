@@ -21,7 +21,7 @@ template <class Orbit> struct orbit_group {
   }
 };
 
-// A word outside the quick slots, and the place of its sample.
+// A word outside the quick slots, and the index of its sample in the output.
 struct leftover_word {
   u64 h;
   u64 index;
@@ -125,7 +125,7 @@ QGAUSS_INLINE void fill_group(const rectangle_constants<T>& constants, const dra
   }
 }
 
-// A batch has as many draws as a word has room for their masks, at a bit for each stream.
+// A draw's mask has a bit for each stream. A batch is as many draws as have masks that fit 64 bits together.
 inline constexpr std::size_t mask_bytes = (group_lanes + 7) / 8, batch_draws = 8 / mask_bytes;
 
 using signed_half_tag = hn::RebindToSigned<half_tag>;
@@ -153,7 +153,7 @@ QGAUSS_INLINE leftover_word* list_leftovers(const drawn_group* batch, u32 quick_
   return end;
 }
 
-// Takes 64 steps, and writes draw d of the group's stream i to out[first_place + d * Stride + i] as if it fell in a
+// Takes 64 steps, and writes draw d of the group's stream i to out[first_index + d * Stride + i] as if it fell in a
 // rectangle. Appends those that did not to a list, and returns its new end.
 template <class Rule, u64 Stride, class Orbit, class T>
 QGAUSS_INLINE leftover_word* draw_rectangles(const rectangle_constants<T> constants, orbit_group<Orbit>& orbits, T* out,
@@ -195,11 +195,11 @@ QGAUSS_INLINE leftover_word* draw_rectangles(const rectangle_constants<T> consta
   return end;
 }
 
-// The same for a whole tile, into an empty list.
+// draw_rectangles for a whole tile, into an empty list of leftovers.
 template <class Rule, class Orbit = radius_orbit, class T>
 HWY_NOINLINE HWY_FLATTEN leftover_word* draw_tile_of_rectangles(const rectangle_constants<T>& constants, u64 seed,
                                                                 u64 tile, T* out, leftover_word* end) {
-  // Seeded together, so that their chains of multiplications overlap.
+  // The groups are seeded together, so that their chains of multiplications overlap.
   orbit_group<Orbit> groups[tile_lanes / group_lanes];
   for (std::size_t lane = 0; lane < tile_lanes; lane += group_lanes)
     groups[lane / group_lanes].start(seed, tile * tile_lanes + lane);

@@ -25,7 +25,8 @@ template <class T> class normal_feed {
     orbits_.second.all.step(leap);
   }
 
-  // The next ones, at most a piece. `left` counts those that are made and not yet taken, from 0.
+  // The next `count` values of each stream, at most a piece. `left` starts at 0, and counts the values that are drawn
+  // and not yet taken.
   QGAUSS_INLINE const T* take(u32 count, u32& left) {
     if (left < count) {
       refill(left);
@@ -59,7 +60,7 @@ template <class Real, bool IsBounded> struct affine_map {
   Real loc;
   support_ends<Real> ends;
 
-  // With the lanes of one part.
+  // The coordinates for one vector of the pack.
   template <class Vector> [[nodiscard]] QGAUSS_INLINE Vector of(Vector z, std::size_t part) const {
     const Vector x = hn::MulAdd(z, gain.part[part], loc.part[part]);
     return IsBounded ? hn::Max(hn::Min(x, ends.highest.part[part]), ends.lowest.part[part]) : x;
@@ -132,7 +133,7 @@ QGAUSS_INLINE void put_piece(const group_rows<T>& rows, u32 begin, u32 count, co
   if (HWY_UNLIKELY(!is_quick)) scatter(rows, begin, count, mapped);
 }
 
-// For rows that hold their normal values.
+// Turns rows that hold their normal values into coordinates, in place.
 template <class T>
 HWY_NOINLINE HWY_FLATTEN void map_long_rows(const group_rows<T> rows, const affine_map<group_of<T>, true> map) {
   using packs = simd<T, 1>;
@@ -148,15 +149,15 @@ HWY_NOINLINE HWY_FLATTEN void map_long_rows(const group_rows<T> rows, const affi
                                                {packs::spread(lowest[lane]), packs::spread(highest[lane])}};
     const auto mapped = [&](const T* z) { return real_of<packs>{{row.of(packs::load(z).part[0], 0)}}; };
     T* const last = rows.row(lane) + rows.dim - packs::lanes;
-    // It may overlap the one before, so it is read first.
+    // The last vector of a row may overlap the one before, so it is read first.
     const real_of<packs> end = mapped(last);
     for (T* at = rows.row(lane); at < last; at += packs::lanes) packs::store(mapped(at), at);
     packs::store(end, last);
   }
 }
 
-// The target's rows in the group of streams from `lane` on. `stretches` has the whole tile's. False if a gain
-// overflowed.
+// Writes the target's rows in the group of streams from `lane` on. `stretches` has an s for each row of the tile.
+// Returns false if a gain overflowed.
 template <u32 Dim, bool IsBounded, class T>
 HWY_NOINLINE HWY_FLATTEN bool fill_group_of_rows(const normal_mixture<T>& mixture, const parameters& shared_law,
                                                  const row_target<T> to, u64 lane, const T* stretches) {

@@ -13,8 +13,8 @@ inline void released(cudaError_t status) {
   if (status != cudaSuccess) static_cast<void>(cudaGetLastError());
 }
 
-// While any thread captures a graph, CUDA refuses to allocate, free or wait, and spoils the capture. This asks it not
-// to.
+// While any thread captures a graph, CUDA refuses to allocate, free or wait, and spoils the capture. While one of these
+// lives, this thread's calls are exempt.
 class aside_from_capture {
  public:
   aside_from_capture() { exchange(); }

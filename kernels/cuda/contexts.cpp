@@ -27,10 +27,11 @@ struct context_marker {
   }
 };
 
-// A device may have several contexts, each with its own addresses. Where there is no driver to ask, this one is null.
+// A device may have several contexts, each with its own addresses. Where there is no driver to ask, the key's context
+// is null.
 using context_key = std::pair<int, CUcontext>;
 
-// Never destroyed, since memory may be released as late as the program's exit.
+// The markers are never destroyed, since memory may be released as late as the program's exit.
 struct context_markers {
   std::mutex guard;
   std::map<context_key, context_marker> by_context;
@@ -79,7 +80,8 @@ context_key current_key() {
   return {current_device(), current_context()};
 }
 
-// Since CUDA 12, cudaSetDevice makes a context. So that is no way back to a device which the thread never used.
+// Returns a function that restores this thread's device and context. Since CUDA 12, cudaSetDevice makes a context, so
+// it must not be called for a device that was never used.
 std::function<void()> way_back() {
   const int device = current_device();
   if (!has_graphs()) return [device] { use_device(device); };
@@ -92,7 +94,7 @@ std::function<void()> way_back() {
   };
 }
 
-// In its own context, so that cudaFree waits for the kernels that still read it.
+// Frees memory in the context that owns it, so that cudaFree waits for the kernels that still read it.
 void free_in(CUcontext owner, void* memory) {
   const aside_from_capture aside;
   CUcontext current = nullptr;

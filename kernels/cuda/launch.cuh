@@ -8,7 +8,7 @@
 
 namespace qgauss::detail::cuda {
 
-// Pascal has no such parameters, and copies them.
+// Pascal has no __grid_constant__ parameters, and copies a kernel's arguments instead.
 #if defined(__CUDA_ARCH__) && __CUDA_ARCH__ < 700
 #define QGAUSS_GRID_CONSTANT
 #else

@@ -113,8 +113,11 @@ template <class T> __global__ void __launch_bounds__(mix_block) mix_long_vectors
         weights[column][row % side_threads].at[row / side_threads] =
             top + row < n && left + column <= top + row ? job.by.weights[banded_index(top + row, left + column)] : 0;
       }
-      __syncthreads_or(static_cast<int>(has_overflow)) != 0 ? add_panel<true>(weights, x, sums)
-                                                            : add_panel<false>(weights, x, sums);
+      if (__syncthreads_or(static_cast<int>(has_overflow)) != 0) {
+        add_panel<true>(weights, x, sums);
+      } else {
+        add_panel<false>(weights, x, sums);
+      }
     }
 #pragma unroll
     for (u32 i = 0; i < 16; ++i) {

@@ -18,7 +18,7 @@ survey look_for_devices() {
   survey found{{}, count == 0 ? "no CUDA device" : ""};
   for (int index = 0; index < count; ++index) {
     cudaDeviceProp device{};
-    // One that has failed keeps its number, and says so to whoever tries it.
+    // A device that has failed keeps its number, and says so to whoever tries it.
     released(cudaGetDeviceProperties(&device, index));
     found.devices.push_back(
         {index, device.name, 10 * device.major + device.minor, device.multiProcessorCount, device.totalGlobalMem});

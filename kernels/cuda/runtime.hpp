@@ -39,7 +39,7 @@ struct survey {
 
 const survey& find_devices();
 
-// For the calling thread.
+// These are about the calling thread's current device.
 void use_device(int index);
 int current_device();
 std::size_t free_memory();
@@ -47,7 +47,7 @@ std::uint64_t multiprocessors();
 // Calls `work` with that device current. It then puts back what was, and so makes no context on any other device.
 void with_device(int index, const std::function<void()>& work);
 
-// On the current device; null if there is no room.
+// These allocate on the current device. try_allocate gives null if there is no room.
 std::shared_ptr<void> try_allocate(std::size_t bytes);
 std::shared_ptr<void> allocate(std::size_t bytes);
 // For memory that the library keeps between calls: after a reset it is not freed, since its address may be another's.
@@ -69,14 +69,14 @@ inline void check_reachable(const void* pointer, const char* name) {
 // A number for the thread's current context, which is never used again once a reset has freed all that was in that.
 std::uint64_t context_number();
 
-// Asynchronous, in either direction.
+// A copy in either direction, which is only put on the stream.
 void copy(void* to, const void* from, std::size_t bytes, stream_handle stream);
 void zero(void* to, std::size_t bytes, stream_handle stream);
 void wait(stream_handle stream);
 
 // Whether work on the stream goes into a graph.
 bool is_capturing(stream_handle stream);
-// For calls that must wait for the stream.
+// Throws if the stream is capturing. It is for calls that must wait for the stream.
 inline void refuse_capture(stream_handle stream) {
   if (is_capturing(stream)) throw std::invalid_argument("stream must not be capturing: this call waits for a check");
 }
@@ -88,7 +88,7 @@ std::function<void()> captured(const std::function<void()>& enqueue, stream_hand
 // The time on the device, between two events, of what `enqueue` puts on the stream.
 double seconds_of(const std::function<void()>& enqueue, stream_handle stream);
 
-// A lasting copy that every stream may read.
+// Copies host data into allocate_lasting memory, and waits, so that every stream may read it.
 inline std::shared_ptr<void> upload_lasting(const void* from, std::size_t bytes) {
   std::shared_ptr<void> memory = allocate_lasting(bytes);
   const auto stream = make_stream();

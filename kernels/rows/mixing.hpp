@@ -19,7 +19,7 @@ QGAUSS_INLINE u64 banded_index(u32 row, u32 column) {
 
 QGAUSS_INLINE u32 whole_bands(u32 n) { return (n + band_rows - 1) / band_rows * band_rows; }
 
-// In the back end's memory. `loc` is padded to whole bands.
+// A centre and a factor L. `loc` is padded to whole bands.
 template <class T> struct mixing {
   u32 n;
   bool is_diagonal;  // `weights` is then just the diagonal

@@ -17,7 +17,7 @@ struct paper_maps {
   u64 degree;
   u64 iterations;
 
-  // Of a step, in plain samples.
+  // The cost of a step, in plain samples.
   [[nodiscard]] u64 cost() const { return 8 + iterations / 8; }
 };
 

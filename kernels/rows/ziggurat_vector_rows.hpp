@@ -80,7 +80,7 @@ template <class T> struct normal_mixture {
             default_orbit_after<angle_orbit>(source.seed, stream, draw)};
   }
 
-  // For q < 1, what takes the place of s: s / sqrt(-k (s^2 z.z + nu)).
+  // For q < 1, the factor that takes the place of s: s / sqrt(-k (s^2 z.z + nu)).
   template <class Real>
   [[nodiscard]] QGAUSS_INLINE Real bounded_stretch(const Real& uncapped, const Real& squares) const {
     const Real s = lesser(uncapped, spread<Real>(static_cast<T>(most_bounded_stretch)));

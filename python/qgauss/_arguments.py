@@ -151,7 +151,7 @@ def data(name: str, values: Any) -> object:
 
 
 def host_data(name: str, values: Any, axes: int) -> Any:
-    """A masked array of doubles."""
+    """The data as a masked array of doubles on the host."""
     if gpu_holding(name, values) is not None:
         raise ValueError(f"{name} must be in host memory for this fit")
     array = _numbers(name, values)
@@ -166,7 +166,8 @@ def _make_geometry(kind: str, centre: bytes, values: bytes) -> _native.Geometry:
     return _native.Geometry(kind, loc, np.diag(entries).ravel() if is_diagonal else entries)
 
 
-# So that a loop neither factorizes its matrices again, nor sends them to a GPU. Each cache holds at most about 200 MB.
+# Geometries are cached, so that a loop neither factorizes its matrices again nor sends them to a GPU again.
+# Each cache holds at most about 200 MB.
 _SMALL_MATRIX = 512
 _small_geometry = functools.lru_cache(32)(_make_geometry)
 _large_geometry = functools.lru_cache(2)(_make_geometry)
@@ -175,7 +176,7 @@ _large_geometry = functools.lru_cache(2)(_make_geometry)
 def geometry(
     cov: ArrayLike | None, scale_matrix: ArrayLike | None, loc: Any, dim: int | None
 ) -> tuple[_native.Geometry, int]:
-    """And its dimension. As in SciPy, one row of numbers is a diagonal."""
+    """The geometry of a matrix, and its dimension. As in SciPy, one row of numbers is a diagonal."""
     if cov is not None and scale_matrix is not None:
         raise ValueError("cov cannot be used with scale_matrix")
     name = "scale_matrix" if cov is None else "cov"

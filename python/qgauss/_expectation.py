@@ -21,7 +21,7 @@ def _last_finite(integrand: Callable[[float], Any], near: float, far: float) -> 
 
 
 def _remainder(integrand: Callable[[float], Any], end: float, step: float) -> Any:
-    """Past `end`, where a power of x under a power law is an exponential in the mass's logarithm."""
+    """The integral past `end`, where a power of x under a power law is an exponential in the mass's logarithm."""
     last, before = integrand(end), integrand(end + step)
     if last == 0 or before == 0 or (last > 0) != (before > 0):
         return 0.0

@@ -71,7 +71,7 @@ def _on_gpu(function: str, library: Library, like: Any, values: list[Any]) -> An
 
 
 def _result_type(values: list[Any], widest: str) -> str:
-    """That of x; or if x is a plain number, that of the first parameter that is an array."""
+    """The result's array library is that of x; or if x is a plain number, of the first parameter that is an array."""
     name, dtype = next(
         ((name, value.dtype) for name, value in zip(_NAMES, values, strict=True) if hasattr(value, "dtype")),
         ("x", widest),

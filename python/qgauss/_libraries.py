@@ -17,11 +17,11 @@ class Library:
         return like.device  # type: ignore[no-any-return]
 
     def plain(self, name: str, array: Any) -> Any:
-        """As NumPy or DLPack will take it."""
+        """The array, as NumPy or DLPack will take it."""
         return array
 
     def moved(self, values: Any, like: Any) -> Any:
-        """To the device of `like`."""
+        """Moves an array to the device of `like`."""
         return self.xp.asarray(values)
 
     def cast(self, array: Any, dtype: str, copy: bool = False) -> Any:
@@ -68,7 +68,7 @@ class _Jax(Library):
 
 
 def library_of(value: Any) -> Library | None:
-    """None for NumPy's arrays, and for what NumPy makes one of."""
+    """An array's library. None for NumPy's arrays, and for what NumPy makes one of."""
     if isinstance(value, float | int | np.ndarray):
         return None
     for name, array_type, namespace, kind in [

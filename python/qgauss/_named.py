@@ -26,7 +26,7 @@ def _law(convert: Callable[[Any, Any], None], **arguments: ArrayLike) -> Law:
     )
     q, scale = (np.array(values, order="C") for values in np.broadcast_arrays(first, second))
     convert(q.reshape(-1), scale.reshape(-1))
-    # q follows from the first alone, and stays one number with it: the ziggurat takes no other.
+    # q depends on the first argument alone, so it stays one number if that is one. The ziggurat takes no array of q.
     one_q = first.ndim == 0 and q.size > 0
     return {"q": float(q.flat[0]) if one_q else q, "scale": scale if scale.ndim else float(scale)}
 
@@ -42,7 +42,7 @@ def student_t(nu: ArrayLike, scale: Any = 1.0) -> Law:
 
 
 def with_std(q: ArrayLike, std: ArrayLike) -> Law:
-    """By standard deviation, for q below 5/3."""
+    """The law with this standard deviation, for q below 5/3."""
     return _law(_native.with_std, q=q, std=std)
 
 

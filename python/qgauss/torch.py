@@ -16,12 +16,12 @@ __all__ = ["QGaussian"]
 _SMALL_BEND, _SMALL_INVERSE = 0.01, 0.05
 # ln(Gamma(a + 1/2) / (Gamma(a) sqrt a)), in odd powers of 1/a.
 _GAMMA_RATIO = (-1 / 8, 1 / 192, -1 / 640, 17 / 14336, -31 / 18432)
-# Squares of more would overflow.
+# The square of a larger value would overflow.
 _FARTHEST = 1e140
 
 
 def _compact(values: torch.Tensor) -> torch.Tensor:
-    """In float64, and without the repeats that broadcasting made."""
+    """A parameter in float64, and without the repeats that broadcasting made."""
     return values[tuple(slice(None) if stride else slice(1) for stride in values.stride())].double()
 
 

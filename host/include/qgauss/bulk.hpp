@@ -1,5 +1,5 @@
 // Many samples at once, on CPU threads or a GPU. Link qgauss::qgauss. Safe to call from several threads.
-// Bad arguments throw std::invalid_argument, and CUDA failures std::runtime_error.
+// Bad arguments throw argument_error, which is a std::invalid_argument, and CUDA failures std::runtime_error.
 #pragma once
 
 #include <qgauss/export.h>
@@ -56,7 +56,7 @@ struct sequence {
 QGAUSS_API void generate(const sequence& from, std::uint64_t offset, std::size_t rows, float* out, int threads = 0);
 QGAUSS_API void generate(const sequence& from, std::uint64_t offset, std::size_t rows, double* out, int threads = 0);
 
-// The same into memory of the current device. Returns once the kernel is on the stream.
+// As `generate`, into memory of the current device. Returns once the kernel is on the stream.
 QGAUSS_API void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, float* out,
                                    CUstream_st* stream = nullptr);
 QGAUSS_API void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, double* out,
@@ -85,7 +85,8 @@ class QGAUSS_API read_ahead {
   std::unique_ptr<detail::rows_ahead> held_;
 };
 
-// The kernel reads arrays that are in device memory, and others are copied there. Waits once, for their check.
+// As generate_per_row, into memory of the current device. Arrays that are in host memory are copied to it. The call
+// waits once, for their check.
 QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
                                            std::size_t rows, float* out, CUstream_st* stream = nullptr);
 QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
@@ -106,7 +107,8 @@ class QGAUSS_API deferred_check {
   std::shared_ptr<void> fault_;
 };
 
-// These neither wait nor allocate, and may be captured into a graph. The arrays are in device memory.
+// With a deferred check, these neither wait nor allocate, and may be captured into a graph. The arrays are in device
+// memory.
 QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
                                            std::size_t rows, float* out, CUstream_st* stream, deferred_check& later);
 QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
@@ -132,14 +134,15 @@ template <class T> [[nodiscard]] QGAUSS_API std::string rounding_warning(const s
 // That function of <qgauss/law.hpp> at each of n values in host memory. `out` may be `x`.
 QGAUSS_API void evaluate(law_function function, const parameters& shared, const double* x, std::size_t n, double* out,
                          const row_parameters& each = {}, int threads = 0);
-// The same in memory of the current device. Arrays of parameters may be on the host. Waits for the arguments' check.
+// As `evaluate`, in memory of the current device. Arrays of parameters may be on the host. Waits for the arguments'
+// check.
 QGAUSS_API void evaluate_on_device(law_function function, const parameters& shared, const double* x, std::size_t n,
                                    double* out, const row_parameters& each = {}, CUstream_st* stream = nullptr);
-// The same without the wait, and with every array in device memory.
+// As above, without the wait, and with every array in device memory.
 QGAUSS_API void evaluate_on_device(law_function function, const parameters& shared, const double* x, std::size_t n,
                                    double* out, const row_parameters& each, CUstream_st* stream, deferred_check& later);
 
-// 0 without a GPU, a driver or CUDA support.
+// The number of CUDA devices: 0 without a GPU, a driver or CUDA support.
 [[nodiscard]] QGAUSS_API int device_count();
 
 // Calls `work` with that device current, waits for its default stream, and makes the previous device current again.

@@ -22,7 +22,7 @@ struct fit_report {
 [[nodiscard]] QGAUSS_API fit_report test_fit(const parameters& law, const float* samples, std::size_t n);
 [[nodiscard]] QGAUSS_API fit_report test_fit(const parameters& law, const double* samples, std::size_t n);
 
-// The same for memory of the current device, which the samples never leave. Waits for the stream.
+// As test_fit, for memory of the current device, which the samples never leave. Waits for the stream.
 [[nodiscard]] QGAUSS_API fit_report test_fit_on_device(const parameters& law, const float* samples, std::size_t n,
                                                        CUstream_st* stream = nullptr);
 [[nodiscard]] QGAUSS_API fit_report test_fit_on_device(const parameters& law, const double* samples, std::size_t n,

@@ -51,14 +51,14 @@ template <class Law, class Real> QGAUSS_HD Real value_of(law_function function, 
     const Real offset = upper_offset(law, x);
     return function == law_function::isf ? law.loc + offset : law.loc - offset;
   }
-  // Comparing it would raise the invalid flag.
+  // Comparing a NaN would raise the invalid flag.
   if (every_lane(is_nan(x))) return x;
   const Real minus_log_u = minus_log_u_at(law, x);
   Real found{};
   if (function == law_function::pdf || function == law_function::logpdf) {
     const Real log_fall = choose(is_finite(minus_log_u), -minus_log_u / (1.5 - 0.5 * law.q), -infinity());
     if (function == law_function::pdf) {
-      // In two halves, so that a small scale lifts the value before it underflows.
+      // The density is a product of two halves, so that a small scale lifts the value before it underflows.
       const Real half = exp(0.5 * log_fall);
       found = law.peak / law.scale * half * half;
     } else {

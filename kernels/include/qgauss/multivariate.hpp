@@ -32,7 +32,7 @@ template <class T, unsigned N> class multivariate {
     return multivariate({q, 0, 1}, loc, matrix);
   }
 
-  // Needs q < 5/3.
+  // Vectors with this mean and covariance, which needs q below 5/3.
   [[nodiscard]] QGAUSS_HD static multivariate with_covariance(double q, const double (&mean)[N],
                                                               const double (&matrix)[N][N]) {
     detail::require(detail::has_moment(q, 2), "a covariance needs q below 5/3: give a scale matrix instead");

@@ -62,7 +62,7 @@ QGAUSS_INLINE parameters law_of_row(const parameters& shared, const row_paramete
   return {detail::is_finite(nu) ? (nu + 3) / (nu + 1) : 1, loc, scale};
 }
 
-// By standard deviation.
+// The law with this standard deviation, for q below 5/3.
 [[nodiscard]] QGAUSS_HD inline parameters with_std(double q, double std, double loc = 0) {
   detail::check_q(q);
   detail::require(detail::has_moment(q, 2), detail::field{"std"},

@@ -26,7 +26,7 @@ struct truncation {
 // for narrow laws.
 enum class inversion : u32 { first = 1, second, third };
 
-// Of a law that is not narrow. `Law` picks the functions of the tails, here and below.
+// Sets the masses of a law that is not narrow. `Law` picks the functions of the tails, here and below.
 template <class Law> QGAUSS_HD void set_masses(truncation& in, const Law& law) {
   const auto log_mass_beyond = [&](const double& limit, double& inner, double& outer) {
     read_constants_again();
@@ -42,7 +42,7 @@ template <class Law> QGAUSS_HD void set_masses(truncation& in, const Law& law) {
   in.log_left_over = (in.side > 0 ? above : below) - in.log_near;
 }
 
-// In place, from zeros: a GPU would hold all of a returned one in registers.
+// Fills in a truncation that is all zeros. If it were returned, a GPU would hold all of it in registers.
 template <class Law>
 QGAUSS_HD void set_truncation(truncation& in, const parameters& whole_law, double lower, double upper, inversion by) {
   in.law = make_law_constants(whole_law);
@@ -145,7 +145,7 @@ QGAUSS_INLINE auto within_limits(const truncated_constants<T>& constants, const 
   return greater(lesser(narrowed<T>(x), spread<narrow>(constants.highest)), spread<narrow>(constants.lowest));
 }
 
-// It is long, so on the host all its callers share one copy.
+// The inversion is long, so on the host all its callers share one copy.
 template <class Law> QGAUSS_HOST_CALL double invert_one_word(const truncation& in, const Law& law, u64 h) {
   return with_best_fma([&in, &law, h] { return invert_word(in, law, h); });
 }
@@ -169,7 +169,8 @@ template <class T = double> class truncated {
   // The limits are on the sample itself, and either may be infinite.
   QGAUSS_HD truncated(const parameters& whole_law, double lower, double upper) {
 #ifdef __CUDA_ARCH__
-    // The terms are in local memory, and this keeps the rest there: in registers, a block of 1,024 could not launch.
+    // The tabled terms are in local memory, and this barrier keeps the rest of the object there. With that in
+    // registers, a block of 1,024 threads could not launch.
     asm volatile("" ::"l"(this) : "memory");
 #endif
     detail::set_truncated_constants<detail::law_constants>(constants_, whole_law, lower, upper,

@@ -26,7 +26,8 @@ template <class T> struct ziggurat_data {
   tabled_law terms;
 };
 
-// Given the words as one value, g++ would pack them in every draw.
+// The sample for a word outside the quick slots. The two words are separate arguments: as one struct, g++ would pack
+// them in every draw.
 template <class T> QGAUSS_HOST_CALL T rare_sample(const ziggurat_data<T>* data, u64 radius, u64 angle) {
   return with_best_fma([=] {
     if (data->has_table) return sample_at_distance(data->constants, ziggurat_distance(data->table, radius));
@@ -68,8 +69,8 @@ template <class T = double> class ziggurat_view {
   [[nodiscard]] QGAUSS_HD T max() const noexcept { return constants_.highest; }
 
 #ifdef QGAUSS_GPU_COMPILER
-  // The same draws, from a copy in shared memory. Every thread of the block must call this. A room holds one table:
-  // when it is given another, the views of the first go back to reading device memory.
+  // A view that gives the same draws from a copy of the widths in shared memory. Every thread of the block must call
+  // this. A room holds one table: when it is given another, the views of the first go back to reading device memory.
   [[nodiscard]] __device__ ziggurat_view in_shared(ziggurat_widths& room) const {
     const unsigned threads = blockDim.x * blockDim.y * blockDim.z;
     const unsigned thread = (threadIdx.z * blockDim.y + threadIdx.y) * blockDim.x + threadIdx.x;
@@ -90,7 +91,7 @@ template <class T = double> class ziggurat_view {
   friend ziggurat<T>;
   friend device_ziggurat<T>;
 
-  // The last slot never holds a rectangle. In a room it says whose table is there.
+  // The last slot never holds a rectangle. In shared memory it holds a mark that says whose table is there.
   static constexpr detail::u32 mark_slot = detail::ziggurat_slots - 1;
 
   [[nodiscard]] QGAUSS_INLINE bool has_lost_its_room() const {
@@ -102,14 +103,15 @@ template <class T = double> class ziggurat_view {
   }
 
   detail::rectangle_constants<T> constants_{};
-  // The quick slots, or none if a sample may need a clamp. So most laws' draws make one test, not three.
+  // The number of quick slots, or 0 if a sample may need a clamp. With it, most laws' draws make one test and not
+  // three.
   detail::u32 unclamped_slots_ = 0;
   detail::u32 mark_ = 0;  // 0 unless the widths are in a room
   const detail::ziggurat_data<T>* data_ = nullptr;
 };
 
 #ifndef __CUDACC_RTC__
-// For the host. Making one builds its table; copies share it, and any number of threads may draw at once.
+// The ziggurat on the host. Making one builds its table; copies share it, and any number of threads may draw at once.
 template <class T = double> class ziggurat {
   static_assert(detail::is_same<T, float> || detail::is_same<T, double>, "samples are float or double");
 #if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || __FINITE_MATH_ONLY__
@@ -168,7 +170,7 @@ template <class T = double> class ziggurat {
 #define QGAUSS_RUNTIME_PREFIX "cuda"
 #endif
 
-// The same table in the current device's memory. It must outlive the kernels that use its view.
+// A ziggurat's table in the current device's memory. It must outlive the kernels that use its view.
 template <class T = double> class device_ziggurat {
  public:
   template <class Number, class = std::enable_if_t<std::is_arithmetic_v<Number>>>

@@ -24,7 +24,7 @@ QGAUSS_INLINE constexpr draw_range range_between(u64 lowest, u64 highest) {
   const u64 count = span + 1;
   int bits = 0;
   for (int step = 32; step != 0; step /= 2) bits += count >> (bits + step) != 0 ? step : 0;
-  // From a range that is no power of two take fewer, so that rejecting the remainder is rare.
+  // From a range that is no power of two, take fewer bits, so that rejecting the remainder is rare.
   if ((count & span) != 0) bits = (3 * bits + 3) / 4;
   return {lowest, bits, count >> bits};
 }
@@ -79,7 +79,7 @@ template <class Engine> struct real_engine_bits {
   }
 };
 
-// Their ranges are not constant expressions.
+// Boost's engines have ranges that are not constant expressions.
 QGAUSS_EITHER_SIDE
 template <class Engine>
 QGAUSS_INLINE auto words_by(Engine& source, preference<3> /*boost*/)

@@ -22,7 +22,7 @@ struct matrix_verdict {
 QGAUSS_INLINE u64 column_start(u32 n, u32 column) { return u64{column} * (2 * u64{n} - column - 1) / 2; }
 QGAUSS_INLINE u64 triangle_size(u32 n) { return u64{n} * (n + 1) / 2; }
 
-// `matrix(row, column)` gives an entry.
+// The most that an entry of a semidefinite matrix can be. Here and below, `matrix(row, column)` gives an entry.
 template <class Matrix> QGAUSS_HD double size_at(const Matrix& matrix, u32 row, u32 column) {
   return root(matrix(row, row)) * root(matrix(column, column));
 }
@@ -35,8 +35,8 @@ QGAUSS_HD inline bool has_at_most_digits(double x, int digits) {
   return magnitude(scaled - whole_part(scaled + 0.5)) < 1e-13 * scaled;
 }
 
-// The same for the precision that the lower triangle shows: that of floats, or of the digits that it was saved to.
-// Entries of up to 5 digits are taken as exact.
+// How far this matrix may be from symmetric or semidefinite, by the precision that its lower triangle shows: that of
+// floats, or of the digits that it was saved to. Entries of up to 5 digits are taken as exact.
 template <class Matrix> QGAUSS_HD double tolerance_of(const Matrix& matrix, u32 n) {
   constexpr int float_digits = 9;
   bool are_floats = true;
@@ -98,7 +98,8 @@ QGAUSS_HD matrix_verdict try_cholesky(const Matrix& matrix, u32 n, double lift, 
   return {};
 }
 
-// A coordinate that is another, or minus another, is made so to the last bit.
+// Where the matrix says that a coordinate equals another, or its negative, this makes the factor say so to the last
+// bit.
 template <class Matrix> QGAUSS_HD void copy_repeated_rows(const Matrix& matrix, u32 n, double* factor) {
   for (u32 row = 1; row < n; ++row) {
     u32 twin = 0;
@@ -115,7 +116,8 @@ template <class Matrix> QGAUSS_HD matrix_verdict factorize(const Matrix& matrix,
   const double tolerance = tolerance_of(matrix, n);
   matrix_verdict found = check_entries(matrix, n, tolerance);
   if (found.fault != matrix_fault::none) return found;
-  // As a definite matrix; as a singular one; and, where small pivots have magnified the rounding, a little raised.
+  // Try it as a definite matrix, and then as a singular one. Where small pivots have magnified the rounding, raise the
+  // diagonal a little.
   found = try_cholesky(matrix, n, 0, 0, n * 0x1p-51, factor);
   if (found.fault != matrix_fault::none) found = try_cholesky(matrix, n, 0, matrix_tolerance / 8, 0, factor);
   if (found.fault != matrix_fault::none) found = try_cholesky(matrix, n, matrix_tolerance, 0, 0, factor);

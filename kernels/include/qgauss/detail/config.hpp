@@ -13,7 +13,7 @@
 #include <stdexcept>
 #endif
 
-// A file that may hold kernels, and the pass that compiles them.
+// QGAUSS_GPU_COMPILER marks a file that may hold kernels, and QGAUSS_ON_GPU the pass that compiles them.
 #if defined(__CUDACC__) || defined(__HIP__)
 #define QGAUSS_GPU_COMPILER
 #endif
@@ -29,7 +29,7 @@
 #define QGAUSS_INLINE __host__ __device__ __forceinline__
 #elif defined(__GNUC__)
 #define QGAUSS_HD
-// Forced, so that no copy built for one instruction set is ever linked into the code of another.
+// Inlining is forced, so that no copy built for one instruction set is ever linked into the code of another.
 #define QGAUSS_INLINE inline __attribute__((always_inline))
 #else
 #define QGAUSS_HD
@@ -67,9 +67,9 @@
 #define QGAUSS_UNLIKELY(condition) (condition)
 #endif
 
-// A function that is a call on one side alone. On a GPU, a call keeps constants from being hoisted out of the caller's
-// loops into registers; but calls within calls add their registers up. The choices rest on ptxas's counts, which
-// tests/library/test_gpu_code.py holds.
+// These mark a function that is a call on the GPU alone, or on the host alone, and inlined on the other side. On a GPU,
+// a call keeps constants from being hoisted out of the caller's loops into registers; but calls within calls add their
+// registers up. The choices rest on ptxas's counts, which tests/library/test_gpu_code.py holds.
 #ifdef QGAUSS_ON_GPU
 #define QGAUSS_GPU_NOINLINE QGAUSS_NOINLINE
 #define QGAUSS_GPU_CALL QGAUSS_HD QGAUSS_NOINLINE

@@ -1,4 +1,4 @@
-// The constants that (q, loc, scale) come to, and which form of the arithmetic they need.
+// The constants that (q, loc, scale) come to, and which regime of the arithmetic they need.
 #pragma once
 
 #include <qgauss/detail/operations.hpp>
@@ -16,13 +16,14 @@ enum class tail_regime : int {
   wide,      // any q and scale: powers of two are carried apart, so that only the sample itself can overflow
 };
 
-// A radius starts from a uniform u. Every `minus_log2_u` is held times this, as an exponent field already is.
+// A radius starts from a uniform u. Every `minus_log2_u` is -log2(u) times this factor, because that is how an
+// exponent's field already holds the whole part.
 template <class T> inline constexpr double mantissa_scale = static_cast<double>(u64{1} << format<T>::mantissa);
 
-// Adding this rounds to an integer, and leaves that integer's power of two in the low bits.
+// Adding this to a small number rounds it to an integer n, and leaves the biased exponent of 2^n in the low bits.
 template <class T> inline constexpr double rounder = 1.5 * mantissa_scale<T> + format<T>::bias;
 
-// Past 2^(4 * this), the 1 in 2^y - 1 is lost in either type.
+// Once y is four times this, the 1 in 2^y - 1 is lost to rounding in either type.
 inline constexpr int quarters_kept = 16;
 
 // One law's constants, or one for each lane.
@@ -87,7 +88,7 @@ template <class T, class Real> QGAUSS_INLINE auto ends_of_support(Real loc, Real
   return support_ends<narrow>{choose(lowest > highest, centre, lowest), choose(lowest > highest, centre, highest)};
 }
 
-// What depends on q alone, in doubles.
+// The numbers that depend on q alone, in doubles.
 template <class Real> struct curve {
   Real k;
   Real edge;  // 1 / sqrt|k|
@@ -111,7 +112,7 @@ template <class T, class Real> QGAUSS_INLINE auto is_wide(const curve<Real>& of,
   return !(scale > 0x1p-32 && scale < 0x1p64 && of.k < (format<T>::bias - 1) / 128.0);
 }
 
-// A shape is made in steps, so that rows which share q skip this one.
+// Sets the constants that depend on q alone. They are set apart, so that rows which share q can share the work.
 template <class T, class Narrow, class Real>
 QGAUSS_INLINE void set_curve(transform_constants<Narrow>& constants, const curve<Real>& of) {
   constants.rate = narrowed<T>(of.k * (2 / mantissa_scale<T>));
@@ -125,7 +126,7 @@ QGAUSS_INLINE void set_curve(transform_constants<Narrow>& constants, const curve
         choose(constants.sign < 0, static_cast<T>(-4 * quarters_kept) / constants.rate, constants.highest);
 }
 
-// After set_curve. Where k > 0 there are none.
+// Sets the ends of a bounded law's support, after set_curve. Lanes with k > 0 keep their infinite ends.
 template <class T, class Narrow, class Real>
 QGAUSS_INLINE void set_edges(transform_constants<Narrow>& constants, const curve<Real>& of, Real loc, Real scale) {
   const support_ends<Narrow> ends = ends_of_support<T>(loc, scale, of.edge);
@@ -152,7 +153,7 @@ QGAUSS_INLINE void set_loc_and_gain(transform_constants<Narrow>& constants, tail
   }
 }
 
-// The last steps, for a shape whose curve is set. `allow_simple` = false asks for the wide form whatever the scale.
+// Completes constants whose curve is set. `allow_simple` = false asks for the wide regime whatever the scale.
 template <class T>
 QGAUSS_INLINE sample_constants<T> with_loc_and_scale(sample_constants<T> constants, const curve<double>& of, double loc,
                                                      double scale, bool allow_simple = true) {

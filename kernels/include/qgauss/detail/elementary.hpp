@@ -6,7 +6,7 @@
 
 namespace qgauss::detail {
 
-// The high part has 32 bits, so its product with any exponent is exact.
+// ln 2 in two parts. The high part has 32 bits, so its product with any exponent is exact.
 inline constexpr double ln_two_high = 0x1.62e42feep-1;
 inline constexpr double ln_two_low = 0x1.a39ef35793c76p-33;
 

@@ -7,7 +7,7 @@ namespace qgauss::detail {
 
 struct fast_constants {
   sample_constants<float> precise;  // the host draws with these, and a GPU takes its loc and limits from them
-  bool is_wide;                     // also next to q = 1
+  bool is_wide;                     // the wide regime's arithmetic also serves next to q = 1
   float linear;                     // 1 at q = 1, else 0
   float rate;                       // y, or for wide |y|, per log2(u)
   float gain;
@@ -45,10 +45,10 @@ QGAUSS_SPECIAL_FUNCTION(sqrt)
 QGAUSS_SPECIAL_FUNCTION(cos)
 #undef QGAUSS_SPECIAL_FUNCTION
 
-// All 64 bits go in, so the tail is whole. Read as signed, the word is +-u.
+// log2(u) from all 64 bits of the word, so that the tail is whole. Read as a signed number, the word is +-u.
 __device__ __forceinline__ float approximate_log2_u(u64 h) {
 #if defined(__CUDA_ARCH__) && __CUDA_ARCH__ == 800
-  // Here any conversion takes one slot of the special-function unit, so one beats two.
+  // On sm_80 each conversion takes a slot of the special-function unit, so one of 64 bits beats two of 32.
   const float signed_u = fused(static_cast<float>(static_cast<i64>(h)), 0x1p-63F, 0x1p-64F);
 #else
   const auto halves = word_for<float>(h);

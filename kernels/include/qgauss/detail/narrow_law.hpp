@@ -1,5 +1,6 @@
-// A law between limits that are close together, for their distance from loc; or whose density falls as quickly. Masses
-// and distances that are taken from loc would cancel there, so this takes them from the nearer limit.
+// A truncated law whose limits are close together beside their distance from loc, or whose density falls over as short
+// a distance. Masses and distances that are taken from loc would cancel there, so this takes them from the nearer
+// limit.
 #pragma once
 
 #include <qgauss/detail/tails.hpp>
@@ -28,20 +29,22 @@ struct narrow_law {
   }
 };
 
-// Any longer, and a law is flat between its limits, but v might underflow.
+// The cap on `length`, in widths of the interval. A law with a longer one is flat between its limits, and v might
+// underflow.
 inline constexpr double longest_in_widths = 0x1p400;
 
 // `side` is +1 or -1 if both limits are on that side of loc, else 0.
 QGAUSS_HD inline narrow_law make_narrow_law(const law_constants& law, double lower, double upper, double side) {
   const double width = upper - lower, origin = side < 0 ? upper : lower, distance = magnitude(origin - law.loc);
-  // So near loc that the squares of offsets would underflow.
+  // The interval is so near loc that the squares of offsets would underflow. The law is flat there.
   if (greater(distance, width) / law.scale < 0x1p-480) return {origin, infinity(), width * longest_in_widths, 0};
   if (side == 0 || !is_finite(distance)) return {};
   const double m = distance / law.scale, square = lesser(m * m, 0x1p200);
   if (law.k * square < -2) return {};
   const double base = law.k < 0 ? base_near_edge(law.q, law.scale, exact_sum(origin, -law.loc)) : 1 + law.k * square;
   const double length = law.k == 0 && m > 0x1p100 ? law.scale / m : distance * (base / (1 + square));
-  // From loc, a sample's rank would be off by about 1e-8 here. In a heavy tail, the masses have k times the error.
+  // In an interval this narrow, masses taken from loc would put a sample's rank off by about 1e-8. In a heavy tail, the
+  // masses have k times the error.
   const double narrowest_from_loc = 0x1p-24 * greater(1., lesser(law.k, 256.)) * distance;
   const double kept_length = lesser(length, width * longest_in_widths), bend = 2 * law.k * (square / (1 + square));
   if (!is_positive(kept_length) || !(lesser(length, width) < narrowest_from_loc)) return {};

@@ -21,7 +21,7 @@ template <u32 A, u32 Index> struct orbit {
     }
   }
 
-  // Times the default multiplier: Marsaglia's multiply-with-carry, which needs no reduction.
+  // Multiplies by the default multiplier. This is Marsaglia's multiply-with-carry, which needs no reduction.
   QGAUSS_INLINE static uint128 step(uint128 s) {
 #ifdef __CUDA_ARCH__
     // One carry chain is three instructions; the compiler makes six of the portable form.
@@ -33,7 +33,7 @@ template <u32 A, u32 Index> struct orbit {
         : "r"(low_half(s.low)), "r"(high_half(s.low)), "r"(high_half(s.high)), "n"(A));
     return {joined(word1, low_half(s.high)), joined(word3, word2)};
 #elif defined(QGAUSS_NATIVE_UINT128)
-    // In 64-bit halves, since g++ takes a 128-bit sum through the stack.
+    // The sum is taken in 64-bit halves, since g++ takes a 128-bit sum through the stack.
     const uint128 lower = wide_product(s.low, default_multiplier);
     u64 low = 0;
     const bool carries = __builtin_add_overflow(lower.low, s.high, &low);
@@ -45,7 +45,7 @@ template <u32 A, u32 Index> struct orbit {
   }
 
   QGAUSS_INLINE static uint128 add(uint128 a, uint128 b) {
-    // With a mask, since a branch would be a coin toss.
+    // The sum is reduced with a mask, since a branch would be a coin toss.
     const uint128 room = prime() - b;
     const u64 mask = 0 - static_cast<u64>(a < room);
     return a - room + uint128{prime().low & mask, prime().high & mask};
@@ -78,7 +78,7 @@ template <u32 A, u32 Index> struct orbit {
     return s;
   }
 
-  // Times 2^64, which undoes step().
+  // The state that holds the point x/p: x times 2^64, which undoes step().
   QGAUSS_INLINE static uint128 held(uint128 x) { return jump(x, multiplier(u64{1} << 32), 2); }
 };
 

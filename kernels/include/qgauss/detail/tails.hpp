@@ -35,11 +35,13 @@ template <class Real> struct basic_law_constants {
   Real inverse_a;
   Real ratio;  // gamma_ratio(inverse_a)
   Real peak;   // the standard density at 0
-  // A GPU reads these from a kernel's arguments, where it would keep its own products in registers.
+  // The next three are products of those above. A GPU reads them from a kernel's arguments; if it worked them out, it
+  // would keep them in registers.
   Real twice_peak;
   Real height;        // ratio / sqrt(pi)
   Real guess_offset;  // 4 ratio^2 / pi
-  // Past this, which is q = 2.99, nearly all the mass is far out, and the continued fraction loses what is not.
+  // Past this inverse_a, which is that of q = 2.99, nearly all the mass is far out, and the continued fraction loses
+  // what is not.
   double most_fraction_inverse_a = 398.000001;
 };
 using law_constants = basic_law_constants<double>;
@@ -171,7 +173,7 @@ template <class Real> QGAUSS_HD Real log_factor_near_three(Real a, Real w) {
   return fused(a, log_gamma_quotient(a), log1p(a * sum));
 }
 
-// From ln(u^-decay), which is finite. A quantile needs `w_over_ay` too.
+// The outer mass, from the finite exponent ln(u^-decay). This also sets `w_over_ay`, which a quantile needs.
 template <bool MayBeNearThree, class Law, class Real>
 QGAUSS_HD outer_mass<Real> mass_at_exponent(const Law& law, Real exponent, bool is_rough, Real& w_over_ay) {
   const Real one = spread<Real>(1.),
@@ -223,7 +225,7 @@ template <class Law, class Real> QGAUSS_HD outer_mass<Real> mass_beyond(const La
           choose(is_inside, mass.inner, -1.), mass.hazard};
 }
 
-// A GPU's compiler would else hold a law's constants in registers from one use to the next.
+// A compiler barrier. Without it, a GPU's compiler would hold a law's constants in registers from one use to the next.
 QGAUSS_INLINE void read_constants_again() {
 #ifdef QGAUSS_ON_GPU
   asm volatile("" ::: "memory");
@@ -271,7 +273,7 @@ template <class Law, class Real> QGAUSS_HD Real exponent_near_three(const Law& l
 // The distance from loc beyond which, on both sides together, lies e^log_mass.
 template <class Law, class Real> QGAUSS_HD Real distance_leaving(const Law& law, Real log_mass) {
   const Real linear = (0 - log_mass) / law.twice_peak;
-  // Nearer in, the density is flat. Further out, the exponent alone is the mass's logarithm to the last bit.
+  // Very near loc the density is flat. Very far out, the exponent alone is the mass's logarithm to the last bit.
   const auto is_flat = linear < 1e-20, is_remote = !(log_mass > -0x1p58);
   if (every_lane(is_flat)) return law.scale * linear;
   if (every_lane(is_remote)) return distance_at(law.k, law.scale, -log_mass / law.decay);

@@ -12,7 +12,8 @@ struct uint128 {
 
 QGAUSS_INLINE bool operator==(uint128 a, uint128 b) { return a.low == b.low && a.high == b.high; }
 
-// As two types, since g++ would pack like ones into a vector, and the next step's loads would wait for it.
+// Stores the halves as two different types. g++ would pack two of one type into a vector, and the next step's loads
+// would wait for that.
 QGAUSS_INLINE void store_in_halves(uint128& to, uint128 value) {
   to.low = value.low;
   reinterpret_cast<i64&>(to.high) = static_cast<i64>(value.high);

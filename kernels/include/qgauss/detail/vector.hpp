@@ -10,7 +10,7 @@ namespace qgauss::detail {
 
 template <class T> struct vector_constants {
   sample_constants<T> first;  // the first pair is the ordinary one
-  sample_constants<T> later;  // always wide
+  sample_constants<T> later;  // for the later pairs, which always take the wide regime
   double k;
 };
 
@@ -25,7 +25,7 @@ template <class T> QGAUSS_HD void check_vector_law(const parameters& law, u32 di
           " is too large for this q: 1 + j (q-1)/(3-q) must be above 0 for each even j below dim");
 }
 
-// From a shape whose curve is set.
+// Completes a vector's constants, from those that set_curve has set.
 template <class T>
 QGAUSS_INLINE vector_constants<T> vector_constants_with_loc_and_scale(const sample_constants<T>& of_curve,
                                                                       const curve<double>& of, double loc,
@@ -39,12 +39,12 @@ template <class T> QGAUSS_HD vector_constants<T> make_vector_constants(const par
   return vector_constants_with_loc_and_scale(constants_of_curve<T>(of), of, law.loc, law.scale);
 }
 
-// The shape's rate for the pair that starts at coordinate j. It is worked out in doubles, so rows should share it.
+// The `rate` constant for the pair that starts at coordinate j. It is worked out in doubles, so rows should share it.
 template <class T, class Real> QGAUSS_INLINE auto later_rate(const Real& k, u32 j) {
   return narrowed<T>(k / greater(fused(1. * j, k, 1.), spread<Real>(0x1p-60)) * (2 / mantissa_scale<T>));
 }
 
-// Those of that many coordinates from `first`, which is even.
+// The rates of up to `Coordinates` coordinates from `first`, which is even, worked out beforehand.
 template <class T, u32 Coordinates> struct later_rates {
   u32 first = 0;
   T rates[(Coordinates + 1) / 2] = {};
@@ -55,7 +55,7 @@ template <class T, u32 Coordinates> struct later_rates {
   QGAUSS_INLINE T operator()(double /*k*/, u32 j) const { return rates[(j - first) / 2]; }
 };
 
-// The same, worked out for each pair.
+// In place of later_rates, where each row has its own q: a rate is worked out when its pair is drawn.
 template <class T> struct computed_rates {
   QGAUSS_INLINE T operator()(double k, u32 j) const { return later_rate<T>(k, j); }
 };

@@ -18,7 +18,7 @@ template <class Profile> class ziggurat_builder {
   }
 
   [[nodiscard]] double covered_area() const { return fused(1. * table_.rectangles, table_.slot_area, covers_); }
-  // About how much of that is above the density, which is in proportion to a slot's area.
+  // About how much of the covered area is above the density. It is in proportion to a slot's area.
   [[nodiscard]] double waste() const { return waste_; }
   [[nodiscard]] bool has_room() const { return table_.overhang_count <= most_overhangs; }
   [[nodiscard]] bool fits_its_slots() const {
@@ -28,12 +28,12 @@ template <class Profile> class ziggurat_builder {
  private:
   using node = density_node;
 
-  // Keeps what is stored as a float normal, since a GPU may flush the others to 0.
+  // Added to each stored float, so that none is subnormal: a GPU may flush those to 0.
   static constexpr double least = 0x1p-100;
 
   static float raised(double a) { return static_cast<float>(fused(a, 1 + 0x1p-22, least)); }
 
-  // At the nearest distance that a float holds.
+  // The node at the nearest distance that a float holds.
   [[nodiscard]] QGAUSS_NOINLINE node node_at(double near) const {
     return with_best_fma([&] { return profile_.node_at(static_cast<float>(near)); });
   }

@@ -7,14 +7,14 @@
 
 namespace qgauss::detail {
 
-// An odd multiple of 2^-53.
+// A uniform in (0, 1), which is an odd multiple of 2^-53.
 QGAUSS_INLINE double unit_uniform(u64 bits) { return one_plus_fraction(bits) - (1 - 0x1p-53); }
 
 QGAUSS_INLINE double standard_exponential(u64 bits) {
   return -log(fused(static_cast<double>(bits >> 1), 0x1p-63, 0x1p-64));
 }
 
-// Without a branch, for a condition that is a coin toss.
+// -x if the condition holds. It has no branch, since the condition is a coin toss.
 QGAUSS_INLINE double negated_if(bool condition, double x) { return flip_sign(x, static_cast<u64>(condition) << 63); }
 
 // 0 <= x <= most, where `most` is not negative.
@@ -42,7 +42,7 @@ template <class Profile>
 QGAUSS_INLINE double try_trapezoid(const Profile& profile, const overhang& piece, uint128 random) {
   const auto uniform = [](u64 bits) { return static_cast<float>(static_cast<i32>(bits >> 40)) * 0x1p-24F; };
   const float both = piece.inner_height + piece.outer_height;
-  // Within 2^-21 both of the one in doubles, however a compiler contracts it.
+  // However a compiler contracts it, this clearance is within 2^-21 times `both` of the one in doubles.
   const float clearance = piece.inner_height + uniform(random.low) * (piece.outer_height - piece.inner_height) -
                           uniform(random.high) * both;
   if (QGAUSS_UNLIKELY(magnitude(clearance) <= piece.doubt + 0x1p-20F * both))
@@ -59,7 +59,8 @@ QGAUSS_INLINE double try_tail(const density_profile& profile, const overhang& pi
   return tried * tried * profile.base_at(start) < bar * bar * (1 + growth) ? t : -1;
 }
 
-// The t for a word, or NaN for a miss. After one it starts afresh, from a word that Philox makes of the first.
+// One attempt at the distance t for a word; NaN if it is rejected. After a rejection the draw starts afresh, from a
+// word that Philox makes of the first.
 template <class Profile>
 QGAUSS_GPU_CALL double try_word(const basic_ziggurat_table<Profile>& table, u64 key, u32 misses) {
   const Profile& profile = table.profile;

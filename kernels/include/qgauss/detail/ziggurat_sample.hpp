@@ -33,10 +33,11 @@ template <class Profile> struct table_handle {
   u32 rectangles;
 };
 
-// A position is an integer, this much at a rectangle's end.
+// A position along a rectangle is an integer, which has this size at the rectangle's end.
 template <class T> inline constexpr double position_range = is_same<T, float> ? 0x1p31 : 0x1p51;
 
-// Whether a step is a normal number in T, and the origin too small to bring an offset that has overflowed back.
+// Whether rectangles can be drawn in T. The step must be a normal number, and the origin too small to bring an offset
+// that has overflowed back into range.
 template <class T> QGAUSS_INLINE bool suits_rectangles(double origin, double span) {
   return span >= format<T>::smallest * position_range<T> && span <= format<T>::largest &&
          magnitude(origin) <= format<T>::largest / mantissa_scale<T> / 4;
@@ -143,7 +144,7 @@ QGAUSS_INLINE T sample_at_distance(const ziggurat_constants<T, Profile>& constan
                  constants.lowest);
 }
 
-// For a word outside the quick slots.
+// The sample for a word outside the quick slots.
 template <class T, class Profile>
 QGAUSS_INLINE T leftover_sample(const ziggurat_constants<T, Profile>& constants, u64 h) {
   return sample_at_distance(constants, ziggurat_distance(*constants.table, h));

@@ -38,17 +38,18 @@ struct density_profile {
     return value / fused(0.5, linear, root(fused(quadratic, value, 0.25 * linear * linear)));
   }
 
-  // Any other profile has these four too, and density_at, the reaches, is_mirrored and a try_tail.
+  // Every profile has the next four functions, and also density_at, the two reaches, is_mirrored and an overload of
+  // try_tail.
   [[nodiscard]] QGAUSS_INLINE const density_profile& on_side(bool /*is_below*/) const { return *this; }
   [[nodiscard]] QGAUSS_INLINE density_node node_at(double t) const {
     const double base = base_at(t), slope = half_slope_at(t);
     return {t, density_at(t), 2 * power * slope / base, fused(3., k, 1.) * slope * slope > quadratic * base};
   }
-  // Of Marsaglia's cover of the tail from `at`, with the radius of the exact engine in place of Rayleigh's.
+  // The area of Marsaglia's cover of the tail from `at`, with the radius of the exact engine in place of Rayleigh's.
   [[nodiscard]] QGAUSS_INLINE double tail_area(const density_node& at) const {
     return at.density * base_at(at.t) / half_slope_at(at.t);
   }
-  // -ln u there.
+  // -ln u at the distance where the tail's cover starts.
   [[nodiscard]] QGAUSS_INLINE double tail_start(double t) const { return log_base_at(t) / (2 * k); }
 };
 
