@@ -8,22 +8,27 @@ from pathlib import Path
 # Lowest first. A folder may include itself, the folders that it names, and whatever those may.
 RESTS_ON = {
     "kernels/include": [],
+    "kernels/runtime": ["kernels/include"],
     "kernels/rows": ["kernels/include"],
-    "kernels/checks": ["kernels/rows"],
-    "kernels/cpu": ["kernels/checks"],
-    "kernels/cuda": ["kernels/checks"],
+    "kernels/statistics": ["kernels/rows"],
+    "kernels/cpu": ["kernels/rows", "kernels/runtime"],
+    "kernels/cuda": ["kernels/statistics", "kernels/runtime"],
+    "kernels/statistics/cpu": ["kernels/statistics", "kernels/runtime"],
+    "kernels/statistics/cuda": ["kernels/cuda"],
+    "kernels/runtime/executor": ["kernels/cpu", "kernels/statistics/cpu", "kernels/statistics/cuda"],
     "host/include": ["kernels/include"],
-    "kernels/runtime": ["kernels/cpu", "kernels/cuda"],
     "host/support": ["kernels/include"],
-    "host/sampling": ["host/include", "host/support", "kernels/runtime"],
+    "host/sampling": ["host/include", "host/support", "kernels/runtime/executor"],
     "host/mpi": ["host/include", "host/support"],
-    "host/io": ["host/sampling"],
-    "host/stats": ["host/sampling", "host/mpi"],
-    "host/api": ["host/stats"],
-    "host/run": ["host/io", "host/mpi"],
-    "host/plot": ["host/io", "host/stats"],
+    "host/estimation": ["host/include", "host/support", "kernels/statistics/cpu"],
+    "host/goodness": ["host/sampling", "host/mpi"],
+    "host/chaos": ["host/sampling"],
+    "host/api": ["host/estimation", "host/goodness"],
+    "host/files": ["host/sampling", "host/mpi"],
+    "host/readers": ["host/files"],
+    "host/plot": ["host/estimation", "host/files", "host/goodness"],
     "host/paper": ["host/plot"],
-    "host/cli": ["host/paper", "host/run"],
+    "host/cli": ["host/chaos", "host/paper", "host/readers"],
     "python": ["host/include"],
     "examples": ["host/include"],
 }
@@ -36,7 +41,8 @@ def allowed(folder: str) -> set[str]:
 
 
 def folder_of(path: str) -> str | None:
-    return next((folder for folder in RESTS_ON if path.startswith(folder + "/")), None)
+    """The innermost of the listed folders that holds the path."""
+    return max((folder for folder in RESTS_ON if path.startswith(folder + "/")), key=len, default=None)
 
 
 def faults_in(root: Path, source: Path) -> list[str]:

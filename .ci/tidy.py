@@ -43,7 +43,7 @@ def flags_for(source: str, commands: dict[str, str]) -> list[str] | None:
         flags += ["-isystem/usr/include/trilinos"]
     elif source.endswith("avx512_instructions.cpp"):
         flags += ["-march=skylake-avx512"]
-    elif not words and source in ("kernels/cuda/runtime.cpp", "kernels/cuda/contexts.cpp", "tests/cuda_stand_in.cpp"):
+    elif not words and source in ("kernels/runtime/cuda/calls.cpp", "kernels/runtime/cuda/contexts.cpp", "tests/cuda_stand_in.cpp"):
         return None
     return flags + (["-std=c99"] if source.endswith(".c") else ["-std=c++17"])
 

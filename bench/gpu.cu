@@ -5,7 +5,7 @@
 
 #include "bench/bench.hpp"
 #include "bench/gpu_draws.cuh"
-#include "kernels/cuda/check.hpp"
+#include "kernels/runtime/cuda/check.hpp"
 
 namespace qgauss::bench {
 

@@ -2,8 +2,8 @@
 
 #include "bench/single.hpp"
 #include "host/sampling/plan.hpp"
-#include "kernels/cpu/memory.hpp"
-#include "kernels/cpu/parallel.hpp"
+#include "kernels/runtime/host_memory.hpp"
+#include "kernels/runtime/parallel.hpp"
 
 namespace qgauss::bench {
 namespace {

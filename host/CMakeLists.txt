@@ -4,9 +4,9 @@ qgauss_add_group(qgauss_driver sampling
   sampling/device_check.cpp sampling/geometry.cpp sampling/kinds.cpp sampling/law_values.cpp sampling/plan.cpp
   sampling/points.cpp sampling/request.cpp sampling/row_producer.cpp sampling/tables.cpp support/progress.cpp support/text.cpp)
 qgauss_add_group(qgauss_driver stats
-  api/fit.cpp api/testing.cpp stats/bins.cpp stats/boundary_crossing.cpp stats/caveats.cpp stats/cdf_grid.cpp stats/estimate.cpp
-  stats/goodness.cpp stats/histogram.cpp stats/likelihood.cpp stats/observations.cpp stats/p_values.cpp stats/tail_table.cpp
-  stats/vector_estimate.cpp stats/verdict.cpp)
+  api/fit.cpp api/testing.cpp goodness/bins.cpp goodness/boundary_crossing.cpp estimation/caveats.cpp goodness/cdf_grid.cpp estimation/estimate.cpp
+  goodness/goodness.cpp goodness/histogram.cpp estimation/likelihood.cpp estimation/observations.cpp goodness/p_values.cpp goodness/tail_table.cpp
+  estimation/vector_estimate.cpp goodness/verdict.cpp)
 set_source_files_properties(sampling/state_at.cpp PROPERTIES COMPILE_OPTIONS "${lightly}")
 target_link_libraries(qgauss_driver PUBLIC qgauss_kernels Threads::Threads PRIVATE qgauss_boost)
 
@@ -31,23 +31,23 @@ if(NOT QGAUSS_COMMAND)
   return()
 endif()
 
-add_library(qgauss_tools STATIC io/metadata.cpp)
+add_library(qgauss_tools STATIC files/metadata.cpp)
 qgauss_add_group(qgauss_tools files
-  io/cells.cpp io/dialect.cpp io/encoding.cpp io/file.cpp io/heading.cpp io/matrix.cpp io/npy.cpp io/number_text.cpp
-  io/numeric_names.cpp io/sample_reader.cpp io/table.cpp io/text_lines.cpp io/totals.cpp)
+  readers/cells.cpp readers/dialect.cpp files/encoding.cpp support/file.cpp readers/heading.cpp readers/matrix.cpp readers/npy.cpp readers/number_text.cpp
+  readers/numeric_names.cpp readers/sample_reader.cpp readers/table.cpp support/text_lines.cpp readers/totals.cpp)
 qgauss_add_group(qgauss_tools runs
-  mpi/cluster.cpp mpi/launcher.cpp run/pipeline.cpp run/sample_file.cpp run/verify.cpp run/write_run.cpp
+  mpi/cluster.cpp mpi/launcher.cpp files/pipeline.cpp files/sample_file.cpp files/verify.cpp files/write_run.cpp
   OPTIONS ${lightly})
 qgauss_add_group(qgauss_tools reports
-  paper/figures.cpp paper/tables.cpp plot/fit_plot.cpp plot/svg.cpp stats/autocorrelation.cpp stats/lyapunov.cpp
-  stats/vector_goodness.cpp stats/whitening.cpp OPTIONS ${lightly})
+  paper/figures.cpp paper/tables.cpp plot/comparison_plot.cpp plot/svg.cpp chaos/autocorrelation.cpp chaos/lyapunov.cpp
+  goodness/vector_goodness.cpp goodness/whitening.cpp OPTIONS ${lightly})
 target_link_libraries(qgauss_tools PUBLIC qgauss_driver PRIVATE qgauss_boost qgauss_json ${CMAKE_DL_LIBS})
 target_compile_definitions(qgauss_tools PUBLIC QGAUSS_VERSION="${PROJECT_VERSION}")
 file(RELATIVE_PATH module_directory ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})
 target_compile_definitions(qgauss_tools PRIVATE QGAUSS_MPI_MODULE="${module_directory}/libqgauss_mpi.so")
 
 function(qgauss_add_hash name)
-  add_library(qgauss_${name} OBJECT io/hash.cpp)
+  add_library(qgauss_${name} OBJECT files/hash.cpp)
   target_compile_definitions(qgauss_${name} PRIVATE QGAUSS_HASH=${name})
   target_compile_options(qgauss_${name} PRIVATE ${ARGN})
   target_link_libraries(qgauss_${name} PRIVATE qgauss_settings qgauss_xxhash)
@@ -69,7 +69,7 @@ qgauss_add_group(qgauss_cli commands
 target_link_libraries(qgauss_cli PUBLIC qgauss_tools qgauss_cli11)
 list(JOIN QGAUSS_ARCHITECTURES " " architectures)
 target_compile_definitions(qgauss_cli PRIVATE "QGAUSS_ARCHITECTURES=\"${architectures}\"")
-set_source_files_properties(io/metadata.cpp PROPERTIES COMPILE_OPTIONS -O0)
+set_source_files_properties(files/metadata.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 add_executable(qgauss_command cli/main.cpp)
 if(SKBUILD)

@@ -1,14 +1,14 @@
-add_library(qgauss_kernels STATIC cpu/fill.cpp cpu/sort_buffer.cpp)
+add_library(qgauss_kernels STATIC cpu/fill.cpp statistics/cpu/sort_buffer.cpp)
 # Its code is already inlined by force, so more optimising only takes time.
 set_source_files_properties(cpu/fill.cpp PROPERTIES COMPILE_OPTIONS "${lightly}")
-qgauss_add_group(qgauss_kernels cpu cpu/arrays.cpp cpu/bin_counter.cpp cpu/isa.cpp cpu/parallel.cpp cpu/thread_limit.cpp
-                 cpu/thread_pool.cpp)
+qgauss_add_group(qgauss_kernels cpu cpu/arrays.cpp statistics/cpu/bin_counter.cpp cpu/isa.cpp runtime/parallel.cpp runtime/thread_limit.cpp
+                 runtime/thread_pool.cpp)
 qgauss_add_group(qgauss_kernels executor runtime/executor/device_arrays.cpp runtime/executor/executor.cpp
                  runtime/executor/readback_buffer.cpp)
 target_link_libraries(qgauss_kernels PUBLIC qgauss_settings PRIVATE ${QGAUSS_HIGHWAY} OpenMP::OpenMP_CXX Threads::Threads)
 
-set(for_each_instruction_set cpu/lane_rows.cpp cpu/law_lanes.cpp cpu/mix_lanes.cpp cpu/exact_tiles.cpp cpu/ziggurat_lanes.cpp
-                             cpu/ziggurat_vector_lanes.cpp)
+set(for_each_instruction_set cpu/simd/lane_rows.cpp cpu/simd/law_lanes.cpp cpu/simd/mix_lanes.cpp cpu/simd/exact_tiles.cpp cpu/simd/ziggurat_lanes.cpp
+                             cpu/simd/ziggurat_vector_lanes.cpp)
 function(qgauss_add_instruction_set isa)
   add_library(qgauss_${isa} OBJECT ${for_each_instruction_set})
   target_compile_definitions(qgauss_${isa} PRIVATE QGAUSS_DISPATCH_TABLE=${isa}_kernels HWY_COMPILE_ONLY_STATIC HWY_DISABLE_PCLMUL_AES)
@@ -34,8 +34,8 @@ endif()
 
 if(QGAUSS_HAS_CUDA)
   # Their own library, so that a consumer's link step need not know the CUDA language.
-  add_library(qgauss_cuda OBJECT cuda/fill.cu cuda/sort_buffer.cu cuda/contexts.cpp cuda/runtime.cpp)
-  qgauss_add_group(qgauss_cuda small_kernels cuda/bin_counter.cu cuda/evaluate.cu cuda/mix.cu cuda/array_check.cu cuda/ziggurat.cu)
+  add_library(qgauss_cuda OBJECT cuda/fill.cu statistics/cuda/sort_buffer.cu runtime/cuda/contexts.cpp runtime/cuda/calls.cpp)
+  qgauss_add_group(qgauss_cuda small_kernels statistics/cuda/bin_counter.cu cuda/evaluate.cu cuda/mix.cu cuda/array_check.cu cuda/ziggurat.cu)
   qgauss_share_ptx(qgauss_cuda "${QGAUSS_ARCHITECTURES}")
   add_library(qgauss_cuda_fast OBJECT cuda/fast.cu)
   foreach(part qgauss_cuda qgauss_cuda_fast)
@@ -45,5 +45,5 @@ if(QGAUSS_HAS_CUDA)
   endforeach()
   target_link_libraries(qgauss_kernels PRIVATE ${QGAUSS_CUDART} ${CMAKE_DL_LIBS})
 else()
-  target_sources(qgauss_kernels PRIVATE cuda/absent.cpp)
+  target_sources(qgauss_kernels PRIVATE runtime/executor/without_cuda.cpp)
 endif()

@@ -1,6 +1,6 @@
 #!/usr/bin/env python3
 """Simulates fits. For each n and q it prints how often the 95% interval holds q, and the 95% point of twice the
-profile's fall there, which critical_deviance in host/stats/estimate.cpp follows.
+profile's fall there, which critical_deviance in host/estimation/estimate.cpp follows.
 check_intervals.py [FITS [LOWER UPPER]]"""
 
 import multiprocessing

@@ -6,9 +6,9 @@
 #include "host/sampling/law_values.hpp"
 #include "host/sampling/plan.hpp"
 #include "host/support/quiet_arithmetic.hpp"
-#include "kernels/checks/hypothesis.hpp"
-#include "kernels/cpu/parallel.hpp"
 #include "kernels/runtime/executor/device_arrays.hpp"
+#include "kernels/runtime/parallel.hpp"
+#include "kernels/statistics/hypothesis.hpp"
 
 namespace qgauss {
 

@@ -4,8 +4,8 @@
 #include <optional>
 
 #include "host/sampling/request.hpp"
-#include "kernels/cpu/parallel.hpp"
-#include "kernels/cuda/runtime.hpp"
+#include "kernels/runtime/cuda/calls.hpp"
+#include "kernels/runtime/parallel.hpp"
 
 struct qgauss_generator_data {
   bool is_on_device = false;

@@ -1,10 +1,10 @@
 #include <qgauss/fit.hpp>
 
-#include "host/stats/estimate.hpp"
-#include "host/stats/vector_estimate.hpp"
+#include "host/estimation/estimate.hpp"
+#include "host/estimation/vector_estimate.hpp"
 #include "host/support/quiet_arithmetic.hpp"
-#include "kernels/cpu/parallel.hpp"
-#include "kernels/cuda/runtime.hpp"
+#include "kernels/runtime/cuda/calls.hpp"
+#include "kernels/runtime/parallel.hpp"
 
 namespace qgauss {
 namespace {

@@ -1,6 +1,6 @@
 #include <qgauss/testing.hpp>
 
-#include "host/stats/goodness.hpp"
+#include "host/goodness/goodness.hpp"
 #include "host/support/quiet_arithmetic.hpp"
 
 namespace qgauss {

@@ -1,7 +1,7 @@
+#include "host/chaos/autocorrelation.hpp"
 #include "host/cli/options.hpp"
-#include "host/io/file.hpp"
-#include "host/io/json_report.hpp"
-#include "host/stats/autocorrelation.hpp"
+#include "host/files/json_report.hpp"
+#include "host/support/file.hpp"
 
 namespace qgauss::detail {
 namespace {

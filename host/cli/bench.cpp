@@ -2,10 +2,10 @@
 #include <numeric>
 
 #include "host/cli/options.hpp"
-#include "host/io/file.hpp"
-#include "host/io/json_report.hpp"
-#include "host/io/metadata.hpp"
+#include "host/files/json_report.hpp"
+#include "host/files/metadata.hpp"
 #include "host/sampling/kinds.hpp"
+#include "host/support/file.hpp"
 #include "host/support/machine.hpp"
 
 namespace qgauss::detail {

@@ -1,7 +1,7 @@
 #include <unistd.h>
 
 #include "host/cli/options.hpp"
-#include "host/io/file.hpp"
+#include "host/support/file.hpp"
 #include "host/support/text.hpp"
 #include "kernels/rows/word_sources.hpp"
 

@@ -3,10 +3,10 @@
 #include <thread>
 
 #include "host/cli/options.hpp"
-#include "host/io/file.hpp"
+#include "host/support/file.hpp"
 #include "host/support/text.hpp"
-#include "kernels/cpu/parallel.hpp"
 #include "kernels/cuda/fill.hpp"
+#include "kernels/runtime/parallel.hpp"
 
 namespace qgauss::detail {
 namespace {

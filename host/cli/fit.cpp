@@ -2,10 +2,10 @@
 
 #include <filesystem>
 
-#include "host/io/json_report.hpp"
-#include "host/plot/fit_plot.hpp"
-#include "host/stats/caveats.hpp"
-#include "host/stats/estimate.hpp"
+#include "host/estimation/caveats.hpp"
+#include "host/estimation/estimate.hpp"
+#include "host/files/json_report.hpp"
+#include "host/plot/comparison_plot.hpp"
 
 namespace qgauss::detail {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "host/cli/input.hpp"
-#include "host/stats/observations.hpp"
+#include "host/estimation/observations.hpp"
 
 namespace qgauss::detail {
 

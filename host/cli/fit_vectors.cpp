@@ -2,9 +2,9 @@
 #include <algorithm>
 
 #include "host/cli/fit.hpp"
-#include "host/io/json_report.hpp"
-#include "host/plot/fit_plot.hpp"
-#include "host/stats/vector_estimate.hpp"
+#include "host/estimation/vector_estimate.hpp"
+#include "host/files/json_report.hpp"
+#include "host/plot/comparison_plot.hpp"
 
 namespace qgauss::detail {
 namespace {

@@ -2,14 +2,14 @@
 
 #include <filesystem>
 
+#include "host/chaos/lyapunov.hpp"
 #include "host/cli/options.hpp"
-#include "host/io/json_report.hpp"
+#include "host/files/json_report.hpp"
+#include "host/files/write_run.hpp"
+#include "host/goodness/goodness.hpp"
 #include "host/mpi/launcher.hpp"
-#include "host/run/write_run.hpp"
 #include "host/sampling/coarseness.hpp"
 #include "host/sampling/device_check.hpp"
-#include "host/stats/goodness.hpp"
-#include "host/stats/lyapunov.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {

@@ -1,7 +1,7 @@
 #include <algorithm>
 
 #include "host/cli/vectors.hpp"
-#include "host/io/matrix.hpp"
+#include "host/readers/matrix.hpp"
 #include "host/sampling/geometry.hpp"
 #include "host/support/text.hpp"
 

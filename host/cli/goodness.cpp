@@ -1,11 +1,11 @@
-#include "host/stats/goodness.hpp"
+#include "host/goodness/goodness.hpp"
 
 #include <algorithm>
 
 #include "host/cli/input.hpp"
 #include "host/cli/vectors.hpp"
-#include "host/io/json_report.hpp"
-#include "host/plot/fit_plot.hpp"
+#include "host/files/json_report.hpp"
+#include "host/plot/comparison_plot.hpp"
 #include "host/sampling/device_check.hpp"
 
 namespace qgauss::detail {

@@ -2,8 +2,8 @@
 
 #include "host/cli/input.hpp"
 #include "host/cli/vectors.hpp"
-#include "host/io/json_report.hpp"
-#include "host/plot/fit_plot.hpp"
+#include "host/files/json_report.hpp"
+#include "host/plot/comparison_plot.hpp"
 #include "host/sampling/device_check.hpp"
 #include "kernels/rows/mixing.hpp"
 

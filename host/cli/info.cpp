@@ -1,10 +1,10 @@
 #include "host/cli/command.hpp"
-#include "host/io/file.hpp"
+#include "host/support/file.hpp"
 #include "host/support/machine.hpp"
 #include "host/support/text.hpp"
 #include "kernels/cpu/isa.hpp"
-#include "kernels/cpu/parallel.hpp"
-#include "kernels/cuda/runtime.hpp"
+#include "kernels/runtime/cuda/calls.hpp"
+#include "kernels/runtime/parallel.hpp"
 
 namespace qgauss::detail {
 namespace {

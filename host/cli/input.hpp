@@ -2,9 +2,9 @@
 #pragma once
 
 #include "host/cli/options.hpp"
-#include "host/io/file.hpp"
-#include "host/io/metadata.hpp"
-#include "host/io/sample_reader.hpp"
+#include "host/files/metadata.hpp"
+#include "host/readers/sample_reader.hpp"
+#include "host/support/file.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {

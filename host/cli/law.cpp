@@ -1,5 +1,5 @@
 #include "host/cli/options.hpp"
-#include "host/io/table.hpp"
+#include "host/readers/table.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {

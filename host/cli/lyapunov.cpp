@@ -1,9 +1,9 @@
-#include "host/stats/lyapunov.hpp"
+#include "host/chaos/lyapunov.hpp"
 
 #include "host/cli/options.hpp"
-#include "host/io/file.hpp"
-#include "host/io/json_report.hpp"
-#include "kernels/checks/lyapunov_sums.hpp"
+#include "host/files/json_report.hpp"
+#include "host/support/file.hpp"
+#include "kernels/statistics/lyapunov_sums.hpp"
 
 namespace qgauss::detail {
 namespace {

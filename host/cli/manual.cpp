@@ -2,7 +2,7 @@
 #include <cstring>
 
 #include "host/cli/command.hpp"
-#include "host/io/file.hpp"
+#include "host/support/file.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {

@@ -4,7 +4,7 @@
 #include <random>
 
 #include "host/cli/vectors.hpp"
-#include "host/io/table.hpp"
+#include "host/readers/table.hpp"
 #include "host/sampling/kinds.hpp"
 #include "host/support/text.hpp"
 

@@ -3,9 +3,9 @@
 
 #include "host/cli/command.hpp"
 #include "host/cli/workload.hpp"
-#include "host/io/metadata.hpp"
-#include "host/io/table.hpp"
+#include "host/files/metadata.hpp"
 #include "host/mpi/cluster.hpp"
+#include "host/readers/table.hpp"
 #include "host/sampling/row_producer.hpp"
 
 namespace qgauss::detail {

@@ -1,10 +1,10 @@
 #include <filesystem>
 
 #include "host/cli/options.hpp"
-#include "host/io/file.hpp"
+#include "host/goodness/goodness.hpp"
 #include "host/paper/figures.hpp"
-#include "host/plot/fit_plot.hpp"
-#include "host/stats/goodness.hpp"
+#include "host/plot/comparison_plot.hpp"
+#include "host/support/file.hpp"
 #include "host/support/progress.hpp"
 #include "host/support/text.hpp"
 

@@ -5,10 +5,10 @@
 
 #include "host/cli/options.hpp"
 #include "host/cli/parser.hpp"
-#include "host/io/file.hpp"
-#include "host/run/write_run.hpp"
+#include "host/files/write_run.hpp"
+#include "host/support/file.hpp"
 #include "host/support/text.hpp"
-#include "kernels/cpu/parallel.hpp"
+#include "kernels/runtime/parallel.hpp"
 
 namespace qgauss::detail {
 namespace {

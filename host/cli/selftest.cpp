@@ -5,8 +5,8 @@
 
 #include "host/cli/options.hpp"
 #include "host/cli/selftest_checks.hpp"
-#include "host/io/file.hpp"
-#include "host/io/json_report.hpp"
+#include "host/files/json_report.hpp"
+#include "host/support/file.hpp"
 #include "host/support/machine.hpp"
 
 namespace qgauss::detail {

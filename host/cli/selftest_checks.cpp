@@ -3,12 +3,12 @@
 #include <future>
 #include <sstream>
 
+#include "host/chaos/lyapunov.hpp"
 #include "host/cli/known_answers.hpp"
 #include "host/cli/options.hpp"
+#include "host/goodness/goodness.hpp"
 #include "host/sampling/device_check.hpp"
 #include "host/sampling/law_values.hpp"
-#include "host/stats/goodness.hpp"
-#include "host/stats/lyapunov.hpp"
 #include "host/support/quiet_arithmetic.hpp"
 #include "host/support/text.hpp"
 

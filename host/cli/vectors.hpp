@@ -2,8 +2,8 @@
 #pragma once
 
 #include "host/cli/options.hpp"
-#include "host/io/json_report.hpp"
-#include "host/stats/vector_goodness.hpp"
+#include "host/files/json_report.hpp"
+#include "host/goodness/vector_goodness.hpp"
 
 namespace qgauss::detail {
 

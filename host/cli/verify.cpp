@@ -1,8 +1,8 @@
-#include "host/run/verify.hpp"
+#include "host/files/verify.hpp"
 
 #include "host/cli/options.hpp"
-#include "host/io/file.hpp"
 #include "host/sampling/device_check.hpp"
+#include "host/support/file.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {

@@ -10,7 +10,7 @@
 namespace qgauss::detail {
 namespace {
 
-cluster* own_cluster = nullptr;
+cluster* current_cluster = nullptr;
 
 void check_agreement(cluster& ranks, const named_values& settings) {
   for (const auto& [name, value] : settings) {
@@ -30,7 +30,7 @@ void check_agreement(cluster& ranks, const named_values& settings) {
 
 }  // namespace
 
-cluster* joined_cluster() { return own_cluster; }
+cluster* joined_cluster() { return current_cluster; }
 
 cluster* join_cluster(const std::function<named_values()>& settings) {
   const long launched = launched_ranks();
@@ -42,13 +42,13 @@ cluster* join_cluster(const std::function<named_values()>& settings) {
   if (entry == nullptr)
     refuse("started as ", launched, " ranks, but MPI support did not load (", dlerror(), "); use --shard K/N, or ",
            how_to_run_alone);
-  with_last_words([entry] { own_cluster = reinterpret_cast<cluster* (*)()>(entry)(); });
-  if (own_cluster->size() != launched) {
-    refuse("started as ", launched, " ranks, but MPI sees ", own_cluster->size(),
+  with_last_words([entry] { current_cluster = reinterpret_cast<cluster* (*)()>(entry)(); });
+  if (current_cluster->size() != launched) {
+    refuse("started as ", launched, " ranks, but MPI sees ", current_cluster->size(),
            "; use the launcher of the MPI that built qgauss, or srun --mpi=pmix, or ", how_to_run_alone);
   }
-  check_agreement(*own_cluster, settings());
-  return own_cluster;
+  check_agreement(*current_cluster, settings());
+  return current_cluster;
 }
 
 }  // namespace qgauss::detail

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 
-#include "host/stats/goodness.hpp"
+#include "host/goodness/goodness.hpp"
 #include "host/support/progress.hpp"
 #include "host/support/text.hpp"
-#include "kernels/cpu/parallel.hpp"
+#include "kernels/runtime/parallel.hpp"
 
 namespace qgauss::detail {
 namespace {

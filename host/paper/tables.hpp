@@ -3,9 +3,9 @@
 
 #include <string>
 
+#include "host/goodness/verdict.hpp"
 #include "host/paper/published.hpp"
 #include "host/sampling/row_producer.hpp"
-#include "host/stats/verdict.hpp"
 
 namespace qgauss::detail {
 

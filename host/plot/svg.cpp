@@ -4,7 +4,7 @@
 #include <cmath>
 #include <tuple>
 
-#include "host/io/json_report.hpp"
+#include "host/files/json_report.hpp"
 
 namespace qgauss::detail {
 namespace {

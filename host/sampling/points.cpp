@@ -4,7 +4,7 @@
 #include <qgauss/bulk.hpp>
 
 #include "host/support/text.hpp"
-#include "kernels/cpu/parallel.hpp"
+#include "kernels/runtime/parallel.hpp"
 
 namespace qgauss::detail {
 

@@ -1,6 +1,6 @@
 #include "kernels/cpu/arrays.hpp"
 
-#include "kernels/cpu/parallel.hpp"
+#include "kernels/runtime/parallel.hpp"
 
 namespace qgauss::detail::cpu {
 namespace {

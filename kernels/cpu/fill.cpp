@@ -5,7 +5,7 @@
 #include <array>
 #include <numeric>
 
-#include "kernels/cpu/parallel.hpp"
+#include "kernels/runtime/parallel.hpp"
 
 namespace qgauss::detail::cpu {
 namespace {

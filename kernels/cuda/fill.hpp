@@ -1,12 +1,12 @@
 // Rows into device memory, asynchronously on the current device.
 #pragma once
 
-#include "kernels/checks/lyapunov_sums.hpp"
-#include "kernels/cuda/runtime.hpp"
 #include "kernels/rows/array_check.hpp"
 #include "kernels/rows/law_job.hpp"
 #include "kernels/rows/row_plan.hpp"
 #include "kernels/rows/walk.hpp"
+#include "kernels/runtime/cuda/calls.hpp"
+#include "kernels/statistics/lyapunov_sums.hpp"
 
 namespace qgauss::detail::cuda {
 

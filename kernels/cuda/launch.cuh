@@ -3,8 +3,8 @@
 
 #include <algorithm>
 
-#include "kernels/cuda/check.hpp"
 #include "kernels/cuda/fill.hpp"
+#include "kernels/runtime/cuda/check.hpp"
 
 namespace qgauss::detail::cuda {
 

@@ -1,5 +1,5 @@
-#include "host/stats/cdf_grid.hpp"
-#include "kernels/cpu/bin_counter.hpp"
+#include "host/goodness/cdf_grid.hpp"
+#include "kernels/statistics/cpu/bin_counter.hpp"
 #include "tests/support.hpp"
 
 namespace qgauss::detail {

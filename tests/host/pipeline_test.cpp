@@ -1,9 +1,9 @@
-#include "host/run/pipeline.hpp"
+#include "host/files/pipeline.hpp"
 
 #include <filesystem>
 
-#include "host/run/verify.hpp"
-#include "host/run/write_run.hpp"
+#include "host/files/verify.hpp"
+#include "host/files/write_run.hpp"
 #include "tests/support.hpp"
 
 namespace qgauss::detail {

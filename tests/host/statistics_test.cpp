@@ -1,7 +1,7 @@
 #include <random>
 
-#include "host/stats/lyapunov.hpp"
-#include "host/stats/p_values.hpp"
+#include "host/chaos/lyapunov.hpp"
+#include "host/goodness/p_values.hpp"
 #include "tests/support.hpp"
 
 namespace qgauss::detail {

@@ -4,7 +4,7 @@
 #include <set>
 #include <thread>
 
-#include "kernels/cpu/parallel.hpp"
+#include "kernels/runtime/parallel.hpp"
 #include "tests/support.hpp"
 
 namespace qgauss::detail {

@@ -7,16 +7,16 @@ from pathlib import Path
 import pytest
 
 CHECK = Path(__file__).resolve().parents[2] / ".ci/layers.py"
-HEADERS = ["host/run/pipeline.hpp", "host/include/qgauss/bulk.hpp", "kernels/cpu/fill.hpp", "host/support/text.hpp"]
+HEADERS = ["host/files/pipeline.hpp", "host/include/qgauss/bulk.hpp", "kernels/cpu/fill.hpp", "host/support/text.hpp"]
 
 
 @pytest.mark.parametrize(
     ("source", "text", "fault"),
     [
-        ("host/run/a.cpp", '#include "host/support/text.hpp"', None),
+        ("host/files/a.cpp", '#include "host/support/text.hpp"', None),
         ("python/a.cpp", "#include <qgauss/bulk.hpp>", None),
-        ("host/stats/a.cpp", '#include "host/run/pipeline.hpp"', "host/stats may not depend on host/run"),
-        ("host/stats/a.cpp", '#include "../run/pipeline.hpp"', "host/stats may not depend on host/run"),
+        ("host/goodness/a.cpp", '#include "host/files/pipeline.hpp"', "host/goodness may not depend on host/files"),
+        ("host/goodness/a.cpp", '#include "../files/pipeline.hpp"', "host/goodness may not depend on host/files"),
         ("kernels/rows/a.hpp", "#include <qgauss/bulk.hpp>", "kernels/rows may not depend on host/include"),
         ("python/a.cpp", '#include "kernels/cpu/fill.hpp"', "python may not depend on kernels/cpu"),
         ("python/a.cpp", "#include <qgauss/detail/layout.hpp>", "uses detail"),

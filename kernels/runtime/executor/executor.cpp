@@ -2,14 +2,14 @@
 
 #include <chrono>
 
-#include "kernels/cpu/bin_counter.hpp"
 #include "kernels/cpu/fill.hpp"
-#include "kernels/cpu/memory.hpp"
-#include "kernels/cpu/parallel.hpp"
-#include "kernels/cpu/sort_buffer.hpp"
-#include "kernels/cuda/bin_counter.hpp"
-#include "kernels/cuda/sort_buffer.hpp"
 #include "kernels/runtime/executor/device_arrays.hpp"
+#include "kernels/runtime/host_memory.hpp"
+#include "kernels/runtime/parallel.hpp"
+#include "kernels/statistics/cpu/bin_counter.hpp"
+#include "kernels/statistics/cpu/sort_buffer.hpp"
+#include "kernels/statistics/cuda/bin_counter.hpp"
+#include "kernels/statistics/cuda/sort_buffer.hpp"
 
 namespace qgauss::detail {
 

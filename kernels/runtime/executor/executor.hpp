@@ -5,10 +5,10 @@
 #include <optional>
 #include <string>
 
-#include "kernels/checks/bin_index.hpp"
-#include "kernels/checks/sort_buffer.hpp"
 #include "kernels/cpu/isa.hpp"
 #include "kernels/cuda/fill.hpp"
+#include "kernels/statistics/bin_index.hpp"
+#include "kernels/statistics/sort_buffer.hpp"
 
 namespace qgauss::detail {
 

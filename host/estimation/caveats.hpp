@@ -1,0 +1,13 @@
+// What a fit's result needs said of it, worded once for every interface.
+#pragma once
+
+#include "host/estimation/observations.hpp"
+
+namespace qgauss::detail {
+
+bool has_standard_errors(const fit_result& found);
+
+std::vector<fit_caveat> caveats_of(const fit_result& found, const observations& data, const fit_options& options);
+std::vector<fit_caveat> caveats_of(const vector_fit_result& found);
+
+}  // namespace qgauss::detail
