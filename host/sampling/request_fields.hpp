@@ -24,8 +24,10 @@ struct stored_field : request_field {
   u64 since_version = 1;
 };
 
-// These call visit(field, member...) for each field, with its member in each of any number of requests.
-template <class Visit, class... Sequences> constexpr void for_each_sequence_field(Visit&& visit, Sequences&... of) {
+// These call visit(field, member...) for each field, with its member in each of any number of requests. They are
+// inlined by force, since even a call for one sample goes through them.
+template <class Visit, class... Sequences>
+QGAUSS_HOST_INLINE constexpr void for_each_sequence_field(Visit&& visit, Sequences&... of) {
   visit(stored_field{{"engine"}}, of.engine...);
   visit(stored_field{{"q"}}, of.law.q...);
   visit(stored_field{{"loc"}}, of.law.loc...);
@@ -41,7 +43,8 @@ template <class Visit, class... Sequences> constexpr void for_each_sequence_fiel
   visit(stored_field{{"geometry"}, 2}, of.geometry...);
 }
 
-template <class Visit, class... Requests> constexpr void for_each_field(Visit&& visit, Requests&... of) {
+template <class Visit, class... Requests>
+QGAUSS_HOST_INLINE constexpr void for_each_field(Visit&& visit, Requests&... of) {
   for_each_sequence_field(visit, of...);
   visit(stored_field{{"dtype"}}, of.type...);
   visit(stored_field{{"points"}}, of.points...);

@@ -11,10 +11,11 @@ template <class Orbit> QGAUSS_INLINE uint128 default_leap(u64 steps) {
   return Orbit::jump(Orbit::unit(), Orbit::default_step(), steps);
 }
 
+// A modular power costs about as much as this many steps.
+inline constexpr u64 most_stepped = 256;
+
 // A stream's default orbit after that many steps.
 template <class Orbit> QGAUSS_INLINE uint128 default_orbit_after(u64 seed, u64 stream, u64 steps) {
-  // A modular power costs about as much as this many steps.
-  constexpr u64 most_stepped = 256;
   uint128 at = Orbit::start(seed, stream);
   if (steps > most_stepped) return Orbit::jump(at, Orbit::default_step(), steps);
   for (; steps != 0; --steps) at = Orbit::step(at);
@@ -38,9 +39,11 @@ struct any_streams {
   [[nodiscard]] QGAUSS_INLINE state after(u64 stream, u64 steps) const {
     // The top bit keeps these counters apart from those that seed the orbits.
     if (by == stepping::philox) return {{stream, (u64{1} << 63) + steps}, {0, 0}};
-    if (by == stepping::other_maps) return jumped(seeded_state(seed, stream), stepper.factors, steps);
-    return {default_orbit_after<radius_orbit>(seed, stream, steps),
-            default_orbit_after<angle_orbit>(seed, stream, steps)};
+    state at = seeded_state(seed, stream);
+    if (by == stepping::other_maps || steps > most_stepped) return jumped(at, stepper.factors, steps);
+    // The two orbits step in one loop, so that neither waits for its own last result.
+    for (; steps != 0; --steps) at = default_stepper::step(at);
+    return at;
   }
 
   QGAUSS_INLINE words next(state& at) const {
