@@ -164,7 +164,7 @@ def rows_for(gpu: Gpu, missed: float, terms: float) -> Iterator[Row]:
         kernel, registers = find(pattern)
         return Row(label, each(kernel.path(kernel.longest_loop(), is_cheapest), DRAWS_A_TRIP), 0, registers)
 
-    yield Row("`fast` float", plain_fill(find(r"regimeE2ENS\w+_10fast_shape")[0]), 4)
+    yield Row("`fast` float", plain_fill(find(r"regimeE2ENS\w+_14fast_constants")[0]), 4)
     yield draw("`fast` float", "oursIfNS_4fast", True)
     for name, t, size in [("float", "f", 4), ("double", "d", 8)]:
         kernel, registers = find(f"from_tableI{t}")
@@ -183,7 +183,7 @@ def rows_for(gpu: Gpu, missed: float, terms: float) -> Iterator[Row]:
 
         for label, extent in [(table.label, 0), (table.label + ", truncated", 2)]:
             yield Row(label, ziggurat_fill(find(rf"fill_ziggurat\w+extentE{extent}E{t}")[0], missed), size)
-        yield Row(plain.label, plain_fill(find(rf"regimeE2ENS\w+_5shapeI{t}")[0]), size)
+        yield Row(plain.label, plain_fill(find(rf"regimeE2ENS\w+_16sample_constantsI{t}")[0]), size)
         yield Row(cut.label, cut.counts, size)
         # The check reads an array, and the kernel reads it again.
         yield Row(plain.label + ", a scale for each", plain.counts, size + 16)

@@ -13,6 +13,16 @@ namespace qgauss::detail {
 // For a kind whose rows' length is known only at run time.
 inline constexpr u32 any_dim = 0;
 
+// A length that is known beforehand lets a loop find its rows without a multiplication.
+template <u32 Dim> struct row_length {
+  static constexpr u32 dim = Dim;
+  explicit row_length(u32 /*coordinates*/) {}
+};
+template <> struct row_length<any_dim> {
+  u32 dim;
+  explicit row_length(u32 coordinates) : dim(coordinates) {}
+};
+
 // The transform takes one step for each pair of coordinates.
 QGAUSS_INLINE u32 pairs_in(u32 dim) { return (dim + 1) / 2; }
 
@@ -35,20 +45,21 @@ template <class T, u32 Dim> struct exact_family {
 };
 
 // Dim is 1, 2 or any_dim.
-template <class T, u32 Dim, template <class> class Laws, class Words> struct exact_rows {
+template <class T, u32 Dim, template <class> class Laws, class Words> struct exact_rows : row_length<Dim> {
+  using row_length<Dim>::dim;
+
   Words source;
-  u32 dim;
   Laws<exact_family<T, Dim>> laws;
 
   exact_rows(const Words& words_from, u32 coordinates, const parameters& law)
-      : source(words_from), dim(coordinates), laws(law, exact_family<T, Dim>(law.q)) {}
+      : row_length<Dim>(coordinates), source(words_from), laws(law, exact_family<T, Dim>(law.q)) {}
 
   [[nodiscard]] u64 cost() const {
     constexpr bool has_one_law = is_same<decltype(laws), one_law<exact_family<T, Dim>>>;
     return (Dim == any_dim ? u64{2} * dim : Dim) + (has_one_law ? 0 : 1);
   }
   [[nodiscard]] QGAUSS_INLINE state start(u64 stream, u32 draw) const {
-    return source.after(stream, u64{draw} * pairs_in(Dim == any_dim ? dim : Dim));
+    return source.after(stream, u64{draw} * pairs_in(dim));
   }
 
   QGAUSS_INLINE void write(state& at, const row_parameters& arrays, u64 index, T* out) const {
