@@ -47,6 +47,8 @@ void add_timed(const std::string& full_name, const std::function<void(T*)>& enqu
     once();
     for ([[maybe_unused]] auto run : state) state.SetIterationTime(once());
     state.SetItemsProcessed(state.iterations() * static_cast<std::int64_t>(count));
+    // With the run that warms up, which an emulator's counters include.
+    state.counters["values made"] = static_cast<double>(state.iterations() + 1) * static_cast<double>(count);
   })->UseManualTime();
 }
 
@@ -103,12 +105,14 @@ template <class T> void add_other_rows(const char* peer, method engine) {
   add_fill("truncated", {{1.5}, 1, 1, -1, 3});
   add_fill("a scale for each row", {{1.5}, 1}, {nullptr, nullptr, each_row()});
   if (engine == method::exact) add_fill("a q for each row", {{1.5}, 1}, {each_row()});
-  for (const unsigned dim : {3U, 500U}) {
+  for (const unsigned dim : {3U, 10U, 500U}) {
     sequence from{{1.5}, 1, dim};
     add_fill(detail::text(dim, " coordinates"), from);
+    static auto& kept = *new std::list<vector_geometry>;
+    from.geometry = &kept.emplace_back(vector_geometry::with_scales(dim, nullptr, std::vector<double>(dim, 2).data()));
+    add_fill(detail::text(dim, " widths"), from);
     std::vector<double> matrix(std::size_t{dim} * dim);
     for (unsigned i = 0; i < matrix.size(); ++i) matrix[i] = 1 + std::min(i / dim, i % dim);
-    static auto& kept = *new std::list<vector_geometry>;
     from.geometry = &kept.emplace_back(vector_geometry::with_scale_matrix(dim, nullptr, matrix.data()));
     add_fill(detail::text("a matrix of ", dim), from);
   }

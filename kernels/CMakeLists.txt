@@ -34,8 +34,9 @@ endif()
 
 if(QGAUSS_HAS_CUDA)
   # Their own library, so that a consumer's link step need not know the CUDA language.
-  add_library(qgauss_cuda OBJECT cuda/fill.cu statistics/cuda/sort_buffer.cu runtime/cuda/contexts.cpp runtime/cuda/calls.cpp)
-  qgauss_add_group(qgauss_cuda small_kernels statistics/cuda/bin_counter.cu cuda/evaluate.cu cuda/mix.cu cuda/array_check.cu cuda/ziggurat.cu)
+  add_library(qgauss_cuda OBJECT cuda/fill.cu cuda/exact_vectors.cu statistics/cuda/sort_buffer.cu runtime/cuda/contexts.cpp runtime/cuda/calls.cpp)
+  qgauss_add_group(qgauss_cuda small_kernels statistics/cuda/bin_counter.cu cuda/evaluate.cu cuda/mix.cu cuda/array_check.cu cuda/ziggurat.cu
+                   cuda/ziggurat_vectors.cu)
   qgauss_share_ptx(qgauss_cuda "${QGAUSS_ARCHITECTURES}")
   add_library(qgauss_cuda_fast OBJECT cuda/fast.cu)
   foreach(part qgauss_cuda qgauss_cuda_fast)

@@ -10,21 +10,26 @@
 
 namespace qgauss::detail::cuda {
 
-// The rows do not depend on the size or the number of blocks.
+// The rows do not depend on the size or the number of blocks. The pointers are to device memory, and may be null.
 struct launch_options {
   unsigned block = 256;
   unsigned most_blocks = 1U << 24;
-  const u32* veto = nullptr;  // in device memory. If it is not 0 when a kernel starts, that writes nothing
+  const u32* veto = nullptr;      // if it is not 0 when a kernel starts, that writes nothing
+  const u64* base_row = nullptr;  // what it holds when a kernel starts is added to each row's number
 };
 
-template <class T>
-void fill(const row_kind<T>& kind, const row_target<T>& to, stream_handle stream, launch_options options);
+// What every kernel of one fill needs, apart from the kind of row.
+template <class T> struct fill_call {
+  row_target<T> to;
+  const mixing<T>* geometry;  // or null
+  stream_handle stream;
+  launch_options options;
+};
 
-// The kinds whose kernels have files of their own. fill() calls these.
-void launch_rows(const fast_rows& kind, const row_target<float>& to, stream_handle stream, launch_options options);
-template <class T>
-void launch_rows(const ziggurat_rows<T, one_law>& kind, const row_target<T>& to, stream_handle stream,
-                 launch_options options);
+template <class T> void fill(const row_kind<T>& kind, const fill_call<T>& call);
+
+// Applies the call's geometry, if it has one, to that many vectors of its output, as a pass of its own.
+template <class T> void mix_in_place(const fill_call<T>& call, u64 vectors);
 
 // Where checks on a device keep the first bad element that they find. It is all zeros until then.
 struct fault_record {
@@ -37,8 +42,6 @@ struct fault_record {
 void check_arrays(const array_check& check, u64 first, u64 count, fault_record* record, stream_handle stream);
 
 void evaluate(const law_job& job, u64 count, stream_handle stream, const u32* veto);
-
-template <class T> void mix(const mixing<T>& by, T* vectors, u64 count, stream_handle stream, const u32* veto);
 
 // Makes the device current, and throws unless it is free and can run our kernels.
 void try_device(int index);

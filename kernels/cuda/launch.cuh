@@ -29,11 +29,12 @@ __device__ inline bool is_vetoed(const u32* veto) { return veto != nullptr && *v
 
 // Each of our kernels takes one argument.
 template <class Job>
-void launch(const char* name, void (*kernel)(Job), Job job, u64 blocks, unsigned block, stream_handle stream) {
+void launch(const char* name, void (*kernel)(Job), Job job, u64 blocks, unsigned block, stream_handle stream,
+            std::size_t shared_bytes = 0) {
   void* arguments[] = {&job};
   // Unlike <<<>>> and cudaGetLastError, this reports this launch alone, and not an old error of the caller's.
-  check(cudaLaunchKernel(reinterpret_cast<const void*>(kernel), static_cast<unsigned>(blocks), block, arguments, 0,
-                         stream),
+  check(cudaLaunchKernel(reinterpret_cast<const void*>(kernel), static_cast<unsigned>(blocks), block, arguments,
+                         shared_bytes, stream),
         name);
 }
 

@@ -1,46 +1,16 @@
-// loc + L x, in place. A block takes vectors that lie together through shared memory, so that a warp's loads and stores
-// are runs of memory.
-#include "kernels/cuda/launch.cuh"
+// loc + L x as a pass of its own, in place. It is for matrices of more than 16 rows, and for the few kinds of row whose
+// kernels apply no geometry.
+#include "kernels/cuda/pieces.cuh"
+#include "kernels/cuda/short_mixing.cuh"
 
 namespace qgauss::detail::cuda {
 
-inline constexpr u32 mix_block = 256;
-
-template <class T> struct short_mixing_job {
-  T* values;
-  u64 count;  // of values
-  const u32* veto;
+template <class T> struct mix_short_vector {
+  short_mixing<T> by;
   u32 n;
-  bool is_diagonal;
-  T loc[longest_passed_mixing];
-  T weights[longest_passed_mixing * longest_passed_mixing];  // by columns of n; or the diagonal
+  T* vectors;
+  __device__ void operator()(u64 item) const { by.template apply<longest_passed_mixing>(vectors + item * n, n); }
 };
-
-inline constexpr u32 most_run_values = 4 * mix_block;
-
-// A thread makes one value at a time.
-template <class T> __global__ void mix_short_vectors(const QGAUSS_GRID_CONSTANT short_mixing_job<T> job) {
-  __shared__ T loc[longest_passed_mixing], weights[mix_block], x[most_run_values];
-  static_assert(sizeof weights == sizeof job.weights);
-  if (is_vetoed(job.veto)) return;
-  const u32 n = job.n, run = most_run_values / n * n;
-  if (threadIdx.x < n) loc[threadIdx.x] = job.loc[threadIdx.x];
-  if (threadIdx.x < n * n) weights[threadIdx.x] = job.weights[threadIdx.x];
-  for (u64 first = u64{blockIdx.x} * run; first < job.count; first += u64{gridDim.x} * run) {
-    const auto count = static_cast<u32>(lesser<u64>(run, job.count - first));
-    for (u32 i = threadIdx.x; i < count; i += mix_block) x[i] = job.values[first + i];
-    __syncthreads();
-    for (u32 i = threadIdx.x; i < count; i += mix_block) {
-      const u32 row = i % n;
-      job.values[first + i] = job.is_diagonal
-                                  ? fused(weights[row], x[i], loc[row])
-                                  : mixed(
-                                        row, loc[row], [&](u32 column) { return weights[column * n + row]; },
-                                        [&](u32 column) { return x[i - row + column]; });
-    }
-    __syncthreads();
-  }
-}
 
 template <class T> struct scale_value {
   mixing<T> by;
@@ -50,110 +20,166 @@ template <class T> struct scale_value {
   }
 };
 
-template <class T> struct long_mixing_job {
+// A block works through the matrix in squares, and each of its warps makes two bands of a square's rows. A square's
+// side is 9 sectors of floats, so the part sectors at the ends of its stores add at most a tenth.
+inline constexpr u32 warp_rows = 2 * band_rows;
+inline constexpr u32 square_side = 9 * warp_rows;
+inline constexpr u32 mix_block = square_side / warp_rows * tile_lanes;
+
+// One load of 16 bytes.
+template <class T> struct alignas(16) packet {
+  static constexpr u32 size = 16 / sizeof(T);
+  T at[size];
+};
+
+// A lane works on a packet of vectors.
+template <class T> inline constexpr u32 block_vectors = tile_lanes * packet<T>::size;
+
+// A square's coordinates of the block's vectors, by coordinate. The extra packet spreads a vector over the banks.
+template <class T> struct panel {
+  packet<T> packets[square_side][tile_lanes + 1];
+  __device__ T& at(u32 coordinate, u32 vector) { return reinterpret_cast<T*>(packets[coordinate])[vector]; }
+};
+
+template <class T> using band_sums = packet<T>[band_rows];
+
+// Adds one column's terms to a band's sums.
+template <bool HasOverflow, class T> __device__ void add_column(const T* weights, packet<T> x, band_sums<T>& sums) {
+#pragma unroll
+  for (u32 first = 0; first < band_rows; first += packet<T>::size) {
+    const packet<T> loaded = *reinterpret_cast<const packet<T>*>(weights + first);
+#pragma unroll
+    for (u32 row = 0; row < packet<T>::size; ++row) {
+#pragma unroll
+      for (u32 vector = 0; vector < packet<T>::size; ++vector) {
+        T& sum = sums[first + row].at[vector];
+        sum = HasOverflow ? with_term(sum, loaded.at[row], x.at[vector]) : fused(loaded.at[row], x.at[vector], sum);
+      }
+    }
+  }
+}
+
+template <class T> struct matrix_job {
   mixing<T> by;
   T* vectors;
   u64 count;
   const u32* veto;
-};
 
-// A block makes a square of this many rows by as many vectors, a panel of columns at a time. A thread makes 4 by 4.
-inline constexpr u32 square_side = 64;
-inline constexpr u32 panel_columns = 32;
-inline constexpr u32 side_threads = square_side / 4;
+  [[nodiscard]] __device__ T* own_vectors() const { return vectors + u64{blockIdx.x} * block_vectors<T> * by.n; }
+  [[nodiscard]] __device__ u32 own_count() const {
+    return static_cast<u32>(lesser<u64>(block_vectors<T>, count - u64{blockIdx.x} * block_vectors<T>));
+  }
 
-// One load from shared memory.
-template <class T> struct alignas(16) four {
-  T at[4];
-};
+  // Loads the coordinates from `left` on, and zeros past the vectors' ends. Returns whether any has overflowed.
+  __device__ bool load(u32 left, panel<T>& x) const {
+    constexpr u32 vectors_a_turn = mix_block / square_side;
+    const u32 column = threadIdx.x % square_side, first = threadIdx.x / square_side;
+    const u32 loaded = left + column < by.n ? own_count() : 0;
+    const T* from = own_vectors() + (first * by.n + left + column);
+    T probe = 0;
+#pragma unroll 8
+    for (u32 turn = 0; turn < block_vectors<T>; turn += vectors_a_turn, from += vectors_a_turn * by.n) {
+      const T value = first + turn < loaded ? *from : 0;
+      x.at(column, first + turn) = value;
+      // 0 times an infinity is NaN.
+      probe = fused(value, T{0}, probe);
+    }
+    return __syncthreads_or(static_cast<int>(probe != 0)) != 0;
+  }
 
-// The extra one spreads the stores over the banks.
-template <class T> using panel = four<T>[panel_columns][side_threads + 1];
-
-template <bool HasOverflow, class T>
-__device__ void add_panel(const panel<T>& weights, const panel<T>& x, four<T> (&sums)[4]) {
-  [[maybe_unused]] constexpr int unrolled = HasOverflow ? 1 : 8;
-#pragma unroll unrolled
-  for (u32 column = 0; column < panel_columns; ++column) {
-    const four<T> of_rows = weights[column][threadIdx.x % side_threads],
-                  of_vectors = x[column][threadIdx.x / side_threads];
+  // Adds the panel's terms to the sums of the two bands from row `top`.
+  template <bool HasOverflow>
+  __device__ void add_panel(u32 top, u32 left, const panel<T>& x, band_sums<T> (&sums)[2]) const {
+    // Where the matrix ends with the first band, that stands in for the second, whose sums are not used.
+    const bool has_second = top + band_rows < by.n;
+    const T* first = by.weights + banded_index(top, left);
+    const T* second = has_second ? by.weights + banded_index(top + band_rows, left) : first;
+    const u32 columns = lesser(square_side, top + band_rows - left);
+    const packet<T>* values = &x.packets[0][this_lane()];
+    constexpr u32 pitch = tile_lanes + 1, step = HasOverflow ? 1 : band_rows;
+#pragma unroll 1
+    for (u32 done = 0; done < columns; done += step) {
 #pragma unroll
-    for (u32 i = 0; i < 16; ++i) {
-      T& sum = sums[i / 4].at[i % 4];
-      const T weight = of_rows.at[i % 4], value = of_vectors.at[i / 4];
-      sum = HasOverflow ? with_term(sum, weight, value) : fused(weight, value, sum);
+      for (u32 i = 0; i < step; ++i, first += band_rows, second += band_rows, values += pitch) {
+        add_column<HasOverflow>(first, *values, sums[0]);
+        add_column<HasOverflow>(second, *values, sums[1]);
+      }
+    }
+    // On the diagonal, the second band is longer.
+    if (!has_second || columns == square_side) return;
+#pragma unroll step
+    for (u32 i = 0; i < band_rows; ++i) add_column<HasOverflow>(second + i * band_rows, values[i * pitch], sums[1]);
+  }
+
+  // Stores the square of rows from `top`. A vector's rows are padded out to whole sectors, so that no store of a warp
+  // ends inside one. If the square is all of the matrix, the vectors are one run and need no padding.
+  __device__ void store(u32 top, panel<T>& results) const {
+    constexpr u32 sector = 32 / sizeof(T);
+    const bool is_one_run = by.n <= square_side;
+    const u32 rows = lesser(square_side, by.n - top), pitch = is_one_run ? by.n : square_side + sector;
+    const u32 reciprocal = ~0U / pitch + 1, skew_mask = is_one_run ? 0 : sector - 1;
+    T* const out = own_vectors() + top;
+    const auto first_skew = static_cast<u32>(reinterpret_cast<std::uintptr_t>(out) / sizeof(T));
+#pragma unroll 4
+    for (u32 i = threadIdx.x; i < own_count() * pitch; i += mix_block) {
+      const u32 vector = __umulhi(i, reciprocal), start = vector * by.n;
+      const u32 row = i - vector * pitch - ((first_skew + start) & skew_mask);
+      if (row < rows) out[start + row] = results.at(row, vector);
     }
   }
-}
+};
 
 // From the last rows up, since a row needs only the coordinates up to its own.
-template <class T> __global__ void __launch_bounds__(mix_block) mix_long_vectors(const long_mixing_job<T> job) {
-  __shared__ panel<T> weights, x;
+template <class T> __global__ void __launch_bounds__(mix_block, 2) mix_long_vectors(const matrix_job<T> job) {
+  __shared__ panel<T> x;
   if (is_vetoed(job.veto)) return;
-  const u32 n = job.by.n, count = static_cast<u32>(lesser<u64>(square_side, job.count - u64{blockIdx.x} * square_side));
-  T* const vectors = job.vectors + u64{blockIdx.x} * square_side * n;
+  const u32 n = job.by.n, first_row = threadIdx.x / tile_lanes * warp_rows;
   for (u32 squares = (n + square_side - 1) / square_side; squares != 0; --squares) {
-    const u32 top = (squares - 1) * square_side;
-    const auto thread_row = [top](u32 i) { return top + i % 4 * side_threads + threadIdx.x % side_threads; };
-    four<T> sums[4];
+    const u32 square_top = (squares - 1) * square_side, top = square_top + first_row;
+    band_sums<T> sums[2];
 #pragma unroll
-    for (u32 i = 0; i < 16; ++i) sums[i / 4].at[i % 4] = job.by.loc[lesser(thread_row(i), n - 1)];
-    for (u32 left = 0; left < lesser(n, top + square_side); left += panel_columns) {
+    for (u32 row = 0; row < warp_rows; ++row) {
+      const T loc = job.by.loc[lesser(top + row, n - 1)];
+#pragma unroll
+      for (T& sum : sums[row / band_rows][row % band_rows].at) sum = loc;
+    }
+    for (u32 left = 0; left <= square_top; left += square_side) {
+      const bool has_overflow = job.load(left, x);
+      if (top < n && has_overflow) {
+        job.template add_panel<true>(top, left, x, sums);
+      } else if (top < n) {
+        job.template add_panel<false>(top, left, x, sums);
+      }
       __syncthreads();
-      bool has_overflow = false;
-#pragma unroll 4
-      for (u32 i = threadIdx.x; i < square_side * panel_columns; i += mix_block) {
-        const u32 vector = i / panel_columns, coordinate = left + i % panel_columns;
-        const T value = vector < count && coordinate < n ? vectors[vector * n + coordinate] : 0;
-        x[i % panel_columns][vector / 4].at[vector % 4] = value;
-        has_overflow |= !is_finite(value);
-        // In the order that L is kept in.
-        const u32 row = i / (band_rows * panel_columns) * band_rows + i % band_rows,
-                  column = i / band_rows % panel_columns;
-        weights[column][row % side_threads].at[row / side_threads] =
-            top + row < n && left + column <= top + row ? job.by.weights[banded_index(top + row, left + column)] : 0;
-      }
-      if (__syncthreads_or(static_cast<int>(has_overflow)) != 0) {
-        add_panel<true>(weights, x, sums);
-      } else {
-        add_panel<false>(weights, x, sums);
-      }
     }
 #pragma unroll
-    for (u32 i = 0; i < 16; ++i) {
-      const u32 vector = threadIdx.x / side_threads * 4 + i / 4;
-      if (vector < count && thread_row(i) < n) vectors[vector * n + thread_row(i)] = sums[i / 4].at[i % 4];
-    }
+    for (u32 row = 0; row < warp_rows; ++row)
+      x.packets[first_row + row][this_lane()] = sums[row / band_rows][row % band_rows];
+    __syncthreads();
+    job.store(square_top, x);
+    __syncthreads();
   }
 }
 
-template <class T> void mix(const mixing<T>& by, T* vectors, u64 count, stream_handle stream, const u32* veto) {
+template <class T> void mix_in_place(const fill_call<T>& call, u64 vectors) {
+  if (call.geometry == nullptr) return;
   constexpr const char* name = "launch of the mixing kernel";
+  const mixing<T>& by = *call.geometry;
   const u32 n = by.n;
-  if (n > longest_passed_mixing && by.is_diagonal)
-    return launch_each(name, scale_value<T>{by, vectors}, count * n, 1, stream, vetoed_by(veto));
-  const u64 processors = multiprocessors(), cost = n + u64{n} * n / 128;
-  const u64 most = processors * square_side * (most_work_a_multiprocessor / square_side / cost);
-  for (u64 done = 0; done < count; done += most) {
-    const u64 part = std::min(most, count - done);
-    if (n > longest_passed_mixing) {
-      launch(name, mix_long_vectors<T>, {by, vectors + done * n, part, veto}, (part - 1) / square_side + 1, mix_block,
-             stream);
-      continue;
-    }
-    short_mixing_job<T> job{vectors + done * n, part * n, veto, n, by.is_diagonal, {}, {}};
-    std::copy_n(by.loc, n, job.loc);
-    for (u32 row = 0; row < n; ++row) {
-      if (by.is_diagonal) job.weights[row] = by.weights[row];
-      for (u32 column = 0; column <= row && !by.is_diagonal; ++column)
-        job.weights[column * n + row] = by.weights[banded_index(row, column)];
-    }
-    launch(name, mix_short_vectors<T>, job, std::min(8 * processors, (part - 1) / (most_run_values / n) + 1), mix_block,
-           stream);
+  T* const out = call.to.out;
+  if (n <= longest_passed_mixing)
+    return launch_each(name, mix_short_vector<T>{short_mixing<T>(&by), n, out}, vectors, n, call.stream, call.options);
+  if (by.is_diagonal) return launch_each(name, scale_value<T>{by, out}, vectors * n, 1, call.stream, call.options);
+  const u64 cost = block_vectors<T> * (n + u64{n} * n / 128);
+  const u64 most = multiprocessors() * block_vectors<T> * std::max<u64>(most_work_a_multiprocessor / cost, 1);
+  for (u64 done = 0; done < vectors; done += most) {
+    const u64 part = std::min(most, vectors - done);
+    launch(name, mix_long_vectors<T>, {by, out + done * n, part, call.options.veto}, (part - 1) / block_vectors<T> + 1,
+           mix_block, call.stream);
   }
 }
 
-template void mix(const mixing<float>&, float*, u64, stream_handle, const u32*);
-template void mix(const mixing<double>&, double*, u64, stream_handle, const u32*);
+template void mix_in_place(const fill_call<float>&, u64);
+template void mix_in_place(const fill_call<double>&, u64);
 
 }  // namespace qgauss::detail::cuda

@@ -12,7 +12,7 @@ inline constexpr u32 longest_passed_mixing = 16;
 // L is kept in bands of this many rows. A band is kept by columns, and padded with zeros up to its last row's diagonal.
 inline constexpr u32 band_rows = 4;
 
-QGAUSS_INLINE u64 banded_index(u32 row, u32 column) {
+QGAUSS_INLINE constexpr u64 banded_index(u32 row, u32 column) {
   const u64 band = row / band_rows;
   return (band * (band + 1) / 2 * band_rows + column) * band_rows + row % band_rows;
 }

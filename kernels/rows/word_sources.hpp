@@ -52,7 +52,7 @@ struct any_streams {
       ++at.radius.high;
       return {uniforms.low, uniforms.high};
     }
-    at = stepper.step(at);
+    at = by == stepping::default_maps ? default_stepper::step(at) : times(at, stepper.factors);
     return {at.radius.low, at.angle.low};
   }
 

@@ -32,6 +32,12 @@ template <class T> struct vector_span {
   support_ends<T> ends;
 };
 
+// What the coordinates of one vector share.
+template <class T> struct stretched_span : vector_span<T> {
+  T gain;         // s times the scale
+  double wide_s;  // s, where the gain has overflowed
+};
+
 // The laws of one q, which differ only in their vector_span.
 template <class T> struct vector_span_family {
   using constants = vector_span<T>;
@@ -87,24 +93,35 @@ template <class T> struct normal_mixture {
     return s / root(fused(product(s, s), product(squares, spread<Real>(minus_k)), spread<Real>(minus_k_nu)));
   }
 
-  QGAUSS_INLINE void write_vector(state& at, const vector_span<T>& span, T* out) const {
+  QGAUSS_INLINE stretched_span<T> begin_vector(state& at, const vector_span<T>& span) const {
     at.angle = angle_orbit::step(at.angle);
     T s = stretch_of(at.angle.low);
     if (is_bounded()) s = bounded_stretch(s, sum_of_squares(at.radius));
     const T gain = product(s, span.scale);
+    if (!overflows(gain)) return {span, gain, 0};
     // In doubles s is always finite.
-    const double wide_s = is_same<T, float> && overflows(s) ? wide_stretch(at.angle.low) : s;
-    for (u32 j = 0; j < dim; ++j) {
-      const T z = next_normal(at.radius);
-      // A coordinate may fit the type though the gain does not.
-      const T x = overflows(gain)
-                      ? static_cast<T>(fused(product(double{z}, wide_s), double{span.scale}, double{span.loc}))
-                      : fused(z, gain, span.loc);
-      out[j] = greater(lesser(x, span.ends.highest), span.ends.lowest);
-    }
+    return {span, gain, is_same<T, float> && overflows(s) ? wide_stretch(at.angle.low) : s};
+  }
+
+  QGAUSS_INLINE T next_coordinate(state& at, const stretched_span<T>& span) const {
+    const T z = next_normal(at.radius);
+    const T x =
+        overflows(span.gain) ? wide_coordinate(z, span.wide_s, span.scale, span.loc) : fused(z, span.gain, span.loc);
+    return greater(lesser(x, span.ends.highest), span.ends.lowest);
+  }
+
+  QGAUSS_INLINE void write_vector(state& at, const vector_span<T>& span, T* out) const {
+    const stretched_span<T> stretched = begin_vector(at, span);
+    for (u32 j = 0; j < dim; ++j) out[j] = next_coordinate(at, stretched);
   }
 
  private:
+  // A coordinate may fit the type though the gain does not. On a GPU this is a call, or every coordinate would issue
+  // its doubles.
+  QGAUSS_GPU_CALL static T wide_coordinate(T z, double s, T scale, T loc) {
+    return static_cast<T>(fused(product(double{z}, s), double{scale}, double{loc}));
+  }
+
   QGAUSS_INLINE static bool overflows(T x) { return QGAUSS_UNLIKELY(x > static_cast<T>(format<T>::largest)); }
 
   [[nodiscard]] QGAUSS_INLINE T stretch_of(u64 h) const {

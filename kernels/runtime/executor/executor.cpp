@@ -121,8 +121,7 @@ template <class T> std::optional<array_fault> executor::run(const row_plan<T>& p
       rows.arrays = part.arrays;
       cuda::launch_options options = options_;
       options.veto = part.veto;
-      cuda::fill(plan.kind, rows, stream_.get(), options);
-      if (plan.geometry) cuda::mix(*plan.geometry, rows.out, part.count * plan.vectors_a_row, stream_.get(), part.veto);
+      cuda::fill<T>(plan.kind, {rows, plan.geometry ? &*plan.geometry : nullptr, stream_.get(), options});
     });
   }
   cpu::law_bounds bounds{plan.shared_law, plan.shared_law};

@@ -41,19 +41,16 @@ double seconds_of(const std::function<void()>&, stream_handle) { absent(); }
 void check_arrays(const array_check&, u64, u64, fault_record*, stream_handle) { absent(); }
 void evaluate(const law_job&, u64, stream_handle, const u32*) { absent(); }
 void follow_orbits(const lyapunov_job&, u64, stream_handle) { absent(); }
-template <class T> void fill(const row_kind<T>&, const row_target<T>&, stream_handle, launch_options) { absent(); }
+template <class T> void fill(const row_kind<T>&, const fill_call<T>&) { absent(); }
 template <class T> std::unique_ptr<sort_buffer<T>> make_sort_buffer(u64, stream_handle) { absent(); }
 template <class T> std::unique_ptr<bin_counter<T>> make_bin_counter(const bin_index<T>&, stream_handle) { absent(); }
-template <class T> void mix(const mixing<T>&, T*, u64, stream_handle, const u32*) { absent(); }
 // NOLINTEND(readability-named-parameter)
 
 template std::unique_ptr<sort_buffer<float>> make_sort_buffer(u64, stream_handle);
 template std::unique_ptr<sort_buffer<double>> make_sort_buffer(u64, stream_handle);
 template std::unique_ptr<bin_counter<float>> make_bin_counter(const bin_index<float>&, stream_handle);
 template std::unique_ptr<bin_counter<double>> make_bin_counter(const bin_index<double>&, stream_handle);
-template void mix(const mixing<float>&, float*, u64, stream_handle, const u32*);
-template void mix(const mixing<double>&, double*, u64, stream_handle, const u32*);
-template void fill(const row_kind<float>&, const row_target<float>&, stream_handle, launch_options);
-template void fill(const row_kind<double>&, const row_target<double>&, stream_handle, launch_options);
+template void fill(const row_kind<float>&, const fill_call<float>&);
+template void fill(const row_kind<double>&, const fill_call<double>&);
 
 }  // namespace qgauss::detail::cuda

@@ -108,8 +108,12 @@ template <class T> QGAUSS_INLINE support_ends<T> ends_of_law(const curve<double>
   return {static_cast<T>(-infinity()), static_cast<T>(infinity())};
 }
 
+// Strictly between these, a scale does not call for the wide regime.
+inline constexpr double least_ordinary_scale = 0x1p-32;
+inline constexpr double most_ordinary_scale = 0x1p64;
+
 template <class T, class Real> QGAUSS_INLINE auto is_wide(const curve<Real>& of, Real scale) {
-  return !(scale > 0x1p-32 && scale < 0x1p64 && of.k < (format<T>::bias - 1) / 128.0);
+  return !(scale > least_ordinary_scale && scale < most_ordinary_scale && of.k < (format<T>::bias - 1) / 128.0);
 }
 
 // Sets the constants that depend on q alone. They are set apart, so that rows which share q can share the work.
@@ -143,7 +147,9 @@ QGAUSS_INLINE void set_loc_and_gain(transform_constants<Narrow>& constants, tail
   } else if (regime != tail_regime::wide) {
     constants.gain = narrowed<T>(scale * of.edge);
   } else {
-    const auto biased = shift_right<53>(as_bits(scale) + (u64{1} << 52));
+    // The shift must come first. For sm_120, ptxas 12.8 to 13.0 turns a sum of a double's bits and a constant into a
+    // sum of doubles.
+    const auto biased = shift_right<1>(shift_right<52>(as_bits(scale)) + u64{1});
     const auto taken = to_exponent_field(biased + biased - 1024U);
     const Real fours = as_real(biased | as_bits(0x1p52)) - (0x1p52 + 512);
     constants.gain = narrowed<T>(as_real(as_bits(scale) - taken) * of.edge);
