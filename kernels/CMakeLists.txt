@@ -4,7 +4,7 @@ set_source_files_properties(cpu/fill.cpp PROPERTIES COMPILE_OPTIONS "${lightly}"
 qgauss_add_group(qgauss_kernels cpu cpu/arrays.cpp statistics/cpu/bin_counter.cpp cpu/isa.cpp runtime/parallel.cpp runtime/thread_limit.cpp
                  runtime/thread_pool.cpp)
 qgauss_add_group(qgauss_kernels executor runtime/executor/device_arrays.cpp runtime/executor/executor.cpp
-                 runtime/executor/readback_buffer.cpp)
+                 runtime/executor/device_counter.cpp runtime/executor/readback_buffer.cpp)
 target_link_libraries(qgauss_kernels PUBLIC qgauss_settings PRIVATE ${QGAUSS_HIGHWAY} OpenMP::OpenMP_CXX Threads::Threads)
 
 set(for_each_instruction_set cpu/simd/lane_rows.cpp cpu/simd/law_lanes.cpp cpu/simd/mix_lanes.cpp cpu/simd/exact_tiles.cpp cpu/simd/ziggurat_lanes.cpp
@@ -34,9 +34,10 @@ endif()
 
 if(QGAUSS_HAS_CUDA)
   # Their own library, so that a consumer's link step need not know the CUDA language.
-  add_library(qgauss_cuda OBJECT cuda/fill.cu cuda/exact_vectors.cu statistics/cuda/sort_buffer.cu runtime/cuda/contexts.cpp runtime/cuda/calls.cpp)
+  add_library(qgauss_cuda OBJECT cuda/fill.cu cuda/exact_vectors.cu statistics/cuda/sort_buffer.cu runtime/cuda/contexts.cpp runtime/cuda/calls.cpp
+            runtime/cuda/graphs.cpp)
   qgauss_add_group(qgauss_cuda small_kernels statistics/cuda/bin_counter.cu cuda/evaluate.cu cuda/mix.cu cuda/array_check.cu cuda/ziggurat.cu
-                   cuda/ziggurat_vectors.cu)
+                   cuda/ziggurat_vectors.cu cuda/row_counter.cu)
   qgauss_share_ptx(qgauss_cuda "${QGAUSS_ARCHITECTURES}")
   add_library(qgauss_cuda_fast OBJECT cuda/fast.cu)
   foreach(part qgauss_cuda qgauss_cuda_fast)

@@ -23,13 +23,16 @@ qgauss_add_test(host_tests host/library_test.cpp host/pipeline_test.cpp host/sta
 add_executable(print_ziggurat kernels/print_ziggurat.cpp)
 target_link_libraries(print_ziggurat PRIVATE qgauss_settings)
 if(QGAUSS_HAS_CUDA)
-  qgauss_add_test(cuda_tests kernels/cuda_test.cu)
-  target_compile_options(cuda_tests PRIVATE -Xcompiler=-O0)
-  add_library(cuda_stand_in SHARED cuda_stand_in.cpp)
-  target_include_directories(cuda_stand_in SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
-  target_link_libraries(cuda_stand_in PRIVATE ${CMAKE_DL_LIBS})
-  set_target_properties(cuda_stand_in PROPERTIES OUTPUT_NAME cuda SOVERSION 1 CXX_VISIBILITY_PRESET default
-                                                 LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/stand_in)
+  qgauss_add_test(cuda_tests kernels/cuda_test.cu kernels/cuda_staging_test.cpp kernels/cuda_graph_test.cpp)
+  target_compile_options(cuda_tests PRIVATE $<$<COMPILE_LANGUAGE:CUDA>:-Xcompiler=-O0>)
+  target_include_directories(cuda_tests SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
+  foreach(name cuda_stand_in cuda_own_contexts)
+    add_library(${name} SHARED ${name}.cpp)
+    target_include_directories(${name} SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS})
+    target_link_libraries(${name} PRIVATE ${CMAKE_DL_LIBS})
+    set_target_properties(${name} PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/stand_in)
+  endforeach()
+  set_target_properties(cuda_own_contexts PROPERTIES OUTPUT_NAME cuda SOVERSION 1)
 endif()
 
 # Programs written against each release, linked as a user's would be.

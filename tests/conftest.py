@@ -84,7 +84,7 @@ def emulated(gpu):
 @pytest.fixture
 def stand_in(emulated):
     """The environment that puts tests/cuda_stand_in.cpp in front of the emulator."""
-    return {"LD_PRELOAD": f"{ROOT}/build/tests/stand_in/libcuda.so.1:{os.environ['LD_PRELOAD']}"}
+    return {"LD_PRELOAD": f"{ROOT}/build/tests/stand_in/libcuda_stand_in.so:{os.environ['LD_PRELOAD']}"}
 
 
 @pytest.fixture

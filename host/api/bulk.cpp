@@ -1,5 +1,6 @@
 #include <qgauss/bulk.hpp>
 
+#include "host/api/device_access.hpp"
 #include "host/sampling/array_arguments.hpp"
 #include "host/sampling/coarseness.hpp"
 #include "host/sampling/geometry.hpp"
@@ -11,12 +12,6 @@
 #include "kernels/statistics/hypothesis.hpp"
 
 namespace qgauss {
-
-struct detail::check_access {
-  static cuda::fault_record* record_of(const deferred_check& check) {
-    return static_cast<cuda::fault_record*>(check.fault_.get());
-  }
-};
 
 namespace {
 
@@ -37,7 +32,11 @@ void forward_orbits(const sequence& from, orbit_set<const state> starts, row_ran
 }
 
 executor deferring_to(const deferred_check& later, CUstream_st* stream) {
-  return executor::cuda_stream(stream, check_access::record_of(later));
+  return executor::cuda_stream(stream, device_access::record_of(later));
+}
+
+executor counting_by(const device_offset& next, const executor& on) {
+  return on.with_counter(device_access::counter_of(next));
 }
 
 }  // namespace
@@ -83,6 +82,21 @@ void generate_per_row_on_device(const sequence& from, const row_parameters& each
   forward(from, each, {offset, rows}, out, deferring_to(later, stream));
 }
 
+void generate_on_device(const sequence& from, device_offset& next, std::size_t rows, float* out, CUstream_st* stream) {
+  forward(from, {}, {0, rows}, out, counting_by(next, executor::cuda_stream(stream)));
+}
+void generate_on_device(const sequence& from, device_offset& next, std::size_t rows, double* out, CUstream_st* stream) {
+  forward(from, {}, {0, rows}, out, counting_by(next, executor::cuda_stream(stream)));
+}
+void generate_per_row_on_device(const sequence& from, const row_parameters& each, device_offset& next, std::size_t rows,
+                                float* out, CUstream_st* stream, deferred_check& later) {
+  forward(from, each, {0, rows}, out, counting_by(next, deferring_to(later, stream)));
+}
+void generate_per_row_on_device(const sequence& from, const row_parameters& each, device_offset& next, std::size_t rows,
+                                double* out, CUstream_st* stream, deferred_check& later) {
+  forward(from, each, {0, rows}, out, counting_by(next, deferring_to(later, stream)));
+}
+
 void generate_orbits_on_device(const sequence& from, const state* starts, std::size_t count, std::uint64_t offset,
                                std::size_t rows, float* out, CUstream_st* stream) {
   forward_orbits(from, {starts, count}, {offset, rows}, out, stream);
@@ -108,10 +122,21 @@ void evaluate_on_device(law_function function, const parameters& shared, const d
   evaluate_law(function, shared, each, x, n, out, deferring_to(later, stream));
 }
 
+device_offset::device_offset(std::uint64_t first)
+    : counter_(std::make_shared<cuda::device_counter>(row_position{first, false})) {}
+
+std::uint64_t device_offset::get(CUstream_st* stream) const {
+  return cuda::offset_of(device_access::counter_of(*this).get(stream));
+}
+
+void device_offset::set(std::uint64_t row, CUstream_st* stream) {
+  device_access::counter_of(*this).set({row, false}, stream);
+}
+
 deferred_check::deferred_check() : fault_(cuda::make_fault_record()) {}
 
 void deferred_check::wait(CUstream_st* stream) {
-  if (const std::optional<array_fault> fault = cuda::take_fault(check_access::record_of(*this), stream))
+  if (const std::optional<array_fault> fault = cuda::take_fault(device_access::record_of(*this), stream))
     refuse_element(*fault);
 }
 

@@ -3,6 +3,7 @@
 #include <cstdio>
 #include <optional>
 
+#include "host/api/device_access.hpp"
 #include "host/sampling/request.hpp"
 #include "kernels/runtime/cuda/calls.hpp"
 #include "kernels/runtime/parallel.hpp"
@@ -10,8 +11,10 @@
 struct qgauss_generator_data {
   bool is_on_device = false;
   qgauss::sequence sequence;
-  std::uint64_t offset = 0;
-  bool is_at_end = false;  // a generator that has used every row has the offset 2^64, which does not fit 64 bits
+  qgauss::detail::row_position next{};
+  // From the first captured call on, the offset is here, since replays move it. `next` is then only its last known
+  // value. It is never freed, because a graph may outlive the generator.
+  qgauss::device_offset* on_device = nullptr;
   CUstream_st* stream = nullptr;
   int threads = 0;
   std::optional<qgauss::vector_geometry> geometry;
@@ -19,9 +22,22 @@ struct qgauss_generator_data {
   bool defers_checks = false;
   std::optional<qgauss::deferred_check> later;  // kept once made, since it may hold a fault
 
-  void move_to(std::uint64_t row) {
-    offset = row;
-    is_at_end = false;
+  // The default stream cannot be captured, and asking is an error while another stream is.
+  [[nodiscard]] bool is_capturing() const { return stream != nullptr && qgauss::detail::cuda::is_capturing(stream); }
+
+  [[nodiscard]] qgauss::detail::row_position position() {
+    if (on_device != nullptr && !is_capturing())
+      next = qgauss::detail::device_access::counter_of(*on_device).get(stream);
+    return next;
+  }
+
+  void move_to(qgauss::detail::row_position to) {
+    if (on_device != nullptr) {
+      qgauss::detail::device_access::counter_of(*on_device).set(to, stream);
+      // The next call, or a replay, may be on another stream.
+      if (!is_capturing()) qgauss::detail::cuda::wait(stream);
+    }
+    next = to;
   }
 };
 
@@ -56,22 +72,38 @@ template <class Work> qgauss_status with(qgauss_generator generator, const Work&
   return generator == nullptr ? failed(QGAUSS_INVALID_ARGUMENT, "generator must not be null") : guarded(work);
 }
 
+// A call on a GPU that does not wait. `Offset` is a number or a device_offset.
+template <class Offset, class T>
+void enqueue_rows(qgauss_generator generator, const qgauss::row_parameters& each, Offset& offset, size_t rows, T* out) {
+  if (generator->defers_checks && generator->later) {
+    qgauss::generate_per_row_on_device(generator->sequence, each, offset, rows, out, generator->stream,
+                                       *generator->later);
+  } else {
+    qgauss::generate_on_device(generator->sequence, offset, rows, out, generator->stream);
+  }
+}
+
 template <class T>
 qgauss_status generate(qgauss_generator generator, T* out, size_t rows, const qgauss::parameters& law,
                        const qgauss::row_parameters& each = {}) noexcept {
   return with(generator, [&] {
+    qgauss::detail::row_position at = generator->position();
     // Past the end any row is refused, as the row after the last one is.
-    if (generator->is_at_end && rows != 0) qgauss::detail::check_rows({~std::uint64_t{0}, 2});
+    if (!at.has_room_for(rows)) qgauss::detail::check_rows({~std::uint64_t{0}, 2});
     generator->sequence.law = law;
-    if (generator->defers_checks && generator->later) {
-      qgauss::generate_per_row_on_device(generator->sequence, each, generator->offset, rows, out, generator->stream,
-                                         *generator->later);
-    } else if (generator->is_on_device) {
-      qgauss::generate_per_row_on_device(generator->sequence, each, generator->offset, rows, out, generator->stream);
+    if (!generator->is_on_device) {
+      generator->ahead.generate(generator->sequence, each, at.row, rows, out, generator->threads);
+    } else if (qgauss::detail::varies(each) && !generator->defers_checks) {
+      qgauss::generate_per_row_on_device(generator->sequence, each, at.row, rows, out, generator->stream);
+    } else if (!generator->is_capturing()) {
+      enqueue_rows(generator, each, at.row, rows, out);
     } else {
-      generator->ahead.generate(generator->sequence, each, generator->offset, rows, out, generator->threads);
+      if (generator->on_device == nullptr) generator->on_device = new qgauss::device_offset(at.row);
+      enqueue_rows(generator, each, *generator->on_device, rows, out);
+      return generator->next.skip(rows);
     }
-    generator->is_at_end |= __builtin_add_overflow(generator->offset, rows, &generator->offset);
+    at.skip(rows);
+    generator->move_to(at);
   });
 }
 
@@ -108,20 +140,19 @@ qgauss_status qgauss_destroy(qgauss_generator generator) {
 
 qgauss_status qgauss_set_seed(qgauss_generator generator, uint64_t seed) {
   return with(generator, [&] {
+    generator->move_to({0, false});
     generator->sequence.seed = seed;
-    generator->move_to(0);
   });
 }
 
 qgauss_status qgauss_set_offset(qgauss_generator generator, uint64_t offset) {
-  return with(generator, [&] { generator->move_to(offset); });
+  return with(generator, [&] { generator->move_to({offset, false}); });
 }
 
 qgauss_status qgauss_get_offset(qgauss_generator generator, uint64_t* offset) {
   return with(generator, [&] {
     require(offset != nullptr, "offset must not be null");
-    require(!generator->is_at_end, "offset is 2^64, which does not fit 64 bits: the generator has made its last row");
-    *offset = generator->offset;
+    *offset = qgauss::detail::cuda::offset_of(generator->position());
   });
 }
 

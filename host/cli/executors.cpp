@@ -95,6 +95,8 @@ std::vector<executor> executors_from(const arguments& args, const workload& job,
   const cuda::survey& found = cuda::find_devices();
   if (found.devices.empty()) {
     if (asker != nullptr) refuse(asker, " needs a GPU, and there is none to use: ", found.why_none);
+    if (found.is_driver_too_old && (ranks == nullptr || ranks->local_rank() == 0))
+      tell(text("warning: running on the CPU, because ", found.why_none));
     return {executor::cpu(threads)};
   }
   std::vector<int> devices = devices_from(args.word("--devices", "all"), static_cast<int>(found.devices.size()));

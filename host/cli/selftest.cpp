@@ -17,8 +17,8 @@ struct back_end_results {
   std::vector<check_result> checks;
 
   [[nodiscard]] u64 failures() const {
-    return static_cast<u64>(std::count_if(checks.begin(), checks.end(),
-                                          [](const check_result& one) { return one.has_run && !one.problem.empty(); }));
+    return static_cast<u64>(
+        std::count_if(checks.begin(), checks.end(), [](const check_result& one) { return !one.problem.empty(); }));
   }
 };
 
@@ -47,11 +47,8 @@ std::string as_json(const named_values& machine, const std::vector<back_end_resu
     std::vector<json_report> checks;
     checks.reserve(one.checks.size());
     for (const check_result& check : one.checks) {
-      checks.push_back(json_report()
-                           .add("name", check.name)
-                           .add("result", !check.has_run          ? "not run"
-                                          : check.problem.empty() ? "passed"
-                                                                  : "failed"));
+      checks.push_back(
+          json_report().add("name", check.name).add("result", check.problem.empty() ? "passed" : "failed"));
       if (!check.problem.empty()) checks.back().add("problem", check.problem);
     }
     listed.push_back(json_report().add("name", one.name).add("failures", one.failures()).add("checks", checks));
@@ -65,8 +62,7 @@ std::string as_text(const named_values& machine, const std::vector<back_end_resu
   for (const back_end_results& one : all) {
     out += text(one.name, ": ", one.checks.size(), " checks, ", one.failures(), " failed\n");
     for (const check_result& check : one.checks) {
-      if (!check.problem.empty())
-        out += text(check.has_run ? "  FAILED " : "  not run: ", check.name, ": ", check.problem, "\n");
+      if (!check.problem.empty()) out += text("  FAILED ", check.name, ": ", check.problem, "\n");
     }
   }
   return out + (passed ? "PASS\n" : "FAIL\n");

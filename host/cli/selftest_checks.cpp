@@ -47,7 +47,7 @@ class checker {
           const std::string problem =
               compared(checksum(source, rows, maker.produce(rows)), known.checksums.at(static_cast<std::size_t>(type)));
           const std::string first_difference = problem.empty() ? "" : difference_from_cpu(source, rows, on_);
-          return first_difference.empty() ? problem : problem + "; " + first_difference;
+          return first_difference.empty() ? problem : text(problem, "; ", first_difference);
         });
       }
     }
@@ -169,11 +169,7 @@ class checker {
     });
     for (const method engine : {method::exact, method::ziggurat}) {
       const std::string name = text("generate_on_device under stream capture, ", name_of(engine, method_names));
-      if (cuda::has_graphs()) {
-        check(name, [&] { return problem_under_capture(engine); });
-      } else {
-        results.push_back({name, "this CUDA runtime has no graphs", false});
-      }
+      check(name, [&] { return problem_under_capture(engine); });
     }
   }
 
@@ -219,24 +215,29 @@ class checker {
     from.engine = engine;
     const std::size_t rows = std::size_t{2} * tile_rows;
     const std::vector<double> scales(rows, 3);
-    std::vector<float> wanted(2 * rows);
-    generate(from, 5, rows, wanted.data());
-    generate_per_row(from, {nullptr, nullptr, scales.data()}, 5, rows, wanted.data() + rows);
     const auto stream = cuda::make_stream();
-    const cuda::device_array<float> buffer(wanted.size());
+    const cuda::device_array<float> buffer(2 * rows);
     const cuda::device_array<double> each(scales.data(), rows, stream.get());
     deferred_check later;
+    constexpr u64 first_row = 5;
+    device_offset next(first_row);
     const auto launch = cuda::captured(
         [&] {
-          generate_on_device(from, 5, rows, buffer.get(), stream.get());
-          generate_per_row_on_device(from, {nullptr, nullptr, each.get()}, 5, rows, buffer.get() + rows, stream.get(),
-                                     later);
+          generate_on_device(from, next, rows, buffer.get(), stream.get());
+          generate_per_row_on_device(from, {nullptr, nullptr, each.get()}, next, rows, buffer.get() + rows,
+                                     stream.get(), later);
         },
         stream.get());
-    cuda::zero(buffer.get(), wanted.size() * sizeof(float), stream.get());
-    launch();
-    later.wait(stream.get());
-    return buffer.to_host(stream.get()) == wanted ? "" : "the graph made other rows";
+    for (u64 replay = 0; replay < 2; ++replay) {
+      const u64 offset = first_row + replay * buffer.size();
+      std::vector<float> wanted(buffer.size());
+      generate(from, offset, rows, wanted.data());
+      generate_per_row(from, {nullptr, nullptr, scales.data()}, offset + rows, rows, wanted.data() + rows);
+      launch();
+      later.wait(stream.get());
+      if (buffer.to_host(stream.get()) != wanted) return text("replay ", replay + 1, " of the graph made other rows");
+    }
+    return "";
   }
 
   executor on_;

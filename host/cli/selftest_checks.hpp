@@ -11,7 +11,6 @@ namespace qgauss::detail {
 struct check_result {
   std::string name;
   std::string problem;  // empty if it passed
-  bool has_run = true;
 };
 
 // The sorts and reductions, which do not depend on the instruction set, are checked with the chosen one.

@@ -34,8 +34,8 @@ template <class Kind, class T> void walk_tile(const Kind& kind, const row_target
 }
 
 any_streams streams_of(const default_streams& source) { return source.as_any(); }
-const any_streams& streams_of(const any_streams& source) { return source; }
-const any_streams& streams_of(const given_orbits& source) { return source.maps; }
+any_streams streams_of(const any_streams& source) { return source; }
+any_streams streams_of(const given_orbits& source) { return source.maps; }
 
 template <class T, u32 Dim, template <class> class Laws, class Words>
 void run_lanes(const exact_rows<T, Dim, Laws, Words>& kind, const typed_kernels<T>& simd, const lane_task& task,

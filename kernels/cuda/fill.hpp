@@ -4,6 +4,7 @@
 #include "kernels/rows/array_check.hpp"
 #include "kernels/rows/law_job.hpp"
 #include "kernels/rows/row_plan.hpp"
+#include "kernels/rows/row_position.hpp"
 #include "kernels/rows/walk.hpp"
 #include "kernels/runtime/cuda/calls.hpp"
 #include "kernels/statistics/lyapunov_sums.hpp"
@@ -40,6 +41,19 @@ struct fault_record {
 
 // Records the first bad one of `count` elements, which are numbered from `first`, unless a fault is there already.
 void check_arrays(const array_check& check, u64 first, u64 count, fault_record* record, stream_handle stream);
+
+// An offset in device memory.
+struct row_counter {
+  row_position next;
+  bool has_overrun;  // a call asked for rows past the last, and wrote nothing
+  u64 claimed_row;   // these two are the launch_options of the latest call
+  u32 veto;
+};
+
+// Takes the counter's next rows for one call. They are taken even if `veto` stops the call, as a host's offset would
+// be.
+void claim_rows(row_counter* counter, u64 count, const u32* veto, stream_handle stream);
+void set_counter(row_counter* counter, row_position next, stream_handle stream);
 
 void evaluate(const law_job& job, u64 count, stream_handle stream, const u32* veto);
 

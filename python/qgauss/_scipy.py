@@ -96,7 +96,7 @@ class QGaussian(stats.rv_continuous):  # type: ignore[misc]
         return np.where(_is_valid(q), source.sample(np.where(_is_valid(q), q, 1), size), np.nan)[()]
 
     def _entropy(self, q: Reals) -> Any:
-        """The entropy, from the mean of -ln w, where w is the beta variate behind the law, with the shapes a and 1/2."""
+        """The entropy, from the mean of -ln w, where w is the beta variate behind the law, of shapes a and 1/2."""
         k = (np.asarray(q, np.float64) - 1) / (3 - np.asarray(q, np.float64))
         decay = 1 - np.minimum(k, 0)
         inverse = 2 * np.abs(k) / decay

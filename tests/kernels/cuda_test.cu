@@ -9,34 +9,12 @@
 
 #include "host/sampling/tables.hpp"
 #include "kernels/cuda/launch.cuh"
-#include "tests/support.hpp"
+#include "tests/cuda_support.hpp"
 
 namespace qgauss::detail {
 
-using namespace testing_support;
-
-struct Cuda : ::testing::Test {
-  void SetUp() override {
-    if (device_count() > 0) return;
-    ASSERT_EQ(std::getenv("QGAUSS_REQUIRE_GPU"), nullptr) << cuda::find_devices().why_none;
-    GTEST_SKIP() << "no GPU: " << cuda::find_devices().why_none;
-  }
-};
-
 template <class T> struct CudaFill : Cuda {};
 TYPED_TEST_SUITE(CudaFill, sample_types, );
-
-// Both buffers have a guard value on each side, so the rows start unaligned.
-template <class T> void expect_same_as_cpu(const sequence& from, row_range rows, cuda::launch_options options = {}) {
-  std::vector<T> wanted(rows.count * from.dim + 2, 99);
-  const auto stream = cuda::make_stream();
-  const cuda::device_array<T> buffer(wanted.data(), wanted.size(), stream.get());
-  draw_rows({from}, rows, wanted.data() + 1, executor::cpu(1));
-  const executor on = executor::cuda_stream(stream.get()).with_launch_options(options);
-  draw_rows({from}, rows, buffer.get() + 1, on);
-  EXPECT_TRUE(same_bits(buffer.to_host(stream.get()), wanted))
-      << "q " << from.law.q << ", dim " << from.dim << ", rows " << rows.first << "+" << rows.count;
-}
 
 TYPED_TEST(CudaFill, GivesTheCpusBitsAtEveryQ) {
   for (const double q : tested_qs) expect_same_as_cpu<TypeParam>({{q, 0.25, 3}, 42}, {8000, 4500});
@@ -64,7 +42,7 @@ TYPED_TEST(CudaFill, GivesTheCpusBitsForEveryKindOfRow) {
   expect_same_as_cpu<TypeParam>({{1}, 3, 1, 35}, {2000, 500});
 }
 
-TYPED_TEST(CudaFill, MakesLongVectorsInParts) {
+TYPED_TEST(CudaFill, MakesVectorsLongerThanTheRatesThatFitItsArguments) {
   sequence from{{1.5}, 3, 33};
   expect_same_as_cpu<TypeParam>(from, {2000, 100});
   from.dim = 16385;
@@ -135,7 +113,7 @@ TEST_F(Cuda, HostArraysTooLongToSendAtOnceAreAllCheckedFirst) {
 
 // On both sides of each kernel's limits. At q = 2.99 many coordinates overflow.
 TYPED_TEST(CudaFill, MixesWithTheCpusBits) {
-  for (const u32 n : {1U, 3U, 16U, 17U, 64U, 65U, 150U}) {
+  for (const u32 n : {1U, 3U, 16U, 17U, 21U, 72U, 73U, 150U}) {
     std::vector<double> matrix(u64{n} * n);
     for (u32 i = 0; i < matrix.size(); ++i) matrix[i] = 1 + (std::min(i / n, i % n) & ~3U);
     for (const auto make : {vector_geometry::with_scale_matrix, vector_geometry::with_scales}) {

@@ -16,7 +16,7 @@
 namespace qgauss {
 
 namespace detail {
-struct check_access;
+struct device_access;
 struct geometry_data;
 struct rows_ahead;
 }  // namespace detail
@@ -103,7 +103,7 @@ class QGAUSS_API deferred_check {
   void wait(CUstream_st* stream = nullptr);
 
  private:
-  friend detail::check_access;
+  friend detail::device_access;
   std::shared_ptr<void> fault_;
 };
 
@@ -112,6 +112,33 @@ class QGAUSS_API deferred_check {
 QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
                                            std::size_t rows, float* out, CUstream_st* stream, deferred_check& later);
 QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
+                                           std::size_t rows, double* out, CUstream_st* stream, deferred_check& later);
+
+// An offset in the memory of the device that was current when it was made. Each call that is given it takes the next
+// rows and moves it on, all on the stream. So each replay of a captured call gives new rows, where a plain number would
+// give the same ones. It must outlive the work and any graph, and its calls must not run at the same time. Copies share
+// one offset.
+class QGAUSS_API device_offset {
+ public:
+  explicit device_offset(std::uint64_t first = 0);
+
+  // Waits for the stream. Throws std::invalid_argument once the last row, 2^64 - 1, is made or a call has gone past it.
+  [[nodiscard]] std::uint64_t get(CUstream_st* stream = nullptr) const;
+  // This is only put on the stream, and may be captured.
+  void set(std::uint64_t row, CUstream_st* stream = nullptr);
+
+ private:
+  friend detail::device_access;
+  std::shared_ptr<void> counter_;
+};
+
+QGAUSS_API void generate_on_device(const sequence& from, device_offset& next, std::size_t rows, float* out,
+                                   CUstream_st* stream = nullptr);
+QGAUSS_API void generate_on_device(const sequence& from, device_offset& next, std::size_t rows, double* out,
+                                   CUstream_st* stream = nullptr);
+QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, device_offset& next,
+                                           std::size_t rows, float* out, CUstream_st* stream, deferred_check& later);
+QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, device_offset& next,
                                            std::size_t rows, double* out, CUstream_st* stream, deferred_check& later);
 
 // One orbit from each of `count` starts in device memory, in place of the seed's streams. A row holds every orbit.

@@ -7,14 +7,19 @@ std::string version_from(int number) {
   return std::to_string(number / 1000) + "." + std::to_string(number % 1000 / 10);
 }
 
+// 0 if there is no driver.
+int driver_version() {
+  int number = 0;
+  released(cudaDriverGetVersion(&number));
+  return number;
+}
+
 survey look_for_devices() {
   int count = 0;
   const cudaError_t status = cudaGetDeviceCount(&count);
   released(status);
-  if (status == cudaErrorInsufficientDriver || status == cudaErrorStubLibrary) {
-    return {{}, "no NVIDIA driver, or one too old for CUDA " + std::to_string(CUDART_VERSION / 1000)};
-  }
-  if (status != cudaSuccess) return {{}, cudaGetErrorString(status)};
+  if (status != cudaSuccess)
+    return {{}, reason_for(status), status == cudaErrorInsufficientDriver && driver_version() != 0};
   survey found{{}, count == 0 ? "no CUDA device" : ""};
   for (int index = 0; index < count; ++index) {
     cudaDeviceProp device{};
@@ -26,21 +31,39 @@ survey look_for_devices() {
   return found;
 }
 
+// Of pinned host memory; null if the current device cannot reach it.
+const void* device_address_of(const void* pointer) {
+  void* address = nullptr;
+  released(cudaHostGetDevicePointer(&address, const_cast<void*>(pointer), 0));
+  return address;
+}
+
 cudaPointerAttributes attributes_of(const void* pointer) {
   cudaPointerAttributes where{};
   check(cudaPointerGetAttributes(&where, pointer), "cudaPointerGetAttributes");
   return where;
 }
 
-std::shared_ptr<CUevent_st> recorded_event(stream_handle stream) {
+}  // namespace
+
+std::shared_ptr<CUevent_st> recorded_event(stream_handle stream, unsigned flags) {
   cudaEvent_t event = nullptr;
-  check(cudaEventCreate(&event), "cudaEventCreate");
+  check(cudaEventCreateWithFlags(&event, flags), "cudaEventCreateWithFlags");
   std::shared_ptr<CUevent_st> owned(event, [](cudaEvent_t old) { released(cudaEventDestroy(old)); });
   check(cudaEventRecord(event, stream), "cudaEventRecord");
   return owned;
 }
 
-}  // namespace
+std::string reason_for(cudaError_t status) {
+  if (status != cudaErrorInsufficientDriver && status != cudaErrorStubLibrary) return cudaGetErrorString(status);
+  if (status == cudaErrorStubLibrary || driver_version() == 0) return "no NVIDIA driver";
+  constexpr int major = CUDART_VERSION / 1000;
+  const std::string least_driver = major == 11 ? "450" : major == 12 ? "525" : major == 13 ? "580" : "";
+  return "the NVIDIA driver supports CUDA " + version_from(driver_version()) +
+         ", and this qgauss was built with CUDA " + version_from(CUDART_VERSION) +
+         (least_driver.empty() ? "" : ", which needs driver " + least_driver + " or later") +
+         ". Update the driver, or build qgauss with an older toolkit";
+}
 
 void fail(const std::string& call, const std::string& reason) {
   int device = 0;
@@ -52,9 +75,7 @@ void fail(const std::string& call, const std::string& reason) {
 const survey& find_devices() {
   static const survey found = [] {
     survey with_versions = look_for_devices();
-    int driver = 0;
-    released(cudaDriverGetVersion(&driver));
-    if (driver != 0) with_versions.driver = version_from(driver);
+    if (driver_version() != 0) with_versions.driver = version_from(driver_version());
     with_versions.toolkit = version_from(CUDART_VERSION);
     return with_versions;
   }();
@@ -65,7 +86,7 @@ void use_device(int index) {
   const cudaError_t status = cudaSetDevice(index);
   released(status);
   if (status != cudaSuccess) {
-    throw error("cudaSetDevice failed on CUDA device " + std::to_string(index) + ": " + cudaGetErrorString(status));
+    throw error("cudaSetDevice failed on CUDA device " + std::to_string(index) + ": " + reason_for(status));
   }
 }
 
@@ -132,6 +153,9 @@ int device_holding(const void* pointer) {
 bool is_reachable(const void* pointer) {
   const cudaPointerAttributes where = attributes_of(pointer);
   if (where.type == cudaMemoryTypeUnregistered) return false;
+  // Kernels get the host's address. On some systems, such as WSL2, registered memory has another on the device.
+  if (where.type == cudaMemoryTypeHost)
+    return (where.devicePointer != nullptr ? where.devicePointer : device_address_of(pointer)) == pointer;
   // A thread that has no context yet may be told of no devicePointer, even for its own device's memory.
   return where.devicePointer != nullptr || where.type == cudaMemoryTypeManaged || where.device == current_device();
 }

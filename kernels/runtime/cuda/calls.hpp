@@ -11,6 +11,7 @@
 #include <string>
 #include <vector>
 
+struct CUevent_st;
 struct CUstream_st;
 
 namespace qgauss::detail::cuda {
@@ -33,6 +34,7 @@ struct device_info {
 struct survey {
   std::vector<device_info> devices;
   std::string why_none;
+  bool is_driver_too_old = false;
   std::string driver = "none";  // the CUDA releases that the driver supports, and that built this
   std::string toolkit = "none";
 };
@@ -80,10 +82,19 @@ bool is_capturing(stream_handle stream);
 inline void refuse_capture(stream_handle stream) {
   if (is_capturing(stream)) throw std::invalid_argument("stream must not be capturing: this call waits for a check");
 }
-// Graphs are the driver's, so an emulated runtime has none.
-bool has_graphs();
 // Captures what `enqueue` puts on the stream, and returns what launches it there.
 std::function<void()> captured(const std::function<void()>& enqueue, stream_handle stream);
+
+// Keeps pieces of work in order within a graph, though they are captured on different streams of it.
+class capture_order {
+ public:
+  // `work` puts the next piece on the stream. Outside a capture, that is all that happens.
+  void enqueue(stream_handle stream, const std::function<void()>& work);
+
+ private:
+  unsigned long long capture_ = 0;
+  std::shared_ptr<CUevent_st> end_of_last_;
+};
 
 // The time on the device, between two events, of what `enqueue` puts on the stream.
 double seconds_of(const std::function<void()>& enqueue, stream_handle stream);

@@ -23,15 +23,32 @@ class aside_from_capture {
   ~aside_from_capture() { exchange(); }
 
  private:
-  void exchange() {
-    if (has_graphs()) released(cudaThreadExchangeStreamCaptureMode(&mode_));
-  }
+  void exchange() { released(cudaThreadExchangeStreamCaptureMode(&mode_)); }
 
   cudaStreamCaptureMode mode_ = cudaStreamCaptureModeRelaxed;
 };
 
+// CUDA's words for an error, or ours where those would not say what to do.
+std::string reason_for(cudaError_t status);
+
 inline void check(cudaError_t status, const char* call) {
-  if (status != cudaSuccess) fail(call, cudaGetErrorString(status));
+  if (status != cudaSuccess) fail(call, reason_for(status));
+}
+
+std::shared_ptr<CUevent_st> recorded_event(stream_handle stream, unsigned flags = cudaEventDefault);
+
+// Calls both, and reports the first failure.
+inline void with_clean_up(const std::function<void()>& work, const std::function<void()>& clean_up) {
+  try {
+    work();
+  } catch (...) {
+    try {
+      clean_up();
+    } catch (const error&) {  // NOLINT(bugprone-empty-catch): the first failure is the one to report
+    }
+    throw;
+  }
+  clean_up();
 }
 
 }  // namespace qgauss::detail::cuda

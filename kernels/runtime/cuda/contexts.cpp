@@ -1,4 +1,4 @@
-// Living inside a user's program: its contexts, its resets and its graphs.
+// Living inside a user's program: its contexts and its resets.
 #include <cuda.h>
 #include <dlfcn.h>
 
@@ -64,19 +64,21 @@ const driver_api& driver() {
   return found;
 }
 
+bool has_driver() { return driver().get_context != nullptr; }
+
 void check_driver(CUresult status, const char* call) {
   if (status != CUDA_SUCCESS) fail(call, "driver error " + std::to_string(status));
 }
 
 CUcontext current_context() {
   CUcontext context = nullptr;
-  if (has_graphs()) check_driver(driver().get_context(&context), "cuCtxGetCurrent");
+  if (has_driver()) check_driver(driver().get_context(&context), "cuCtxGetCurrent");
   return context;
 }
 
 // A thread that has no context yet takes its device's own, as the runtime's next call would.
 context_key current_key() {
-  if (has_graphs() && current_context() == nullptr) use_device(current_device());
+  if (has_driver() && current_context() == nullptr) use_device(current_device());
   return {current_device(), current_context()};
 }
 
@@ -84,7 +86,7 @@ context_key current_key() {
 // it must not be called for a device that was never used.
 std::function<void()> way_back() {
   const int device = current_device();
-  if (!has_graphs()) return [device] { use_device(device); };
+  if (!has_driver()) return [device] { use_device(device); };
   unsigned flags = 0;
   int is_active = 0;
   check_driver(driver().primary_state(device, &flags, &is_active), "cuDevicePrimaryCtxGetState");
@@ -94,27 +96,22 @@ std::function<void()> way_back() {
   };
 }
 
-// Frees memory in the context that owns it, so that cudaFree waits for the kernels that still read it.
-void free_in(CUcontext owner, void* memory) {
-  const aside_from_capture aside;
+// Frees memory, unless a reset has done so. Its own context is made current first: cudaFree then waits for the kernels
+// that still read it, and the runtime does not start a context on GPU 0 for a thread that has none.
+void free_lasting(void* memory, context_key owner, std::uint64_t number) {
   CUcontext current = nullptr;
-  const bool is_away = has_graphs() && driver().get_context(&current) == CUDA_SUCCESS && current != owner;
-  if (is_away && driver().set_context(owner) != CUDA_SUCCESS) return;
-  released(cudaFree(memory));
-  if (is_away) static_cast<void>(driver().set_context(current));
-}
-
-void with_clean_up(const std::function<void()>& work, const std::function<void()>& clean_up) {
-  try {
-    work();
-  } catch (...) {
-    try {
-      clean_up();
-    } catch (const error&) {  // NOLINT(bugprone-empty-catch): the first failure is the one to report
-    }
-    throw;
+  const bool is_away = has_driver() && driver().get_context(&current) == CUDA_SUCCESS && current != owner.second;
+  if (is_away && driver().set_context(owner.second) != CUDA_SUCCESS) return;
+  context_markers& markers = context_markers::all();
+  std::unique_lock lock(markers.guard);
+  const context_marker& marker = markers.by_context[owner];
+  const bool is_alive = marker.number == number && !marker.has_ended();
+  lock.unlock();
+  if (is_alive) {
+    const aside_from_capture aside;
+    released(cudaFree(memory));
   }
-  clean_up();
+  if (is_away) static_cast<void>(driver().set_context(current));
 }
 
 }  // namespace
@@ -132,11 +129,13 @@ std::uint64_t context_number() {
   if (marker.number == 0 || marker.has_ended()) {
     const aside_from_capture aside;
     const cudaError_t status = cudaHostRegister(marker.memory.get(), sizeof *marker.memory, cudaHostRegisterDefault);
-    // Some embedded GPUs cannot register memory, and there a reset goes unseen.
-    if (status != cudaErrorNotSupported) check(status, "cudaHostRegister");
+    // Some embedded GPUs cannot register memory, and there a reset goes unseen. Where memory is coherent, a registered
+    // page may look like any other. It is then still registered, so there was no reset.
+    const bool was_registered = status == cudaErrorHostMemoryAlreadyRegistered;
+    if (status != cudaErrorNotSupported && !was_registered) check(status, "cudaHostRegister");
     released(status);
-    marker.number = ++markers.count;
-    marker.is_registered = status == cudaSuccess;
+    if (marker.number == 0 || !was_registered) marker.number = ++markers.count;
+    marker.is_registered = status != cudaErrorNotSupported;
   }
   return marker.number;
 }
@@ -147,37 +146,7 @@ std::shared_ptr<void> allocate_lasting(std::size_t bytes) {
   const context_key key = current_key();
   void* memory = nullptr;
   check(cudaMalloc(&memory, bytes), "cudaMalloc");
-  return {memory, [number, key](void* old) {
-            context_markers& markers = context_markers::all();
-            std::unique_lock lock(markers.guard);
-            const context_marker& marker = markers.by_context[key];
-            if (marker.number != number || marker.has_ended()) return;
-            lock.unlock();
-            free_in(key.second, old);
-          }};
-}
-
-bool is_capturing(stream_handle stream) {
-  cudaStreamCaptureStatus status = cudaStreamCaptureStatusNone;
-  check(cudaStreamIsCapturing(stream, &status), "cudaStreamIsCapturing");
-  return status != cudaStreamCaptureStatusNone;
-}
-
-bool has_graphs() { return driver().get_context != nullptr; }
-
-std::function<void()> captured(const std::function<void()>& enqueue, stream_handle stream) {
-  check(cudaStreamBeginCapture(stream, cudaStreamCaptureModeGlobal), "cudaStreamBeginCapture");
-  std::shared_ptr<CUgraph_st> graph;
-  with_clean_up(enqueue, [&] {
-    cudaGraph_t recorded = nullptr;
-    check(cudaStreamEndCapture(stream, &recorded), "cudaStreamEndCapture");
-    graph.reset(recorded, [](cudaGraph_t old) { released(cudaGraphDestroy(old)); });
-  });
-  cudaGraphExec_t instance = nullptr;
-  check(cudaGraphInstantiateWithFlags(&instance, graph.get(), 0), "cudaGraphInstantiateWithFlags");
-  const std::shared_ptr<CUgraphExec_st> ready(instance,
-                                              [](cudaGraphExec_t old) { released(cudaGraphExecDestroy(old)); });
-  return [ready, stream] { check(cudaGraphLaunch(ready.get(), stream), "cudaGraphLaunch"); };
+  return {memory, [key, number](void* old) { free_lasting(old, key, number); }};
 }
 
 }  // namespace qgauss::detail::cuda

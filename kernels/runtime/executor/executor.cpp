@@ -51,6 +51,12 @@ executor executor::with_launch_options(cuda::launch_options options) const {
   return changed;
 }
 
+executor executor::with_counter(cuda::device_counter& counter) const {
+  executor changed = *this;
+  changed.counter_ = &counter;
+  return changed;
+}
+
 bool executor::enter_gpu() const {
   if (device_) cuda::use_device(*device_);
   return is_gpu_;
@@ -121,7 +127,11 @@ template <class T> std::optional<array_fault> executor::run(const row_plan<T>& p
       rows.arrays = part.arrays;
       cuda::launch_options options = options_;
       options.veto = part.veto;
-      cuda::fill<T>(plan.kind, {rows, plan.geometry ? &*plan.geometry : nullptr, stream_.get(), options});
+      const auto fill = [&](cuda::launch_options chosen) {
+        cuda::fill<T>(plan.kind, {rows, plan.geometry ? &*plan.geometry : nullptr, stream_.get(), chosen});
+      };
+      if (counter_ == nullptr) return fill(options);
+      counter_->claim(part.count, options, stream_.get(), fill);
     });
   }
   cpu::law_bounds bounds{plan.shared_law, plan.shared_law};

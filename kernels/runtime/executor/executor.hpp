@@ -6,7 +6,7 @@
 #include <string>
 
 #include "kernels/cpu/isa.hpp"
-#include "kernels/cuda/fill.hpp"
+#include "kernels/runtime/executor/device_counter.hpp"
 #include "kernels/statistics/bin_index.hpp"
 #include "kernels/statistics/sort_buffer.hpp"
 
@@ -35,6 +35,8 @@ class executor {
   [[nodiscard]] executor with_new_stream() const;
   [[nodiscard]] executor with_threads(int threads) const;
   [[nodiscard]] executor with_launch_options(cuda::launch_options options) const;
+  // Rows of a seed's streams then count from the counter, which run() moves on. Any check of arrays must be deferred.
+  [[nodiscard]] executor with_counter(cuda::device_counter& counter) const;
 
   [[nodiscard]] int threads() const { return threads_; }
   // The index that cuda_device() was given.
@@ -90,6 +92,7 @@ class executor {
   std::optional<int> device_;
   std::shared_ptr<CUstream_st> stream_;  // owned only after with_new_stream()
   cuda::fault_record* deferred_ = nullptr;
+  cuda::device_counter* counter_ = nullptr;
   cuda::launch_options options_;
 };
 

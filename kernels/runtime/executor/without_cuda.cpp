@@ -23,7 +23,8 @@ void try_device(int) { absent(); }
 void with_device(int, const std::function<void()>&) { absent(); }
 int device_holding(const void*) { absent(); }
 bool is_capturing(stream_handle) { absent(); }
-bool has_graphs() { absent(); }
+// NOLINTNEXTLINE(readability-convert-member-functions-to-static)
+void capture_order::enqueue(stream_handle, const std::function<void()>&) { absent(); }
 std::function<void()> captured(const std::function<void()>&, stream_handle) { absent(); }
 int current_device() { absent(); }
 std::uint64_t context_number() { absent(); }
@@ -39,6 +40,8 @@ void zero(void*, std::size_t, stream_handle) { absent(); }
 void wait(stream_handle) { absent(); }
 double seconds_of(const std::function<void()>&, stream_handle) { absent(); }
 void check_arrays(const array_check&, u64, u64, fault_record*, stream_handle) { absent(); }
+void claim_rows(row_counter*, u64, const u32*, stream_handle) { absent(); }
+void set_counter(row_counter*, row_position, stream_handle) { absent(); }
 void evaluate(const law_job&, u64, stream_handle, const u32*) { absent(); }
 void follow_orbits(const lyapunov_job&, u64, stream_handle) { absent(); }
 template <class T> void fill(const row_kind<T>&, const fill_call<T>&) { absent(); }

@@ -64,7 +64,9 @@ struct quotient_by {
 
 namespace {
 
+// Thrust allocates and waits inside its calls.
 template <class Work> void with_thrust(const char* call, const Work& work) {
+  const aside_from_capture aside;
   try {
     work();
   } catch (const std::exception& failure) {
