@@ -43,7 +43,11 @@ def flags_for(source: str, commands: dict[str, str]) -> list[str] | None:
         flags += ["-isystem/usr/include/trilinos"]
     elif source.endswith("avx512_instructions.cpp"):
         flags += ["-march=skylake-avx512"]
-    elif not words and source.endswith(".cpp") and source.startswith(("kernels/runtime/cuda/", "tests/cuda_", "tests/kernels/cuda_")):
+    elif (
+        not words
+        and source.endswith(".cpp")
+        and source.startswith(("kernels/runtime/cuda/", "tests/cuda_", "tests/kernels/cuda_"))
+    ):
         return None
     return flags + (["-std=c99"] if source.endswith(".c") else ["-std=c++17"])
 

@@ -2,6 +2,7 @@
 # shellcheck shell=bash
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 venv=$root/build/venv
+emulator=${QGAUSS_EMULATOR:-$root/../shared/cuda-on-cpu/run}
 
 say() { echo "qgauss: $*" >&2; }
 
@@ -39,6 +40,10 @@ need_python() {
   say "installing $(xargs <"$1") into build/venv"
   [[ -x $venv/bin/pip ]] || python3 -m venv "$venv" >&2 || return
   "$venv/bin/pip" install -q --no-compile -r "$1" >&2 </dev/null && touch "$stamp"
+}
+
+release_architectures() {
+  sed -n '/"name": "release"/,$ s/.*"CMAKE_CUDA_ARCHITECTURES": "\([^"]*\)".*/\1/p' "$root/CMakePresets.json" | head -1
 }
 
 # configure DIRECTORY [CMAKE ARGUMENTS]: quiet unless it fails, and skipped if it was last done with the same arguments.

@@ -6,7 +6,7 @@ namespace qgauss::detail::cuda {
 
 // An item is one lane's elements of a run that a warp reads together.
 struct find_bad_element {
-  static constexpr u32 lane_elements = 8;
+  static constexpr u32 lane_elements = 32;
   static constexpr u32 run_elements = lane_elements * tile_lanes;
 
   array_check check;

@@ -29,13 +29,10 @@ template <class Kind, class T, u32 Coordinates> struct with_rates : Kind {
 };
 
 // The commonest vectors: three coordinates of one law, from the default maps.
-template <class T> struct exact_triples {
-  static constexpr u32 fixed_dim = 3;
-  static constexpr u32 tables = 0;
-
+template <class T> struct exact_triples : drawer_traits<3> {
   with_rates<exact_rows<T, any_dim, one_law, any_streams>, T, longest_short_row> kind;
 
-  __device__ bool try_row(state& at, const width_table* /*tables*/, const row_parameters& /*arrays*/, u32 /*index*/,
+  __device__ bool try_row(state& at, const width_table* /*tables*/, const row_parameters& /*arrays*/, u64 /*index*/,
                           T* row) const {
     draw_coordinates(
         kind.laws.constants, kind.rates, 0, fixed_dim, T{0}, [&] { return default_streams::next(at); },
@@ -85,14 +82,14 @@ void launch_rows(const exact_rows<T, any_dim, Laws, Words>& kind, const fill_cal
   if constexpr (is_same<Words, given_orbits>) {
     launch_orbits(long_kind(kind), call);
   } else if constexpr (is_same<Laws<family>, q_per_row<family>>) {
-    if (is_short) return launch_short_rows(plain_drawer<kind_type, any_dim>{kind}, call);
+    if (is_short) return launch_without_shortcuts<any_dim>(kind, call);
     launch_long_rows(long_exact_vectors<kind_type, T, false>{kind}, call);
   } else {
     if constexpr (is_same<Laws<family>, one_law<family>>) {
       if (kind.dim == 3 && kind.source.by == stepping::default_maps)
-        return launch_short_rows(exact_triples<T>{short_kind(kind)}, call);
+        return launch_short_rows(exact_triples<T>{{}, short_kind(kind)}, call);
     }
-    if (is_short) return launch_short_rows(plain_drawer<short_kind, any_dim>{short_kind(kind)}, call);
+    if (is_short) return launch_without_shortcuts<any_dim>(short_kind(kind), call);
     launch_long_rows(long_exact_vectors<long_kind, T, true>{long_kind(kind)}, call);
   }
 }

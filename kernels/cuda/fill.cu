@@ -8,27 +8,22 @@
 
 namespace qgauss::detail::cuda {
 
-// The exact engine's single values, with a loc or a scale each. An ordinary scale leaves a heavy tail's regime as it
-// is, and then only two constants change.
-template <class T> struct scaled_exact_values {
-  static constexpr u32 fixed_dim = 1;
-  static constexpr u32 tables = 0;
+// The exact engine's single values in the heavy regime, with a loc or a scale each. An ordinary scale keeps that regime
+// and changes only two constants. A row with any other scale misses.
+template <class T> struct scaled_heavy_values : drawer_traits<1> {
+  static constexpr bool can_miss = true;
+  static constexpr u32 batch = 4;
 
   exact_rows<T, 1, loc_scale_per_row, default_streams> kind;
-  bool is_heavy;
 
-  __device__ bool try_row(state& at, const width_table* /*tables*/, const row_parameters& arrays, u32 index,
+  __device__ bool try_row(state& at, const width_table* /*tables*/, const row_parameters& arrays, u64 index,
                           T* row) const {
     const parameters law = law_of_row(kind.laws.shared, {nullptr, arrays.loc, arrays.scale}, index);
     const words h = default_streams::next(at);
-    if (is_heavy && is_ordinary_scale(law.scale)) {
-      sample_constants<T> constants = kind.laws.family.of_curve;
-      set_loc_and_gain<T>(constants, tail_regime::heavy, kind.laws.family.of_q, law.loc, law.scale);
-      *row = sample_in<tail_regime::heavy>(constants, minus_log2_u_of<T>(h.radius), cosine_of<T>(h.angle));
-    } else {
-      *row = sample(kind.laws.family.at(law.loc, law.scale), h);
-    }
-    return true;
+    sample_constants<T> constants = kind.laws.family.of_curve;
+    set_loc_and_gain<T>(constants, tail_regime::heavy, kind.laws.family.of_q, law.loc, law.scale);
+    *row = sample_in<tail_regime::heavy>(constants, minus_log2_u_of<T>(h.radius), cosine_of<T>(h.angle));
+    return is_ordinary_scale(law.scale);
   }
 };
 
@@ -66,17 +61,19 @@ template <class T> void launch_rows(const plain_rows<T, 1>& kind, const fill_cal
 }
 
 template <class T> void launch_rows(const plain_rows<T, 2>& kind, const fill_call<T>& call) {
-  launch_short_rows(plain_drawer<plain_rows<T, 2>, 2>{kind}, call);
+  launch_without_shortcuts<2>(kind, call);
 }
 
 template <class T>
 void launch_rows(const exact_rows<T, 1, loc_scale_per_row, default_streams>& kind, const fill_call<T>& call) {
-  launch_short_rows(scaled_exact_values<T>{kind, kind.laws.family.at(0, 1).regime == tail_regime::heavy}, call);
+  if (kind.laws.family.at(0, 1).regime == tail_regime::heavy)
+    return launch_short_rows(scaled_heavy_values<T>{{}, kind}, call);
+  launch_without_shortcuts<1>(kind, call);
 }
 
 template <class T, class Tails>
 void launch_rows(const inversion_rows<T, Tails, any_streams>& kind, const fill_call<T>& call) {
-  launch_short_rows(plain_drawer<inversion_rows<T, Tails, any_streams>, 1>{kind}, call);
+  launch_without_shortcuts<1>(kind, call);
 }
 
 template <class T, class Tails>
@@ -85,7 +82,7 @@ void launch_rows(const inversion_rows<T, Tails, given_orbits>& kind, const fill_
 }
 
 template <class T> void launch_rows(const paper_rows<T, default_streams>& kind, const fill_call<T>& call) {
-  launch_short_rows(plain_drawer<paper_rows<T, default_streams>, any_dim>{kind}, call);
+  launch_without_shortcuts<any_dim>(kind, call);
 }
 
 template <class T> void launch_rows(const paper_rows<T, paper_orbits>& kind, const fill_call<T>& call) {

@@ -92,7 +92,8 @@ template <class T> class draw_writer : window_layout<T> {
         // The row before stores a first sector that the two share.
         const bool is_shared = begin + i == 0 && skew != 0 && row != 0;
         const bool is_ready = is_last ? begin + i < skew + dim_ : i < window;
-        if (place + i < count_ && (!IsAtRowEnd || (is_ready && !is_shared))) to[i] = from[i];
+        // Away from its ends, a row's sectors are all in the output or all outside it.
+        if (IsAtRowEnd ? place + i < count_ && is_ready && !is_shared : place < count_) to[i] = from[i];
       }
     }
   }
@@ -113,7 +114,7 @@ template <class Drawer, class T> struct long_rows_job {
 };
 
 template <class Drawer, class T>
-__global__ void __launch_bounds__(most_block_warps* tile_lanes)
+__global__ void __launch_bounds__(most_block_warps* tile_lanes, 2)
     fill_long_rows(const QGAUSS_GRID_CONSTANT long_rows_job<Drawer, T> job) {
   constexpr u32 window = window_layout<T>::window;
   if (is_vetoed(job.pieces.veto)) return;

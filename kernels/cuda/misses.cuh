@@ -1,4 +1,4 @@
-// What the ziggurat's kernels share: the rectangles' widths in shared memory, and a queue for the rows that miss them.
+// What a quick path needs: a ziggurat's widths in shared memory, and a queue for the rows that it cannot make.
 #pragma once
 
 #include "kernels/cuda/pieces.cuh"
@@ -22,15 +22,18 @@ class miss_queue {
 
   __device__ explicit miss_queue(storage& in_shared_memory) : indices_(in_shared_memory) {}
 
-  // Adds the index of this lane's row, if it missed.
-  template <class Redo> __device__ void add(bool has_missed, u32 index, const Redo& redo) {
-    const u32 askers = __ballot_sync(all_lanes, has_missed);
-    if (askers == 0) return;
-    if (has_missed) indices_[count_ + __popc(askers & ((1U << this_lane()) - 1))] = index;
-    count_ += __popc(askers);
-    if (count_ < tile_lanes) return;
-    count_ -= tile_lanes;
-    redo_from(count_, tile_lanes, redo);
+  // Bit i of `misses` stands for the row at index `first` + 32 i, which is in the same stream.
+  template <class Redo> __device__ void add(u64 misses, u32 first, const Redo& redo) {
+    for (u32 askers = 0; (askers = __ballot_sync(all_lanes, misses != 0)) != 0; misses &= misses - 1) {
+      if (misses != 0) {
+        const auto draw = static_cast<u32>(__ffsll(static_cast<long long>(misses)) - 1);
+        indices_[count_ + __popc(askers & ((1U << this_lane()) - 1))] = first + draw * tile_lanes;
+      }
+      count_ += __popc(askers);
+      if (count_ < tile_lanes) continue;
+      count_ -= tile_lanes;
+      redo_from(count_, tile_lanes, redo);
+    }
   }
 
   template <class Redo> __device__ void finish(const Redo& redo) {

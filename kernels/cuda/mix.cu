@@ -70,17 +70,20 @@ template <class T> struct matrix_job {
     return static_cast<u32>(lesser<u64>(block_vectors<T>, count - u64{blockIdx.x} * block_vectors<T>));
   }
 
-  // Loads the coordinates from `left` on, and zeros past the vectors' ends. Returns whether any has overflowed.
+  // Loads the coordinates from `left` on, and returns whether any has overflowed. Columns past the matrix have weights
+  // of 0, so they may repeat its last. The sums of vectors past the last are not used.
   __device__ bool load(u32 left, panel<T>& x) const {
     constexpr u32 vectors_a_turn = mix_block / square_side;
     const u32 column = threadIdx.x % square_side, first = threadIdx.x / square_side;
-    const u32 loaded = left + column < by.n ? own_count() : 0;
-    const T* from = own_vectors() + (first * by.n + left + column);
+    const T* from = own_vectors() + (first * by.n + lesser(left + column, by.n - 1));
+    const u32 turns = (own_count() + (vectors_a_turn - 1 - first)) / vectors_a_turn;
+    const u32 stride = vectors_a_turn * by.n;
+    T* to = &x.at(column, first);
     T probe = 0;
 #pragma unroll 8
-    for (u32 turn = 0; turn < block_vectors<T>; turn += vectors_a_turn, from += vectors_a_turn * by.n) {
-      const T value = first + turn < loaded ? *from : 0;
-      x.at(column, first + turn) = value;
+    for (u32 turn = 0; turn < turns; ++turn, from += stride, to += vectors_a_turn) {
+      const T value = *from;
+      *to = value;
       // 0 times an infinity is NaN.
       probe = fused(value, T{0}, probe);
     }
@@ -94,43 +97,60 @@ template <class T> struct matrix_job {
     const bool has_second = top + band_rows < by.n;
     const T* first = by.weights + banded_index(top, left);
     const T* second = has_second ? by.weights + banded_index(top + band_rows, left) : first;
-    const u32 columns = lesser(square_side, top + band_rows - left);
     const packet<T>* values = &x.packets[0][this_lane()];
-    constexpr u32 pitch = tile_lanes + 1, step = HasOverflow ? 1 : band_rows;
-#pragma unroll 1
-    for (u32 done = 0; done < columns; done += step) {
-#pragma unroll
-      for (u32 i = 0; i < step; ++i, first += band_rows, second += band_rows, values += pitch) {
+    constexpr u32 pitch = tile_lanes + 1;
+    [[maybe_unused]] constexpr int unrolled = HasOverflow ? 1 : square_side;
+    const auto add_columns = [&](u32 count) {
+#pragma unroll unrolled
+      for (u32 i = 0; i < count; ++i, first += band_rows, second += band_rows, values += pitch) {
         add_column<HasOverflow>(first, *values, sums[0]);
         add_column<HasOverflow>(second, *values, sums[1]);
       }
+    };
+    if (top - left >= square_side) {
+      constexpr u32 third = square_side / 3;
+#pragma unroll 1
+      for (u32 done = 0; done < square_side; done += third) add_columns(third);
+      return;
     }
-    // On the diagonal, the second band is longer.
-    if (!has_second || columns == square_side) return;
-#pragma unroll step
+#pragma unroll 1
+    for (u32 done = left; done < top; done += warp_rows) add_columns(warp_rows);
+    // On the diagonal, the second band is the longer.
+    add_columns(band_rows);
+    if (!has_second) return;
+#pragma unroll unrolled
     for (u32 i = 0; i < band_rows; ++i) add_column<HasOverflow>(second + i * band_rows, values[i * pitch], sums[1]);
   }
 
-  // Stores the square of rows from `top`. A vector's rows are padded out to whole sectors, so that no store of a warp
-  // ends inside one. If the square is all of the matrix, the vectors are one run and need no padding.
-  __device__ void store(u32 top, panel<T>& results) const {
+  // Where one square is all of the matrix, the vectors are one run of memory.
+  __device__ void store_vectors(panel<T>& results) const {
+    const u32 reciprocal = ~0U / by.n + 1;
+#pragma unroll 2
+    for (u32 i = threadIdx.x; i < own_count() * by.n; i += mix_block) {
+      const u32 vector = __umulhi(i, reciprocal);
+      own_vectors()[i] = results.at(i - vector * by.n, vector);
+    }
+  }
+
+  // Stores the square of rows from `top`, a warp to a vector. The lanes start at a sector, so no store ends inside one.
+  __device__ void store_square(u32 top, panel<T>& results) const {
     constexpr u32 sector = 32 / sizeof(T);
-    const bool is_one_run = by.n <= square_side;
-    const u32 rows = lesser(square_side, by.n - top), pitch = is_one_run ? by.n : square_side + sector;
-    const u32 reciprocal = ~0U / pitch + 1, skew_mask = is_one_run ? 0 : sector - 1;
-    T* const out = own_vectors() + top;
-    const auto first_skew = static_cast<u32>(reinterpret_cast<std::uintptr_t>(out) / sizeof(T));
-#pragma unroll 4
-    for (u32 i = threadIdx.x; i < own_count() * pitch; i += mix_block) {
-      const u32 vector = __umulhi(i, reciprocal), start = vector * by.n;
-      const u32 row = i - vector * pitch - ((first_skew + start) & skew_mask);
-      if (row < rows) out[start + row] = results.at(row, vector);
+    const u32 rows = lesser(square_side, by.n - top);
+#pragma unroll 1
+    for (u32 vector = threadIdx.x / tile_lanes; vector < own_count(); vector += mix_block / tile_lanes) {
+      T* const out = own_vectors() + (vector * by.n + top);
+      const auto first = static_cast<i32>(this_lane() - reinterpret_cast<std::uintptr_t>(out) / sizeof(T) % sector);
+#pragma unroll
+      for (i32 done = 0; done < i32{square_side + sector}; done += tile_lanes) {
+        if (static_cast<u32>(first + done) < rows) (out + first)[done] = results.at(first + done, vector);
+      }
     }
   }
 };
 
-// From the last rows up, since a row needs only the coordinates up to its own.
-template <class T> __global__ void __launch_bounds__(mix_block, 2) mix_long_vectors(const matrix_job<T> job) {
+// From the last rows up, since a row needs only the coordinates up to its own. It has no launch bounds, because
+// with any the assembler spills registers.
+template <class T> __global__ void mix_long_vectors(const QGAUSS_GRID_CONSTANT matrix_job<T> job) {
   __shared__ panel<T> x;
   if (is_vetoed(job.veto)) return;
   const u32 n = job.by.n, first_row = threadIdx.x / tile_lanes * warp_rows;
@@ -156,7 +176,11 @@ template <class T> __global__ void __launch_bounds__(mix_block, 2) mix_long_vect
     for (u32 row = 0; row < warp_rows; ++row)
       x.packets[first_row + row][this_lane()] = sums[row / band_rows][row % band_rows];
     __syncthreads();
-    job.store(square_top, x);
+    if (n <= square_side) {
+      job.store_vectors(x);
+    } else {
+      job.store_square(square_top, x);
+    }
     __syncthreads();
   }
 }

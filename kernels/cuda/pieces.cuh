@@ -55,6 +55,10 @@ template <class T> struct row_pieces {
     return {greater(start, -(skipped % i32{tile_lanes})), lesser(start + span, static_cast<i32>(rows()))};
   }
 
+  [[nodiscard]] __device__ bool is_whole(piece_draws of) const {
+    return of.begin >= 0 && of.end - of.begin == static_cast<i32>(draws * tile_lanes);
+  }
+
   // The state of this lane's stream before a draw.
   template <class Kind> [[nodiscard]] __device__ auto start(const Kind& kind, i32 draw) const {
     const u64 row = row_at(static_cast<u32>(draw) + this_lane());

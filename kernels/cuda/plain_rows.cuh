@@ -36,11 +36,10 @@ template <tail_regime Regime, class Constants, class T> struct plain_piece {
     const i32 first = draws.begin + static_cast<i32>(item % tile_lanes);
     const u64 row = pieces.row_at(static_cast<u32>(first));
     state source = streams.after(stream_of_row(row), draw_of_row(row));
-    const auto span = static_cast<i32>(pieces.draws * tile_lanes);
-    if (first >= 0 && draws.end - draws.begin == span) {
-      T* const lane = pieces.to.out + first;
+    if (pieces.is_whole(draws)) {
+      T* at = pieces.to.out + first;
 #pragma unroll 1
-      for (T* at = lane; at != lane + span; at += batch * tile_lanes)
+      for (u32 left = pieces.draws; left != 0; left -= batch, at += batch * tile_lanes)
         draw<batch>(source, [at](u32 i, T x) { at[i * tile_lanes] = x; });
     } else {
 #pragma unroll 1

@@ -6,10 +6,11 @@
 namespace qgauss::detail::cuda {
 
 // Makes a vector as if all its words were in rectangles, to the same bits as normal_mixture::write_vector.
-template <class T, template <class> class Laws, u32 Dim> struct short_ziggurat_vectors {
-  static constexpr u32 fixed_dim = Dim;
+template <class T, template <class> class Laws, u32 Dim> struct short_ziggurat_vectors : drawer_traits<Dim> {
+  static constexpr bool can_miss = true;
   // A row reads the stretch's table only once. So longer rows leave it in global memory, to make room for their stage.
   static constexpr u32 tables = Dim == any_dim ? 1 : 2;
+  static constexpr u32 batch = Dim == any_dim ? 1 : 2;
   static_assert(longest_short_row <= squares_a_run);
 
   ziggurat_vector_rows<T, Laws> kind;
@@ -19,7 +20,7 @@ template <class T, template <class> class Laws, u32 Dim> struct short_ziggurat_v
     if constexpr (tables == 2) copy_widths(kind.stretch, to[1]);
   }
 
-  __device__ bool try_row(state& at, const width_table* widths, const row_parameters& arrays, u32 index, T* row) const {
+  __device__ bool try_row(state& at, const width_table* widths, const row_parameters& arrays, u64 index, T* row) const {
     const u32 dim = Dim == any_dim ? kind.dim : Dim;
     const vector_span<T> span = kind.laws.at(arrays, index);
     at.angle = angle_orbit::step(at.angle);
@@ -48,8 +49,7 @@ template <class T, template <class> class Laws, u32 Dim> struct short_ziggurat_v
     }
     // The unit is a power of two, so it can go into the gain, as long as that stays a normal number.
     const T gain = product(product(s, span.scale), unit);
-#pragma unroll 4
-    for (u32 j = 0; j < dim; ++j) row[j] = fused(next_position(), gain, span.loc);
+    for_each_coordinate<longest_short_row>(dim, [&](u32 j) { row[j] = fused(next_position(), gain, span.loc); });
     return is_quick && is_surely_between(gain, static_cast<T>(format<T>::smallest), largest);
   }
 };
@@ -71,9 +71,9 @@ template <class T, template <class> class Laws> struct long_ziggurat_vectors {
 template <class T, template <class> class Laws>
 void launch_rows(const ziggurat_vector_rows<T, Laws>& kind, const fill_call<T>& call) {
   if constexpr (is_same<Laws<vector_span_family<T>>, one_law<vector_span_family<T>>>) {
-    if (kind.dim == 3) return launch_short_rows(short_ziggurat_vectors<T, Laws, 3>{kind}, call);
+    if (kind.dim == 3) return launch_short_rows(short_ziggurat_vectors<T, Laws, 3>{{}, kind}, call);
   }
-  if (kind.dim <= longest_short_row) return launch_short_rows(short_ziggurat_vectors<T, Laws, any_dim>{kind}, call);
+  if (kind.dim <= longest_short_row) return launch_short_rows(short_ziggurat_vectors<T, Laws, any_dim>{{}, kind}, call);
   launch_long_rows(long_ziggurat_vectors<T, Laws>{kind}, call);
 }
 

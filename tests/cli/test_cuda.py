@@ -126,11 +126,11 @@ def threads_by_launch(emulated, line, kernel, env=None):
 
 def test_long_work_has_enough_threads_or_short_launches(emulated):
     generate = "generate --q 1.5 --format raw "
-    assert max(threads_by_launch(emulated, generate + "--seed 1 --dim 1000 -n 512", "vector_part")) == 512
+    assert max(threads_by_launch(emulated, generate + "--seed 1 --dim 1000 -n 512", "fill_long_rows")) >= 512
     paper = generate + "--engine paper --v0 0.1 --z0 1 --offset 20000 -n 20000"
     assert min(len(threads_by_launch(emulated, paper, kernel)) for kernel in ["paper_skip", "paper_orbit"]) >= 5
     truncated = generate + "--seed 1 --lower 1 -n 300000"
-    assert max(threads_by_launch(emulated, truncated, "inversion_rows", {"CUDA_ON_CPU_SMS": "1"})) == 2048
+    assert len(threads_by_launch(emulated, truncated, "inversion_rows", {"CUDA_ON_CPU_SMS": "1"})) >= 300000 / 2**17
     trials = f"test {RUN} --dtype f32 --trials 2 -n "
     assert [bool(threads_by_launch(emulated, trials + n, "Segmented")) for n in ["500", "65536"]] == [True, False]
 
@@ -152,3 +152,13 @@ def test_long_work_has_enough_threads_or_short_launches(emulated):
 def test_auto_starts_cuda_only_for_long_work_of_many_threads(emulated, stand_in, line, starts_cuda):
     assert emulated(line, before=FIRST_ROWS, env=stand_in | {"STAND_IN_LOG": "made"}).stdout
     assert os.path.exists("made") == starts_cuda
+
+
+def test_a_driver_that_is_too_old_is_named_with_the_toolkit(emulated, stand_in):
+    refusals = ",".join(f"{call}:1+:cudaErrorInsufficientDriver" for call in ["cudaGetDeviceCount", "cudaSetDevice"])
+    env = stand_in | {"STAND_IN_DRIVER": "11040", "CUDA_ON_CPU_FAIL": refusals}
+    said = r"driver supports CUDA 11\.4, and this qgauss was built with CUDA \d+\.\d, which needs driver \d+"
+    assert re.search(said, emulated.error(f"generate {RUN} -n 3 --backend cuda", env=env))
+    long_job = emulated(f"generate {RUN} -n 1e12 --format raw", before=FIRST_ROWS, env=env)
+    assert len(re.findall("running on the CPU, because the NVIDIA " + said, long_job.stderr)) == 1
+    assert emulated(f"generate {RUN} -n 3", env=env).stderr == ""

@@ -5,7 +5,6 @@ import ctypes.util
 import os
 import subprocess
 import sys
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -82,13 +81,27 @@ def test_parameters_may_be_on_the_gpu_too(gpu):
             qgauss.Generator(1).sample(1.5, scale=on_gpu, **keywords)
 
 
+def devices_with_a_context():
+    driver, found = ctypes.CDLL("libcuda.so.1"), []
+    for device in range(2):
+        flags, is_active = ctypes.c_uint(), ctypes.c_int()
+        assert driver.cuDevicePrimaryCtxGetState(device, ctypes.byref(flags), ctypes.byref(is_active)) == 0
+        found += [device] * is_active.value
+    return found
+
+
+def run_on_two_gpus(script):
+    env = os.environ | {"CUDA_ON_CPU_DEVICES": "2", "PYTHONPATH": ":".join(sys.path)}
+    subprocess.run([sys.executable, "-c", script], env=env, check=True)
+
+
 ON_SECOND_GPU = """
 import ctypes, numpy as np, qgauss, threading
-from test_foreign_arrays import DeviceArray
+from test_foreign_arrays import DeviceArray, devices_with_a_context
 everything, made = ctypes.CDLL(None), []
 def make():
     assert everything.cudaSetDevice(1) == 0
-    made.append(DeviceArray(np.empty(99), 1))
+    made.extend([DeviceArray(np.empty(99), 1), DeviceArray(np.empty((9, 40)), 1)])
 maker = threading.Thread(target=make); maker.start(); maker.join()
 if USES_FIRST: everything.cudaSetDevice(0)
 def context():
@@ -96,22 +109,26 @@ def context():
 before = context()
 qgauss.Generator(1).sample(1.5, out=made[0])
 assert context() == before
+# Its matrix stays on GPU 1, until later ones take its place in the cache.
+source = qgauss.Generator(1)
+for shift in range(1, 35): source.sample(1.2, out=made[1], cov=np.eye(40) + shift)
+del source
+assert context() == before
+assert devices_with_a_context() == ([0, 1] if USES_FIRST else [1])
 assert np.array_equal(made[0].get(), qgauss.Generator(1).sample(1.5, 99))
 """
 
 
 @pytest.mark.cuda
 @pytest.mark.parametrize("uses_first", [False, True])
-def test_an_array_on_another_gpu_leaves_no_new_context(stand_in, uses_first):
-    env = os.environ | stand_in | {"CUDA_ON_CPU_DEVICES": "2", "STAND_IN_LOG": "made", "PYTHONPATH": ":".join(sys.path)}
-    subprocess.run([sys.executable, "-c", ON_SECOND_GPU.replace("USES_FIRST", str(uses_first))], env=env, check=True)
-    assert Path("made").read_text().split() == ["context1"] + ["context0"] * uses_first
+def test_an_array_on_another_gpu_leaves_no_new_context(emulated, uses_first):
+    run_on_two_gpus(ON_SECOND_GPU.replace("USES_FIRST", str(uses_first)))
 
 
 # As c10/cuda/CUDAFunctions.cpp does: on going back to a device with no context, it only notes that it is there.
 LIKE_PYTORCH = """
 import contextlib, ctypes, sys, types, numpy as np, qgauss
-from test_foreign_arrays import DeviceArray
+from test_foreign_arrays import DeviceArray, devices_with_a_context
 cuda, target = ctypes.CDLL(None), None
 class Tensor(DeviceArray):
     def current_device(self): return super().current_device() if target is None else target
@@ -122,23 +139,21 @@ def device(index):
     before, target = before.value if target is None else target, None
     cuda.cudaSetDevice(index)
     yield
-    is_active = ctypes.c_int(); cuda.cuDevicePrimaryCtxGetState(before, None, ctypes.byref(is_active))
-    if is_active.value: cuda.cudaSetDevice(before)
+    if before in devices_with_a_context(): cuda.cudaSetDevice(before)
     else: target = before
 sys.modules["torch"] = types.SimpleNamespace(Tensor=Tensor, cuda=types.SimpleNamespace(device=device))
 with device(1): out = Tensor(np.empty(99), 1)
 assert out.current_device() == 0
 qgauss.Generator(1).sample(1.5, out=out)
 assert out.current_device() == 0
+assert devices_with_a_context() == [1]
 assert np.array_equal(out.get(), qgauss.Generator(1).sample(1.5, 99))
 """
 
 
 @pytest.mark.cuda
-def test_a_tensor_is_exported_under_pytorchs_own_record_of_the_device(stand_in):
-    env = os.environ | stand_in | {"CUDA_ON_CPU_DEVICES": "2", "STAND_IN_LOG": "made", "PYTHONPATH": ":".join(sys.path)}
-    subprocess.run([sys.executable, "-c", LIKE_PYTORCH], env=env, check=True)
-    assert Path("made").read_text().split() == ["context1"]
+def test_a_tensor_is_exported_under_pytorchs_own_record_of_the_device(emulated):
+    run_on_two_gpus(LIKE_PYTORCH)
 
 
 class HostArray:

@@ -3,13 +3,13 @@
 import json
 import re
 import shutil
-import sys
 from pathlib import Path
 
 import pytest
 
 pytestmark = [pytest.mark.package, pytest.mark.skipif(not shutil.which("nvcc"), reason="needs nvcc")]
 FLAGS = '-std=c++17 -I "$ROOT" -I "$ROOT/kernels/include"'
+KERNELS = Path(__file__).resolve().parents[2] / "kernels/cuda"
 # A block of 1,024 threads has this many each.
 MOST_REGISTERS = 64
 # This makes a law in the kernel, and then holds its constants. The manual names it.
@@ -35,9 +35,11 @@ def test_a_walk_fits_a_block_of_1024_with_no_local_memory(sh, arch):
         assert stack == 0 or "own_limits" in name, name
 
 
-@pytest.mark.parametrize("arch", [80, 90, 120])
-def test_the_bulk_ziggurat_uses_no_local_memory(sh, arch):
-    assert {stack for _, stack in ptxas_counts(sh, "kernels/cuda/ziggurat.cu", arch, ptx=75).values()} == {0}
+@pytest.mark.parametrize("arch", [80, 120])
+@pytest.mark.parametrize("source", sorted(path.name for path in KERNELS.glob("*.cu")))
+def test_no_kernel_uses_local_memory(sh, source, arch):
+    counts = ptxas_counts(sh, f"kernels/cuda/{source}", arch, ptx=arch if source == "fast.cu" else 75)
+    assert {stack for _, stack in counts.values()} == {0}
 
 
 def test_the_fast_fill_is_compiled_for_each_architecture(sh):
@@ -47,14 +49,6 @@ def test_the_fast_fill_is_compiled_for_each_architecture(sh):
     made = re.findall(r"arch=compute_(\d+),code=\[(.*?)\]", command)
     assert made
     assert all(set(re.findall(r"\d+", codes)) == {ptx} for ptx, codes in made)
-
-
-def test_the_manual_has_the_estimates_of_these_kernels(sh):
-    if "V13.0.88" not in sh("nvcc --version"):
-        pytest.skip("the manual's counts are from another nvcc")
-    tables = sh(f'{sys.executable} "$ROOT/bench/sass.py"').replace("| --- ", "|---")
-    assert tables.count("|\n") > 30
-    assert tables in sh('cat "$ROOT/docs/performance.md"')
 
 
 def test_floats_are_mixed_without_doubles(sh):

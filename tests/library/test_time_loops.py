@@ -42,7 +42,11 @@ def draw(each_scale=None):
 def run(stand_in):
     env = os.environ | stand_in | {"STAND_IN_CALLS": "calls", "PYTHONPATH": ":".join(sys.path)}
     root = f"import os; ROOT = {os.path.dirname(__file__)!r} + '/../..'"
-    return lambda script: subprocess.run([sys.executable, "-c", root + START + script], env=env, check=True)
+
+    def run(script, **more):
+        subprocess.run([sys.executable, "-c", root + START + script], env=env | more, check=True)
+
+    return run
 
 
 def test_python_allocates_nothing_and_waits_once(run):
@@ -80,12 +84,42 @@ assert calls(lambda: draw(c_void_p(scales.ctypes.data)))["malloc"] > 0
 """)
 
 
-def test_each_context_of_a_device_has_its_own_table(run):
-    run("""
+def test_each_context_of_a_device_has_its_own_table(run, stand_in):
+    preloaded = stand_in["LD_PRELOAD"].replace("libcuda_stand_in.so", "libcuda.so.1").partition(":")[0]
+    run(
+        """
 assert c.qgauss_set_engine(generator, 1) == 0
 uploads = []
 for context in [8, 16, 8, 16]:
     cuda.cuCtxSetCurrent(c_void_p(context))
     uploads.append(calls(draw)["malloc"])
 assert uploads == [1, 1, 0, 0]
+""",
+        LD_PRELOAD=f"{preloaded}:{stand_in['LD_PRELOAD']}",
+    )
+
+
+def test_pinned_memory_is_used_in_place_only_if_the_gpu_has_the_same_address(run):
+    run("""
+assert cuda.cudaHostRegister(c_void_p(scales.ctypes.data), c_size_t(scales.nbytes), 0) == 0
+assert steady(lambda: draw(c_void_p(scales.ctypes.data)))["copy"] == 1
+os.environ["STAND_IN_WSL"] = "1"
+assert steady(lambda: draw(c_void_p(scales.ctypes.data)))["copy"] == 2
+assert np.array_equal(out.get(), qgauss.Generator(0, offset=1500).sample(1.5, scale=scales))
+assert c.qgauss_generate_double(generator, c_void_p(scales.ctypes.data), c_size_t(9), *map(c_double, (1.5, 0, 1))) == 1
 """)
+
+
+def test_a_marker_that_is_already_registered_is_no_reset(run):
+    script = """
+assert c.qgauss_set_engine(generator, 1) == 0
+assert steady(draw) == {}
+"""
+    run(script, STAND_IN_COHERENT="1")
+
+
+def test_a_test_of_fit_keeps_the_current_context(emulated):
+    """cudaSetDevice would replace a context that the program had made itself."""
+    tests = os.path.dirname(__file__) + "/../../build/bin/cuda_tests"
+    env = os.environ | {"CUDA_ON_CPU_FAIL": "cudaSetDevice:1+"}
+    assert b"PASSED  ] 2 tests" in subprocess.check_output([tests, "--gtest_filter=*TestsOfFitGive*"], env=env)
