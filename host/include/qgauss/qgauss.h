@@ -52,7 +52,8 @@ QGAUSS_API qgauss_status qgauss_set_scale_matrix(qgauss_generator generator, int
 QGAUSS_API qgauss_status qgauss_set_covariance(qgauss_generator generator, int dim, const double* loc,
                                                const double* matrix);
 
-/* Writes the next `rows` rows of `dim` values, and moves the offset past them. On CUDA it is asynchronous. */
+/* Writes the next `rows` rows of `dim` values, and moves the offset past them. On CUDA it is asynchronous, and may
+   be captured into a graph. Each replay then writes the next rows, and moves the offset. */
 QGAUSS_API qgauss_status qgauss_generate_float(qgauss_generator generator, float* out, size_t rows, double q,
                                                double loc, double scale);
 QGAUSS_API qgauss_status qgauss_generate_double(qgauss_generator generator, double* out, size_t rows, double q,
