@@ -31,6 +31,11 @@ struct qgauss_generator_data {
     return next;
   }
 
+  qgauss::device_offset& offset_for_graphs() {
+    if (on_device == nullptr) on_device = new qgauss::device_offset(next.row);
+    return *on_device;
+  }
+
   void move_to(qgauss::detail::row_position to) {
     if (on_device != nullptr) {
       qgauss::detail::device_access::counter_of(*on_device).set(to, stream);
@@ -98,8 +103,7 @@ qgauss_status generate(qgauss_generator generator, T* out, size_t rows, const qg
     } else if (!generator->is_capturing()) {
       enqueue_rows(generator, each, at.row, rows, out);
     } else {
-      if (generator->on_device == nullptr) generator->on_device = new qgauss::device_offset(at.row);
-      enqueue_rows(generator, each, *generator->on_device, rows, out);
+      enqueue_rows(generator, each, generator->offset_for_graphs(), rows, out);
       return generator->next.skip(rows);
     }
     at.skip(rows);
