@@ -6,7 +6,8 @@
 namespace qgauss::detail::cuda {
 
 template <tail_regime Regime, class Constants, class T> struct plain_piece {
-  static constexpr u32 batch = 8;
+  // Precise floats have the most constants to load, and registers to spare.
+  static constexpr u32 batch = is_same<Constants, sample_constants<float>> ? 16 : 8;
 
   Constants constants;
   default_streams streams;
@@ -32,14 +33,13 @@ template <tail_regime Regime, class Constants, class T> struct plain_piece {
   // An item is one lane of a piece.
   __device__ void operator()(u64 item) const {
     const piece_draws draws = pieces.draws_of(static_cast<u32>(item / tile_lanes));
-    if (draws.begin >= draws.end) return;
     const i32 first = draws.begin + static_cast<i32>(item % tile_lanes);
     const u64 row = pieces.row_at(static_cast<u32>(first));
     state source = streams.after(stream_of_row(row), draw_of_row(row));
     if (pieces.is_whole(draws)) {
       T* at = pieces.to.out + first;
 #pragma unroll 1
-      for (u32 left = pieces.draws; left != 0; left -= batch, at += batch * tile_lanes)
+      for (T* const end = at + pieces.draws * tile_lanes; at != end; at += batch * tile_lanes)
         draw<batch>(source, [at](u32 i, T x) { at[i * tile_lanes] = x; });
     } else {
 #pragma unroll 1

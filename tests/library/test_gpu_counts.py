@@ -19,7 +19,7 @@ BUILD = ROOT / "build/machine-code"
 BUDGETS = {
     "`fast` float": (32.5, 1),
     "`ziggurat` float": (22, 0.2),
-    "`exact` float": (79.5, 0),
+    "`exact` float": (79, 0),
     "`ziggurat` float, 3 coordinates": (50, 1.8),
     "`ziggurat` float, 3 widths": (50, 1.8),
     "`ziggurat` float, a matrix of 3": (50, 1.8),
