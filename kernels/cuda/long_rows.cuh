@@ -5,8 +5,7 @@
 // It makes rows through a drawer:
 //   kind                           the kind of row, which starts streams
 //   begin_row(at, arrays, index)   what a row's coordinates share
-//   draw(at, row, begin, end, put) calls put(j, x) for those coordinates. The whole warp calls it, for each window in
-//   turn
+//   draw(at, row, begin, end, put) calls put(j, x) for those coordinates. The whole warp calls it, window by window
 #pragma once
 
 #include "kernels/cuda/short_rows.cuh"

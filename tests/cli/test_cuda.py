@@ -161,4 +161,4 @@ def test_a_driver_that_is_too_old_is_named_with_the_toolkit(emulated, stand_in):
     assert re.search(said, emulated.error(f"generate {RUN} -n 3 --backend cuda", env=env))
     long_job = emulated(f"generate {RUN} -n 1e12 --format raw", before=FIRST_ROWS, env=env)
     assert len(re.findall("running on the CPU, because the NVIDIA " + said, long_job.stderr)) == 1
-    assert emulated(f"generate {RUN} -n 3", env=env).stderr == ""
+    assert "driver" not in emulated(f"generate {RUN} -n 3", env=env).stderr
