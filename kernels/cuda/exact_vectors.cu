@@ -5,7 +5,8 @@
 
 namespace qgauss::detail::cuda {
 
-// A kernel's arguments are limited to 4 kB, and each pair of coordinates has a rate.
+// A kernel's arguments are limited to 4 kB. Half of that holds later_rates, which has a value for each pair of
+// coordinates.
 template <class T> inline constexpr u32 most_passed_coordinates = 4096 / sizeof(T);
 
 // A kind of vector whose rows share q, with the rates of its first coordinates. A rate takes a division of doubles.

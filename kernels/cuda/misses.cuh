@@ -1,4 +1,5 @@
-// What a quick path needs: a ziggurat's widths in shared memory, and a queue for the rows that it cannot make.
+// A miss is a row that a kernel's shortcut cannot make, and that is redone in full. This file has the queue of misses,
+// and the copy of a ziggurat's widths in shared memory, where a width of 0 marks a miss.
 #pragma once
 
 #include "kernels/cuda/pieces.cuh"

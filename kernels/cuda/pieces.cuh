@@ -30,7 +30,7 @@ template <class T> struct row_pieces {
   u32 draws = tile_draws;  // of a piece: a power of two
   u32 count;               // of pieces
 
-  // Pieces are as long as they can be, for there to be enough threads. A row takes as long as `cost` plain samples.
+  // Chooses the longest pieces that still give the GPU enough threads. A row takes as long as `cost` plain samples.
   row_pieces(const row_target<T>& target, const launch_options& options, u64 cost, u32 fewest_draws)
       : to(target), veto(options.veto), base_row(options.base_row) {
     const u64 wanted_threads = 512 * multiprocessors();

@@ -54,7 +54,7 @@ template <class T, template <class> class Laws, u32 Dim> struct short_ziggurat_v
   }
 };
 
-// Few long vectors have no miss, so they take each miss as it comes.
+// A long vector costs too much to redo, so a word that misses the rectangles is finished where it comes.
 template <class T, template <class> class Laws> struct long_ziggurat_vectors {
   ziggurat_vector_rows<T, Laws> kind;
 
