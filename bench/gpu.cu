@@ -108,6 +108,15 @@ template <class T> void add_other_rows(const char* peer, method engine) {
   for (const unsigned dim : {3U, 10U, 500U}) {
     sequence from{{1.5}, 1, dim};
     add_fill(detail::text(dim, " coordinates"), from);
+    if (engine == method::ziggurat) {
+      sequence cut = from;
+      cut.max_radius = 3 * std::sqrt(dim);
+      add_fill(detail::text(dim, " coordinates, cut"), cut);
+      // At q = 1.5, about 1e-12 of the mass is beyond this.
+      cut.min_radius = 1e4 * std::sqrt(dim);
+      cut.max_radius = detail::infinity();
+      add_fill(detail::text(dim, " coordinates, a far shell"), cut);
+    }
     static auto& kept = *new std::list<vector_geometry>;
     from.geometry = &kept.emplace_back(vector_geometry::with_scales(dim, nullptr, std::vector<double>(dim, 2).data()));
     add_fill(detail::text(dim, " widths"), from);
@@ -148,6 +157,12 @@ template <class T> void add_type() {
   add_other_rows<T>("qgauss", method::exact);
   add_other_rows<T>("qgauss ziggurat", method::ziggurat);
   add_in_kernel<three_coordinates<T>, T>("qgauss, vectors of 3", 1.5);
+  add_in_kernel<three_from_tables<T, false>, T>("qgauss ziggurat, vectors of 3", 1.5);
+  add_in_kernel<three_from_tables<T, true>, T>("qgauss ziggurat, vectors of 3, cut", 1.5);
+  if constexpr (sizeof(T) == 4) {
+    add_in_kernel<three_coordinates<T, fast>, T>("qgauss fast, vectors of 3", 1.5);
+    add_in_kernel<three_by_cell<three_coordinates<T, fast>, T>, T>("qgauss fast, vectors of 3, placed", 1.5);
+  }
   add_in_kernel<between_limits<T>, T>("qgauss, truncated", 1.5);
   add_in_kernel<changing_q<T>, T>("qgauss, a new q each draw", 1.5);
   add_peer<student<T>, T>(student<T>::name, 1.5);

@@ -123,6 +123,8 @@ def rows_of(name: str, size: int) -> Iterator[Row]:
     if name == "float":
         yield row("`fast` float", "qgauss fast", "bulk", size)
         yield row("`fast` float", "qgauss fast", "in kernel")
+        yield row("`fast` float, a 3-vector", "qgauss fast, vectors of 3", "in kernel", samples=1 << 16)
+        yield row("`fast` float, a placed 3-vector", "qgauss fast, vectors of 3, placed", "in kernel", samples=1 << 16)
     for engine, peer in [("ziggurat", "qgauss ziggurat"), ("exact", "qgauss")]:
         label = f"`{engine}` {name}"
         yield row(label, peer, "bulk", size, 1 << 22 if engine == "ziggurat" else 1 << 19)
@@ -134,10 +136,14 @@ def rows_of(name: str, size: int) -> Iterator[Row]:
             yield row(f"{label}, a q for each row", peer, "a q for each row", size + 16, 1 << 20)
         for variant in ["3 coordinates", "3 widths", "a matrix of 3", "a matrix of 10"]:
             yield row(f"{label}, {variant}", peer, variant, size, 1 << 24 if engine == "ziggurat" else 1 << 22)
+    for variant in ["3 coordinates, cut", "3 coordinates, a far shell"]:
+        yield row(f"{name}, {variant}", "qgauss ziggurat", variant, size, 1 << 24)
     yield row(f"`exact` {name}, 500 coordinates", "qgauss", "500 coordinates", size, 1 << 24)
     # A second pass reads the vectors and writes them again.
     yield row(f"`exact` {name}, a matrix of 500", "qgauss", "a matrix of 500", 3 * size, 1 << 24)
     yield row(f"`exact` {name}, a 3-vector", "qgauss, vectors of 3", "in kernel", samples=1 << 16)
+    yield row(f"`ziggurat` {name}, a 3-vector", "qgauss ziggurat, vectors of 3", "in kernel", samples=1 << 17)
+    yield row(f"`ziggurat` {name}, a 3-vector, cut", "qgauss ziggurat, vectors of 3, cut", "in kernel", samples=1 << 17)
     yield row(f"`exact` {name}, truncated", "qgauss, truncated", "in kernel", samples=1 << 16)
     yield row(f"`exact` {name}, a q for each draw", "qgauss, a new q each draw", "in kernel", samples=1 << 16)
     for variant, moved in [("bulk", size), ("in kernel", 0)]:

@@ -5,6 +5,9 @@
 
 #include <map>
 #include <qgauss/qgauss.hpp>
+#include <vector>
+
+#include "kernels/runtime/cuda/check.hpp"
 
 #if __has_include(<cuda/std/__random/student_t_distribution.h>)
 #include <cuda/std/random>
@@ -47,9 +50,48 @@ template <class T> struct from_table : our_draws<ziggurat_view<T>> {
   }
 };
 
-template <class T> struct three_coordinates : our_draws<multivariate<T, 3>, T> {
-  using our_draws<multivariate<T, 3>, T>::our_draws;
-  static multivariate<T, 3> set(double q) { return multivariate<T, 3>({q}); }
+template <class T, class Policy = precise> struct three_coordinates : our_draws<multivariate<T, 3, Policy>, T> {
+  using our_draws<multivariate<T, 3, Policy>, T>::our_draws;
+  static multivariate<T, 3, Policy> set(double q) { return multivariate<T, 3, Policy>({q}); }
+};
+
+template <class T, bool IsCut> struct three_from_tables : our_draws<multivariate_ziggurat_view<T, 3>, T> {
+  using our_draws<multivariate_ziggurat_view<T, 3>, T>::our_draws;
+  static multivariate_ziggurat_view<T, 3> set(double q) {
+    static auto& tables = *new std::map<double, device_multivariate_ziggurat<T, 3>>;
+    return tables.try_emplace(q, parameters{q}, 0, IsCut ? 6 : detail::infinity()).first->second.view();
+  }
+};
+
+// The vectors of `Draws`, each with a centre and a factor that it reads from its cell in memory.
+template <class Draws, class T> struct three_by_cell {
+  struct alignas(16) cell {
+    T centre[3];
+    T factor[3][3];
+  };
+  static constexpr unsigned cells = 256;
+  struct setting {
+    typename Draws::setting draw;
+    const cell* all;
+  };
+  static setting set(double q) {
+    static const auto& all = *new detail::cuda::device_array<cell>(
+        std::vector<cell>(cells, {{1, 2, 3}, {{2, 1, 0}, {1, 2, 1}, {0, 1, 2}}}).data(), cells, nullptr);
+    return {Draws::set(q), all.get()};
+  }
+
+  engine source;
+  unsigned index = 0;
+  __device__ explicit three_by_cell(unsigned thread) : source(1, thread) {}
+  __device__ four<T> operator()(const setting& given) {
+    const cell* const next = given.all + index++ * 4 % cells;
+    const auto one = [&](unsigned i) {
+      const auto x = given.draw(source);
+      const cell here = next[i];
+      return as_sample(placed(x, here.centre, here.factor));
+    };
+    return {{one(0), one(1), one(2), one(3)}};
+  }
 };
 
 template <class T> struct between_limits : our_draws<truncated<T>> {

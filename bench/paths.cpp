@@ -2,7 +2,7 @@
 #include <qgauss/qgauss.h>
 
 #include <qgauss/bulk.hpp>
-#include <qgauss/ziggurat.hpp>
+#include <qgauss/qgauss.hpp>
 #include <vector>
 
 #include "bench/bench.hpp"
@@ -89,9 +89,43 @@ void add_kinds_of_row(method engine) {
   add_per_row("a scale for each row of dim 3", vectors(3), {}, {}, uniforms(1, 2));
 }
 
+void add_cut_vectors() {
+  for (const unsigned dim : {2, 3, 10, 1000}) {
+    sequence cut{{1.5}, 1, dim, -infinity(), infinity(), {}, false, method::ziggurat, nullptr, 0, 3 * std::sqrt(dim)};
+    const std::size_t rows = dim == 1000 ? 256 : 2 * tile_rows;
+    add_sequence(text("dim ", dim, ", cut in radius"), cut, rows);
+    // At q = 1.5, about 1e-12 of the mass is beyond this.
+    cut.min_radius = 1e4 * std::sqrt(dim);
+    cut.max_radius = infinity();
+    add_sequence(text("dim ", dim, ", a far shell"), cut, rows);
+  }
+}
+
+template <class Draw> void add_vectors_from_header(method by) {
+  add_path(
+      "one 3-vector at a time from the header", in_cache / 3 * 3,
+      [draw = Draw({1.5}), source = engine(1)](u64 /*offset*/, double* out) mutable {
+        for (std::size_t i = 0; i + 3 <= in_cache; i += 3) std::copy_n(draw(source).values, 3, out + i);
+      },
+      by);
+}
+
+void add_draws_in_c() {
+  qgauss_law law;
+  require(qgauss_make_law(&law, 1.5, 0, 1) == QGAUSS_SUCCESS, qgauss_last_error());
+  add_path("C, qgauss_draw_double", in_cache,
+           [law, source = qgauss_seed_state(1, 0)](u64 /*offset*/, double* out) mutable {
+             for (std::size_t i = 0; i < in_cache; ++i) out[i] = qgauss_draw_double(&source, &law);
+           });
+}
+
 }  // namespace
 
 void add_paths() {
+  add_cut_vectors();
+  add_vectors_from_header<multivariate<double, 3>>(method::exact);
+  add_vectors_from_header<multivariate_ziggurat<double, 3>>(method::ziggurat);
+  add_draws_in_c();
   add_path(
       "one draw at a time from the header", in_cache,
       [draw = ziggurat<double>(1.5), source = engine(1)](u64 /*offset*/, double* out) mutable {

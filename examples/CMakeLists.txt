@@ -19,10 +19,12 @@ if(CMAKE_Fortran_COMPILER)
 endif()
 
 if(QGAUSS_HAS_CUDA)
-  foreach(name diffusion from_curand kappa_velocities relaunch value_at_risk ziggurat_walk)
+  foreach(name diffusion from_curand plasma_loader relaunch value_at_risk ziggurat_walk)
     qgauss_add_example(${name} qgauss::core ${name}.cu)
     set_tests_properties(example_${name} PROPERTIES LABELS cuda_examples)
   endforeach()
+  qgauss_add_example(garch_graph qgauss::qgauss garch_graph.cu)
+  set_tests_properties(example_garch_graph PROPERTIES LABELS cuda_examples)
 endif()
 
 if(QGAUSS_PYTHON)

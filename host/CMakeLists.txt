@@ -1,4 +1,4 @@
-add_library(qgauss_driver OBJECT sampling/state_at.cpp)
+add_library(qgauss_driver OBJECT sampling/state_at.cpp api/c_scalars.cpp)
 qgauss_add_group(qgauss_driver sampling
   api/bulk.cpp api/c_api.cpp api/read_ahead.cpp sampling/array_arguments.cpp sampling/coarseness.cpp
   sampling/device_check.cpp sampling/geometry.cpp sampling/kinds.cpp sampling/law_values.cpp sampling/plan.cpp
@@ -40,7 +40,7 @@ qgauss_add_group(qgauss_tools runs
   OPTIONS ${lightly})
 qgauss_add_group(qgauss_tools reports
   paper/figures.cpp paper/tables.cpp plot/comparison_plot.cpp plot/svg.cpp chaos/autocorrelation.cpp chaos/lyapunov.cpp
-  goodness/vector_goodness.cpp goodness/whitening.cpp OPTIONS ${lightly})
+  goodness/radius_law.cpp goodness/vector_goodness.cpp goodness/whitening.cpp OPTIONS ${lightly})
 target_link_libraries(qgauss_tools PUBLIC qgauss_driver PRIVATE qgauss_boost qgauss_json ${CMAKE_DL_LIBS})
 target_compile_definitions(qgauss_tools PUBLIC QGAUSS_VERSION="${PROJECT_VERSION}")
 file(RELATIVE_PATH module_directory ${CMAKE_INSTALL_FULL_BINDIR} ${CMAKE_INSTALL_FULL_LIBDIR})

@@ -91,6 +91,9 @@ void bind_fit_types(nb::module_& module) {
       .def_ro("uniform_log_likelihood", &result::uniform_log_likelihood)
       .def_prop_ro("q_interval",
                    [](const result& found) { return nb::make_tuple(found.q_interval.lower, found.q_interval.upper); })
+      .def_prop_ro("nu", &result::nu)
+      .def_prop_ro("kappa", &result::kappa)
+      .def_prop_ro("std", &result::standard_deviation)
       .def_ro("caveats", &result::caveats);
   using vector_result = qgauss::vector_fit_result;
   nb::class_<vector_result>(module, "VectorFitResult")
@@ -100,6 +103,9 @@ void bind_fit_types(nb::module_& module) {
       .def_ro("covariance", &vector_result::covariance)
       .def_ro("log_likelihood", &vector_result::log_likelihood)
       .def_ro("is_q_on_bound", &vector_result::is_q_on_bound)
+      .def_prop_ro("nu", &vector_result::nu)
+      .def_prop_ro("kappa", &vector_result::kappa)
+      .def("std", &vector_result::standard_deviation)
       .def_ro("caveats", &vector_result::caveats);
 }
 

@@ -41,6 +41,12 @@ void make_geometry(qgauss::vector_geometry* storage, const std::string& keyword,
   }
 }
 
+// The factor's entries by rows, as a flat array.
+nb::object factor_of(const qgauss::vector_geometry& geometry) {
+  std::vector<double> entries = geometry.factor();
+  return nb::ndarray<nb::numpy, double>(entries.data(), {entries.size()}).cast(nb::rv_policy::copy);
+}
+
 void translate_argument_error(const std::exception_ptr& thrown, void* /*payload*/) {
   try {
     std::rethrow_exception(thrown);
@@ -54,7 +60,7 @@ void translate_argument_error(const std::exception_ptr& thrown, void* /*payload*
 NB_MODULE(_native, module) {  // NOLINT(performance-unnecessary-value-param)
   nb::register_exception_translator(translate_argument_error);
   module.attr("version") = QGAUSS_VERSION;
-  nb::class_<qgauss::vector_geometry>(module, "Geometry").def("__init__", make_geometry);
+  nb::class_<qgauss::vector_geometry>(module, "Geometry").def("__init__", make_geometry).def("factor", factor_of);
   module.def("shape_of", shape_of, nb::arg().noconvert());
   module.def("call_on_device", call_on_device);
   bind_sampling(module);

@@ -37,11 +37,12 @@ bool may_be_coarse(const qgauss::sequence& of) {
   const double nearest = std::min(std::max(of.law.loc, of.lower), of.upper),
                beyond = std::abs(nearest - of.law.loc) / of.law.scale;
   const double width = std::min(of.law.scale / std::max(beyond, 1.), of.upper - of.lower);
-  return of.geometry != nullptr || std::abs(nearest) + beyond * of.law.scale > 1000 * width;
+  return of.geometry != nullptr || of.max_radius < 1 || std::abs(nearest) + beyond * of.law.scale > 1000 * width;
 }
 
 template <class T> bool may_overflow(const qgauss::sequence& of, double values) {
   const qgauss::parameters& law = of.law;
+  if (of.min_radius > 0) return law.q > 2 || of.min_radius * law.scale > 1e10;
   if (of.geometry != nullptr) return law.q > 2 || law.scale > 1e20 || values >= 1e4 * of.dim;
   if (law.q <= 2 && law.scale <= 1e20) return false;
   if (law.q <= 2 || is_truncated(of)) return true;
@@ -157,12 +158,14 @@ class source {
   [[nodiscard]] nb::object offset() const { return is_at_end_ ? nb::int_(1) << nb::int_(64) : nb::int_(offset_); }
 
   nb::object sample(nb::handle q, nb::handle size, nb::handle loc, nb::handle scale, nb::handle dtype, nb::handle out,
-                    nb::handle dim, nb::handle lower, nb::handle upper, const qgauss::vector_geometry* geometry,
-                    int threads) {
+                    nb::handle dim, nb::handle lower, nb::handle upper, nb::handle min_radius, nb::handle max_radius,
+                    const qgauss::vector_geometry* geometry, int threads) {
     law_arrays law;
     const std::array<nb::handle, 3> arguments{q, loc, scale};
     for (std::size_t i = 0; i < law.size(); ++i) law.at(i).read_parameter(parameter_names.at(i), arguments.at(i));
     request asked{{{}, seed_, 1, read_limit("lower", lower), read_limit("upper", upper), {}, false, engine_, geometry}};
+    asked.from.min_radius = read_limit("min_radius", min_radius);
+    asked.from.max_radius = read_limit("max_radius", max_radius);
     const unsigned last_axis = dim.is_none() ? 0 : asked.from.dim = read_dim(dim);
     array_view output;
     if (!out.is_none()) output.read_out(out);
@@ -244,5 +247,5 @@ void bind_sampling(nb::module_& module) {
   nb::class_<source>(module, "Source")
       .def(nb::init<std::uint64_t, bool, std::uint64_t, bool>())
       .def_prop_ro("offset", &source::offset)
-      .def("sample", &source::sample, any, any, any, any, any, any, any, any, any, any, nb::arg());
+      .def("sample", &source::sample, any, any, any, any, any, any, any, any, any, any, any, any, nb::arg());
 }

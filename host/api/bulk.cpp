@@ -142,16 +142,26 @@ void deferred_check::wait(CUstream_st* stream) {
 
 template <class T> double overflow_probability(const sequence& of) {
   const quiet_arithmetic quiet;
+  parameters widest = of.law;
   if (of.geometry != nullptr) {
     // The isotropic vector may overflow before L is applied, and so may the widest coordinate after it.
     const geometry_data& geometry = geometry_data::of(*of.geometry);
     check_geometry(of, dtype_of<T>);
-    parameters widest = geometry.isotropic_law(of.law);
+    widest = geometry.isotropic_law(of.law);
     for (u32 j = 0; j < of.dim; ++j)
       widest.scale = greater(widest.scale, lesser(geometry.marginal_law(of, j).scale, format<T>::largest));
-    return overflow_probability<T>({widest});
   }
-  const hypothesis<T> law = make_hypothesis<T>(of.law, of.lower, of.upper);
+  interval limits{of.lower, of.upper};
+  if (is_cut_in_radius(of)) {
+    // A coordinate of a cut vector is taken to be like a single value whose size is between the same limits.
+    check_radii(of.dim, {of.min_radius, of.max_radius});
+    const interval radii = standard_radii(of);
+    widest.loc = magnitude(widest.loc);
+    limits = {fused(radii.lower, widest.scale, widest.loc), fused(radii.upper, widest.scale, widest.loc)};
+    if (limits.upper <= format<T>::largest) return 0;
+    if (limits.lower >= format<T>::largest / 2) return 1;
+  }
+  const hypothesis<T> law = make_hypothesis<T>(widest, limits.lower, limits.upper);
   return tails_at(law, -format<T>::largest).below + tails_at(law, format<T>::largest).above;
 }
 

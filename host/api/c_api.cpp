@@ -1,8 +1,8 @@
 #include <qgauss/qgauss.h>
 
-#include <cstdio>
 #include <optional>
 
+#include "host/api/c_status.hpp"
 #include "host/api/device_access.hpp"
 #include "host/sampling/request.hpp"
 #include "kernels/runtime/cuda/calls.hpp"
@@ -48,30 +48,7 @@ struct qgauss_generator_data {
 
 namespace {
 
-using qgauss::detail::require;
-
-// The buffer has a fixed size, so that reporting an error cannot itself throw.
-thread_local std::array<char, 512> last_error{};
-
-qgauss_status failed(qgauss_status status, const char* message) noexcept {
-  static_cast<void>(std::snprintf(last_error.data(), last_error.size(), "%s", message));
-  return status;
-}
-
-template <class Work> qgauss_status guarded(const Work& work) noexcept {
-  try {
-    work();
-    return QGAUSS_SUCCESS;
-  } catch (const std::invalid_argument& problem) {
-    return failed(QGAUSS_INVALID_ARGUMENT, problem.what());
-  } catch (const qgauss::detail::cuda::error& problem) {
-    return failed(QGAUSS_CUDA_ERROR, problem.what());
-  } catch (const std::bad_alloc&) {
-    return failed(QGAUSS_OUT_OF_MEMORY, "out of memory");
-  } catch (const std::exception& problem) {
-    return failed(QGAUSS_INTERNAL_ERROR, problem.what());
-  }
-}
+using qgauss::detail::failed, qgauss::detail::guarded, qgauss::detail::require;
 
 template <class Work> qgauss_status with(qgauss_generator generator, const Work& work) noexcept {
   return generator == nullptr ? failed(QGAUSS_INVALID_ARGUMENT, "generator must not be null") : guarded(work);
@@ -209,6 +186,15 @@ qgauss_status qgauss_set_limits(qgauss_generator generator, double lower, double
   });
 }
 
+qgauss_status qgauss_set_radius_limits(qgauss_generator generator, double min_radius, double max_radius) {
+  return with(generator, [&] {
+    // The dimension may be set later, so it is checked when rows are made.
+    qgauss::detail::check_radii(2, {min_radius, max_radius});
+    generator->sequence.min_radius = min_radius;
+    generator->sequence.max_radius = max_radius;
+  });
+}
+
 qgauss_status qgauss_generate_float(qgauss_generator generator, float* out, size_t rows, double q, double loc,
                                     double scale) {
   return generate(generator, out, rows, {q, loc, scale});
@@ -246,4 +232,4 @@ qgauss_status qgauss_wait(qgauss_generator generator) {
   });
 }
 
-const char* qgauss_last_error() { return last_error.data(); }
+const char* qgauss_last_error() { return qgauss::detail::last_error.data(); }

@@ -35,6 +35,8 @@ fit_options options_from(const arguments& args, const std::optional<metadata>& a
   options.threads = static_cast<int>(args.count("--threads", 0, 1, 4096));
   if (args.has("--observations")) options.observations = args.positive("--observations", 0);
   sequence limits = about && !args.has("--columns") && !args.has("--binned") ? sequence(about->source) : sequence{};
+  if (about && is_cut_in_radius(about->source))
+    tell("warning: by its .json, the file's vectors were cut in radius, which the fitted law is not; q will be biased");
   const bool is_recorded = is_truncated(limits) && !(args.has("--lower") && args.has("--upper"));
   truncation_from(args, limits);
   if (is_recorded)
@@ -55,7 +57,7 @@ struct quantity {
 // nu and kappa exist above q = 1.
 std::vector<quantity> quantities_of(const fit_result& found) {
   const parameters &law = found.law, &error = found.standard_error;
-  const double kappa = law.q > 1 ? 1 / (law.q - 1) : not_a_number(), kappa_error = kappa * kappa * error.q;
+  const double kappa = law.q > 1 ? found.kappa() : not_a_number(), kappa_error = kappa * kappa * error.q;
   return {{"q", law.q, error.q},
           {"nu", 2 * kappa - 1, 2 * kappa_error},
           {"kappa", kappa, kappa_error},
@@ -92,6 +94,7 @@ std::string as_json(const fit_result& found, const observations& data) {
     out.add("n", n);
   }
   for (const quantity& one : quantities_of(found)) out.add(one.name, one.value);
+  out.add("std", found.standard_deviation());
   errors.add("q", found.standard_error.q).add("loc", found.standard_error.loc).add("scale", found.standard_error.scale);
   out.add("standard_error", errors);
   if (is_nan(found.q_interval.lower)) {
@@ -109,6 +112,7 @@ std::string as_table(const fit_result& found, const observations& data) {
   std::string out;
   for (const quantity& one : quantities_of(found))
     out += is_nan(one.value) ? "" : padded(one.name, -7) + with_error(one, has_standard_errors(found)) + "\n";
+  if (is_finite(found.standard_deviation())) out += padded("std", -7) + shown(found.standard_deviation(), 4) + "\n";
   if (const interval range = found.q_interval; range.lower < range.upper) {
     const int digits = std::clamp(3 - static_cast<int>(std::log10(lesser(range.upper - range.lower, 1.))), 4, 12);
     out += text("95% interval for q: ", shown(range.lower, digits), " to ", shown(range.upper, digits), "\n");

@@ -34,7 +34,10 @@ std::string matrix_file(const std::string& path, const std::vector<double>& matr
 
 std::string as_json(const vector_fit_result& found, const sample_table& table) {
   json_report out;
-  out.add("n", table.values.size() / table.columns).add("q", found.q).add("nu", 1 / curvature(found.q));
+  out.add("n", table.values.size() / table.columns).add("q", found.q).add("nu", found.nu());
+  std::vector<double> deviations(table.columns);
+  for (u64 j = 0; j < table.columns; ++j) deviations[j] = found.standard_deviation(j);
+  out.add("kappa", found.kappa()).add("std", deviations);
   out.add("loc", found.loc).add("scale_matrix", rows_of(found.scale_matrix, table.columns));
   if (!found.covariance.empty()) out.add("covariance", rows_of(found.covariance, table.columns));
   return out.add("log_likelihood", found.log_likelihood).add("q_on_bound", found.is_q_on_bound).line();
@@ -44,7 +47,7 @@ std::string as_table(const vector_fit_result& found, const sample_table& table) 
   const u64 size = table.columns;
   const bool shows_matrix = size <= most_shown_columns;
   std::string out = text("q      ", shown(found.q, 6), found.is_q_on_bound ? "  on its bound\n" : "\n");
-  if (found.q > 1) out += text("nu     ", shown(1 / curvature(found.q), 6), "\n");
+  if (found.q > 1) out += text("nu     ", shown(found.nu(), 6), "\nkappa  ", shown(found.kappa(), 6), "\n");
   out += text(padded("column", -20), padded("loc", 14), shows_matrix ? "    scale matrix\n" : "    its diagonal\n");
   for (u64 j = 0; j < size; ++j) {
     out += padded(table.names[j], -20) + padded(shown(found.loc[j], 6), 14) + "  ";

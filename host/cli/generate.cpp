@@ -3,7 +3,7 @@
 #include <filesystem>
 
 #include "host/chaos/lyapunov.hpp"
-#include "host/cli/options.hpp"
+#include "host/cli/vectors.hpp"
 #include "host/files/json_report.hpp"
 #include "host/files/write_run.hpp"
 #include "host/goodness/goodness.hpp"
@@ -77,10 +77,12 @@ bool passes_checks(const run_setup& setup) {
   test_setup test;
   test.rows = {lesser(setup.about.rows.first, 0 - rows), rows};
   test.executors = setup.executors;
-  // The engine is checked on the isotropic vectors, which any geometry then only moves.
+  // The engine is checked on the isotropic vectors, which any geometry then only moves. A cut radius changes the law of
+  // their first coordinate, so those take the test of whole vectors.
   sample_request isotropic = source;
   isotropic.geometry = nullptr;
-  const double p_value = test_generated(isotropic, test).p_value;
+  const double p_value =
+      is_cut_in_radius(source) ? p_value_of(test_first_vectors(source, test)) : test_generated(isotropic, test).p_value;
   holds = holds && p_value >= 1e-4;
   if (!holds || !setup.is_quiet)
     tell(text("check ", holds ? "passed" : "failed", ": ", found, "fit p = ", shown(p_value, 3)));

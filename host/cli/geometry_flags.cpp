@@ -23,7 +23,7 @@ std::map<std::string, std::vector<std::string>> lists_in(const arguments& args) 
   return lists;
 }
 
-// All that gives a dimension must agree.
+// All that gives a dimension must agree. The result is 0 if nothing does.
 u64 dimension_from(const arguments& args, const std::map<std::string, std::vector<std::string>>& lists, u64 of_matrix) {
   const u64 stated = args.count("--dim", args.has("--pairs") ? 2 : 0, 1, widest_row);
   std::string source = of_matrix != 0 ? "the matrix" : "--dim";
@@ -63,7 +63,7 @@ void geometry_from(const arguments& args, sample_request& into, const std::optio
     matrix = read_matrix(args.word(matrix_flag), table_options_from(args));
   }
   const auto lists = lists_in(args);
-  into.dim = static_cast<unsigned>(dimension_from(args, lists, matrix.size));
+  if (const u64 dim = dimension_from(args, lists, matrix.size); dim != 0) into.dim = static_cast<unsigned>(dim);
   std::vector<double> locs, scales;
   arguments coordinate = args;
   for (u64 j = 0; j < into.dim; ++j) {

@@ -189,7 +189,8 @@ int test(const arguments& args) {
     about = metadata_beside(path);
   }
   const bool is_file_of_vectors = !args.operands.empty() && args.has("--dim");
-  if (names_geometry(args) || is_file_of_vectors || (about && about->source.geometry != nullptr))
+  const bool is_stored_with_geometry = about && (about->source.geometry != nullptr || is_cut_in_radius(about->source));
+  if (names_geometry(args) || names_radii(args) || is_file_of_vectors || is_stored_with_geometry)
     return test_with_geometry(args, about, setup);
   const tested run = args.operands.empty() ? test_generator(args, setup) : test_file(args, about, setup);
   if (!run.result) return 0;

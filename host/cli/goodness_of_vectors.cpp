@@ -22,6 +22,15 @@ sample_table rows_in_memory(const sample_request& source, row_range rows, const 
   });
 }
 
+// The same vectors, with any one loc and scale put into a geometry, as test_vectors takes them.
+sample_request with_geometry(sample_request law) {
+  if (law.geometry != nullptr) return law;
+  const std::vector<double> locs(law.dim, law.law.loc), scales(law.dim, law.law.scale);
+  law.law = {law.law.q};
+  law.set_geometry(vector_geometry::with_scales(law.dim, locs.data(), scales.data()));
+  return law;
+}
+
 const vector_check& worst_of(const std::vector<vector_check>& checks) {
   return *std::min_element(checks.begin(), checks.end(), [](const vector_check& a, const vector_check& b) {
     return a.result.p_value < b.result.p_value;
@@ -32,13 +41,15 @@ sample_table rows_of_file(const arguments& args, const std::optional<metadata>& 
                           test_setup& setup) {
   if (about) law = about->source;
   if (names_geometry(args) || law.geometry == nullptr) {
-    geometry_from(args, law, about ? std::optional(parameters{law.law.q}) : std::nullopt);
+    const parameters stored = law.geometry == nullptr ? law.law : parameters{law.law.q};
+    geometry_from(args, law, about ? std::optional(stored) : std::nullopt);
   } else {
     args.forbid({"--loc", "--scale", "--beta", "--std", "--thermal-speed", "--temperature"},
                 "as one number for a file whose coordinates have their own");
     law.law.q = law_from(args, law.law).q;
   }
   truncation_from(args, law);
+  radii_from(args, law);
   check_request(law);
   read_options options = read_options_from(args, about);
   options.raw_width = law.dim;
@@ -128,14 +139,19 @@ std::vector<vector_check> test_other_coordinates(const arguments& args, const st
     rows = read_table(args.operands.front(), options, most_joint_values);
     if (rows.columns != source.dim) return {};
   }
-  const std::vector<double> locs(source.dim, source.law.loc), scales(source.dim, source.law.scale);
-  sample_request law{{{source.law.q}, 0, source.dim}};
-  law.set_geometry(vector_geometry::with_scales(law.dim, locs.data(), scales.data()));
-  return test_vectors(law, rows.type, rows.values, {1, std::min(law.dim, largest_matrix), true}, setup);
+  return test_vectors(with_geometry(source), rows.type, rows.values, {1, std::min(source.dim, largest_matrix), true},
+                      setup);
+}
+
+std::vector<vector_check> test_first_vectors(const sample_request& source, const test_setup& setup) {
+  const sample_table rows = rows_in_memory(source, setup.rows, setup.executors);
+  test_setup of_ours = setup;
+  of_ours.is_ours = true;
+  return test_vectors(with_geometry(source), rows.type, rows.values, {0, 1, true}, of_ours);
 }
 
 int test_with_geometry(const arguments& args, const std::optional<metadata>& about, test_setup setup) {
-  args.forbid({"--trials", "--histogram"}, "for vectors with a list or a matrix");
+  args.forbid({"--trials", "--histogram"}, "for vectors with a list, a matrix or a cut radius");
   const double alpha = alpha_from(args);
   sample_request law;
   const sample_table rows =
@@ -144,7 +160,7 @@ int test_with_geometry(const arguments& args, const std::optional<metadata>& abo
   if (rows.values.empty()) refuse("samples must not be empty");
   const auto column = static_cast<u32>(args.count("--column", 0, 1, law.dim));
   const vector_scope scope = column == 0 ? vector_scope{0, law.dim, true} : vector_scope{column - 1, column, false};
-  const std::vector<vector_check> checks = test_vectors(law, rows.type, rows.values, scope, setup);
+  const std::vector<vector_check> checks = test_vectors(with_geometry(law), rows.type, rows.values, scope, setup);
   const double p_value = p_value_of(checks);
   const u64 n = rows.values.size() / law.dim;
   const std::string source =

@@ -37,6 +37,9 @@ inline constexpr known_rows rows_known[] = {
     {"--q 1.5 --dim 2 --engine ziggurat --seed 42 --offset 2000 -n 4500", {0x232C07780F86886D, 0xB3B12174B47C545A}},
     {"--q 0.5 --dim 3 --engine ziggurat --seed 42 --offset 2000 -n 4500", {0x1BEE0DA2835220DD, 0x424C3BA69AD2F7CB}},
     {"--q 2.5 --dim 41 --engine ziggurat --seed 42 --offset 2000 -n 300", {0x3EED835B40FFB144, 0xE966FD2A78EEC18C}},
+    {"--q 1.5 --dim 3 --min-radius 1 --max-radius 9 --seed 42 --offset 2000 -n 4500",
+     {0x8456BFF1EDFD0C44, 0x1E2DE4A59AFAFD03}},
+    {"--q 0.9 --dim 19 --min-radius 4 --seed 42 --offset 2000 -n 600", {0x63DBC6DFEF3CD375, 0x95C67A239904A8E8}},
 };
 
 struct known_sum {

@@ -104,6 +104,28 @@ void truncation_from(const arguments& args, sequence& into) {
   check_limits(into.lower, into.upper);
 }
 
+bool names_radii(const arguments& args) { return args.has("--min-radius") || args.has("--max-radius"); }
+
+void radii_from(const arguments& args, sequence& into) {
+  const auto is_limit = [](double radius) { return radius >= 0; };
+  // Adding 0 takes the sign off a zero.
+  into.min_radius = args.real("--min-radius", into.min_radius, "a number that is not negative", is_limit) + 0.;
+  into.max_radius = args.real("--max-radius", into.max_radius, "a number that is not negative", is_limit);
+}
+
+void warn_of_mixed_terms(const arguments& args) {
+  if (args.has("--kappa") && args.has("--temperature")) {
+    tell(
+        "warning: --temperature is that of simulated annealing, not a plasma's, and the speeds do not go as its square "
+        "root. For a plasma's temperature T and a mass m, give --std sqrt(k_B T / m), or the --thermal-speed");
+  }
+  for (const char* const width : {"--std", "--thermal-speed", "--beta"}) {
+    if (names_radii(args) && args.has(width))
+      tell(text("note: limits on the radius are in units of the scale, which is not the same as ", width,
+                ". With --cov they are in standard deviations"));
+  }
+}
+
 flag_list engine_flags() {
   return in_group("The engine", {{"--seed", "S", "From 0 to 2^64 - 1 (default: drawn, and printed)"},
                                  {"--engine", "exact|ziggurat|paper|gbmm",
@@ -143,6 +165,8 @@ flag_list request_flags(const flag_list& command_flags) {
                     "Rows are vectors of N coordinates. So they are if --loc or a width is a list, such as 0,0,1.5"},
                    {"--cov", "FILE", "Rows are vectors with this covariance matrix, for q below 5/3"},
                    {"--scale-matrix", "FILE", "Or with this scale matrix, for any q"},
+                   {"--min-radius", "R", "Only vectors at least R scales from loc; with --cov, R standard deviations"},
+                   {"--max-radius", "R", "Only vectors at most that far"},
                    {"--pairs", nullptr, "Rows are the paper's (xi, eta), as with --dim 2"},
                    {"--offset", "I", "The first row's place in the sequence (default 0)"}}) +
          engine_flags() +
@@ -167,6 +191,7 @@ sample_request request_from(const arguments& args) {
   }
   request.type = args.choice("--dtype", dtype_names, dtype::f64);
   truncation_from(args, request);
+  radii_from(args, request);
   engine_from(args, request);
   request.fast = args.has("--fast");
   if (args.has("--v0")) request.points = point_list({{args.finite("--v0", 0), args.finite("--z0", 0)}});

@@ -22,6 +22,13 @@ flag_list truncation_flags();
 // Sets lower and upper.
 void truncation_from(const arguments& args, sequence& into);
 
+bool names_radii(const arguments& args);
+// Sets min_radius and max_radius.
+void radii_from(const arguments& args, sequence& into);
+
+// Warns of flags that are valid together, but that may not mean what their user thinks.
+void warn_of_mixed_terms(const arguments& args);
+
 flag_list engine_flags();
 // Sets the engine, the maps and the seed, which is drawn if none is given.
 void engine_from(const arguments& args, sample_request& into);

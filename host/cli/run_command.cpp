@@ -20,6 +20,7 @@ int run(const std::vector<std::string>& words) {
                                    bench_command(), selftest_command(), info_command()});
   for (const command& describing : describing_commands(commands)) commands.push_back(describing);
   const invocation asked = parse_command_line(commands, words);
+  warn_of_mixed_terms(asked.args);
   int status = 0;
   try {
     if (asked.chosen != nullptr) status = asked.chosen->run(asked.args);

@@ -9,7 +9,7 @@ namespace qgauss::detail {
 
 // Whether there is a matrix, or a list in place of a loc or a width.
 bool names_geometry(const arguments& args);
-// Sets the law, the dimension and the geometry.
+// Sets the law and the geometry, and the dimension if the flags give one.
 void geometry_from(const arguments& args, sample_request& into,
                    const std::optional<parameters>& otherwise = std::nullopt);
 
@@ -20,6 +20,9 @@ int test_with_geometry(const arguments& args, const std::optional<metadata>& abo
 // rows are the FILE's, if there is one.
 std::vector<vector_check> test_other_coordinates(const arguments& args, const std::optional<metadata>& about,
                                                  const sample_request& source, const test_setup& setup);
+
+// The checks of the setup's rows, which must fit in memory: of the first coordinate, and of whole rows.
+std::vector<vector_check> test_first_vectors(const sample_request& source, const test_setup& setup);
 
 // The p-value of all the checks together.
 double p_value_of(const std::vector<vector_check>& checks);

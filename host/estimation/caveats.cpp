@@ -60,8 +60,15 @@ std::vector<fit_caveat> caveats_of(const fit_result& found, const observations& 
   return caveats;
 }
 
-std::vector<fit_caveat> caveats_of(const vector_fit_result& found) {
+std::vector<fit_caveat> caveats_of(const vector_fit_result& found, double kurtosis_score) {
   if (!found.is_q_on_bound) return {};
+  // Half of all normal samples put q on its bound of 1, but only one in 20 has a kurtosis this low.
+  constexpr double light_tails_score = -1.645;
+  if (found.q == 1 && kurtosis_score < light_tails_score) {
+    return {warning_about(topic::light_tails,
+                          "the tails may be lighter than a fit of vectors can follow, since its q stops at 1; fit one "
+                          "column at a time to find a q below 1")};
+  }
   return {note_about(topic::q_on_bound, "q is on its bound, ", found.q)};
 }
 

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <boost/math/tools/minima.hpp>
 #include <numeric>
+#include <qgauss/vector_law.hpp>
 #include <utility>
 
 #include "host/estimation/caveats.hpp"
@@ -71,16 +72,8 @@ struct standard_rows {
   [[nodiscard]] u64 block_count() const { return (n + block_rows - 1) / block_rows; }
 };
 
-// The peak of the standard density in that many dimensions: a product of each coordinate's, given that those before it
-// are 0.
-double log_peak(double k, u32 dim) {
-  double sum = 0;
-  for (u32 j = 0; j < dim; ++j) {
-    const double coordinate_k = k / (1 + j * k);
-    sum += std::log(make_law_constants({(1 + 3 * coordinate_k) / (1 + coordinate_k)}).peak) + std::log1p(j * k) / 2;
-  }
-  return sum;
-}
+// ln of the standard density at 0 in that many dimensions.
+double log_peak(double k, u32 dim) { return log_vector_peak(make_law_constants({(1 + 3 * k) / (1 + k)}), dim); }
 
 class climb {
  public:
@@ -109,6 +102,14 @@ class climb {
   }
 
   [[nodiscard]] u32 tied_column() const { return tied_column_; }
+
+  // For a fit at q = 1: Mardia's kurtosis less a normal law's, in its standard errors.
+  [[nodiscard]] double kurtosis_score() const {
+    const double normal = data_.dim * (data_.dim + 2.);
+    const double kurtosis =
+        std::inner_product(squares_.begin(), squares_.end(), squares_.begin(), 0.) * precision_ * precision_ / count();
+    return (kurtosis - normal * (count() - 1) / (count() + 1)) / std::sqrt(8 * normal / count());
+  }
 
   [[nodiscard]] vector_fit_result result() const {
     vector_fit_result found{q_, loc_, matrix_, {}, value_, false};
@@ -286,13 +287,17 @@ vector_fit_result estimate_vectors(const double* rows, u64 n, u32 dim, const fit
   const interval range{least_q, options.q.value_or(std::min(options.q_max.value_or(3), safe_q))};
   std::optional<vector_fit_result> best;
   u32 tied = 0;
+  double kurtosis_score = 0;
   for (const bool starts_as_normal : {false, true}) {
     climb search(data, range, options.threads);
     const bool has_peak = search.run(starts_as_normal);
     tied = std::max(tied, has_peak || starts_as_normal ? 0 : search.tied_column());
     const vector_fit_result found = search.result();
     const bool is_slope = !options.q && found.q == safe_q && found.q != options.q_max && found.q != least_q;
-    if (has_peak && !is_slope && (!best || found.log_likelihood > best->log_likelihood)) best = found;
+    if (has_peak && !is_slope && (!best || found.log_likelihood > best->log_likelihood)) {
+      best = found;
+      kurtosis_score = search.kurtosis_score();
+    }
   }
   if (!best && tied != 0)
     refuse("the data have no fit: column ", tied + first_index,
@@ -309,7 +314,7 @@ vector_fit_result estimate_vectors(const double* rows, u64 n, u32 dim, const fit
   if (has_moment(best->q, 2)) {
     for (const double entry : best->scale_matrix) best->covariance.push_back(entry * variance(law(best->q)));
   }
-  best->caveats = caveats_of(*best);
+  best->caveats = caveats_of(*best, kurtosis_score);
   return *best;
 }
 

@@ -1,10 +1,9 @@
 #include "host/goodness/vector_goodness.hpp"
 
 #include <algorithm>
-#include <boost/math/special_functions/beta.hpp>
-#include <boost/math/special_functions/gamma.hpp>
 
 #include "host/goodness/p_values.hpp"
+#include "host/goodness/radius_law.hpp"
 #include "host/goodness/whitening.hpp"
 #include "host/sampling/geometry.hpp"
 #include "host/support/text.hpp"
@@ -45,26 +44,6 @@ test_result test_intervals(std::vector<double> lowest, std::vector<double> highe
   return test_column({1}, lowest, setup);
 }
 
-// The mass beyond, or within, that radius of a standard isotropic vector with `rank` coordinates.
-double radius_tail(double k, double rank, double radius, bool is_upper) {
-  namespace math = boost::math;
-  using in_doubles = math::policies::policy<math::policies::promote_double<false>>;
-  const double square = radius * radius;
-  if (!is_finite(square) || k * square <= -1) return is_upper ? 0 : 1;
-  if (magnitude(k) * (rank + 100) < 1e-8)
-    return is_upper ? math::gamma_q(rank / 2, square / 2, in_doubles{})
-                    : math::gamma_p(rank / 2, square / 2, in_doubles{});
-  // k R^2 / (1 + k R^2) is a beta variate, or for a bounded law -k R^2.
-  double a = rank / 2, b = k > 0 ? 1 / (2 * k) : 1 - 1 / (2 * k) - rank / 2;
-  double share = k > 0 ? k * square / (1 + k * square) : -k * square;
-  if (share > 0.5) {
-    share = k > 0 ? 1 / (1 + k * square) : 1 - share;
-    std::swap(a, b);
-    is_upper = !is_upper;
-  }
-  return is_upper ? math::ibetac(a, b, share, in_doubles{}) : math::ibeta(a, b, share, in_doubles{});
-}
-
 // A fixed coordinate's misfit, given the free ones, is Student's t with `rank` more degrees of freedom, or lighter than
 // normal. This looks for one row that is far out, and for many that are somewhat so.
 test_result test_misfits(double k, u32 rank, u32 fixed, const std::vector<double>& misfits) {
@@ -80,24 +59,47 @@ test_result test_misfits(double k, u32 rank, u32 fixed, const std::vector<double
   return found;
 }
 
-void test_jointly(const sequence& law, const whitening& undo, const std::vector<double>& values,
-                  const test_setup& setup, std::vector<vector_check>& checks) {
-  const u64 n = values.size() / law.dim;
-  const double k = curvature(law.law.q), rank = undo.rank();
-  std::vector<double> lowest(n), highest(n), misfits(n);
-  parallel_slices(n, 256, setup.threads(), [&](u64 begin, u64 end) {
-    std::vector<double> room(law.dim);
-    for (u64 i = begin; i < end; ++i) {
-      const whitening::finding found = undo.of(&values[i * law.dim], room.data());
-      lowest[i] = found.radius.lower;
-      highest[i] = found.radius.upper;
-      misfits[i] = k > 0 ? found.misfit / std::sqrt((1 + k * highest[i] * highest[i]) / (1 + k * rank)) : found.misfit;
-    }
+std::vector<whitening::finding> findings_of(const whitening& undo, const std::vector<double>& values, u32 dim,
+                                            int threads) {
+  std::vector<whitening::finding> found(values.size() / dim);
+  parallel_slices(found.size(), 256, threads, [&](u64 begin, u64 end) {
+    std::vector<double> room(dim);
+    for (u64 i = begin; i < end; ++i) found[i] = undo.of(&values[i * dim], room.data());
   });
-  if (undo.rank() < law.dim)
-    checks.push_back({"tied coordinates", test_misfits(k, undo.rank(), law.dim - undo.rank(), misfits)});
-  const auto tail = [&](double radius, bool is_upper) { return radius_tail(k, rank, radius, is_upper); };
+  return found;
+}
+
+void test_jointly(const sequence& law, u32 rank, const std::vector<whitening::finding>& rows, const test_setup& setup,
+                  std::vector<vector_check>& checks) {
+  const double k = curvature(law.law.q);
+  std::vector<double> lowest, highest, misfits;
+  for (const auto& [radius, misfit] : rows) {
+    lowest.push_back(radius.lower);
+    highest.push_back(radius.upper);
+    misfits.push_back(k > 0 ? misfit / std::sqrt((1 + k * radius.upper * radius.upper) / (1 + k * rank)) : misfit);
+  }
+  if (rank < law.dim) checks.push_back({"tied coordinates", test_misfits(k, rank, law.dim - rank, misfits)});
+  const radius_law radii(law.law.q, rank, standard_radii(law));
+  const auto tail = [&](double radius, bool is_upper) { return radii.tail(radius, is_upper); };
   checks.push_back({"radius", test_intervals(std::move(lowest), std::move(highest), tail, setup)});
+}
+
+// A cut in radius changes a coordinate's law, but leaves the direction uniform. So this tests the coordinate over the
+// radius.
+test_result test_direction(const sequence& of, const whitening& undo, u32 j, const std::vector<double>& values,
+                           const std::vector<whitening::finding>& rows, const test_setup& setup) {
+  std::vector<double> lowest, highest;
+  for (u64 i = 0; i < rows.size(); ++i) {
+    const interval offset = undo.unrounded_offset(j, values[i * of.dim + j]), radius = rows[i].radius;
+    const auto most_share = [&radius](double most_offset) {
+      if (most_offset >= radius.lower) return 1.;
+      return std::max(most_offset / (most_offset > 0 ? radius.lower : radius.upper), -1.);
+    };
+    lowest.push_back(-most_share(-offset.lower));
+    highest.push_back(most_share(offset.upper));
+  }
+  const auto tail = [&](double x, bool is_upper) { return direction_tail(of.dim, x, is_upper); };
+  return test_intervals(std::move(lowest), std::move(highest), tail, setup);
 }
 
 // Whether a coordinate is more than the law rounded once to T.
@@ -143,13 +145,20 @@ std::vector<vector_check> test_vectors(const sequence& law, dtype type, const st
   setup.by_histogram = setup.shows_progress = false;
   setup.ranks = nullptr;
   const whitening undo(law, type, setup.is_ours);
+  const bool is_cut = is_cut_in_radius(law), is_joint = scope.jointly && undo.rank() != 0;
+  require(!is_cut || undo.rank() == law.dim,
+          "vectors that are cut in radius cannot be tested with a matrix that is singular to within their rounding");
+  std::vector<whitening::finding> rows;
+  if (is_cut || is_joint) rows = findings_of(undo, values, law.dim, setup.threads());
   std::vector<vector_check> checks;
   for (u32 j = scope.first; j < scope.end; ++j) {
-    checks.push_back({text("coordinate ", j + 1), with_dtype(type, [&](auto value) {
-                        return test_coordinate<decltype(value)>(law, undo, j, values, setup);
-                      })});
+    const auto of_coordinate = [&](auto value) {
+      return test_coordinate<decltype(value)>(law, undo, j, values, setup);
+    };
+    checks.push_back({text(is_cut ? "direction " : "coordinate ", j + 1),
+                      is_cut ? test_direction(law, undo, j, values, rows, setup) : with_dtype(type, of_coordinate)});
   }
-  if (scope.jointly && undo.rank() != 0) test_jointly(law, undo, values, setup, checks);
+  if (is_joint) test_jointly(law, undo.rank(), rows, setup, checks);
   return checks;
 }
 

@@ -1,5 +1,5 @@
 // Tests of fit of vectors: each coordinate against its law, the radius against its own, and what a singular matrix
-// fixes.
+// fixes. Where the radius is cut, the direction's coordinates take the place of the vector's.
 #pragma once
 
 #include "host/goodness/goodness.hpp"

@@ -99,6 +99,12 @@ interval whitening::unrounded(u32 j, double value) const {
   return {value - error, value + error};
 }
 
+interval whitening::unrounded_offset(u32 j, double value) const {
+  const coordinate& axis = coordinates_[j];
+  const interval was = unrounded(j, value);
+  return {(was.lower - axis.loc) / axis.scale, (was.upper - axis.loc) / axis.scale};
+}
+
 whitening::finding whitening::of(const double* row, double* scratch) const {
   const auto n = static_cast<u32>(coordinates_.size());
   double square = 0, error_square = 0;

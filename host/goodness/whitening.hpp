@@ -23,6 +23,8 @@ class whitening {
   [[nodiscard]] finding of(const double* row, double* scratch) const;
   // The values that may have been rounded to this one, on the way through the matrix.
   [[nodiscard]] interval unrounded(u32 j, double value) const;
+  // Those values less the coordinate's loc, in units of its scale.
+  [[nodiscard]] interval unrounded_offset(u32 j, double value) const;
 
   [[nodiscard]] u32 rank() const { return rank_; }
   [[nodiscard]] bool is_diagonal() const { return factor_.empty(); }

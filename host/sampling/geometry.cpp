@@ -50,6 +50,8 @@ vector_geometry geometry_data::make(geometry_type type, u32 n, const double* loc
 }
 
 void geometry_data::pack_matrix(const double* matrix, u32 first_index) {
+  // A singular matrix may have been factorized with its diagonal raised, by up to matrix_tolerance of itself.
+  constexpr double least_own_variance = 8 * matrix_tolerance;
   const auto entry = [&](u32 row, u32 column) { return matrix[u64{row} * n + column]; };
   std::vector<double> factor(triangle_size(n));
   const matrix_verdict found = with_best_fma([&] { return factorize(entry, n, factor.data()); });
@@ -69,6 +71,8 @@ void geometry_data::pack_matrix(const double* matrix, u32 first_index) {
   auto& packed = std::get<std::vector<double>>(packed_);
   packed.resize(whole_bands(n) + banded_index(whole_bands(n), 0));
   for (u32 row = 0; row < n; ++row) {
+    const double pivot = factor[column_start(n, row) + row];
+    is_singular = is_singular || pivot * pivot <= least_own_variance * entry(row, row);
     for (u32 column = 0; column <= row; ++column) {
       entries.push_back(entry(row, column));
       packed[whole_bands(n) + banded_index(row, column)] = factor[column_start(n, column) + row];
@@ -108,6 +112,16 @@ vector_geometry vector_geometry::with_scale_matrix(unsigned n, const double* loc
 }
 vector_geometry vector_geometry::with_covariance(unsigned n, const double* mean, const double* matrix) {
   return detail::geometry_data::make(detail::geometry_type::covariance, n, mean, matrix);
+}
+
+std::vector<double> vector_geometry::factor() const {
+  const detail::mixing<double> by = data_->on_host<double>();
+  std::vector<double> entries(std::size_t{by.n} * by.n);
+  for (unsigned row = 0; row < by.n; ++row) {
+    for (unsigned column = by.is_diagonal ? row : 0; column <= row; ++column)
+      entries[std::size_t{row} * by.n + column] = by.weights[by.is_diagonal ? row : detail::banded_index(row, column)];
+  }
+  return entries;
 }
 
 }  // namespace qgauss

@@ -23,6 +23,7 @@ struct geometry_data {
   std::vector<double> loc;
   std::vector<double> entries;  // the scales, or the matrix's lower triangle by rows
   bool is_within_floats = true;
+  bool is_singular = false;  // some coordinate is all but fixed by those before it
 
   // Throws std::invalid_argument, naming the entry, with rows and columns counted from `first_index`.
   static vector_geometry make(geometry_type type, u32 n, const double* loc, const double* values, u32 first_index = 0);

@@ -21,6 +21,7 @@ constexpr field_set fields_taken[] = {
     /* ziggurat */ loc_scale_fields,
     /* truncated_ziggurat */ limit_fields,
     /* ziggurat_vectors */ loc_scale_fields | fields_named({"dim"}),
+    /* cut_vectors */ loc_scale_fields | fields_named({"dim", "min_radius", "max_radius"}),
     /* paper */ map_fields | fields_named({"dim", "points"})};
 
 field_set fields_taken_by(const sequence& from) {
@@ -29,15 +30,19 @@ field_set fields_taken_by(const sequence& from) {
   return from.engine == method::gbmm ? taken & ~orbit_fields : taken;
 }
 
-// Names the first of these fields, and blames the limits for it if it would be taken without them.
+// Names the first of these fields, and blames any limits for it if it would be taken without them.
 [[noreturn]] void refuse_fields(field_set refused, const sequence& from) {
   sequence unlimited = from;
   unlimited.lower = -infinity();
-  unlimited.upper = infinity();
+  unlimited.upper = unlimited.max_radius = infinity();
+  unlimited.min_radius = 0;
+  const bool blames_radii = kind_asked_by(from) == kind_name::cut_vectors;
+  const field first{blames_radii ? "min_radius" : "lower"}, second{blames_radii ? "max_radius" : "upper"};
+  const field_set blamed = fields_taken_by(unlimited) | (blames_radii ? limit_fields : 0);
   field_set bit = 1;
   for_each_field([&](const request_field& listed) {
-    if ((refused & bit & fields_taken_by(unlimited)) != 0)
-      refuse(field{"lower"}, " and ", field{"upper"}, " need ", field{listed.argument}, " to be ", listed.when_unset);
+    if ((refused & bit & blamed) != 0)
+      refuse(first, " and ", second, " need ", field{listed.argument}, " to be ", listed.when_unset);
     if ((refused & bit) != 0)
       refuse(field{listed.argument}, " must be ", listed.when_unset, " with the ", name_of(from.engine, method_names),
              " engine");

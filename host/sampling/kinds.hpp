@@ -6,10 +6,11 @@
 namespace qgauss::detail {
 
 // A ziggurat kind gives the exact engine's rows where its law has no table, but takes the same fields either way.
-enum class kind_name : int { exact, inversion, ziggurat, truncated_ziggurat, ziggurat_vectors, paper };
+enum class kind_name : int { exact, inversion, ziggurat, truncated_ziggurat, ziggurat_vectors, cut_vectors, paper };
 
 inline kind_name kind_asked_by(const sequence& from) {
   if (from.engine == method::paper) return kind_name::paper;
+  if (is_cut_in_radius(from) && from.engine != method::gbmm) return kind_name::cut_vectors;
   if (from.engine != method::ziggurat) return is_truncated(from) ? kind_name::inversion : kind_name::exact;
   if (is_truncated(from)) return kind_name::truncated_ziggurat;
   return from.dim > 1 ? kind_name::ziggurat_vectors : kind_name::ziggurat;

@@ -1,5 +1,7 @@
 #include "host/sampling/plan.hpp"
 
+#include <qgauss/detail/mixture_frame.hpp>
+
 #include "host/sampling/array_arguments.hpp"
 #include "host/sampling/geometry.hpp"
 #include "host/sampling/kinds.hpp"
@@ -26,6 +28,8 @@ template <class T> class kind_maker {
       case kind_name::truncated_ziggurat:
         return truncated_ziggurat();
       case kind_name::ziggurat_vectors:
+        return has_stretch_table(law_.q, request_.dim) ? ziggurat_vectors() : exact();
+      case kind_name::cut_vectors:
         return ziggurat_vectors();
       case kind_name::paper:
         break;
@@ -81,9 +85,9 @@ template <class T> class kind_maker {
   }
 
   [[nodiscard]] row_kind<T> ziggurat_vectors() const {
-    if (stretch_freedom(law_.q, request_.dim) < least_tabled_freedom) return exact();
-    const normal_mixture<T> mixture(request_.seed, request_.dim, law_.q,
-                                    [this](const auto& profile) { return this->table_for(profile); });
+    const auto table_of = [this](const auto& profile) { return this->table_for(profile); };
+    const seeded_mixture<T> mixture{make_normal_mixture<T>(law_.q, request_.dim, standard_radii(request_), table_of),
+                                    {request_.seed}};
     if (varies(request_.arrays)) return ziggurat_vector_rows<T, loc_scale_per_row>(mixture, law_);
     return ziggurat_vector_rows<T, one_law>(mixture, law_);
   }

@@ -23,6 +23,8 @@ parameters checked_isotropic_law(const sample_request& request, const parameters
   require(request.arrays.loc == nullptr, field{"loc"}, " cannot differ by row where the vectors' geometry has its own");
   require(!varies(request.arrays) || geometry.type != geometry_type::covariance, field{"q"}, " and ", field{"scale"},
           " cannot differ by row with a covariance; give a scale matrix");
+  require(!is_cut_in_radius(from) || !geometry.is_singular, field{"min_radius"}, " and ", field{"max_radius"},
+          " need a matrix that is not singular, so that there is a Mahalanobis distance");
   check_geometry(from, request.type);
   return geometry.isotropic_law(shared);
 }
@@ -33,6 +35,11 @@ parameters shared_law(const parameters& law, const row_parameters& arrays) {
   const parameters standard;
   return {arrays.q == nullptr ? law.q : standard.q, arrays.loc == nullptr ? law.loc : standard.loc,
           arrays.scale == nullptr ? law.scale : standard.scale};
+}
+
+interval standard_radii(const sequence& of) {
+  const double unit = of.geometry == nullptr ? 1 : geometry_data::of(*of.geometry).isotropic_law({of.law.q}).scale;
+  return {of.min_radius / unit, of.max_radius / unit};
 }
 
 void check_dim(u64 dim) {
@@ -63,6 +70,7 @@ void check_request(const sample_request& request) {
   check_dim(request.dim);
   check_maps(request.maps);
   check_limits(request.lower, request.upper);
+  check_radii(request.dim, {request.min_radius, request.max_radius});
   check_fields_are_taken(request);
   if (request.engine == method::paper) check_paper_engine(request);
 
@@ -71,6 +79,7 @@ void check_request(const sample_request& request) {
   with_dtype(request.type, [&](auto value) {
     using T = decltype(value);
     check_vector_law<T>(law, request.dim);
+    if (is_cut_in_radius(request)) check_standard_radii<T>(law.q, standard_radii(request));
     // Only the constants show whether the limits enclose some mass, and a value of the type.
     if (is_truncated(request)) make_truncated_constants<T>(law, request.lower, request.upper, request.inverted_by);
   });

@@ -4,6 +4,7 @@
 #include <array>
 #include <qgauss/bulk.hpp>
 #include <qgauss/detail/layout.hpp>
+#include <qgauss/detail/radius_frame.hpp>
 #include <qgauss/truncated.hpp>
 
 #include "host/sampling/points.hpp"
@@ -55,6 +56,10 @@ struct sample_request : sequence {
 };
 
 inline bool is_truncated(const sequence& of) { return of.lower != -infinity() || of.upper != infinity(); }
+inline bool is_cut_in_radius(const sequence& of) { return is_cut({of.min_radius, of.max_radius}); }
+
+// The limits on the radius of the standard vector, which a covariance scales down to a variance of 1.
+interval standard_radii(const sequence& of);
 
 // The law that rows share before any geometry. A value that an array replaces is not used, and need not be valid, so
 // this has a valid one in its place.

@@ -41,6 +41,8 @@ QGAUSS_HOST_INLINE constexpr void for_each_sequence_field(Visit&& visit, Sequenc
   visit(stored_field{{"seed"}}, of.seed...);
   visit(stored_field{{"fast"}}, of.fast...);
   visit(stored_field{{"geometry"}, 2}, of.geometry...);
+  visit(stored_field{{"min_radius"}, 4}, of.min_radius...);
+  visit(stored_field{{"max_radius"}, 4}, of.max_radius...);
 }
 
 template <class Visit, class... Requests>

@@ -12,13 +12,17 @@ namespace qgauss::detail {
 namespace {
 
 // A profile's family, and then its numbers.
-using table_key = std::array<double, 7>;
+using table_key = std::array<double, 8>;
 
 table_key key_of(const density_profile& of) {
   return {of.is_mirrored ? 0. : 1., of.k, of.power, of.linear, of.quadratic, of.reach_above, of.reach_below};
 }
 
 table_key key_of(const stretch_profile& of) { return {2, of.power}; }
+
+table_key key_of(const radius_profile& of) {
+  return {3, of.shapes, of.variate, of.complement, of.slope, of.unit, of.reach_above, of.reach_below};
+}
 
 struct kept_table {
   table_key key;
@@ -95,5 +99,6 @@ template <class Profile> shared_table find_table(const Profile& profile, const e
 
 template shared_table find_table(const density_profile&, const executor&);
 template shared_table find_table(const stretch_profile&, const executor&);
+template shared_table find_table(const radius_profile&, const executor&);
 
 }  // namespace qgauss::detail

@@ -31,7 +31,7 @@ template <class T> struct typed_kernels {
   void (*ziggurat)(const ziggurat_rows<T, one_law>& kind, const row_target<T>& to);
   // Every row's loc and scale must pass suits_rectangles.
   void (*scaled_ziggurat)(const ziggurat_rows<T, loc_scale_per_row>& kind, const row_target<T>& to);
-  bool (*ziggurat_vectors)(const normal_mixture<T>& mixture, const parameters& shared_law, const row_target<T>& to);
+  bool (*ziggurat_vectors)(const seeded_mixture<T>& mixture, const parameters& shared_law, const row_target<T>& to);
   // The task says which rows these two make.
   void (*exact_lanes)(const any_streams& source, u32 dim, const parameters& shared_law, const lane_task& task,
                       const row_target<T>& to);

@@ -5,10 +5,10 @@
 
 namespace qgauss::detail::cuda {
 
-// Makes a vector as if all its words were in rectangles, to the same bits as normal_mixture::write_vector.
+// Makes a vector as if all its words were in rectangles, to the same bits as ziggurat_vector_rows::write.
 template <class T, template <class> class Laws, u32 Dim> struct short_ziggurat_vectors : drawer_traits<Dim> {
   static constexpr bool can_miss = true;
-  // A row reads the stretch's table only once. So longer rows leave it in global memory, to make room for their stage.
+  // A row reads the second table only once. So longer rows leave it in global memory, to make room for their stage.
   static constexpr u32 tables = Dim == any_dim ? 1 : 2;
   static constexpr u32 batch = Dim == any_dim ? 1 : 2;
   static_assert(longest_short_row <= squares_a_run);
@@ -17,7 +17,7 @@ template <class T, template <class> class Laws, u32 Dim> struct short_ziggurat_v
 
   __device__ void copy_tables(width_table* to) const {
     copy_widths(kind.normal, to[0]);
-    if constexpr (tables == 2) copy_widths(kind.stretch, to[1]);
+    if constexpr (tables == 2) copy_widths(kind.second, to[1]);
   }
 
   __device__ bool try_row(state& at, const width_table* widths, const row_parameters& arrays, u64 index, T* row) const {
@@ -25,9 +25,9 @@ template <class T, template <class> class Laws, u32 Dim> struct short_ziggurat_v
     const vector_span<T> span = kind.laws.at(arrays, index);
     at.angle = angle_orbit::step(at.angle);
     const u32 slot = slot_of(at.angle.low);
-    const T s = stretch_rule::of(kind.stretch, tables == 2 ? widths[1][slot] : __ldg(kind.stretch.widths + slot),
+    const T s = stretch_rule::of(kind.second, tables == 2 ? widths[1][slot] : __ldg(kind.second.widths + slot),
                                  top_of<T>(at.angle.low));
-    bool is_quick = slot < kind.stretch.quick_slots;
+    bool is_quick = slot < kind.second.quick_slots;
     // A normal value, times position_range.
     const auto next_position = [&] {
       at.radius = radius_orbit::step(at.radius);
@@ -36,13 +36,13 @@ template <class T, template <class> class Laws, u32 Dim> struct short_ziggurat_v
       return along_rectangle<law_extent::unbounded>(width, top_of<T>(at.radius.low));
     };
     constexpr T unit = 1 / position_range<T>, largest = format<T>::largest;
-    if (kind.is_bounded()) {
+    if (kind.needs_squares()) {
       T squares = 0;
       for (u32 j = 0; j < dim; ++j) {
         row[j] = product(next_position(), unit);
         squares = fused(row[j], row[j], squares);
       }
-      const T gain = product(kind.bounded_stretch(s, squares), span.scale);
+      const T gain = product(kind.factor_of(s, squares), span.scale);
       for (u32 j = 0; j < dim; ++j)
         row[j] = greater(lesser(fused(row[j], gain, span.loc), span.ends.highest), span.ends.lowest);
       return is_quick && gain <= largest;

@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ._fitting import fit, fit_histogram, fit_vectors, test_fit
+from ._functions import cdf, isf, logcdf, logpdf, logsf, pdf, quantile, sf
 from ._generator import Generator
-from ._law import cdf, isf, logcdf, logpdf, logsf, pdf, quantile, sf
 from ._named import annealing, kappa, student_t, tsallis, with_std
 from ._native import version as __version__
+from ._vectors import from_uniform
 
 if TYPE_CHECKING:
     from ._scipy import qgaussian as qgaussian
@@ -21,6 +22,7 @@ __all__ = [
     "fit",
     "fit_histogram",
     "fit_vectors",
+    "from_uniform",
     "get_include",
     "isf",
     "kappa",

@@ -4,6 +4,7 @@ import contextlib
 import functools
 import operator
 import sys
+import warnings
 from typing import Any, Protocol
 
 import numpy as np
@@ -194,6 +195,17 @@ def geometry(
         )
     make = _small_geometry if size <= _SMALL_MATRIX else _large_geometry
     return make(name, np.broadcast_to(centre, size).tobytes(), matrix.tobytes()), size
+
+
+def warn_of_scaled_cov(cov: Any, scale: Any, stacklevel: int) -> None:
+    """A named law's scale multiplies a covariance, which is seldom meant."""
+    if cov is not None and isinstance(scale, int | float) and scale != 1:
+        warnings.warn(
+            f"scale multiplies the vectors, so their covariance is {scale * scale:.4g} times cov. For cov itself, "
+            "leave scale out: give q alone, or **kappa(k, cov=C) or **student_t(nu, cov=C)",
+            RuntimeWarning,
+            stacklevel=stacklevel + 1,
+        )
 
 
 def coordinates(locs: ArrayLike, scales: ArrayLike, factor: float, dim: int | None) -> tuple[_native.Geometry, int]:

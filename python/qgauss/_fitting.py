@@ -29,6 +29,9 @@ class Fit:
     uniform_log_likelihood: float | None  # of the limit as q goes to -inf, where that is the higher
     q_interval: tuple[float, float] | None = None  # 95%, by the profile likelihood; None unless weights are counts
     caveats: tuple[str, ...] = ()  # the warnings that the fit gave, and notes that explain its result
+    nu: float = math.nan  # Student's degrees of freedom: infinite at q = 1, and NaN below
+    kappa: float = math.nan  # the plasma's, likewise
+    std: float = math.nan  # of the law before any truncation; infinite from q = 5/3 up
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,9 @@ class VectorFit:
     log_likelihood: float
     q_on_bound: bool
     caveats: tuple[str, ...] = ()
+    nu: float = math.nan
+    kappa: float = math.nan
+    std: NDArray[np.float64] | None = None  # of each coordinate; infinite from q = 5/3 up
 
 
 class Outcome(NamedTuple):
@@ -81,6 +87,9 @@ def _result(found: _native.FitResult) -> Fit:
         uniform_log_likelihood=found.uniform_log_likelihood,
         q_interval=None if math.isnan(found.q_interval[0]) else found.q_interval,
         caveats=_report(found.caveats, stacklevel=3),
+        nu=found.nu,
+        kappa=found.kappa,
+        std=found.std,
     )
 
 
@@ -149,6 +158,9 @@ def fit_vectors(
         log_likelihood=found.log_likelihood,
         q_on_bound=found.is_q_on_bound,
         caveats=_report(found.caveats, stacklevel=2),
+        nu=found.nu,
+        kappa=found.kappa,
+        std=np.array([found.std(j) for j in range(dim)]),
     )
 
 

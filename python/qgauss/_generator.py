@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _native
-from ._arguments import SupportsDLPack, coordinates, geometry, limit, whole_number
+from ._arguments import SupportsDLPack, coordinates, geometry, limit, warn_of_scaled_cov, whole_number
+from ._placement import RowPlacement
 
 _ENGINES = ("exact", "ziggurat")
 
@@ -78,30 +79,41 @@ class Generator:
         scale_matrix: ArrayLike | None = None,
         coordinate_loc: ArrayLike | None = None,
         coordinate_scale: ArrayLike | None = None,
+        min_radius: float = 0.0,
+        max_radius: float = math.inf,
     ) -> Any:
         """loc + scale * x, with x standard q-Gaussian: a float, an array of shape `size`, or `out`.
 
         q, loc and scale broadcast. `dtype` is float32 or float64 (the default, unless `out` says otherwise). `out` may
         be on a GPU, and so may q, loc and scale then. `dim` adds a last axis of vector coordinates, and `lower` and
         `upper` truncate, which needs scalar parameters. `coordinate_loc` and `coordinate_scale` give each coordinate of
-        a vector its own centre and width. With `cov` or `scale_matrix`, rows are correlated vectors, and loc has an
-        entry for each coordinate.
+        a vector its own centre and width, on their last axis; any other axes broadcast over the rows. With `cov` or
+        `scale_matrix`, rows are correlated vectors, and loc has an entry for each coordinate. `min_radius` and
+        `max_radius` limit a vector's distance from its centre, in units of its scale, widths or matrix.
         """
-        matrix = None
+        matrix = placement = None
         if coordinate_loc is not None or coordinate_scale is not None:
             if cov is not None or scale_matrix is not None:
                 raise ValueError("coordinate_loc and coordinate_scale cannot be used with a matrix, which takes loc")
             if coordinate_loc is not None and not (isinstance(loc, int | float) and loc == 0):
                 raise ValueError("loc cannot be used with coordinate_loc")
-            # One scale for all rows goes into the geometry, as the command's does.
-            factor, scale = (scale, 1.0) if isinstance(scale, int | float) else (1.0, scale)
             centres = limit("loc", loc) if coordinate_loc is None else coordinate_loc  # type: ignore[arg-type]
-            widths = 1 if coordinate_scale is None else coordinate_scale
-            (matrix, dim), loc = coordinates(centres, widths, factor, dim), 0.0
+            widths, loc = 1 if coordinate_scale is None else coordinate_scale, 0.0
+            if np.ndim(centres) > 1 or np.ndim(widths) > 1:
+                placement = RowPlacement(centres, widths, dim)
+                size, dim = placement.size_for(size, out, q, scale), placement.dim
+            else:
+                # One scale for all rows goes into the geometry, as the command's does.
+                factor, scale = (scale, 1.0) if isinstance(scale, int | float) else (1.0, scale)
+                matrix, dim = coordinates(centres, widths, factor, dim)
         elif cov is not None or scale_matrix is not None:
+            warn_of_scaled_cov(cov, scale, stacklevel=2)
             (matrix, dim), loc = geometry(cov, scale_matrix, loc, dim), 0.0
         with self._lock:
-            return self._source.sample(q, size, loc, scale, dtype, out, dim, lower, upper, matrix, self._threads or 0)
+            rows = self._source.sample(
+                q, size, loc, scale, dtype, out, dim, lower, upper, min_radius, max_radius, matrix, self._threads or 0
+            )
+        return rows if placement is None else placement.apply(rows)
 
     def spawn(self, n_children: int) -> list["Generator"]:
         """New generators, independent of this one and of each other. Their seeds come from NumPy's SeedSequence."""

@@ -11,6 +11,7 @@ version: str
 
 class Geometry:
     def __init__(self, kind: str, loc: _Reals, values: _Reals, /) -> None: ...
+    def factor(self) -> _Reals: ...
 
 class Source:
     def __init__(self, seed: int, is_ziggurat: bool, offset: int, is_at_end: bool, /) -> None: ...
@@ -27,6 +28,8 @@ class Source:
         dim: object,
         lower: object,
         upper: object,
+        min_radius: object,
+        max_radius: object,
         geometry: Geometry | None,
         threads: int,
         /,
@@ -58,6 +61,9 @@ class FitResult:
     is_q_on_bound: bool
     uniform_log_likelihood: float | None
     q_interval: _Pair
+    nu: float
+    kappa: float
+    std: float
     caveats: list[Caveat]
 
 class VectorFitResult:
@@ -67,7 +73,10 @@ class VectorFitResult:
     covariance: list[float]
     log_likelihood: float
     is_q_on_bound: bool
+    nu: float
+    kappa: float
     caveats: list[Caveat]
+    def std(self, coordinate: int, /) -> float: ...
 
 def fit(x: object, options: FitOptions, /) -> FitResult: ...
 def fit_weighted(x: _Reals, weights: _Reals, options: FitOptions, /) -> FitResult: ...

@@ -57,6 +57,19 @@ TYPED_TEST(CudaStaging, RedoesMissedRowsWithTheirGeometry) {
   }
 }
 
+TYPED_TEST(CudaStaging, CutsVectorsInRadius) {
+  for (const u32 dim : {2U, 3U, 16U, 19U}) {
+    const vector_geometry matrix = geometry_of(dim, false);
+    for (const parameters law : {parameters{1.5}, {0.95}, {2.9, 0, 1e-20}}) {
+      sequence from{law, 5, dim};
+      from.geometry = dim % 2 == 1 ? &matrix : nullptr;
+      from.min_radius = 1;
+      from.max_radius = law.q == 1.5 ? 9 : HUGE_VAL;
+      expect_same_as_cpu<TypeParam>(from, {2001, 20000 / dim}, {32, 1});
+    }
+  }
+}
+
 // The quick paths end at scales of 2^-32 and 2^64, and the exponent of a wider one is worked out from its bits.
 TYPED_TEST(CudaStaging, RowsOfEveryScaleAndLocHaveTheCpusBits) {
   std::vector<double> scale, loc;

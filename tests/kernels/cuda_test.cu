@@ -340,6 +340,89 @@ TEST_F(Cuda, FastKeepsItsStatedErrorAndTheWholeTail) {
   }
 }
 
+constexpr unsigned fast_dim = 31;
+
+struct fast_vector_at_words {
+  fast_vector<fast_dim> constants;
+  const words* h;
+  __device__ double operator()(u64 i) const {
+    const words* next = h + i / fast_dim * pairs_in(fast_dim);
+    float x[fast_dim];
+    constants.draw([&] { return *next++; }, x);
+    return x[i % fast_dim];
+  }
+};
+
+// The same bound, where the u of every pair may move.
+TEST_F(Cuda, FastVectorsKeepTheirStatedErrorAndTheWholeTail) {
+  constexpr u64 vectors = 48, pairs = (fast_dim + 1) / 2;
+  std::vector<words> h(pairs, {0, 0});
+  h.resize(2 * pairs, {1ULL << 63, 1ULL << 62});
+  engine source(7);
+  while (h.size() < vectors * pairs) h.push_back({source() >> (source() % 8 != 0 ? 0 : source() % 64), source()});
+  const cuda::device_array<words> given(h.data(), h.size(), nullptr);
+  for (const parameters law : {parameters{0.94}, {1 - 1e-12}, {1}, {1.01, 0, 1e30}, {4. / 3}, {2}, {2.9, 0, 1e-30}}) {
+    const auto found = on_device(fast_vector_at_words{fast_vector<fast_dim>(law), given.get()}, vectors * fast_dim);
+    const long double k = law.q == 1 ? 1e-30L : (law.q - 1.0L) / (3.0L - law.q);
+    long double least_grown = 0, most_grown = 0;  // ln(1 + kS), over k
+    for (u64 i = 0; i < found.size(); ++i) {
+      const u64 j = i % fast_dim;
+      const words at = h[i / fast_dim * pairs + j / 2];
+      if (j == 0) least_grown = most_grown = 0;
+      const long double minus_log_u = -std::log(std::ldexp(2.0L * std::min(at.radius, ~at.radius) + 1, -64)),
+                        slack = 0x1p-18L * (1 + minus_log_u), rate = 2 / (1 + static_cast<int>(j - j % 2) * k);
+      const long double less = rate * std::max(minus_log_u - slack, 0.0L), more = rate * (minus_log_u + slack);
+      const auto radius_at = [&](long double own, long double grown) {
+        return law.scale * std::sqrt(std::expm1(k * own) / k * std::exp(k * grown));
+      };
+      const long double least = radius_at(less, k > 0 ? least_grown : most_grown),
+                        most = radius_at(more, k > 0 ? most_grown : least_grown);
+      const long double angle = 2 * M_PIl * std::ldexp(1.0L * at.angle, -64),
+                        direction = j % 2 == 0 ? std::cos(angle) : std::sin(angle);
+      const long double wanted = (least + most) / 2 * direction,
+                        allowed = (most - least) / 2 * std::abs(direction) + 0x1p-17L * most + 0x1p-126L;
+      if (j % 2 == 1) least_grown += less, most_grown += more;
+      ASSERT_FALSE(std::isnan(found[i]));
+      if (most > std::numeric_limits<float>::max()) continue;
+      ASSERT_LE(std::abs(found[i] - wanted), allowed) << law.q << " " << i;
+    }
+  }
+}
+
+template <class T> struct placed_from_tables {
+  multivariate_ziggurat_view<T, 3> draw;
+  QGAUSS_HD double operator()(u64 i) const {
+    engine source(4, i / 3);
+    const T width = uniform<T>(source), factor[3][3] = {{1, width, 0}, {0, 2, 3}, {width, 0, 0}};
+    const auto x = placed(draw(source), {1, 2, 3}, {width, 0, 2});
+    return placed(x, {width, 0, 1}, factor)[i % 3];
+  }
+};
+
+TYPED_TEST(CudaFill, AKernelsVectorsFromTablesHaveTheHostsBits) {
+  for (const auto& [q, min_radius] : {std::pair{1.5, 0.}, {0.5, 0.}, {2.9, 0.}, {1.2, 30.}}) {
+    const device_multivariate_ziggurat<TypeParam, 3> tables({q}, min_radius);
+    const multivariate_ziggurat<TypeParam, 3> on_host({q}, min_radius);
+    std::vector<double> wanted(12000);
+    for (u64 i = 0; i < wanted.size(); ++i) wanted[i] = placed_from_tables<TypeParam>{on_host.view()}(i);
+    EXPECT_TRUE(same_bits(on_device(placed_from_tables<TypeParam>{tables.view()}, wanted.size()), wanted)) << q;
+  }
+}
+
+struct vector_law_functions {
+  vector_law<3> of;
+  QGAUSS_HD double operator()(u64 i) const {
+    engine source(5, i);
+    return logpdf(of, from_uniform(of, {uniform(source), uniform(source), uniform(source)}).values);
+  }
+};
+
+TEST_F(Cuda, TheVectorLawWorksInAKernel) {
+  const vector_law_functions work{vector_law<3>::with_covariance(1.3, {1, 2, 3}, {{4, 1, 0}, {1, 2, 0}, {0, 0, 1}})};
+  const std::vector<double> found = on_device(work, 200);
+  for (u64 i = 0; i < found.size(); ++i) EXPECT_NEAR(found[i], work(i), 1e-12);
+}
+
 TEST_F(Cuda, FastBulkRowsFitTheLaw) {
   const cuda::device_array<float> out(20000);
   for (const double q : {-1., 1., 1.5, 2.9}) {

@@ -109,6 +109,20 @@ TYPED_TEST(Lanes, MakeZigguratVectors) {
   }
 }
 
+TYPED_TEST(Lanes, CutVectorsInRadius) {
+  dice roll;
+  for (int trial = 0; trial < 40; ++trial) {
+    sequence from{{roll.one_of({0.999, 1., 1.5, 2.9}), roll.one_of({0., -3.3}), roll.one_of({1., 1e-30, 1e36})}, 42};
+    from.dim = roll.one_of({2, 3, 5, 64, 131});
+    from.min_radius = roll.one_of({0.5, 30.});
+    from.max_radius = roll.one_of({31., HUGE_VAL});
+    const u64 count = 1 + roll.below(from.dim > 10 ? 150 : 2500);
+    const auto scale = roll.many(count, [&] { return roll.between(0.1, 9); });
+    expect_portable_rows<TypeParam>(from, {roll.below(9999), count},
+                                    {nullptr, nullptr, trial % 3 == 0 ? scale.data() : nullptr});
+  }
+}
+
 TYPED_TEST(Lanes, Truncate) {
   for (const double q : {-1e6, 0.5, 1., 1.5, 2.99}) {
     for (const interval limits : {interval{-1, 3}, {0.9, HUGE_VAL}, {-HUGE_VAL, -0.999}, {0.5, 0.500001}})

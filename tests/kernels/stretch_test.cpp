@@ -2,7 +2,7 @@
 #include <boost/math/special_functions/gamma.hpp>
 #include <qgauss/detail/ziggurat_build.hpp>
 
-#include "tests/support.hpp"
+#include "tests/kernels/table_checks.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -32,33 +32,17 @@ struct stretch_table {
     return ratio <= 0 ? 0 : std::exp(-(freedom + 1) * (std::log1p(shift) - shift * (2 + shift) / (2 * ratio * ratio)));
   }
 
+  // Under the table's density, from the law's own at the mode.
+  [[nodiscard]] double area() const {
+    const double at_mode = (freedom + 1) / 2;
+    return frame.origin / (2 * at_mode * boost::math::gamma_p_derivative(freedom / 2, at_mode) * frame.span);
+  }
+
   double freedom;
   stretch_frame frame;
   std::unique_ptr<basic_ziggurat_table<stretch_profile>> table =
       std::make_unique<basic_ziggurat_table<stretch_profile>>();
 };
-
-// The largest share of the density by which a rectangle is above it, a cover below it, or a sure point above it.
-double worst_misfit(const stretch_table& of) {
-  const auto& table = *of.table;
-  long double worst = 0, top = 0;
-  for (u32 slot = 0; slot < table.rectangles; ++slot) {
-    const double width = table.widths[slot];
-    if (slot != 0 && (width < 0) != (table.widths[slot - 1] < 0)) top = 0;
-    top += table.slot_area / std::abs(width);
-    worst = std::max(worst, top / of.density(width) - 1);
-  }
-  for (u32 i = 0; i < table.overhang_count; ++i) {
-    const overhang& one = table.overhangs[i];
-    for (int eighths = 0; eighths <= 8 && one.is_tail == 0; ++eighths) {
-      const long double cover =
-          one.floor + one.inner_height + (1.0L * one.outer_height - one.inner_height) * eighths / 8;
-      const long double density = of.density(one.inner + (1. * one.outer - one.inner) * eighths / 8);
-      worst = std::max({worst, density / cover - 1, (cover - one.doubt - density) / cover});
-    }
-  }
-  return static_cast<double>(worst);
-}
 
 TEST(Stretch, RectanglesAreUnderTheDensityAndCoversAboveIt) {
   engine source(3);
@@ -70,48 +54,6 @@ TEST(Stretch, RectanglesAreUnderTheDensityAndCoversAboveIt) {
     of.table->overhangs[2000].floor *= 1 - 1e-3;
     EXPECT_GT(worst_misfit(of), 1e-5) << of.freedom;
   }
-}
-
-// As for single values in ziggurat_test.cpp: words in a leftover slot must give what the rectangles miss, and after a
-// miss the whole law. The worst count's distance from its due, in standard errors.
-double worst_leftover_count(const stretch_table& of) {
-  const auto& table = *of.table;
-  std::vector<double> edges{-of.frame.profile.reach_below, 0, 1e300};
-  for (u32 i = 0; i < table.overhang_count; ++i) {
-    const overhang& one = table.overhangs[i];
-    if (i % 16 == 1 || one.is_tail != 0) edges.insert(edges.end(), {one.inner, (1. * one.inner + one.outer) / 2});
-    for (const double further : {1.02, 1.1, 2., 100.}) {
-      if (one.is_tail != 0 && further * one.inner > edges.front()) edges.push_back(further * one.inner);
-    }
-  }
-  std::sort(edges.begin(), edges.end());
-
-  constexpr u64 n = 1 << 20;
-  std::vector<double> counts(edges.size());
-  engine source(5);
-  for (u64 i = 0; i < n; ++i) {
-    const double t = ziggurat_distance(table, i << 44 | source() >> 20 | (ziggurat_slots - 1));
-    ++counts[std::upper_bound(edges.begin(), edges.end(), t) - edges.begin()];
-  }
-
-  // The area under the table's density, from the law's own at the mode.
-  const double half = of.freedom / 2, at_mode = (of.freedom + 1) / 2;
-  const double area = of.frame.origin / (2 * at_mode * boost::math::gamma_p_derivative(half, at_mode) * of.frame.span);
-  const double spare = (ziggurat_slots - table.rectangles) * table.slot_area;
-  const auto share_beyond = [&](double t, bool is_below) {
-    double stacked = 0;
-    for (u32 slot = 0; slot < table.rectangles; ++slot)
-      stacked += (table.widths[slot] < 0) == is_below ? std::max(0., 1 - t / table.widths[slot]) : 0;
-    return (of.mass_beyond(t, is_below) * ziggurat_slots - stacked) * table.slot_area / spare;
-  };
-  EXPECT_NEAR(area / (ziggurat_slots * table.slot_area), 1, 1e-3);
-  double worst = 0;
-  for (std::size_t i = 1; i < edges.size(); ++i) {
-    const bool is_below = edges[i] <= 0;
-    const double due = std::abs(share_beyond(edges[i], is_below) - share_beyond(edges[i - 1], is_below)) * n;
-    worst = std::max(worst, std::abs(counts[i] - due) / std::sqrt(due + 1));
-  }
-  return worst;
 }
 
 TEST(Stretch, LeftoverWordsFollowTheirOwnLaw) {
@@ -169,7 +111,7 @@ TEST(Stretch, AFloatOverflowsOnlyIfItsOwnValueDoes) {
   for (int trial = 0; trial < 2000000; ++trial) {
     // The first cover is the upper tail's.
     const u64 h = source() >> 12 | (ziggurat_slots - 1);
-    if (!(ziggurat_distance(*doubles.stretch.table, h) > 1e39)) continue;
+    if (!(ziggurat_distance(*doubles.stretch_table, h) > 1e39)) continue;
     state first{source.state().radius, before_word<angle_orbit>(h)}, second = first;
     float narrow[2];
     double wide[2];

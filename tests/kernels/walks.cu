@@ -27,6 +27,27 @@ template <class Draw, class T> __global__ void given(Draw draw, u64 seed, int st
   walk(steps, end, [&](int) { return draw(engine); });
 }
 
+// Each draw has a centre, and widths or a factor, of its own.
+template <class T> struct cell {
+  T centre[3];
+  T widths[3];
+  T factor[3][3];
+};
+
+template <class Draw, class T, bool HasFactor>
+__global__ void by_cell(Draw draw, const cell<T>* cells, u64 seed, int steps, T* end) {
+  qgauss::engine engine(seed, thread_id());
+  walk(steps, end, [&](int i) {
+    const auto x = draw(engine);
+    return HasFactor ? placed(x, cells[i].centre, cells[i].factor) : placed(x, cells[i].centre, cells[i].widths);
+  });
+}
+
+template <class T> __global__ void uniforms(u64 seed, int steps, T* end) {
+  qgauss::engine engine(seed, thread_id());
+  walk(steps, end, [&](int) { return qgauss::uniform<T>(engine); });
+}
+
 template <class T> __global__ void pairs(qgauss::distribution<T> draw, u64 seed, int steps, T* end) {
   qgauss::engine engine(seed, thread_id());
   walk(steps, end, [&](int) { return draw.pair(engine); });
@@ -49,7 +70,8 @@ template <class T> __global__ void own_limits(const double* q, u64 seed, int ste
   walk(steps, end, [&](int) { return draw(engine); });
 }
 
-template <class T> __global__ void from_shared(qgauss::ziggurat_view<T> table, u64 seed, int steps, T* end) {
+template <class T, class Sum = T>
+__global__ void from_shared(qgauss::ziggurat_view<T> table, u64 seed, int steps, Sum* end) {
   __shared__ qgauss::ziggurat_widths room;
   const auto draw = table.in_shared(room);
   qgauss::engine engine(seed, thread_id());
@@ -89,6 +111,9 @@ template <class T> void keep_all(const void** to) {
   keep(to, given<distribution<T>, T>, given<truncated<T>, T>, given<ziggurat_view<T>, T>, given<multivariate<T, 3>, T>,
        pairs<T>, own_q<distribution<T>, T>, own_q<multivariate<T, 3>, T>, changing_q<distribution<T>, T>, own_limits<T>,
        from_shared<T>, other_maps<T>);
+  using tabled_vector = multivariate_ziggurat_view<T, 3>;
+  keep(to, given<tabled_vector, T>, by_cell<tabled_vector, T, true>, by_cell<tabled_vector, T, false>,
+       by_cell<multivariate<T, 3>, T, true>, uniforms<T>);
 #ifdef __CUDACC__
   keep(to, on_curand<distribution<T>, T>, on_curand<ziggurat_view<T>, T>, by_iterator<T>);
 #endif
@@ -97,6 +122,12 @@ template <class T> void keep_all(const void** to) {
 void keep_every_walk(const void** to) {
   using fast = qgauss::distribution<float, qgauss::fast>;
   keep(to, given<fast, float>, own_q<fast, float>, changing_q<fast, float>);
+  using fast_vector = qgauss::multivariate<float, 3, qgauss::fast>;
+  keep(to, given<fast_vector, float>, own_q<fast_vector, float>, by_cell<fast_vector, float, true>);
+  // Floats that are summed in a double.
+  keep(to, given<fast, double>, given<fast_vector, double>, given<qgauss::distribution<float>, double>,
+       given<qgauss::truncated<float>, double>, given<qgauss::ziggurat_view<float>, double>, from_shared<float, double>,
+       given<qgauss::multivariate<float, 3>, double>, given<qgauss::multivariate_ziggurat_view<float, 3>, double>);
   keep(to, by_quantile);
   keep_all<float>(to);
   keep_all<double>(to);

@@ -29,7 +29,7 @@ def ptxas_counts(sh, source, arch, ptx=None):
 @pytest.mark.parametrize("arch", [80, 90, 120])
 def test_a_walk_fits_a_block_of_1024_with_no_local_memory(sh, arch):
     counts = ptxas_counts(sh, "tests/kernels/walks.cu", arch)
-    assert len(counts) == 32
+    assert len(counts) == 53
     for name, (registers, stack) in counts.items():
         assert registers <= next((most for kind, most in LARGER.items() if kind in name), MOST_REGISTERS), name
         assert stack == 0 or "own_limits" in name, name

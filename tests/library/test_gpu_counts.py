@@ -44,6 +44,27 @@ def test_a_fill_keeps_to_its_budget(label, arch, allowance):
     assert gpu_counts.doubles(counts) <= doubles * allowance
 
 
+def counts_of(label, is_fill):
+    (row,) = (row for row in gpu_counts.ROWS if bool(row.moved) == is_fill and row.label == label)
+    return gpu_counts.measure(BUILD, row, 80)[0]
+
+
+def test_a_vector_in_a_kernel_keeps_to_its_budget():
+    isotropic, placed = (counts_of(f"`fast` float, a {kind}3-vector", False) for kind in ["", "placed "])
+    assert isotropic["all"] <= 100 < 3 * counts_of("cuRAND's Gaussian float", False)["all"]
+    assert isotropic["all"] < placed["all"] <= isotropic["all"] + 20
+    assert gpu_counts.doubles(placed) == gpu_counts.doubles(isotropic)
+    assert gpu_counts.doubles(counts_of("`ziggurat` double, a 3-vector", False)) <= 25
+
+
+@pytest.mark.parametrize("name", ["float", "double"])
+def test_a_cut_takes_at_most_twice_the_instructions_wherever_it_is(name):
+    whole = counts_of(f"`ziggurat` {name}, 3 coordinates", True)["all"]
+    centre, far = (counts_of(f"{name}, 3 coordinates, {cut}", True)["all"] for cut in ["cut", "a far shell"])
+    assert max(centre, far) <= 2 * whole
+    assert far <= 1.05 * centre
+
+
 @pytest.mark.parametrize("dtype", ["f32", "f64"])
 @pytest.mark.parametrize(
     ("engine", "dim", "has_matrix"),

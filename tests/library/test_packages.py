@@ -97,13 +97,18 @@ def test_flags_that_would_spoil_a_table_are_refused(sh, tmp_path, build):
 
 KERNEL = """
 #include <qgauss/qgauss.hpp>
-extern "C" __global__ void draw(double q, qgauss::ziggurat_view<double> table, double* out) {
+extern "C" __global__ void draw(double q, qgauss::ziggurat_view<double> table, double* out,
+                                qgauss::multivariate_ziggurat_view<float, 3> vectors) {
   qgauss::engine engine(42, threadIdx.x);
   const float fast = qgauss::distribution<float, qgauss::fast>(q)(engine);
   out[0] = qgauss::distribution<double>(q)(engine) + qgauss::truncated<float>({q}, 1, 2)(engine) + fast;
   __shared__ qgauss::ziggurat_widths room;
   out[2] = table.in_shared(room)(engine);
   out[1] = qgauss::multivariate<double, 3>(qgauss::kappa(3))(engine)[2] + quantile(qgauss::law(q), out[1]);
+  const auto x = qgauss::multivariate<float, 3, qgauss::fast>({q})(engine);
+  out[3] = qgauss::placed(vectors(engine), x.values, {1, 2, qgauss::uniform<float>(engine)})[2];
+  const qgauss::vector_law<2> pairs({q});
+  out[4] = pdf(pairs, from_uniform(pairs, {out[4], out[5]}).values);
 }
 """
 
@@ -156,7 +161,8 @@ def test_the_kokkos_example_runs_on_the_host(sh):
 
 def compiled(sh, tmp_path, body, flags=""):
     """What the compiler, and then the program, say before one of them fails."""
-    (tmp_path / "a.cpp").write_text(f"#include <qgauss/qgauss.hpp>\nint main() {{ {body} }}")
+    headers = ["qgauss/qgauss.hpp", "random", *["boost/random/sobol.hpp"] * ("boost" in body)]
+    (tmp_path / "a.cpp").write_text("".join(f"#include <{name}>\n" for name in headers) + f"int main() {{ {body} }}")
     return sh(f'! {{ g++ {flags} -std=c++17 -I "$ROOT/kernels/include" a.cpp && ./a.out; }} 2>&1')
 
 
@@ -171,11 +177,24 @@ def test_without_exceptions_a_bad_argument_aborts_with_its_message(sh, tmp_path)
         ("[] { return 4U; }", "Wrap any other source of random bits in qgauss::bit_source"),
         ("qgauss::bit_source<64>([] { return 4U; })", "an unsigned integer with at least that many bits"),
         ("qgauss::bit_source<32>([] { return 0.5; })", "an unsigned integer with at least that many bits"),
+        ("qgauss::bit_source<64>(std::mt19937())", "it gives fewer bits than bit_source was told"),
+        ("qgauss::bit_source<32>(std::minstd_rand())", "it gives fewer bits than bit_source was told"),
+        ("boost::random::sobol(1)", "qgauss::from_uniform"),
+        ("qgauss::bit_source<64>(boost::random::sobol(1))", "qgauss::from_uniform"),
     ],
 )
 def test_what_is_no_engine_is_refused_in_plain_words(sh, tmp_path, source, words):
     said = compiled(sh, tmp_path, f"return qgauss::distribution<double>(1.5)({source}) > 0;")
     assert words in next(line for line in said.splitlines() if "error" in line)
+
+
+@needs_nvcc
+@pytest.mark.parametrize("state", ["Sobol32", "ScrambledSobol64"])
+def test_curands_sobol_states_are_no_engines(sh, tmp_path, state):
+    (tmp_path / "k.cu").write_text(f"""#include <curand_kernel.h>
+        #include <qgauss/qgauss.hpp>
+        __global__ void draw(curandState{state}_t* s, float* x) {{ *x = qgauss::distribution<float>(1)(s); }}""")
+    assert "qgauss::from_uniform" in sh('! nvcc -std=c++17 -I "$ROOT/kernels/include" -ptx k.cu 2>&1')
 
 
 @pytest.mark.parametrize("build", ["g++ -fno-exceptions", "g++ -O3 -march=native", "clang++ -O2 -ftrapping-math"])

@@ -47,7 +47,7 @@ def changed_rows(qg, backend):
     Path("points.txt").write_text("0.1 1\n0.3 0.7\n0.9 0.2\n")
     Path("matrix.txt").write_text(MATRIX)
     changed = []
-    for name in ["v1_digests.txt", "v2_digests.txt", "v3_digests.txt"]:
+    for name in ["v1_digests.txt", "v2_digests.txt", "v3_digests.txt", "v4_digests.txt"]:
         for digest, flags in digests(name):
             line = f"{flags} --backend {backend}"
             has_moved = name == "v1_digests.txt" and "--lower" in flags
@@ -115,6 +115,7 @@ def test_an_interrupted_run_of_version_2_does_too(qg):
     assert qg("verify v2_stopped.npy").stdout.endswith(b"e222f38235fcbee2\n")
 
 
-def test_a_file_of_version_3_verifies(qg):
-    assert json.loads((DATA / "v3_vectors.csv.json").read_text())["format_version"] == 3
-    assert b"only the checksum" not in qg("verify", DATA / "v3_vectors.csv").stdout
+@pytest.mark.parametrize(("version", "name"), [(3, "v3_vectors.csv"), (4, "v4_cut.csv")])
+def test_a_file_of_a_later_version_verifies(qg, version, name):
+    assert json.loads((DATA / f"{name}.json").read_text())["format_version"] == version
+    assert b"only the checksum" not in qg("verify", DATA / name).stdout

@@ -12,6 +12,7 @@
 #include <qgauss/engine.hpp>
 #include <qgauss/law.hpp>
 #include <string>
+#include <vector>
 
 namespace qgauss {
 
@@ -32,6 +33,9 @@ class QGAUSS_API vector_geometry {
   // The vectors have this covariance, which needs q below 5/3.
   [[nodiscard]] static vector_geometry with_covariance(unsigned n, const double* mean, const double* matrix);
 
+  // L, as n by n numbers by rows. It is a lower triangle, and L L' is the matrix that was given.
+  [[nodiscard]] std::vector<double> factor() const;
+
  private:
   friend detail::geometry_data;
   vector_geometry() = default;
@@ -50,6 +54,10 @@ struct sequence {
   method engine = method::exact;
   // If any, it has `dim` coordinates and outlives the work. The law's loc is then 0, and its scale multiplies L.
   const vector_geometry* geometry = nullptr;
+  // Limits on a vector's distance from its centre, in units of the scale. With a geometry, that is the Mahalanobis
+  // distance. They need one q for all rows, and `exact` and `ziggurat` then give the same rows.
+  double min_radius = 0;
+  double max_radius = std::numeric_limits<double>::infinity();
 };
 
 // Writes rows [offset, offset + rows) to host memory. `threads` = 0 takes all cores.
@@ -152,7 +160,8 @@ QGAUSS_API void generate_orbits_on_device(const sequence& from, const state* sta
 // The state at the paper's seed: v0 in (0, 1), and z0 between 0 and the standard support's edge.
 [[nodiscard]] QGAUSS_API state state_at(double q, double v0, double z0);
 
-// The chance that one value is beyond the range of T, and so comes out as +-inf. T is float or double.
+// The chance that one value is beyond the range of T, and so comes out as +-inf. T is float or double. With a geometry
+// or a cut radius, it is an estimate.
 template <class T> [[nodiscard]] QGAUSS_API double overflow_probability(const sequence& of);
 
 // If rounding to T leaves so few distinct values that many samples will be equal, says so and what to do. Else empty.

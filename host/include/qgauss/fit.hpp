@@ -7,6 +7,10 @@
 
 namespace qgauss {
 
+namespace detail {
+inline double kappa_of(double q) { return q > 1 ? 1 / (q - 1) : q == 1 ? infinity() : not_a_number(); }
+}  // namespace detail
+
 struct fit_options {
   std::optional<double> q = {};  // each of these three is held fixed, if it is given
   std::optional<double> loc = {};
@@ -31,6 +35,7 @@ struct fit_caveat {
     weights_not_counts,  // so there are no standard errors
     no_single_peak,      // likewise
     uniform_is_higher,
+    light_tails,  // vectors have lighter tails than those of q = 1, which is the least that their fit takes
   };
 
   topic about;
@@ -48,6 +53,12 @@ struct fit_result {
   // The 95% interval, by the profile likelihood. It starts at -inf, or ends at 3, where the data set no limit.
   interval q_interval = {};
   std::vector<fit_caveat> caveats = {};
+
+  // Student's degrees of freedom, and the plasma's kappa. They are infinite at q = 1, and NaN below.
+  [[nodiscard]] double nu() const { return 2 * kappa() - 1; }
+  [[nodiscard]] double kappa() const { return detail::kappa_of(law.q); }
+  // Of the law before any truncation. It is infinite from q = 5/3 up.
+  [[nodiscard]] double standard_deviation() const { return law.scale * std::sqrt(variance(qgauss::law(law.q))); }
 };
 
 // The likelihood's highest peak. Takes at least 4 finite values. If they are too flat to have a peak, q is on its
@@ -71,6 +82,13 @@ struct vector_fit_result {
   double log_likelihood;
   bool is_q_on_bound;
   std::vector<fit_caveat> caveats = {};
+
+  // As those of fit_result. The standard deviation is that of one coordinate, counted from 0.
+  [[nodiscard]] double nu() const { return 2 * kappa() - 1; }
+  [[nodiscard]] double kappa() const { return detail::kappa_of(q); }
+  [[nodiscard]] double standard_deviation(std::size_t coordinate) const {
+    return std::sqrt(scale_matrix.at(coordinate * (loc.size() + 1)) * variance(law(q)));
+  }
 };
 
 // For n rows of `dim` coordinates. Of the options it takes q, q_min, q_max and threads.

@@ -1,5 +1,5 @@
 ! The C API of qgauss.h, for Fortran 2003. Compile this file with your own, and link with -lqgauss.
-! Every function returns a status; qgauss_last_error() says why one was not QGAUSS_SUCCESS.
+! qgauss_last_error() says why a status was not QGAUSS_SUCCESS.
 module qgauss
   use, intrinsic :: iso_c_binding
   implicit none
@@ -13,7 +13,34 @@ module qgauss
   public :: qgauss_create, qgauss_destroy, qgauss_set_seed, qgauss_set_offset, qgauss_get_offset, qgauss_set_stream, &
             qgauss_set_threads, qgauss_set_dim, qgauss_set_limits, qgauss_generate_float, qgauss_generate_double, &
             qgauss_set_scales, qgauss_set_scale_matrix, qgauss_set_covariance, qgauss_defer_checks, qgauss_wait, &
-            qgauss_set_engine, qgauss_generate_float_per_row, qgauss_generate_double_per_row, qgauss_last_error
+            qgauss_set_engine, qgauss_generate_float_per_row, qgauss_generate_double_per_row, qgauss_last_error, &
+            qgauss_set_radius_limits, qgauss_seed_state, qgauss_make_law, qgauss_draw_float, qgauss_draw_double, &
+            qgauss_draw_vector_float, qgauss_draw_vector_double, qgauss_uniform_float, qgauss_uniform_double, &
+            qgauss_pdf, qgauss_cdf, qgauss_sf, qgauss_logpdf, qgauss_logcdf, qgauss_logsf, qgauss_quantile, qgauss_isf
+
+  type, bind(c), public :: qgauss_state
+    integer(c_int64_t) :: words(4)
+  end type
+
+  type, bind(c), public :: qgauss_law
+    real(c_double) :: constants(64)
+  end type
+
+  abstract interface
+    real(c_double) function law_function(law, x) bind(c)
+      import
+      type(qgauss_law), intent(in) :: law
+      real(c_double), value :: x
+    end function
+  end interface
+  procedure(law_function), bind(c, name="qgauss_pdf") :: qgauss_pdf
+  procedure(law_function), bind(c, name="qgauss_cdf") :: qgauss_cdf
+  procedure(law_function), bind(c, name="qgauss_sf") :: qgauss_sf
+  procedure(law_function), bind(c, name="qgauss_logpdf") :: qgauss_logpdf
+  procedure(law_function), bind(c, name="qgauss_logcdf") :: qgauss_logcdf
+  procedure(law_function), bind(c, name="qgauss_logsf") :: qgauss_logsf
+  procedure(law_function), bind(c, name="qgauss_quantile") :: qgauss_quantile
+  procedure(law_function), bind(c, name="qgauss_isf") :: qgauss_isf
 
   interface
     integer(c_int) function qgauss_create(generator, backend) bind(c)
@@ -104,6 +131,61 @@ module qgauss
       import
       type(c_ptr), value :: generator
       real(c_double), value :: lower, upper
+    end function
+
+    integer(c_int) function qgauss_set_radius_limits(generator, min_radius, max_radius) bind(c)
+      import
+      type(c_ptr), value :: generator
+      real(c_double), value :: min_radius, max_radius
+    end function
+
+    type(qgauss_state) function qgauss_seed_state(seed, stream) bind(c)
+      import
+      integer(c_int64_t), value :: seed, stream
+    end function
+
+    integer(c_int) function qgauss_make_law(law, q, loc, scale) bind(c)
+      import
+      type(qgauss_law), intent(out) :: law
+      real(c_double), value :: q, loc, scale
+    end function
+
+    real(c_float) function qgauss_draw_float(state, law) bind(c)
+      import
+      type(qgauss_state), intent(inout) :: state
+      type(qgauss_law), intent(in) :: law
+    end function
+
+    integer(c_int) function qgauss_draw_vector_float(state, law, dim, out) bind(c)
+      import
+      type(qgauss_state), intent(inout) :: state
+      type(qgauss_law), intent(in) :: law
+      integer(c_int), value :: dim
+      real(c_float), intent(inout) :: out(*)
+    end function
+
+    real(c_float) function qgauss_uniform_float(state) bind(c)
+      import
+      type(qgauss_state), intent(inout) :: state
+    end function
+
+    real(c_double) function qgauss_draw_double(state, law) bind(c)
+      import
+      type(qgauss_state), intent(inout) :: state
+      type(qgauss_law), intent(in) :: law
+    end function
+
+    integer(c_int) function qgauss_draw_vector_double(state, law, dim, out) bind(c)
+      import
+      type(qgauss_state), intent(inout) :: state
+      type(qgauss_law), intent(in) :: law
+      integer(c_int), value :: dim
+      real(c_double), intent(inout) :: out(*)
+    end function
+
+    real(c_double) function qgauss_uniform_double(state) bind(c)
+      import
+      type(qgauss_state), intent(inout) :: state
     end function
 
     integer(c_int) function qgauss_generate_float(generator, out, rows, q, loc, scale) bind(c)

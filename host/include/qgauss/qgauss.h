@@ -42,6 +42,8 @@ QGAUSS_API qgauss_status qgauss_set_threads(qgauss_generator generator, int thre
 QGAUSS_API qgauss_status qgauss_set_engine(qgauss_generator generator, int engine);
 QGAUSS_API qgauss_status qgauss_set_dim(qgauss_generator generator, int dim);
 QGAUSS_API qgauss_status qgauss_set_limits(qgauss_generator generator, double lower, double upper);
+/* Limits on a vector's distance from its centre, in units of the scale. 0 and INFINITY take them off. */
+QGAUSS_API qgauss_status qgauss_set_radius_limits(qgauss_generator generator, double min_radius, double max_radius);
 
 /* Vectors about `loc` (NULL for 0), with a scale for each coordinate or a dim by dim matrix. These are in host memory,
    and are copied. Then generate with loc 0 and scale 1. qgauss_set_dim goes back to isotropic vectors. */
@@ -73,6 +75,48 @@ QGAUSS_API qgauss_status qgauss_generate_double_per_row(qgauss_generator generat
 QGAUSS_API qgauss_status qgauss_defer_checks(qgauss_generator generator, int defers);
 /* Waits for the generator's stream, and reports the first bad element since it was last called. */
 QGAUSS_API qgauss_status qgauss_wait(qgauss_generator generator);
+
+/* What follows is for inner loops on the host. It needs no generator, and allocates nothing. */
+
+/* The state of C++'s qgauss::engine, to be copied and not looked into. Keep one for each thread. */
+typedef struct qgauss_state {
+  uint64_t words[4];
+} qgauss_state;
+
+/* A law with its constants worked out, to be copied and not looked into. Any number of threads may share one. */
+typedef struct qgauss_law {
+  double constants[64];
+} qgauss_law;
+
+/* A seed has 2^64 independent streams. Give every thread the same seed, and its own stream. */
+QGAUSS_API qgauss_state qgauss_seed_state(uint64_t seed, uint64_t stream);
+/* The functions below take only a law for which this has succeeded. */
+QGAUSS_API qgauss_status qgauss_make_law(qgauss_law* law, double q, double loc, double scale);
+
+/* The next sample, as C++'s qgauss::distribution gives it. If loc or scale is beyond a float, a float is the rounded
+   double. */
+QGAUSS_API float qgauss_draw_float(qgauss_state* state, const qgauss_law* law);
+QGAUSS_API double qgauss_draw_double(qgauss_state* state, const qgauss_law* law);
+
+/* The next isotropic vector of `dim` coordinates, as C++'s qgauss::multivariate gives it. */
+QGAUSS_API qgauss_status qgauss_draw_vector_float(qgauss_state* state, const qgauss_law* law, int dim, float* out);
+QGAUSS_API qgauss_status qgauss_draw_vector_double(qgauss_state* state, const qgauss_law* law, int dim, double* out);
+
+/* The next uniform, which is never 0 or 1, as C++'s qgauss::uniform gives it. */
+QGAUSS_API float qgauss_uniform_float(qgauss_state* state);
+QGAUSS_API double qgauss_uniform_double(qgauss_state* state);
+
+/* The density, the mass up to x, the mass above x, and their logarithms. A NaN gives NaN. */
+QGAUSS_API double qgauss_pdf(const qgauss_law* law, double x);
+QGAUSS_API double qgauss_cdf(const qgauss_law* law, double x);
+QGAUSS_API double qgauss_sf(const qgauss_law* law, double x);
+QGAUSS_API double qgauss_logpdf(const qgauss_law* law, double x);
+QGAUSS_API double qgauss_logcdf(const qgauss_law* law, double x);
+QGAUSS_API double qgauss_logsf(const qgauss_law* law, double x);
+
+/* The inverses of qgauss_cdf and qgauss_sf. A p outside [0, 1] gives NaN, and qgauss_last_error says why. */
+QGAUSS_API double qgauss_quantile(const qgauss_law* law, double p);
+QGAUSS_API double qgauss_isf(const qgauss_law* law, double p);
 
 /* Why this thread's last failed call failed, naming the argument or the CUDA call. Good until its next failure. */
 QGAUSS_API const char* qgauss_last_error(void);

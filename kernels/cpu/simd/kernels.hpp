@@ -21,7 +21,7 @@ template <class T> void fill_scaled_ziggurat(const ziggurat_rows<T, loc_scale_pe
 
 // ziggurat_vector_lanes.cpp
 template <class T>
-bool fill_ziggurat_vectors(const normal_mixture<T>& mixture, const parameters& shared_law, const row_target<T>& to);
+bool fill_ziggurat_vectors(const seeded_mixture<T>& mixture, const parameters& shared_law, const row_target<T>& to);
 
 // lane_rows.cpp
 template <class T>

@@ -15,7 +15,7 @@ static_assert(piece_values == squares_a_run);
 // The normal values of a group of streams, side by side.
 template <class T> class normal_feed {
  public:
-  HWY_NOINLINE HWY_FLATTEN normal_feed(const normal_mixture<T>& mixture, u64 stream, u64 skipped_steps)
+  HWY_NOINLINE HWY_FLATTEN normal_feed(const seeded_mixture<T>& mixture, u64 stream, u64 skipped_steps)
       : normal_(mixture.normal) {
     orbits_.start(mixture.source.seed, stream);
     if (skipped_steps == 0) return;
@@ -55,7 +55,7 @@ template <class T> using group_packs = simd<T, group_lanes / simd<T, 1>::lanes>;
 template <class T> using group_of = real_of<group_packs<T>>;
 
 // What turns a normal value into a coordinate, in each lane.
-template <class Real, bool IsBounded> struct affine_map {
+template <class Real, bool IsClamped> struct affine_map {
   Real gain;
   Real loc;
   support_ends<Real> ends;
@@ -63,7 +63,7 @@ template <class Real, bool IsBounded> struct affine_map {
   // The coordinates for one vector of the pack.
   template <class Vector> [[nodiscard]] QGAUSS_INLINE Vector of(Vector z, std::size_t part) const {
     const Vector x = hn::MulAdd(z, gain.part[part], loc.part[part]);
-    return IsBounded ? hn::Max(hn::Min(x, ends.highest.part[part]), ends.lowest.part[part]) : x;
+    return IsClamped ? hn::Max(hn::Min(x, ends.highest.part[part]), ends.lowest.part[part]) : x;
   }
 };
 
@@ -88,7 +88,7 @@ template <class T> struct group_rows {
   }
 };
 
-template <class T> QGAUSS_INLINE group_of<T> sum_of_squares(const T* normals, u32 count) {
+template <class T> QGAUSS_INLINE group_of<T> squares_in(const T* normals, u32 count) {
   group_of<T> sum = group_packs<T>::spread(0);
   for (u32 j = 0; j < count; ++j) {
     const group_of<T> z = group_packs<T>::load(normals + j * group_lanes);
@@ -156,10 +156,10 @@ HWY_NOINLINE HWY_FLATTEN void map_long_rows(const group_rows<T> rows, const affi
   }
 }
 
-// Writes the target's rows in the group of streams from `lane` on. `stretches` has an s for each row of the tile.
-// Returns false if a gain overflowed.
-template <u32 Dim, bool IsBounded, class T>
-HWY_NOINLINE HWY_FLATTEN bool fill_group_of_rows(const normal_mixture<T>& mixture, const parameters& shared_law,
+// Writes the target's rows in the group of streams from `lane` on. `stretches` has the second table's value for each
+// row of the tile. Returns false if a gain overflowed.
+template <u32 Dim, bool NeedsSquares, class T>
+HWY_NOINLINE HWY_FLATTEN bool fill_group_of_rows(const seeded_mixture<T>& mixture, const parameters& shared_law,
                                                  const row_target<T> to, u64 lane, const T* stretches) {
   using packs = group_packs<T>;
   const u32 dim = Dim != 0 ? Dim : mixture.dim;
@@ -176,14 +176,14 @@ HWY_NOINLINE HWY_FLATTEN bool fill_group_of_rows(const normal_mixture<T>& mixtur
   for (u64 at = first_draw * tile_lanes + lane; at < end; at += tile_lanes) {
     const group_rows<T> rows{at - begin, to.rows.count, dim, to.out};
     const auto affine_map_for = [&](const group_of<T>& stretch) __attribute__((always_inline)) {
-      affine_map<group_of<T>, IsBounded> map{shared_scale, shared_loc, {}};
-      if constexpr (IsBounded) map.ends = {packs::spread(shared.ends.lowest), packs::spread(shared.ends.highest)};
+      affine_map<group_of<T>, NeedsSquares> map{shared_scale, shared_loc, {}};
+      if constexpr (NeedsSquares) map.ends = {packs::spread(shared.ends.lowest), packs::spread(shared.ends.highest)};
       if (HWY_UNLIKELY(has_arrays)) {
         const auto loc = rows.values_of(to.arrays.loc, shared_law.loc);
         const auto scale = rows.values_of(to.arrays.scale, shared_law.scale);
         map.gain = narrowed<T>(scale);
         map.loc = narrowed<T>(loc);
-        if constexpr (IsBounded)
+        if (NeedsSquares && mixture.of_q.k < 0)
           map.ends = ends_of_support<T>(loc, scale, spread<std::decay_t<decltype(loc)>>(mixture.of_q.edge));
       }
       map.gain = stretch * map.gain;
@@ -194,50 +194,53 @@ HWY_NOINLINE HWY_FLATTEN bool fill_group_of_rows(const normal_mixture<T>& mixtur
     const group_of<T> stretch = packs::load(stretches + at);
     if (dim <= piece_values) {
       const T* const normals = feed.take(dim, left);
-      put_piece<Dim>(
-          rows, 0, dim, normals,
-          affine_map_for(IsBounded ? mixture.bounded_stretch(stretch, sum_of_squares(normals, dim)) : stretch));
+      put_piece<Dim>(rows, 0, dim, normals,
+                     affine_map_for(NeedsSquares ? mixture.factor_of(stretch, squares_in(normals, dim)) : stretch));
       continue;
     }
-    // A bounded law's gain is known only after the last piece, so its rows first get their normal values.
+    // A gain that needs z.z is known only after the last piece, so such rows first get their normal values.
     affine_map<group_of<T>, false> map{packs::spread(1), packs::spread(0), {}};
-    if constexpr (!IsBounded) map = affine_map_for(stretch);
+    if constexpr (!NeedsSquares) map = affine_map_for(stretch);
     group_of<T> squares = packs::spread(0);
     for (u32 first = 0; first < dim; first += piece_values) {
       const u32 count = lesser(piece_values, dim - first);
       const T* const normals = feed.take(count, left);
       put_piece<Dim>(rows, first, count, normals, map);
-      if constexpr (IsBounded) squares = squares + sum_of_squares(normals, count);
+      if constexpr (NeedsSquares) squares = squares + squares_in(normals, count);
     }
-    if constexpr (IsBounded) map_long_rows(rows, affine_map_for(mixture.bounded_stretch(stretch, squares)));
+    if constexpr (NeedsSquares) map_long_rows(rows, affine_map_for(mixture.factor_of(stretch, squares)));
   }
   return every_lane(real_of<simd<T, 1>>{{greatest_gain}} <= static_cast<T>(format<T>::largest));
 }
 
-template <bool IsBounded, class T> auto kernel_for(u32 dim) {
-  return dim == 2   ? fill_group_of_rows<2, IsBounded, T>
-         : dim == 3 ? fill_group_of_rows<3, IsBounded, T>
-                    : fill_group_of_rows<0, IsBounded, T>;
+template <bool NeedsSquares, class T> auto kernel_for(u32 dim) {
+  return dim == 2   ? fill_group_of_rows<2, NeedsSquares, T>
+         : dim == 3 ? fill_group_of_rows<3, NeedsSquares, T>
+                    : fill_group_of_rows<0, NeedsSquares, T>;
 }
 
 }  // namespace
 
 template <class T>
-bool fill_ziggurat_vectors(const normal_mixture<T>& mixture, const parameters& shared_law, const row_target<T>& to) {
+bool fill_ziggurat_vectors(const seeded_mixture<T>& mixture, const parameters& shared_law, const row_target<T>& to) {
   // All of the tile's stretches come first, so that the cache holds one table at a time.
   alignas(64) T stretches[tile_rows];
   leftover_word leftovers[tile_rows];
   const leftover_word* const end = draw_tile_of_rectangles<stretch_rule, angle_orbit>(
-      mixture.stretch, mixture.source.seed, to.rows.first / tile_rows, stretches, leftovers);
-  draw_leftovers(mixture.stretch, leftovers, end, stretches);
-  const auto kernel = mixture.is_bounded() ? kernel_for<true, T>(mixture.dim) : kernel_for<false, T>(mixture.dim);
+      mixture.second, mixture.source.seed, to.rows.first / tile_rows, stretches, leftovers);
+  if (mixture.form == mixture_form::cut) {
+    draw_leftovers<T, radius_profile>({mixture.second, mixture.radius_table}, leftovers, end, stretches);
+  } else {
+    draw_leftovers<T, stretch_profile>({mixture.second, mixture.stretch_table}, leftovers, end, stretches);
+  }
+  const auto kernel = mixture.needs_squares() ? kernel_for<true, T>(mixture.dim) : kernel_for<false, T>(mixture.dim);
   for (u64 lane = 0; lane < tile_lanes; lane += group_lanes) {
     if (!kernel(mixture, shared_law, to, lane, stretches)) return false;
   }
   return true;
 }
 
-template bool fill_ziggurat_vectors(const normal_mixture<float>&, const parameters&, const row_target<float>&);
-template bool fill_ziggurat_vectors(const normal_mixture<double>&, const parameters&, const row_target<double>&);
+template bool fill_ziggurat_vectors(const seeded_mixture<float>&, const parameters&, const row_target<float>&);
+template bool fill_ziggurat_vectors(const seeded_mixture<double>&, const parameters&, const row_target<double>&);
 
 }  // namespace qgauss::detail::HWY_NAMESPACE

@@ -2,7 +2,7 @@
 #pragma once
 
 #include <qgauss/detail/any_engine.hpp>
-#include <qgauss/detail/fast.hpp>
+#include <qgauss/detail/fast_vector.hpp>
 #include <qgauss/parameters.hpp>
 
 namespace qgauss {
@@ -23,12 +23,14 @@ namespace detail {
 template <class T, class Policy> struct policy_traits {
   static_assert(is_same<Policy, precise>, "the policy is qgauss::precise, or qgauss::fast with float");
   using constants = sample_constants<T>;
+  template <u32 Dim> using vector = precise_vector<T, Dim>;
   QGAUSS_INLINE static constants make(const parameters& p) { return make_sample_constants<T>(p.q, p.loc, p.scale); }
   QGAUSS_INLINE static sample_constants<T> precise_part(const constants& all) { return all; }
 };
 
 template <> struct policy_traits<float, fast> {
   using constants = fast_constants;
+  template <u32 Dim> using vector = fast_vector<Dim>;
   QGAUSS_INLINE static constants make(const parameters& p) { return make_fast_constants(p.q, p.loc, p.scale); }
   QGAUSS_INLINE static sample_constants<float> precise_part(const constants& all) { return all.precise; }
 };

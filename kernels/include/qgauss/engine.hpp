@@ -78,6 +78,8 @@ QGAUSS_INLINE state jumped(const state& at, const state& multipliers, u64 steps)
           angle_orbit::jump(at.angle, multipliers.angle, steps)};
 }
 
+class orbit_steps;
+
 // What engine and custom_engine share. A UniformRandomBitGenerator.
 template <class Stepper> class basic_engine : protected Stepper {
  public:
@@ -109,6 +111,7 @@ template <class Stepper> class basic_engine : protected Stepper {
   QGAUSS_HD friend bool operator!=(const basic_engine& a, const basic_engine& b) noexcept { return !(a == b); }
 
   template <class S> QGAUSS_HD friend words next_words(basic_engine<S>& source) noexcept;
+  friend class orbit_steps;
 
 #ifndef __CUDACC_RTC__
   template <class Char, class Traits>
@@ -156,6 +159,23 @@ template <class Stepper> QGAUSS_INLINE words next_words(basic_engine<Stepper>& s
   store_in_halves(source.state_.angle, next.angle);
   return {next.radius.low, next.angle.low};
 }
+
+// Steps each orbit of an engine on its own, as a ziggurat's vectors do in bulk.
+class orbit_steps {
+ public:
+  QGAUSS_INLINE explicit orbit_steps(basic_engine<default_stepper>& source) : at_(source.state_) {}
+
+  QGAUSS_INLINE u64 radius() { return word_after(radius_orbit::step(at_.radius), at_.radius); }
+  QGAUSS_INLINE u64 angle() { return word_after(angle_orbit::step(at_.angle), at_.angle); }
+
+ private:
+  QGAUSS_INLINE static u64 word_after(uint128 next, uint128& place) {
+    store_in_halves(place, next);
+    return next.low;
+  }
+
+  state& at_;
+};
 
 }  // namespace detail
 

@@ -82,15 +82,20 @@ template <class Error> [[noreturn]] void throw_or_abort(const Error& error) {
 #endif
 }
 
+inline std::string as_message_part(u32 number) { return std::to_string(number); }
+template <class Part> const Part& as_message_part(const Part& part) {
+  return part;  // NOLINT(bugprone-return-const-ref-from-parameter): it is appended within the same expression
+}
+
 template <class... Parts> [[noreturn]] QGAUSS_COLD void throw_argument_error(Parts... parts) {
   argument_message message;
-  (message.append(parts), ...);
+  (message.append(as_message_part(parts)), ...);
   throw_or_abort(argument_error(message));
 }
 #endif
 
-// The message's parts are string literals and fields. On a device a bad argument traps, so that the launch fails
-// instead of giving wrong samples.
+// The message's parts are string literals, counts and fields. On a device a bad argument traps, so that the launch
+// fails instead of giving wrong samples.
 template <class... Parts> QGAUSS_INLINE void require(bool holds, [[maybe_unused]] Parts... message) {
   if (!holds) {
 #ifdef __CUDA_ARCH__

@@ -8,6 +8,10 @@
 #include <qgauss/law.hpp>
 #include <qgauss/maps.hpp>
 #include <qgauss/multivariate.hpp>
+#include <qgauss/multivariate_ziggurat.hpp>
 #include <qgauss/parameters.hpp>
+#include <qgauss/sample_vector.hpp>
 #include <qgauss/truncated.hpp>
+#include <qgauss/uniform.hpp>
+#include <qgauss/vector_law.hpp>
 #include <qgauss/ziggurat.hpp>

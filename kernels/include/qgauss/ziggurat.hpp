@@ -7,9 +7,9 @@
 
 #ifndef __CUDACC_RTC__
 #include <memory>
+#include <qgauss/detail/device_copy.hpp>
 #include <qgauss/detail/ziggurat_build.hpp>
 #include <qgauss/detail/ziggurat_frame.hpp>
-#include <string>
 #include <type_traits>
 #endif
 
@@ -114,9 +114,6 @@ template <class T = double> class ziggurat_view {
 // The ziggurat on the host. Making one builds its table; copies share it, and any number of threads may draw at once.
 template <class T = double> class ziggurat {
   static_assert(detail::is_same<T, float> || detail::is_same<T, double>, "samples are float or double");
-#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || __FINITE_MATH_ONLY__
-  static_assert(sizeof(T) == 0, "-ffast-math would make a wrong table: compile this file without it");
-#endif
 
  public:
   using result_type = T;
@@ -129,10 +126,7 @@ template <class T = double> class ziggurat {
   // The limits are on the sample itself, and either may be infinite.
   explicit ziggurat(const parameters& values, double lower = -detail::infinity(), double upper = detail::infinity()) {
     using namespace detail;
-    // Some compilers reorder sums and define no macro to say so.
-    const volatile double tiny = 0x1p-70;
-    require(detail::log1p<double>(tiny) == tiny,
-            "unsafe math flags would make a wrong table: compile this file without them");
+    refuse_unsafe_math<T>();
     const auto data = std::make_shared<ziggurat_data<T>>();
     data->cut = make_truncated_constants<T>(values, lower, upper);
     data->terms = tabled_law(data->cut.in.law);
@@ -162,14 +156,6 @@ template <class T = double> class ziggurat {
 };
 
 #ifdef QGAUSS_GPU_COMPILER
-#ifdef __HIP__
-#define QGAUSS_RUNTIME(name) hip##name
-#define QGAUSS_RUNTIME_PREFIX "hip"
-#else
-#define QGAUSS_RUNTIME(name) cuda##name
-#define QGAUSS_RUNTIME_PREFIX "cuda"
-#endif
-
 // A ziggurat's table in the current device's memory. It must outlive the kernels that use its view.
 template <class T = double> class device_ziggurat {
  public:
@@ -180,33 +166,18 @@ template <class T = double> class device_ziggurat {
   explicit device_ziggurat(const parameters& values, double lower = -detail::infinity(),
                            double upper = detail::infinity()) {
     const ziggurat<T> built(values, lower, upper);
-    detail::ziggurat_data<T>* data = nullptr;
-    check(QGAUSS_RUNTIME(Malloc)(&data, sizeof *data), "Malloc");
-    // A release fails only after an earlier error, which its own call has reported.
-    owned_.reset(data, [](void* old) { static_cast<void>(QGAUSS_RUNTIME(Free)(old)); });
-    check(QGAUSS_RUNTIME(Memcpy)(data, built.view_.data_, sizeof *data, QGAUSS_RUNTIME(MemcpyHostToDevice)), "Memcpy");
-    // That copy may still be in flight, and a non-blocking stream would not wait for it.
-    check(QGAUSS_RUNTIME(StreamSynchronize)(nullptr), "StreamSynchronize");
+    owned_ = detail::copy_to_device(*built.view_.data_);
     view_ = built.view_;
-    view_.data_ = data;
-    view_.constants_.widths = reinterpret_cast<const float*>(data);
+    view_.data_ = owned_.get();
+    view_.constants_.widths = reinterpret_cast<const float*>(owned_.get());
   }
 
   [[nodiscard]] ziggurat_view<T> view() const noexcept { return view_; }
 
  private:
-  static void check(QGAUSS_RUNTIME(Error_t) status, const char* call) {
-    if (status == QGAUSS_RUNTIME(Success)) return;
-    const std::string message =
-        QGAUSS_RUNTIME_PREFIX + (call + std::string(" failed: ")) + QGAUSS_RUNTIME(GetErrorString)(status);
-    detail::throw_or_abort(std::runtime_error(message));
-  }
-
   ziggurat_view<T> view_;
-  std::shared_ptr<void> owned_;
+  std::shared_ptr<const detail::ziggurat_data<T>> owned_;
 };
-#undef QGAUSS_RUNTIME
-#undef QGAUSS_RUNTIME_PREFIX
 #endif
 #endif
 

@@ -115,7 +115,51 @@ template <class Other> QGAUSS_INLINE words words_by(Other& /*source*/, preferenc
   return {};
 }
 
-template <class Engine> QGAUSS_INLINE words words_from(Engine& source) { return words_by(source, preference<5>{}); }
-template <class Engine> QGAUSS_INLINE words words_from(Engine* source) { return words_by(*source, preference<5>{}); }
+// cuRAND's Sobol states have direction vectors, and Boost's quasi-random engines have a dimension.
+template <class Source, class = void> inline constexpr bool has_direction_vectors = false;
+template <class Source>
+inline constexpr bool has_direction_vectors<Source, decltype(void(sizeof(Source::direction_vectors)))> = true;
+template <class Source, class = void> inline constexpr bool has_dimension = false;
+template <class Source>
+inline constexpr bool has_dimension<Source, decltype(void(static_cast<Source*>(nullptr)->dimension()))> = true;
+
+template <class Source> QGAUSS_INLINE void refuse_quasi_random(const Source& /*source*/) {
+  static_assert(!has_direction_vectors<Source> && !has_dimension<Source>,
+                "Sobol and other quasi-random points are not random bits, and would give a wrong law. Map their "
+                "uniforms with qgauss::quantile, or for vectors with qgauss::from_uniform");
+}
+
+template <class Engine> QGAUSS_INLINE words words_from(Engine& source) {
+  refuse_quasi_random(source);
+  return words_by(source, preference<5>{});
+}
+template <class Engine> QGAUSS_INLINE words words_from(Engine* source) { return words_from(*source); }
+
+// Hands out an engine's words one at a time, so that none of its bits is drawn in vain.
+template <class Engine> class halved_steps {
+ public:
+  QGAUSS_INLINE explicit halved_steps(Engine& source) : source_(source) {}
+
+  QGAUSS_INLINE u64 radius() {
+    has_spare_ = !has_spare_;
+    if (!has_spare_) return spare_;
+    const words h = words_from(source_);
+    spare_ = h.angle;
+    return h.radius;
+  }
+  QGAUSS_INLINE u64 angle() { return radius(); }
+
+ private:
+  Engine& source_;
+  u64 spare_ = 0;
+  bool has_spare_ = false;
+};
+
+// For a draw that takes more words of one orbit than of the other. The result has radius() and angle().
+template <class Engine> QGAUSS_INLINE halved_steps<Engine> single_words_from(Engine& source) {
+  return halved_steps<Engine>(source);
+}
+QGAUSS_INLINE orbit_steps single_words_from(engine& source) { return orbit_steps(source); }
+QGAUSS_INLINE orbit_steps single_words_from(engine* source) { return orbit_steps(*source); }
 
 }  // namespace qgauss::detail

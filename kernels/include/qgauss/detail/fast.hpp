@@ -43,6 +43,7 @@ QGAUSS_SPECIAL_FUNCTION(lg2)
 QGAUSS_SPECIAL_FUNCTION(ex2)
 QGAUSS_SPECIAL_FUNCTION(sqrt)
 QGAUSS_SPECIAL_FUNCTION(cos)
+QGAUSS_SPECIAL_FUNCTION(sin)
 #undef QGAUSS_SPECIAL_FUNCTION
 
 // log2(u) from all 64 bits of the word, so that the tail is whole. Read as a signed number, the word is +-u.
@@ -58,23 +59,30 @@ __device__ __forceinline__ float approximate_log2_u(u64 h) {
   return lg2_unit(fabsf(signed_u));
 }
 
+// 2 pi t - pi, from the word's top 23 bits. That is the range in which the units' sine and cosine are accurate.
+__device__ __forceinline__ float angle_less_pi(u64 h) {
+  const float one_plus_turn = bit_cast<float>(__funnelshift_r(static_cast<u32>(h >> 32), 0x7F, 9));
+  return fused(one_plus_turn, static_cast<float>(2 * pi), static_cast<float>(-3 * pi));
+}
+
+// 1 - 2^-y for a y that is not negative. Next to 0 the difference would cancel, so a series takes its place.
+__device__ __forceinline__ float one_less_exp2_of_minus(float y) {
+  const float series = product(y, fast_exp_series(y));
+  return y < fast_series_reach ? series : 1 - ex2_unit(-y);
+}
+
 // `is_wide` is the same for all threads, and in the bulk kernels a constant.
 __device__ __forceinline__ float approximate_sample(const fast_constants& fast, bool is_wide, words h) {
   const sample_constants<float>& precise = fast.precise;
   const float log_u = approximate_log2_u(h.radius);
-  // 1 + t from the top 23 bits, then -cos(2 pi t - pi), whose argument is where the unit is accurate.
-  const float turn = bit_cast<float>(__funnelshift_r(static_cast<u32>(h.angle >> 32), 0x7F, 9));
-  constexpr auto two_pi = static_cast<float>(2 * pi), three_pi = static_cast<float>(3 * pi);
-  const float direction = product(cos_unit(fused(turn, two_pi, -three_pi)), -fast.gain);
+  const float direction = product(cos_unit(angle_less_pi(h.angle)), -fast.gain);
 
   // The absolute values absorb a unit's error in the wrong direction at u = 1.
   float x = 0;
   if (is_wide) {
     const float kept = fmaxf(log_u, fast.least_log), y = fabsf(product(kept, fast.rate));
-    const float series = product(y, fast_exp_series(y));
     const float rescale = ex2_unit(fused(kept, fast.rescale_rate, fast.rescale_start));
-    x = fused(product(product(sqrt_unit(y < fast_series_reach ? series : 1 - ex2_unit(-y)), direction), rescale),
-              rescale, precise.loc);
+    x = fused(product(product(sqrt_unit(one_less_exp2_of_minus(y)), direction), rescale), rescale, precise.loc);
   } else {
     // At q = 1 the rate is 0 and the first term is all: that costs less than a second branch.
     const float square = fused(log_u, fast.linear, ex2_unit(product(log_u, fast.rate)) - 1);

@@ -116,6 +116,15 @@ template <class T> QGAUSS_INLINE T unfused_product(T a, T b) {
 #endif
 }
 
+// x, finished here. A GPU's compiler would otherwise put its work off until it is used, and meanwhile hold all that
+// goes into it in registers.
+QGAUSS_INLINE double settled(double x) {
+#ifdef __CUDA_ARCH__
+  asm volatile("" : "+d"(x)::"memory");
+#endif
+  return x;
+}
+
 // A float's bits are a u32, and a double's a u64.
 QGAUSS_INLINE u32 as_bits(float a) { return bit_cast<u32>(a); }
 QGAUSS_INLINE u64 as_bits(double a) { return bit_cast<u64>(a); }

@@ -21,8 +21,12 @@ QGAUSS_INLINE bool has_vectors(double q, u32 dim) {
 template <class T> QGAUSS_HD void check_vector_law(const parameters& law, u32 dim) {
   check_parameters<T>(law.q, law.loc, law.scale);
   require(dim >= 1, field{"dim"}, " must be at least 1");
-  require(has_vectors(law.q, dim), field{"dim"},
-          " is too large for this q: 1 + j (q-1)/(3-q) must be above 0 for each even j below dim");
+  // 1 + jk > 0 means q > (j - 3) / (j - 1), for the first coordinate j of the last pair.
+  const u32 j = (dim - 1) & ~1U;
+  require(has_vectors(law.q, dim) || j != 2, field{"dim"}, " is too large for this q: ", dim,
+          " coordinates need q above -1");
+  require(has_vectors(law.q, dim), field{"dim"}, " is too large for this q: ", dim, " coordinates need q above ", j - 3,
+          "/", j - 1);
 }
 
 // Completes a vector's constants, from those that set_curve has set.
@@ -108,5 +112,20 @@ template <class T, class Next, class Put>
 QGAUSS_INLINE void draw_vector(const vector_constants<T>& constants, u32 dim, const Next& next, const Put& put) {
   draw_coordinates(constants, computed_rates<T>{}, 0, dim, T{0}, next, put);
 }
+
+// Vectors whose length is known at compile time.
+template <class T, u32 Dim> struct precise_vector {
+  vector_constants<T> constants;
+  later_rates<T, Dim> rates;
+
+  QGAUSS_INLINE explicit precise_vector(const parameters& law)
+      : constants(make_vector_constants<T>(law, Dim)), rates(constants.k, 0, Dim) {}
+
+  // Calls next() for each step's words.
+  QGAUSS_EITHER_SIDE
+  template <class Next> QGAUSS_INLINE void draw(const Next& next, T (&x)[Dim]) const {
+    draw_coordinates(constants, rates, 0, Dim, T{0}, next, [&x](u32 j, T value) { x[j] = value; });
+  }
+};
 
 }  // namespace qgauss::detail

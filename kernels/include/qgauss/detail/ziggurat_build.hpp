@@ -6,6 +6,16 @@
 
 namespace qgauss::detail {
 
+// The header builds tables in its user's translation unit, and so with the user's flags.
+template <class T> void refuse_unsafe_math() {
+#if defined(__FAST_MATH__) || defined(__ASSOCIATIVE_MATH__) || __FINITE_MATH_ONLY__
+  static_assert(sizeof(T) == 0, "-ffast-math would make a wrong table: compile this file without it");
+#endif
+  // Some compilers reorder sums and define no macro to say so.
+  const volatile double tiny = 0x1p-70;
+  require(log1p<double>(tiny) == tiny, "unsafe math flags would make a wrong table: compile this file without them");
+}
+
 // Walks each side from its tail to the centre. Each step leaves an overhang, and stacks what rectangles then fit.
 template <class Profile> class ziggurat_builder {
  public:

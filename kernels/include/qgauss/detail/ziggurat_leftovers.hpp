@@ -1,5 +1,6 @@
 // Draws from what a ziggurat's rectangles leave over, by rejection. Most GPUs are slow at doubles, and a warp waits for
 // any of its threads that comes here. So comparisons are made in integers or floats where the answer is the same.
+// A user's kernel needs the registers of this rare path on top of its own, so values are settled before long formulas.
 #pragma once
 
 #include <qgauss/detail/philox.hpp>
@@ -35,7 +36,8 @@ QGAUSS_INLINE double try_trapezoid_in_doubles(const Profile& profile, const over
   const bool is_turned = clearance < 0;
   const double t = distance_across(piece, random.low, is_turned);
   if (magnitude(clearance) > piece.doubt) return t;
-  return piece.floor + (is_turned ? both - up : up) < profile.density_at(t) ? t : -1;
+  const double height = settled(piece.floor + (is_turned ? both - up : up));
+  return height < profile.density_at(t) ? t : -1;
 }
 
 template <class Profile>
@@ -51,9 +53,9 @@ QGAUSS_INLINE double try_trapezoid(const Profile& profile, const overhang& piece
 }
 
 QGAUSS_INLINE double try_tail(const density_profile& profile, const overhang& piece, uint128 random) {
-  const double minus_log_u = piece.floor + standard_exponential(random.low);
-  const double growth = expm1(fused(2 * profile.k, minus_log_u, 0.));
-  const double t = profile.distance_at_quadratic(growth / profile.k), start = magnitude(piece.inner);
+  const double minus_log_u = settled(standard_exponential(random.low)) + piece.floor;
+  const double growth = settled(expm1(fused(2 * profile.k, minus_log_u, 0.)));
+  const double t = settled(profile.distance_at_quadratic(settled(growth / profile.k))), start = magnitude(piece.inner);
   // The density over the cover's is sqrt(1 + k Q) / Q', which falls with t.
   const double tried = unit_uniform(random.high) * profile.half_slope_at(t), bar = profile.half_slope_at(start);
   return tried * tried * profile.base_at(start) < bar * bar * (1 + growth) ? t : -1;
@@ -77,9 +79,10 @@ QGAUSS_GPU_CALL double try_word(const basic_ziggurat_table<Profile>& table, u64 
   const uint128 random = philox({misses, 0}, key);
   const bool is_below = piece.outer < 0;
   const Profile& side = profile.on_side(is_below);
+  const bool is_negative = profile.is_mirrored ? (random.high & 1) != 0 : is_below;
+  const double signed_reach = settled(negated_if(is_negative, is_below ? profile.reach_below : profile.reach_above));
   const double t = piece.is_tail != 0 ? try_tail(side, piece, random) : try_trapezoid(side, piece, random);
-  if (!is_up_to(t, is_below ? profile.reach_below : profile.reach_above)) return not_a_number();
-  return negated_if(profile.is_mirrored ? (random.high & 1) != 0 : is_below, t);
+  return is_up_to(t, magnitude(signed_reach)) ? flip_sign(t, as_bits(signed_reach)) : not_a_number();
 }
 
 // The t for any word, in double.

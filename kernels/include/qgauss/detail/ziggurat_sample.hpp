@@ -21,9 +21,12 @@ template <class T> struct rectangle_constants {
 };
 
 // A sample is origin + span * t.
-template <class T, class Profile = density_profile> struct ziggurat_constants : rectangle_constants<T> {
+template <class T> struct table_placement : rectangle_constants<T> {
   double origin;
   double span;
+};
+
+template <class T, class Profile = density_profile> struct ziggurat_constants : table_placement<T> {
   const basic_ziggurat_table<Profile>* table;
 };
 
@@ -49,7 +52,7 @@ QGAUSS_INLINE ziggurat_constants<T, Profile> make_ziggurat_constants(law_extent 
   // As in the exact engine, a law with no limits has its loc rounded to T.
   if (extent != law_extent::truncated) origin = static_cast<T>(origin);
   const auto* const widths = reinterpret_cast<const float*>(from.table);
-  ziggurat_constants<T, Profile> constants{{extent, 0, 0, 0, 0, lowest, highest, widths}, origin, span, from.table};
+  ziggurat_constants<T, Profile> constants{{{extent, 0, 0, 0, 0, lowest, highest, widths}, origin, span}, from.table};
   if (suits_rectangles<T>(origin, span)) {
     constants.quick_slots = from.rectangles;
     constants.step = static_cast<T>(span / position_range<T>);
@@ -138,8 +141,7 @@ template <class T> QGAUSS_INLINE bool needs_no_clamp(const rectangle_constants<T
           rectangle_sample<law_extent::unbounded>(constants, rightmost) < constants.highest);
 }
 
-template <class T, class Profile>
-QGAUSS_INLINE T sample_at_distance(const ziggurat_constants<T, Profile>& constants, double t) {
+template <class T> QGAUSS_INLINE T sample_at_distance(const table_placement<T>& constants, double t) {
   return greater(lesser(static_cast<T>(fused(t, constants.span, constants.origin)), constants.highest),
                  constants.lowest);
 }

@@ -31,7 +31,7 @@ struct density_profile {
   [[nodiscard]] QGAUSS_INLINE double base_at(double t) const { return fused(k, quadratic_at(t), 1.); }
   [[nodiscard]] QGAUSS_INLINE double log_base_at(double t) const { return log1p(fused(k, quadratic_at(t), 0.)); }
   [[nodiscard]] QGAUSS_INLINE double density_at(double t) const {
-    return base_at(t) > 0 ? exp(log_base_at(t) * (-power / k)) : 0;
+    return base_at(t) > 0 ? exp(settled(log_base_at(t)) * (-power / k)) : 0;
   }
   // The t at which Q has this value.
   [[nodiscard]] QGAUSS_INLINE double distance_at_quadratic(double value) const {

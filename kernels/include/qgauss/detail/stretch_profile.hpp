@@ -47,8 +47,10 @@ struct stretch_profile {
 };
 
 QGAUSS_INLINE double try_tail(const stretch_profile& profile, const overhang& piece, uint128 random) {
-  const double start = piece.floor, further = standard_exponential(random.low) / profile.tail_rate(start);
-  const double log_cover_over_density = 0.5 * profile.power * exp(-2 * start) * exp_excess(-2 * further);
+  const double start = piece.floor,
+               further = settled(settled(standard_exponential(random.low)) / profile.tail_rate(start));
+  const double log_cover_over_density =
+      settled(settled(0.5 * profile.power * exp(-2 * start)) * exp_excess(-2 * further));
   return standard_exponential(random.high) > log_cover_over_density ? expm1(start + further) / profile.unit : -1;
 }
 
@@ -60,6 +62,18 @@ struct stretch_rule {
   }
 };
 
+// The nu of the chi^2 that makes a vector of that q and length from a normal one.
+QGAUSS_HD inline double stretch_freedom(double q, u32 dim) {
+  // With this many degrees of freedom, s is 1 to well under an ulp of the law.
+  constexpr double normal_freedom = 0x1p70;
+  if (q >= 1) return q == 1 ? normal_freedom : (3 - q) / (q - 1);
+  // Next to 0 the sum cancels, so there it is taken over one denominator, which for other q might overflow.
+  return dim <= 3 ? 2 / (1 - q) + (3. - dim) : fused(3. - dim, 1 - q, 2.) / (1 - q);
+}
+
+// With fewer degrees of freedom, the tail of s is heavier than that of the largest q that has a table.
+inline constexpr double least_tabled_freedom = 0.25 * (1 - 0x1p-48);
+
 // s = origin + span * t.
 struct stretch_frame {
   stretch_profile profile;
@@ -67,7 +81,7 @@ struct stretch_frame {
   double span;
 };
 
-inline stretch_frame make_stretch_frame(double freedom) {
+QGAUSS_HD inline stretch_frame make_stretch_frame(double freedom) {
   const double power = freedom + 1, reach_below = root(2 * power), mode = root(freedom / power);
   return {{power, 1 / reach_below, infinity(), reach_below}, mode, mode / reach_below};
 }
