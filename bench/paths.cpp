@@ -112,11 +112,12 @@ template <class Draw> void add_vectors_from_header(method by) {
 
 void add_draws_in_c() {
   qgauss_law law;
+  qgauss_state source;
+  qgauss_seed_state(&source, 1, 0);
   require(qgauss_make_law(&law, 1.5, 0, 1) == QGAUSS_SUCCESS, qgauss_last_error());
-  add_path("C, qgauss_draw_double", in_cache,
-           [law, source = qgauss_seed_state(1, 0)](u64 /*offset*/, double* out) mutable {
-             for (std::size_t i = 0; i < in_cache; ++i) out[i] = qgauss_draw_double(&source, &law);
-           });
+  add_path("C, qgauss_draw_double", in_cache, [law, source](u64 /*offset*/, double* out) mutable {
+    for (std::size_t i = 0; i < in_cache; ++i) out[i] = qgauss_draw_double(&source, &law);
+  });
 }
 
 }  // namespace

@@ -13,6 +13,7 @@ import time
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import qgauss
@@ -78,10 +79,68 @@ def torch_cases(context: dict[str, str]) -> list[Case]:
         context["missing: PyTorch"] = "not installed"
         return []
     laws = {"qgauss": QGaussian(1.5), "PyTorch": torch.distributions.StudentT(3.0)}
-    return [
-        (f"path/{who}/f64/1.5/PyTorch's sample, float32", IN_CACHE, partial(law.sample, (IN_CACHE,)))
+    cases: list[Case] = [
+        (f"path/{who}/f64/1.5/PyTorch's rsample, float32", IN_CACHE, partial(law.rsample, (IN_CACHE,)))
         for who, law in laws.items()
     ]
+    x, scale = torch.randn(10**6), torch.rand(10**6).add(1).requires_grad_()
+
+    def there_and_back(family: Any, shape: Any) -> None:
+        torch.autograd.grad(family(shape, 0.0, scale).log_prob(x).sum(), [scale, *[shape] * shape.requires_grad])
+
+    for variant, learns in [("", False), (" and in the shape", True)]:
+        for who, family, shape in [("qgauss", QGaussian, 1.5), ("PyTorch", torch.distributions.StudentT, 3.0)]:
+            work = partial(there_and_back, family, torch.tensor(shape, requires_grad=learns))
+            cases.append((f"path/{who}/f64/1.5/log_prob with its slope in each scale{variant}", len(x), work))
+    return cases
+
+
+def jax_cases(context: dict[str, str]) -> list[Case]:
+    try:
+        import jax
+    except ImportError:
+        context["missing: JAX"] = "not installed"
+        return []
+    cases: list[Case] = []
+    key, steps, few = jax.random.key(1), 2000, 8
+    for who, draw, shape in [("qgauss", qgauss.jax.sample, 1.5), ("JAX", jax.random.t, 3.0)]:
+
+        def scanned(key: Any, shape: float, draw: Any = draw) -> Any:
+            return jax.lax.scan(
+                lambda x, key: (x + draw(key, shape, (few,)), None), jax.numpy.zeros(few), jax.random.split(key, steps)
+            )[0]
+
+        for variant, samples, work in [
+            ("under jit", 10**6, jax.jit(partial(draw, shape=(10**6,)))),
+            (f"{few} at a time inside scan", steps * few, jax.jit(scanned)),
+        ]:
+            run = partial(lambda work, shape: work(key, shape).block_until_ready(), work, shape)
+            run()
+            cases.append((f"path/{who}/f64/1.5/JAX's float32 {variant}", samples, run))
+    return cases
+
+
+def numba_cases(context: dict[str, str]) -> list[Case]:
+    try:
+        import numba
+        import qgauss.numba as qn
+    except ImportError:
+        context["missing: Numba"] = "not installed"
+        return []
+
+    def ours(out: Any) -> None:
+        engine, law = qn.engine(1), qn.law(1.5)
+        for i in range(len(out)):
+            out[i] = qn.draw(engine, law)
+
+    def theirs(out: Any) -> None:
+        for i in range(len(out)):
+            out[i] = np.random.standard_t(3.0)
+
+    fills = {who: partial(numba.njit(fill), np.empty(IN_CACHE)) for who, fill in [("qgauss", ours), ("Numba", theirs)]}
+    for fill in fills.values():
+        fill()
+    return [(f"path/{who}/f64/1.5/one draw at a time in Numba", IN_CACHE, fill) for who, fill in fills.items()]
 
 
 def path_cases(command: str) -> list[Case]:
@@ -180,6 +239,8 @@ def main() -> None:
             + mkl_random_cases(context)
             + randompack_cases(context)
             + torch_cases(context)
+            + jax_cases(context)
+            + numba_cases(context)
             + path_cases(sys.argv[1])
             + file_cases(sys.argv[1], Path(scratch))
         )

@@ -15,7 +15,7 @@ program first
   if (abs(x(1) + 4.3650408043496443d0) > 1d-14) error stop "not the known answer"
 
   ! In an inner loop, draw from a state of your own. Stream 0 of the seed starts with the same value.
-  state = qgauss_seed_state(42_c_int64_t, 0_c_int64_t)
+  call qgauss_seed_state(state, 42_c_int64_t, 0_c_int64_t)
   call check(qgauss_make_law(law, 1.5d0, 0d0, 1d0))
   if (qgauss_draw_double(state, law) /= x(1)) error stop "not the generator's value"
   call check(qgauss_draw_vector_double(state, law, 3, y))

@@ -25,6 +25,11 @@ inline void require(bool holds, const char* message) {
   if (!holds) throw std::invalid_argument(message);
 }
 
+// Python's libraries give addresses and streams as integers.
+template <class T> T* pointer_at(std::uintptr_t address) {
+  return reinterpret_cast<T*>(address);  // NOLINT(performance-no-int-to-ptr)
+}
+
 // Runs Python's signal handlers, and throws what they raise. Only the main thread has any.
 inline void check_signals() {
   if (syscall(SYS_gettid) != getpid()) return;

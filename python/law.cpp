@@ -1,7 +1,7 @@
-// The law's functions and names, over arrays that qgauss/_law.py has made flat.
+// The law's functions and names, over arrays that qgauss/_elementwise.py has laid out.
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/tuple.h>
 
-#include <array>
 #include <qgauss/law.hpp>
 #include <stdexcept>
 
@@ -21,42 +21,53 @@ double value_at(int function, double x, double q, double loc, double scale) {
   return std::isnan(x) ? x : found;
 }
 
-// Each parameter is one number, or one for each x. Only with `out` on a GPU may they be there too.
-void evaluate(int function, nb::handle x, nb::handle out, nb::handle q, nb::handle loc, nb::handle scale) {
-  array_view points, output;
-  points.read_parameter("x", x);
-  output.read_out(out);
-  const std::size_t count = count_of(output.shape);
-  require(!output.holds_floats && count_of(points.shape) == count && points.gpu == output.gpu,
-          "x must be like the results");
-  std::array<array_view, 3> law;
-  const auto array_or_shared = [&](std::size_t which, const char* name, nb::handle argument,
-                                   double& shared) -> const double* {
-    array_view& values = law.at(which);
-    values.read_parameter(name, argument);
-    const auto* const data = static_cast<const double*>(values.data);
-    if (values.gpu == array_view::on_host && count_of(values.shape) == 1) {
-      shared = *data;
-      return nullptr;
-    }
-    require(count_of(values.shape) == count && (values.gpu == array_view::on_host || values.gpu == output.gpu),
-            "q, loc and scale must be on the host, or on the GPU of x");
-    return data;
-  };
+// Raises what is wrong with these arguments, if anything is. Each array has one element, or one for each x.
+void check_arguments(int function, const reals& x, const reals& q, const reals& loc, const reals& scale) {
   qgauss::parameters shared;
-  const qgauss::row_parameters each{array_or_shared(0, "q", q, shared.q), array_or_shared(1, "loc", loc, shared.loc),
-                                    array_or_shared(2, "scale", scale, shared.scale)};
+  const auto array_or_shared = [&](const reals& values, double& number) -> const double* {
+    require(values.size() == 1 || values.size() == x.size(), "q, loc and scale must be one number, or as many as x");
+    if (values.size() != 1) return values.data();
+    number = values(0);
+    return nullptr;
+  };
+  const qgauss::row_parameters each{array_or_shared(q, shared.q), array_or_shared(loc, shared.loc),
+                                    array_or_shared(scale, shared.scale)};
+  std::vector<double> unused(x.size());
+  qgauss::evaluate(static_cast<qgauss::law_function>(function), shared, x.data(), x.size(), unused.data(), each);
+}
+
+// An array comes as its address, the size of its elements, and its stride in elements. The caller keeps it alive.
+using array_at = std::tuple<std::uintptr_t, std::size_t, std::uint64_t>;
+
+qgauss::operand operand_of(nb::handle argument) {
+  if (PyFloat_Check(argument.ptr())) return nb::cast<double>(argument);
+  const auto [address, element_size, stride] = nb::cast<array_at>(argument);
+  if (element_size == sizeof(float)) return {pointer_at<const float>(address), stride};
+  return {pointer_at<const double>(address), stride};
+}
+
+// Each of x, q, loc and scale is a float or an array_at. `gpu` is -1 for the host, where this returns whether an
+// element was refused. On a GPU it only puts the work on the stream, and `refused` is 0 or the address of an int there.
+bool evaluate_each(int function, const nb::sequence& operands, const array_at& out, std::size_t count, int gpu,
+                   std::uintptr_t stream, std::uintptr_t refused, int threads) {
+  const qgauss::law_operands given{operand_of(operands[0]), operand_of(operands[1]), operand_of(operands[2]),
+                                   operand_of(operands[3])};
   const auto which = static_cast<qgauss::law_function>(function);
-  const auto* const from = static_cast<const double*>(points.data);
-  auto* const to = static_cast<double*>(output.data);
-  // A call that checks an array waits for the stream itself.
-  const bool has_check =
-      each.q != nullptr || each.loc != nullptr || each.scale != nullptr || which >= qgauss::law_function::quantile;
+  int refused_on_host = 0;
+  const auto into = [&](auto* values) {
+    if (gpu == array_view::on_host)
+      return qgauss::evaluate_each(which, given, count, values, &refused_on_host, threads);
+    const auto enqueue = [&] {
+      qgauss::evaluate_each_on_device(which, given, count, values, pointer_at<int>(refused),
+                                      pointer_at<CUstream_st>(stream));
+    };
+    qgauss::run_with_device(gpu, enqueue, false);
+  };
   without_gil([&] {
-    if (output.gpu == array_view::on_host) return qgauss::evaluate(which, shared, from, count, to, each);
-    qgauss::run_with_device(
-        output.gpu, [&] { qgauss::evaluate_on_device(which, shared, from, count, to, each); }, !has_check);
+    if (std::get<1>(out) == sizeof(float)) return into(pointer_at<float>(std::get<0>(out)));
+    into(pointer_at<double>(std::get<0>(out)));
   });
+  return refused_on_host != 0;
 }
 
 void moments(unsigned order, const reals& q, const results& out) {
@@ -86,7 +97,8 @@ qgauss::parameters student_t(double nu, double scale, double loc) { return qgaus
 
 void bind_law(nb::module_& module) {
   module.def("value_at", value_at);
-  module.def("evaluate", evaluate);
+  module.def("check_arguments", check_arguments);
+  module.def("evaluate_each", evaluate_each);
   module.def("moments", moments);
   module.def("tsallis", named<qgauss::tsallis>);
   module.def("with_std", named<qgauss::with_std>);

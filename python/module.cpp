@@ -63,6 +63,8 @@ NB_MODULE(_native, module) {  // NOLINT(performance-unnecessary-value-param)
   nb::class_<qgauss::vector_geometry>(module, "Geometry").def("__init__", make_geometry).def("factor", factor_of);
   module.def("shape_of", shape_of, nb::arg().noconvert());
   module.def("call_on_device", call_on_device);
+  module.def("is_capturing",
+             [](std::uintptr_t stream) { return qgauss::is_capturing(pointer_at<CUstream_st>(stream)); });
   bind_sampling(module);
   bind_fitting(module);
   bind_law(module);

@@ -3,6 +3,8 @@
 #include <array>
 #include <cmath>
 #include <limits>
+#include <map>
+#include <optional>
 #include <stdexcept>
 #include <string>
 
@@ -112,6 +114,7 @@ struct request {
   std::size_t rows = 0;
   qgauss::row_parameters each = {};
   std::array<std::unique_ptr<double[]>, 3> broadcast = {};
+  std::optional<CUstream_st*> stream = {};  // if there is one, a call on a GPU does not wait
 
   // A parameter with one value goes into `shared`, and this returns null. For any other, it returns an array with an
   // element for each row.
@@ -159,13 +162,14 @@ class source {
 
   nb::object sample(nb::handle q, nb::handle size, nb::handle loc, nb::handle scale, nb::handle dtype, nb::handle out,
                     nb::handle dim, nb::handle lower, nb::handle upper, nb::handle min_radius, nb::handle max_radius,
-                    const qgauss::vector_geometry* geometry, int threads) {
+                    const qgauss::vector_geometry* geometry, int threads, nb::handle stream) {
     law_arrays law;
     const std::array<nb::handle, 3> arguments{q, loc, scale};
     for (std::size_t i = 0; i < law.size(); ++i) law.at(i).read_parameter(parameter_names.at(i), arguments.at(i));
     request asked{{{}, seed_, 1, read_limit("lower", lower), read_limit("upper", upper), {}, false, engine_, geometry}};
     asked.from.min_radius = read_limit("min_radius", min_radius);
     asked.from.max_radius = read_limit("max_radius", max_radius);
+    if (!stream.is_none()) asked.stream = pointer_at<CUstream_st>(nb::cast<std::uintptr_t>(stream));
     const unsigned last_axis = dim.is_none() ? 0 : asked.from.dim = read_dim(dim);
     array_view output;
     if (!out.is_none()) output.read_out(out);
@@ -195,6 +199,15 @@ class source {
     return result;
   }
 
+  // Waits for each stream whose calls had arrays of parameters, and throws for the first bad element.
+  void report_checks() {
+    while (!unreported_.empty()) {
+      const auto check = unreported_.extract(unreported_.begin());
+      without_gil(
+          [&] { qgauss::run_with_device(check.key().first, [&] { check.mapped().wait(check.key().second); }, false); });
+    }
+  }
+
  private:
   template <class T> double draw_one(const request& asked) {
     T value = 0;
@@ -215,7 +228,15 @@ class source {
       reader_ = std::move(reader);
     };
     const auto on_gpu = [&] { qgauss::generate_per_row_on_device(asked.from, asked.each, first, asked.rows, out); };
-    if (gpu != array_view::on_host) {
+    const auto on_stream = [&] {
+      if (has_one_law) return qgauss::generate_on_device(asked.from, first, asked.rows, out, *asked.stream);
+      qgauss::deferred_check& later = unreported_[{gpu, *asked.stream}];
+      qgauss::generate_per_row_on_device(asked.from, asked.each, first, asked.rows, out, *asked.stream, later);
+    };
+    if (asked.stream) {
+      require(gpu != array_view::on_host, "stream needs an out that is on a GPU");
+      without_gil([&] { qgauss::run_with_device(gpu, on_stream, false); });
+    } else if (gpu != array_view::on_host) {
       // The array's producer has put its own work before the default stream, and any stream may read it after this.
       // With arrays, the call waits for that stream itself.
       without_gil([&] { qgauss::run_with_device(gpu, on_gpu, has_one_law); });
@@ -237,6 +258,7 @@ class source {
   std::uint64_t offset_;
   bool is_at_end_;
   std::unique_ptr<qgauss::read_ahead> reader_;
+  std::map<std::pair<int, CUstream_st*>, qgauss::deferred_check> unreported_;  // by GPU and stream
 };
 
 }  // namespace
@@ -247,5 +269,6 @@ void bind_sampling(nb::module_& module) {
   nb::class_<source>(module, "Source")
       .def(nb::init<std::uint64_t, bool, std::uint64_t, bool>())
       .def_prop_ro("offset", &source::offset)
-      .def("sample", &source::sample, any, any, any, any, any, any, any, any, any, any, any, any, nb::arg());
+      .def("sample", &source::sample, any, any, any, any, any, any, any, any, any, any, any, any, nb::arg(), any)
+      .def("report_checks", &source::report_checks);
 }

@@ -46,6 +46,14 @@ release_architectures() {
   sed -n '/"name": "release"/,$ s/.*"CMAKE_CUDA_ARCHITECTURES": "\([^"]*\)".*/\1/p' "$root/CMakePresets.json" | head -1
 }
 
+# configure_for_emulator ARCHITECTURES [CMAKE ARGUMENTS]: the build in build/machine-code, with the shared CUDA runtime.
+configure_for_emulator() {
+  configure build/machine-code -DQGAUSS_TESTS=ON -DQGAUSS_EXAMPLES=ON -DQGAUSS_BENCH=ON -DQGAUSS_MPI=OFF \
+    -DCMAKE_CUDA_RUNTIME_LIBRARY=Shared -DCMAKE_CUDA_ARCHITECTURES="$1" "${@:2}"
+}
+# As in the release, most kernels are assembled from the PTX for sm_75. The manual's estimates need sm_90 too.
+emulated_architectures="75;80-real;90-real;120"
+
 # configure DIRECTORY [CMAKE ARGUMENTS]: quiet unless it fails, and skipped if it was last done with the same arguments.
 configure() {
   local directory=$root/$1 tools=()

@@ -17,6 +17,9 @@ namespace {
 
 using namespace detail;
 
+// cudaStreamLegacy, which is another name for the null stream.
+constexpr std::uintptr_t cuda_stream_legacy = 1;
+
 template <class T>
 void forward(const sequence& from, const row_parameters& arrays, row_range rows, T* out, const executor& on,
              orbit_set<const state> starts = {}) {
@@ -120,6 +123,28 @@ void evaluate_on_device(law_function function, const parameters& shared, const d
                         const row_parameters& each, CUstream_st* stream, deferred_check& later) {
   const quiet_arithmetic quiet;
   evaluate_law(function, shared, each, x, n, out, deferring_to(later, stream));
+}
+
+void evaluate_each(law_function function, const law_operands& given, std::size_t n, float* out, int* refused,
+                   int threads) {
+  evaluate_operands(function, given, n, out, refused, executor::cpu(threads));
+}
+void evaluate_each_on_device(law_function function, const law_operands& given, std::size_t n, float* out, int* refused,
+                             CUstream_st* stream) {
+  evaluate_operands(function, given, n, out, refused, executor::cuda_stream(stream));
+}
+void evaluate_each(law_function function, const law_operands& given, std::size_t n, double* out, int* refused,
+                   int threads) {
+  evaluate_operands(function, given, n, out, refused, executor::cpu(threads));
+}
+void evaluate_each_on_device(law_function function, const law_operands& given, std::size_t n, double* out, int* refused,
+                             CUstream_st* stream) {
+  evaluate_operands(function, given, n, out, refused, executor::cuda_stream(stream));
+}
+
+// Asking of the default stream is an error while another stream is being captured.
+bool is_capturing(CUstream_st* stream) {
+  return reinterpret_cast<std::uintptr_t>(stream) > cuda_stream_legacy && cuda::is_capturing(stream);
 }
 
 device_offset::device_offset(std::uint64_t first)

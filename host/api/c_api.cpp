@@ -22,8 +22,7 @@ struct qgauss_generator_data {
   bool defers_checks = false;
   std::optional<qgauss::deferred_check> later;  // kept once made, since it may hold a fault
 
-  // The default stream cannot be captured, and asking is an error while another stream is.
-  [[nodiscard]] bool is_capturing() const { return stream != nullptr && qgauss::detail::cuda::is_capturing(stream); }
+  [[nodiscard]] bool is_capturing() const { return qgauss::is_capturing(stream); }
 
   [[nodiscard]] qgauss::detail::row_position position() {
     if (on_device != nullptr && !is_capturing())

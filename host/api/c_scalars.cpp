@@ -1,6 +1,6 @@
 // The C API for inner loops: the header's engine, draws and functions, on structs that the caller holds.
 #include <new>
-#include <qgauss/detail/vector.hpp>
+#include <qgauss/detail/prepared_law.hpp>
 #include <qgauss/uniform.hpp>
 
 #include "host/api/c_status.hpp"
@@ -10,21 +10,6 @@
 namespace qgauss::detail {
 namespace {
 
-// What a qgauss_law holds.
-struct prepared_law {
-  law_constants for_functions;
-  vector_constants<double> for_doubles;
-  vector_constants<float> for_floats;
-  bool suits_floats;  // if not, for_floats is not set
-
-  template <class T> [[nodiscard]] const vector_constants<T>& for_type() const {
-    if constexpr (is_same<T, float>) {
-      return for_floats;
-    } else {
-      return for_doubles;
-    }
-  }
-};
 static_assert(sizeof(prepared_law) <= sizeof(qgauss_law) && alignof(prepared_law) <= alignof(qgauss_law));
 
 const prepared_law& contents_of(const qgauss_law* law) {
@@ -77,7 +62,7 @@ template <class T> qgauss_status draw_vector_in_c(qgauss_state* source, const qg
 
 double value_in_c(law_function function, const qgauss_law* law, double x) {
   const quiet_arithmetic quiet;
-  if (function >= law_function::quantile && !is_chance(x)) {
+  if (takes_chances(function) && !is_chance(x)) {
     failed(QGAUSS_INVALID_ARGUMENT, "p must be from 0 to 1");
     return not_a_number();
   }
@@ -87,9 +72,9 @@ double value_in_c(law_function function, const qgauss_law* law, double x) {
 }  // namespace
 }  // namespace qgauss::detail
 
-qgauss_state qgauss_seed_state(uint64_t seed, uint64_t stream) {
+void qgauss_seed_state(qgauss_state* state, uint64_t seed, uint64_t stream) {
   const qgauss::state at = qgauss::engine(seed, stream).state();
-  return {{at.radius.low, at.radius.high, at.angle.low, at.angle.high}};
+  *state = {{at.radius.low, at.radius.high, at.angle.low, at.angle.high}};
 }
 
 qgauss_status qgauss_make_law(qgauss_law* law, double q, double loc, double scale) {
@@ -97,10 +82,7 @@ qgauss_status qgauss_make_law(qgauss_law* law, double q, double loc, double scal
   return guarded([&] {
     require(law != nullptr, "law must not be null");
     const quiet_arithmetic quiet;
-    const qgauss::parameters values{q, loc, scale};
-    prepared_law prepared{
-        constants_of(qgauss::law(values)), make_vector_constants<double>(values, 1), {}, are_valid<float>(values)};
-    if (prepared.suits_floats) prepared.for_floats = make_vector_constants<float>(values, 1);
+    const prepared_law prepared = prepare_law({q, loc, scale});
     *law = {};
     new (law) prepared_law(prepared);
   });

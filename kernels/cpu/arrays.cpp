@@ -1,5 +1,8 @@
 #include "kernels/cpu/arrays.hpp"
 
+#include <atomic>
+#include <tuple>
+
 #include "kernels/runtime/parallel.hpp"
 
 namespace qgauss::detail::cpu {
@@ -7,6 +10,15 @@ namespace {
 
 interval spanning(interval a, interval b) {
   return is_nan(a.lower) ? a : interval{lesser(a.lower, b.lower), greater(a.upper, b.upper)};
+}
+
+constexpr u64 values_a_task = u64{1} << 12;
+
+void evaluate_slice(const law_job& job, u64 begin, u64 end, const instruction_set& isa) {
+  if (isa.kernels != nullptr && end - begin > 2) return isa.kernels->evaluate(job, begin, end);
+  with_best_fma([&] {
+    for (u64 i = begin; i < end; ++i) job(i);
+  });
 }
 
 }  // namespace
@@ -66,12 +78,39 @@ template void mix(const mixing<float>&, float*, u64, int, const instruction_set&
 template void mix(const mixing<double>&, double*, u64, int, const instruction_set&);
 
 void evaluate(const law_job& job, u64 count, int threads, const instruction_set& isa) {
-  parallel_slices(count, 1 << 12, threads, [&](u64 begin, u64 end) {
-    if (isa.kernels != nullptr && end - begin > 2) return isa.kernels->evaluate(job, begin, end);
-    with_best_fma([&] {
-      for (u64 i = begin; i < end; ++i) job(i);
-    });
+  parallel_slices(count, values_a_task, threads, [&](u64 begin, u64 end) { evaluate_slice(job, begin, end, isa); });
+}
+
+// A block's operands are widened into arrays of doubles that stay in the cache. A harmless element takes the place of
+// each that has no value.
+void evaluate(const elementwise_job& job, u64 count, int threads, const instruction_set& isa) {
+  constexpr u64 block = 256;
+  std::atomic<bool> has_refused{false};
+  parallel_slices(count, values_a_task, threads, [&](u64 begin, u64 end) {
+    int refused = 0;
+    elementwise_job task = job;
+    task.refused = &refused;
+    double x[block], q[block], loc[block], scale[block];
+    bool has_value[block];
+    const auto if_array = [](const operand& given, const double* widened) { return given.data() ? widened : nullptr; };
+    const row_parameters arrays{if_array(job.given.q, q), if_array(job.given.loc, loc),
+                                if_array(job.given.scale, scale)};
+    const law_job on_doubles{job.function, job.shared, arrays, x, x};
+    for (u64 first = begin; first < end; first += block) {
+      const u64 size = lesser(block, end - first);
+      for (u64 i = 0; i < size; ++i) {
+        parameters law{task.given.q[first + i], task.given.loc[first + i], task.given.scale[first + i]};
+        x[i] = task.given.x[first + i];
+        has_value[i] = task.accepts(law, x[i]);
+        if (!has_value[i]) std::tie(x[i], law) = std::pair{0.5, parameters{}};
+        std::tie(q[i], loc[i], scale[i]) = std::tuple{law.q, law.loc, law.scale};
+      }
+      evaluate_slice(on_doubles, 0, size, isa);
+      for (u64 i = 0; i < size; ++i) task.store(first + i, has_value[i] ? x[i] : not_a_number());
+    }
+    if (refused != 0) has_refused = true;
   });
+  if (has_refused && job.refused != nullptr) *job.refused = 1;
 }
 
 }  // namespace qgauss::detail::cpu

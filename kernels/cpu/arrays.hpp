@@ -3,6 +3,7 @@
 
 #include "kernels/cpu/isa.hpp"
 #include "kernels/rows/array_check.hpp"
+#include "kernels/rows/elementwise_job.hpp"
 
 namespace qgauss::detail::cpu {
 
@@ -23,5 +24,6 @@ template <class T> void mix(const mixing<T>& by, T* vectors, u64 count, int thre
 
 // The job's arrays have been checked.
 void evaluate(const law_job& job, u64 count, int threads, const instruction_set& isa);
+void evaluate(const elementwise_job& job, u64 count, int threads, const instruction_set& isa);
 
 }  // namespace qgauss::detail::cpu

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/rows/array_check.hpp"
-#include "kernels/rows/law_job.hpp"
+#include "kernels/rows/elementwise_job.hpp"
 #include "kernels/rows/row_plan.hpp"
 #include "kernels/rows/row_position.hpp"
 #include "kernels/rows/walk.hpp"
@@ -55,7 +55,7 @@ struct row_counter {
 void claim_rows(row_counter* counter, u64 count, const u32* veto, stream_handle stream);
 void set_counter(row_counter* counter, row_position next, stream_handle stream);
 
-void evaluate(const law_job& job, u64 count, stream_handle stream, const u32* veto);
+void evaluate(const elementwise_job& job, u64 count, stream_handle stream, const u32* veto);
 
 // Makes the device current, and throws unless it is free and can run our kernels.
 void try_device(int index);

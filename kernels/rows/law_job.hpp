@@ -1,4 +1,4 @@
-// One of the law's functions over an array. The same on CPU and GPU.
+// One of the law's functions over arrays of doubles that have been checked.
 #pragma once
 
 #include <qgauss/law.hpp>
@@ -12,11 +12,7 @@ struct law_job {
   const double* x;
   double* out;
 
-  [[nodiscard]] QGAUSS_INLINE bool takes_chances() const {
-    return function == law_function::quantile || function == law_function::isf;
-  }
-
-  QGAUSS_HD void operator()(u64 index) const {
+  void operator()(u64 index) const {
     const parameters law = law_of_row({shared.q, shared.loc, shared.scale}, arrays, index);
     out[index] =
         varies(arrays) ? value_of(function, make_law_constants(law), x[index]) : value_of(function, shared, x[index]);

@@ -45,9 +45,9 @@ def get_include() -> str:
 
 
 def __getattr__(name: str) -> object:
-    # SciPy and PyTorch are optional, and slow to import.
-    if name == "torch":
-        return importlib.import_module(".torch", __name__)
+    # SciPy and the frameworks are optional, and slow to import.
+    if name in ("jax", "numba", "torch"):
+        return importlib.import_module(f".{name}", __name__)
     if name == "qgaussian":
         from ._scipy import qgaussian
 

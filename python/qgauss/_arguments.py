@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _native
+from ._libraries import library_of, refuse_capture
 
 _HOST_KINDS, _CUDA_KINDS = (1, 3), (2, 13)  # DLPack's CPU and CUDAHost; its CUDA and CUDAManaged
 _IMMUTABLE_LIBRARIES = ("jax", "jaxlib", "tensorflow")
@@ -33,8 +34,19 @@ def whole_number(name: str, value: Any, least: int, most: int) -> int:
     return number
 
 
+def _on_host(name: str, value: Any) -> Any:
+    """A framework's or a GPU's array as NumPy's, and anything else as it is."""
+    library = library_of(value)
+    if library is None:
+        return value
+    refuse_capture(library, value, f"{name} cannot be read from the GPU")
+    if library.has_derivative(value) or (known := library.peek(value)) is None:
+        raise TypeError(f"{name} is being traced or differentiated, and this call needs its plain values")
+    return known
+
+
 def _numbers(name: str, value: ArrayLike) -> NDArray[np.float64]:
-    array = np.asarray(value)
+    array = np.asarray(_on_host(name, value))
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must be a real number or an array of them, not {value!r}")
     return array.astype(np.float64, copy=False)
@@ -54,7 +66,7 @@ def reals(name: str, value: ArrayLike) -> NDArray[np.float64]:
 def limit(name: str, value: float) -> float:
     if reals(name, value).ndim != 0:
         raise TypeError(f"{name} must be a single number")
-    return float(value)
+    return float(_on_host(name, value))
 
 
 def shape_of(size: Any) -> Shape:
@@ -74,22 +86,25 @@ def gpu_holding(name: str, array: Any) -> int | None:
     """None for host memory, pinned or not."""
     if isinstance(array, np.ndarray) or not hasattr(array, "__dlpack_device__"):
         return None
+    if (library := library_of(array)) is not None and library.xp.__name__ == "jax.numpy":
+        # JAX's arrays are read through the host, since they may be spread over several devices.
+        return None
     kind, index = array.__dlpack_device__()
     if kind not in _HOST_KINDS + _CUDA_KINDS:
         raise ValueError(f"{name} must be on the CPU or a CUDA device, not DLPack's device type {int(kind)}")
     return int(index) if kind in _CUDA_KINDS else None
 
 
-def export(name: str, array: Any, gpu: int | None) -> object:
+def export(name: str, array: Any, gpu: int | None, stream: int = 0) -> object:
     """A DLPack capsule. A GPU's array is asked while its device is current, so that it waits for the right stream."""
 
     def capsule() -> object:
-        stream = {} if gpu is None else {"stream": _DEFAULT_STREAM}
+        ordering = {} if gpu is None else {"stream": stream or _DEFAULT_STREAM}
         try:
             # Only version 1 can say that an array is read-only.
-            return array.__dlpack__(**stream, max_version=(1, 0), copy=False)
+            return array.__dlpack__(**ordering, max_version=(1, 0), copy=False)
         except TypeError:
-            return array.__dlpack__(**stream)
+            return array.__dlpack__(**ordering)
 
     def capsule_on_gpu() -> object:
         # PyTorch may keep its own record of the current device, and then does not ask CUDA.
@@ -115,7 +130,7 @@ def _is_read_only(array: Any) -> bool:
     return False
 
 
-def foreign_out(out: Any) -> object:
+def foreign_out(out: Any, stream: int = 0) -> object:
     """A capsule, for an `out` that is not a NumPy array fit to write to."""
     if not hasattr(out, "__dlpack_device__"):
         raise TypeError(f"out must be a NumPy, CuPy or PyTorch array, not {type(out).__name__}")
@@ -125,11 +140,13 @@ def foreign_out(out: Any) -> object:
     gpu = gpu_holding("out", out)
     if _is_read_only(out):
         raise ValueError(f"out must be writable, and this {type(out).__name__} is read-only")
-    return export("out", out, gpu)
+    return export("out", out, gpu, stream)
 
 
 def parameter(name: str, value: Any) -> object:
     """q, loc or scale as a new array of doubles; or a capsule, if it is on a GPU, where the kernel reads it."""
+    if type(value).__name__ == "PyCapsule":
+        return value
     gpu = gpu_holding(name, value)
     return reals(name, value).astype(np.float64, order="C") if gpu is None else export(name, value, gpu)
 
@@ -137,13 +154,18 @@ def parameter(name: str, value: Any) -> object:
 def data(name: str, values: Any) -> object:
     """Samples to look at, in their own type if they are floats."""
     if (gpu := gpu_holding(name, values)) is not None:
+        if library := library_of(values):
+            refuse_capture(library, values, f"{name} cannot be fitted or tested")
+            is_float = library.is_floating(values) and values.dtype.itemsize >= 4
+            with library.working_on(values):
+                values = library.contiguous(values if is_float else library.cast(values, library.widest_type()))
         try:
             shape = _native.shape_of(export(name, values, gpu))
         except TypeError:
             raise ValueError(f"{name} must be C-contiguous on a GPU") from None
         array = export(name, values, gpu)
     else:
-        array = np.asarray(values.compressed() if isinstance(values, np.ma.MaskedArray) else values)
+        array = np.asarray(values.compressed() if isinstance(values, np.ma.MaskedArray) else _on_host(name, values))
         array = np.require(array if array.dtype == np.float32 else _numbers(name, array), requirements=["C", "A"])
         shape = array.shape
     if sum(length > 1 for length in shape) > 1:
@@ -153,8 +175,6 @@ def data(name: str, values: Any) -> object:
 
 def host_data(name: str, values: Any, axes: int) -> Any:
     """The data as a masked array of doubles on the host."""
-    if gpu_holding(name, values) is not None:
-        raise ValueError(f"{name} must be in host memory for this fit")
     array = _numbers(name, values)
     if array.ndim != axes:
         raise ValueError(f"{name} must have {axes} {'axis' if axes == 1 else 'axes'}, not the shape {array.shape}")

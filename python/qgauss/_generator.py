@@ -13,9 +13,13 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from . import _native
 from ._arguments import SupportsDLPack, coordinates, geometry, limit, warn_of_scaled_cov, whole_number
+from ._gpu_draw import arguments_for_out, new_out, refuse_capture, stream_handle
+from ._libraries import library_of
 from ._placement import RowPlacement
 
 _ENGINES = ("exact", "ziggurat")
+# Arguments of these types need no look at other libraries, which would take as long as a small call.
+_HOST_TYPES = {float, int, list, tuple, np.float64, np.ndarray, type(None)}
 
 
 class Generator:
@@ -81,6 +85,7 @@ class Generator:
         coordinate_scale: ArrayLike | None = None,
         min_radius: float = 0.0,
         max_radius: float = math.inf,
+        stream: Any = None,
     ) -> Any:
         """loc + scale * x, with x standard q-Gaussian: a float, an array of shape `size`, or `out`.
 
@@ -90,7 +95,14 @@ class Generator:
         a vector its own centre and width, on their last axis; any other axes broadcast over the rows. With `cov` or
         `scale_matrix`, rows are correlated vectors, and loc has an entry for each coordinate. `min_radius` and
         `max_radius` limit a vector's distance from its centre, in units of its scale, widths or matrix.
+
+        With a `stream`, the work on a GPU is only put on it, and the call does not wait. A bad element of an array is
+        then reported by `wait`.
         """
+        is_foreign = stream is not None or not {type(q), type(loc), type(scale), type(out)} <= _HOST_TYPES
+        if is_foreign:
+            stream = None if stream is None else stream_handle(stream)
+            refuse_capture([out, q, loc, scale], stream)
         matrix = placement = None
         if coordinate_loc is not None or coordinate_scale is not None:
             if cov is not None or scale_matrix is not None:
@@ -109,11 +121,33 @@ class Generator:
         elif cov is not None or scale_matrix is not None:
             warn_of_scaled_cov(cov, scale, stacklevel=2)
             (matrix, dim), loc = geometry(cov, scale_matrix, loc, dim), 0.0
+        rest = (dim, lower, upper, min_radius, max_radius, matrix, self._threads or 0, stream)
+        if is_foreign:
+            return self._sample_foreign([q, loc, scale], size, dtype, out, placement, rest)
         with self._lock:
-            rows = self._source.sample(
-                q, size, loc, scale, dtype, out, dim, lower, upper, min_radius, max_radius, matrix, self._threads or 0
-            )
+            rows = self._source.sample(q, size, loc, scale, dtype, out, *rest)
         return rows if placement is None else placement.apply(rows)
+
+    def _sample_foreign(
+        self, law: list[Any], size: Any, dtype: Any, out: Any, placement: RowPlacement | None, rest: tuple[Any, ...]
+    ) -> Any:
+        """For a call whose arrays may be another library's. `rest` starts with dim, and ends with the stream."""
+        dim, stream = rest[0], rest[-1]
+        out = new_out(law, size, dtype, dim) if out is None else out
+        with arguments_for_out(law, out, dim, stream) as ((q, loc, scale), target), self._lock:
+            rows = self._source.sample(q, size, loc, scale, dtype, target, *rest)
+            rows = rows if out is None else out
+            if library := library_of(rows):
+                library.note_written(rows)
+            return rows if placement is None else placement.apply(rows)
+
+    def wait(self) -> None:
+        """Raises ValueError for the first bad element of an array that was given with a `stream`.
+
+        It waits for each stream that had such arrays. From a bad element until then, those calls write nothing.
+        """
+        with self._lock:
+            self._source.report_checks()
 
     def spawn(self, n_children: int) -> list["Generator"]:
         """New generators, independent of this one and of each other. Their seeds come from NumPy's SeedSequence."""

@@ -1,9 +1,10 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
 _Reals = NDArray[np.float64]
+_ArrayAt = tuple[int, int, int]
 _Pair = tuple[float, float]
 _Triple = tuple[float, float, float]
 
@@ -32,13 +33,27 @@ class Source:
         max_radius: object,
         geometry: Geometry | None,
         threads: int,
+        stream: int | None,
         /,
     ) -> object: ...
+    def report_checks(self) -> None: ...
 
 def call_on_device(device: int, work: Callable[[], object], /) -> object: ...
 def shape_of(array: object, /) -> tuple[int, ...]: ...
 def value_at(function: int, x: float, q: float, loc: float, scale: float, /) -> float: ...
-def evaluate(function: int, x: object, out: object, q: object, loc: object, scale: object, /) -> None: ...
+def is_capturing(stream: int, /) -> bool: ...
+def check_arguments(function: int, x: _Reals, q: _Reals, loc: _Reals, scale: _Reals, /) -> None: ...
+def evaluate_each(
+    function: int,
+    operands: Sequence[float | _ArrayAt],
+    out: _ArrayAt,
+    count: int,
+    gpu: int,
+    stream: int,
+    refused: int,
+    threads: int,
+    /,
+) -> bool: ...
 
 class FitOptions:
     q: float | None

@@ -4,21 +4,15 @@ from typing import Any
 
 import numpy as np
 
-from ._arguments import Shape, gpu_holding, reals, shape_of, whole_number
-from ._libraries import library_of
-
-
-def _on_host(name: str, values: Any) -> Any:
-    if gpu_holding(name, values) is not None:
-        raise ValueError(f"{name} must be in host memory")
-    return reals(name, values)
+from ._arguments import Shape, reals, shape_of, whole_number
+from ._libraries import NUMPY, library_of
 
 
 class RowPlacement:
     """Checked before the draw, so that a bad argument uses up no values."""
 
     def __init__(self, centres: Any, widths: Any, dim: int | None) -> None:
-        self._centres, self._widths = _on_host("coordinate_loc", centres), _on_host("coordinate_scale", widths)
+        self._centres, self._widths = reals("coordinate_loc", centres), reals("coordinate_scale", widths)
         for name, values, is_valid, rule in [
             ("coordinate_loc", self._centres, np.isfinite(self._centres), "finite"),
             ("coordinate_scale", self._widths, np.isfinite(self._widths) & (self._widths >= 0), "finite, not negative"),
@@ -54,14 +48,11 @@ class RowPlacement:
 
     def apply(self, vectors: Any) -> Any:
         centres, widths, is_cold = self._centres, self._widths, self._widths == 0
-        has_cold = is_cold.any()
-        is_cold = np.broadcast_to(is_cold, vectors.shape).copy() if has_cold else is_cold
-        if library := library_of(vectors):
-            with library.working_on(vectors):
-                centres, widths, is_cold = (library.moved(values, vectors) for values in (centres, widths, is_cold))
-        # A value that has overflowed would give NaN with a width of 0.
-        if has_cold:
-            vectors[is_cold] = 0
-        vectors *= widths
-        vectors += centres
+        library = library_of(vectors) or NUMPY
+        with library.working_on(vectors):
+            # A value that has overflowed would give NaN with a width of 0.
+            if is_cold.any():
+                vectors[...] = library.xp.where(library.beside(is_cold, vectors), 0, vectors)
+            vectors *= library.beside(widths, vectors)
+            vectors += library.beside(centres, vectors)
         return vectors

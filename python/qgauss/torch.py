@@ -1,102 +1,115 @@
-"""The law as a PyTorch distribution, with gradients in q, loc and scale."""
+"""The law as PyTorch distributions, with derivatives in every parameter."""
 
 import math
 from typing import Any, ClassVar
 
 import torch
-from torch.distributions import Distribution, constraints
-from torch.distributions.utils import broadcast_all
+from torch.distributions import Distribution, Normal, constraints, register_kl
 
-from ._generator import Generator
-from ._law import evaluate
+from ._draws import draw_vectors, kept_inside
+from ._formulas import Curve, variance
+from ._torch_draws import fractions, placed_values
+from ._torch_library import PYTORCH
+from ._vectors import log_density, times_factor
 
-__all__ = ["QGaussian"]
-
-# Below these, series take the place of formulas that would cancel.
-_SMALL_BEND, _SMALL_INVERSE = 0.01, 0.05
-# ln(Gamma(a + 1/2) / (Gamma(a) sqrt a)), in odd powers of 1/a.
-_GAMMA_RATIO = (-1 / 8, 1 / 192, -1 / 640, 17 / 14336, -31 / 18432)
-# The square of a larger value would overflow.
-_FARTHEST = 1e140
+__all__ = ["MultivariateQGaussian", "QGaussian"]
 
 
-def _compact(values: torch.Tensor) -> torch.Tensor:
-    """A parameter in float64, and without the repeats that broadcasting made."""
-    return values[tuple(slice(None) if stride else slice(1) for stride in values.stride())].double()
+def _as_tensors(q: Any, *others: Any) -> list[torch.Tensor]:
+    """q and the other parameters, as tensors on one device. A tensor that needs no change is kept, and not copied."""
+    for value in (q, *others):
+        if not isinstance(value, (torch.Tensor, float, int)) and not hasattr(value, "is_integer"):
+            raise ValueError(f"parameters must be numbers or tensors, not {type(value).__name__}")
+    tensors = [value for value in (*others, q) if isinstance(value, torch.Tensor)]
+    like = next(iter([tensor for tensor in tensors if tensor.device.type != "cpu"] + tensors), None)
+    # The samples' type is that of loc and scale, or of q where those are numbers.
+    types = [one.dtype for one in others if isinstance(one, torch.Tensor) and one.is_floating_point()]
+    if not types and isinstance(q, torch.Tensor) and q.is_floating_point():
+        types = [q.dtype]
+    dtype = torch.promote_types(types[0], types[-1]) if types else torch.get_default_dtype()
+
+    def placed(value: Any, as_type: torch.dtype) -> torch.Tensor:
+        if isinstance(value, torch.Tensor):
+            return PYTORCH.beside(value, like).to(as_type)
+        return torch.full((), float(value), dtype=as_type, device=None if like is None else like.device)
+
+    is_typed = isinstance(q, torch.Tensor) and q.is_floating_point()
+    return [placed(q, q.dtype if is_typed else _working_type(dtype)), *(placed(value, dtype) for value in others)]
 
 
-def _polynomial(x: torch.Tensor, coefficients: list[float]) -> torch.Tensor:
-    total = torch.zeros_like(x)
-    for coefficient in reversed(coefficients):
-        total = total * x + coefficient
-    return total
+def _working_type(dtype: torch.dtype) -> torch.dtype:
+    return torch.promote_types(dtype, torch.float32)
 
 
-def _beta_terms(q: torch.Tensor) -> tuple[torch.Tensor, torch.Tensor]:
-    """ln of the standard density at 0, and the mean fall from it. Both come from the beta law of shapes a and 1/2."""
-    k = (q - 1) / (3 - q)
-    decay = torch.where(k < 0, 1 - k, 1)
-    inverse = 2 * torch.where(k < 0, -k, k) / decay
-    is_small, a = inverse < _SMALL_INVERSE, 1 / inverse.clamp(min=_SMALL_INVERSE)
-    series = inverse * _polynomial(inverse**2, list(_GAMMA_RATIO))
-    log_ratio = torch.where(is_small, series, torch.lgamma(a + 0.5) - torch.lgamma(a) - a.log() / 2)
-    series = 0.5 - inverse * _polynomial(inverse**2, [(2 * i + 1) * c for i, c in enumerate(_GAMMA_RATIO)])
-    mean = torch.where(is_small, series, a * (torch.digamma(a + 0.5) - torch.digamma(a)))
-    return log_ratio + (decay / (2 * math.pi)).log() / 2, 2 / (3 - q) * mean / decay
+def _parameter(name: str, event_axes: int = 0) -> Any:
+    """An attribute with the batch's shape, as PyTorch's have. It is kept unbroadcast, which is far less to work on."""
+
+    def get(self: Any) -> torch.Tensor:
+        kept = self._kept[name]
+        return kept.expand(self.batch_shape + self.event_shape * event_axes)
+
+    def put(self: Any, value: torch.Tensor) -> None:
+        self._kept = {**self._kept, name: value}
+
+    return property(get, put)
 
 
-def _drift(t: torch.Tensor, q: torch.Tensor) -> torch.Tensor:
-    """How fast the standard value t moves with q, if it keeps its rank. ln |t| is smooth in q, even at an edge."""
-    tail, step = evaluate("sf", t.abs(), q).clamp(1e-300, 0.5 - 1e-15), 1e-5 * (3 - q)
-    slope = (evaluate("isf", tail, q + step) / evaluate("isf", tail, q - step)).log() / (2 * step)
-    return (t * slope).nan_to_num(0, 0, 0)
+class _Family(Distribution):  # type: ignore[misc]
+    """What the two distributions share."""
+
+    has_rsample = True
+    _kept: dict[str, torch.Tensor]
+    q = _parameter("q")
+
+    def _start(self, batch_shape: torch.Size, event_shape: torch.Size, validate_args: bool | None) -> None:
+        """PyTorch's own check waits for a GPU. So by default, a check on the stream takes its place."""
+        is_on_gpu = self._kept["loc"].is_cuda and validate_args is None and self._validate_args
+        super().__init__(batch_shape, event_shape, validate_args=False if is_on_gpu else validate_args)
+        self._checks_values_on_gpu = validate_args is True
+        for name, constraint in self.arg_constraints.items() if is_on_gpu else ():
+            if not torch._C._are_functorch_transforms_active():
+                torch._assert_async(constraint.check(self._kept[name]).all(), f"{type(self).__name__} has a bad {name}")
+
+    def _checked(self, value: Any) -> torch.Tensor:
+        is_on_gpu = isinstance(value, torch.Tensor) and value.is_cuda
+        if self._validate_args and (self._checks_values_on_gpu or not is_on_gpu):
+            self._validate_sample(value)
+        loc = self._kept["loc"]
+        if not isinstance(value, torch.Tensor):
+            return torch.as_tensor(value, dtype=loc.dtype, device=loc.device)
+        return value if value.is_floating_point() else value.to(loc.dtype)
+
+    def expand(self, batch_shape: Any, _instance: Any = None) -> Any:
+        new = self._get_checked_instance(self._family, _instance)
+        # This refuses a shape that the parameters do not broadcast to.
+        self.q.expand(batch_shape)
+        new._kept, new._checks_values_on_gpu = self._kept, self._checks_values_on_gpu
+        Distribution.__init__(new, torch.Size(batch_shape), self.event_shape, validate_args=False)
+        new._validate_args = self._validate_args
+        return new
+
+    def sample(self, sample_shape: Any = ()) -> torch.Tensor:
+        with torch.no_grad():
+            return self.rsample(sample_shape).detach()
+
+    @property
+    def mode(self) -> torch.Tensor:
+        return self.loc
+
+    def _curve(self, dtype: torch.dtype) -> Curve:
+        return Curve(PYTORCH, self._kept["q"].double(), dtype)
+
+    def __repr__(self) -> str:
+        values = {name: getattr(self, name) for name in self._kept}
+        listed = (f"{name}: {value.item() if value.numel() == 1 else value.size()}" for name, value in values.items())
+        return f"{type(self).__name__}({', '.join(listed)})"
 
 
-class _Standard(torch.autograd.Function):  # type: ignore[misc]
-    """The standard law's `cdf` or `quantile`."""
-
-    @staticmethod
-    def forward(context: Any, function: str, x: torch.Tensor, q: torch.Tensor) -> torch.Tensor:
-        found, context.is_cdf = evaluate(function, x, q), function == "cdf"
-        context.save_for_backward(x if context.is_cdf else found, q)
-        return found
-
-    @staticmethod
-    @torch.autograd.function.once_differentiable  # type: ignore[untyped-decorator]
-    def backward(context: Any, gradient: torch.Tensor) -> tuple[None, torch.Tensor, torch.Tensor | None]:
-        t, q = context.saved_tensors
-        by_x = gradient * evaluate("pdf", t, q) if context.is_cdf else gradient / evaluate("pdf", t, q)
-        return (
-            None,
-            by_x,
-            (-by_x if context.is_cdf else gradient) * _drift(t, q) if context.needs_input_grad[2] else None,
-        )
-
-
-class _FirstOfPair(torch.autograd.Function):  # type: ignore[misc]
-    """A sample is a radius times a cosine. Only the radius, which its pair gives, depends on q."""
-
-    @staticmethod
-    def forward(context: Any, pairs: torch.Tensor, q: torch.Tensor) -> torch.Tensor:
-        context.save_for_backward(pairs, q)
-        return pairs[..., 0].clone()
-
-    @staticmethod
-    @torch.autograd.function.once_differentiable  # type: ignore[untyped-decorator]
-    def backward(context: Any, gradient: torch.Tensor) -> tuple[None, torch.Tensor]:
-        pairs, q = context.saved_tensors
-        k, square = (q - 1) / (3 - q), pairs.clamp(-_FARTHEST, _FARTHEST).square().sum(-1)
-        bend = (k * square).clamp(min=-1)
-        series = square * _polynomial(bend, [(-1) ** n / (n + 1) / (n + 2) for n in range(8)])
-        # Twice the slope of the radius's logarithm in k.
-        slope = torch.where(bend.abs() < _SMALL_BEND, series, (torch.special.xlog1py(1 + bend, bend) / bend - 1) / k)
-        return None, gradient * pairs[..., 0].nan_to_num() * slope / (3 - q) ** 2
-
-
-class QGaussian(Distribution):  # type: ignore[misc]
+class QGaussian(_Family):
     """The law of loc + scale * x, where x is standard q-Gaussian: normal at q = 1, and Student's t from there to 3.
 
-    Gradients are smooth through q = 1. `log_prob` is -inf outside the support of a q below 1.
+    Derivatives are smooth through q = 1. `log_prob` is -inf outside the support of a q below 1. Samples have the type
+    of loc and scale, and q keeps its own precision.
     """
 
     arg_constraints: ClassVar[dict[str, constraints.Constraint]] = {
@@ -105,82 +118,134 @@ class QGaussian(Distribution):  # type: ignore[misc]
         "scale": constraints.positive,
     }
     support = constraints.real
-    has_rsample = True
+    loc, scale = _parameter("loc"), _parameter("scale")
 
     def __init__(self, q: Any, loc: Any = 0.0, scale: Any = 1.0, validate_args: bool | None = None) -> None:
-        tensors = broadcast_all(q, loc, scale)
-        dtype = torch.promote_types(torch.promote_types(tensors[0].dtype, tensors[1].dtype), tensors[2].dtype)
-        dtype = dtype if dtype.is_floating_point else torch.get_default_dtype()
-        # broadcast_all would round plain numbers to the type of the first tensor, even an integer.
-        self.q, self.loc, self.scale = torch.broadcast_tensors(
-            *(torch.as_tensor(value, dtype=dtype, device=tensors[0].device) for value in (q, loc, scale))
-        )
-        super().__init__(self.q.shape, validate_args=validate_args)
+        q, loc, scale = _as_tensors(q, loc, scale)
+        self._kept = {"q": q, "loc": loc, "scale": scale}
+        self._start(torch.broadcast_shapes(q.shape, loc.shape, scale.shape), torch.Size(), validate_args)
 
-    def expand(self, batch_shape: Any, _instance: Any = None) -> "QGaussian":
-        new: QGaussian = self._get_checked_instance(QGaussian, _instance)
-        new.q, new.loc, new.scale = (values.expand(batch_shape) for values in (self.q, self.loc, self.scale))
-        Distribution.__init__(new, torch.Size(batch_shape), validate_args=False)
-        new._validate_args = self._validate_args
-        return new
+    @property
+    def _family(self) -> type:
+        return QGaussian
 
     @property
     def mean(self) -> torch.Tensor:
         return torch.where(self.q < 2, self.loc, math.nan)
 
     @property
-    def mode(self) -> torch.Tensor:
-        return self.loc
+    def variance(self) -> torch.Tensor:
+        return self.scale**2 * variance(torch, self._kept["q"].double()).to(self.scale.dtype)
+
+    def rsample(self, sample_shape: Any = ()) -> torch.Tensor:
+        q, loc, scale = self._kept.values()
+        x = placed_values(q, loc, scale, self._extended_shape(torch.Size(sample_shape))).to(loc.dtype)
+        known_q = None if q.is_cuda else PYTORCH.peek(q)
+        return x if known_q is not None and (known_q >= 1).all() else kept_inside(PYTORCH, x, q, loc, scale)
+
+    def log_prob(self, value: torch.Tensor) -> torch.Tensor:
+        return self._evaluate("logpdf", self._checked(value))
+
+    def cdf(self, value: torch.Tensor) -> torch.Tensor:
+        return self._evaluate("cdf", self._checked(value))
+
+    def icdf(self, value: torch.Tensor) -> torch.Tensor:
+        return self._evaluate("quantile", value)
+
+    def entropy(self) -> torch.Tensor:
+        return self._curve(torch.float64).entropy().to(self.scale.dtype) + self.scale.log()
+
+    def _evaluate(self, function: str, value: Any) -> torch.Tensor:
+        q, loc, scale = self._kept.values()
+        x = PYTORCH.beside(value, None)
+        # This is torch.result_type, which torch.compile cannot trace.
+        like_value = x.new_empty((0,) * x.ndim) if isinstance(value, torch.Tensor) else 0.0
+        dtype = (loc.new_empty((0,) * len(self.batch_shape)) * like_value).dtype
+        found = PYTORCH.law(function, x if x.is_floating_point() else x.double(), q, loc, scale, dtype, False)
+        return found.expand(torch.broadcast_shapes(found.shape, self.batch_shape)).contiguous()
+
+
+class MultivariateQGaussian(_Family):
+    """The law of loc + scale_tril @ x, where x is a standard q-Gaussian vector. Above q = 1 it is the multivariate t.
+
+    q is that of one coordinate. Below 1, n coordinates need q > (j - 3) / (j - 1), where j is the last even number
+    below n. `scale_tril` is a lower triangle with a positive diagonal; it is not the factor of the covariance.
+    """
+
+    support = constraints.real_vector
+    loc, scale_tril = _parameter("loc", 1), _parameter("scale_tril", 2)
+
+    def __init__(self, q: Any, loc: torch.Tensor, scale_tril: torch.Tensor, validate_args: bool | None = None) -> None:
+        q, loc, scale_tril = _as_tensors(q, loc, scale_tril)
+        if loc.ndim < 1 or scale_tril.ndim < 2 or scale_tril.shape[-2:] != loc.shape[-1:] * 2:
+            raise ValueError(f"scale_tril must be n by n for a loc of n, not {scale_tril.shape} for {loc.shape}")
+        self._kept = {"q": q, "loc": loc, "scale_tril": scale_tril}
+        self._start(
+            torch.broadcast_shapes(q.shape, loc.shape[:-1], scale_tril.shape[:-2]), loc.shape[-1:], validate_args
+        )
+
+    @property
+    def _family(self) -> type:
+        return MultivariateQGaussian
+
+    @property
+    def arg_constraints(self) -> dict[str, constraints.Constraint]:
+        j = (self._kept["loc"].shape[-1] - 1) // 2 * 2
+        return {
+            "q": _Between((j - 3) / (j - 1) if j else -math.inf, 3),
+            "loc": constraints.real_vector,
+            "scale_tril": constraints.lower_cholesky,
+        }
+
+    @property
+    def mean(self) -> torch.Tensor:
+        return torch.where(self.q[..., None] < 2, self.loc, math.nan)
 
     @property
     def variance(self) -> torch.Tensor:
-        is_finite = 5 - 3 * self.q > 0
-        finite = self.scale**2 * (3 - self.q) / torch.where(is_finite, 5 - 3 * self.q, 1)
-        return torch.where(is_finite, finite, torch.where(self.q < 2, math.inf, math.nan))
+        return self.scale_tril.square().sum(-1) * self._standard_variance()[..., None]
+
+    @property
+    def covariance_matrix(self) -> torch.Tensor:
+        with PYTORCH.working_on(self.loc):
+            return self.scale_tril @ self.scale_tril.mT * self._standard_variance()[..., None, None]
 
     def rsample(self, sample_shape: Any = ()) -> torch.Tensor:
-        q, shape = _compact(self.q), self._extended_shape(torch.Size(sample_shape))
-        has_gradient = q.requires_grad and torch.is_grad_enabled()
-        is_wide = has_gradient or self.q.dtype == torch.float64
-        t = self.q.new_empty((*shape, 2) if has_gradient else shape, dtype=torch.float64 if is_wide else torch.float32)
-        if t.numel() != 0:
-            source = Generator(int(torch.randint(2**63 - 1, (), device="cpu")), threads=torch.get_num_threads())
-            each_q = q.item() if q.numel() == 1 else q.detach().expand(shape).contiguous()
-            source.sample(each_q, out=t, dim=2 if has_gradient else None)
-        return self._placed(_FirstOfPair.apply(t, q) if has_gradient else t)
+        _, loc, factor = self._kept.values()
+        *rows, dim = self._extended_shape(torch.Size(sample_shape))
+        dtype = _working_type(loc.dtype)
+        with PYTORCH.working_on(loc):
+            standard = draw_vectors(self._curve(dtype), dim, *fractions((*rows, (dim + 1) // 2), dtype, loc.device))
+            return (loc + times_factor(PYTORCH, factor.tril().to(dtype), standard)).to(loc.dtype)
 
     def log_prob(self, value: torch.Tensor) -> torch.Tensor:
-        q, offset = _compact(self.q), self._standardized(value)
-        k, t = (q - 1) / (3 - q), offset.clamp(-_FARTHEST, _FARTHEST)
-        bend = k * t**2
-        is_small, is_outside = bend.abs() < _SMALL_BEND, bend <= -1
-        large = torch.where(is_small | is_outside, 1, bend)
-        series = _polynomial(torch.where(is_small, bend, 0), [(-1) ** n / (n + 1) for n in range(8)])
-        fall = t**2 / (3 - q) * torch.where(is_small, series, large.log1p() / large)
-        fall = fall + 2 * (offset.abs() / _FARTHEST).clamp(min=1).log() / (q - 1).clamp(min=1e-300)
-        found = _beta_terms(q)[0] - _compact(self.scale).log() - fall
-        return found.masked_fill(is_outside, -math.inf).to(self._type_for(value))
-
-    def cdf(self, value: torch.Tensor) -> torch.Tensor:
-        return _Standard.apply("cdf", self._standardized(value), _compact(self.q)).to(self._type_for(value))
-
-    def icdf(self, value: torch.Tensor) -> torch.Tensor:
-        chances = torch.as_tensor(value, dtype=torch.float64, device=self.q.device)
-        return self._placed(_Standard.apply("quantile", chances, _compact(self.q)), self._type_for(value))
+        value = self._checked(value)
+        dtype = torch.promote_types(self._kept["loc"].dtype, value.dtype)
+        working = _working_type(dtype)
+        with PYTORCH.working_on(value):
+            offsets = value.to(working) - self.loc
+            return log_density(self._curve(working), self._kept["scale_tril"].to(working), offsets).to(dtype)
 
     def entropy(self) -> torch.Tensor:
-        log_peak, mean_fall = _beta_terms(_compact(self.q))
-        return (mean_fall - log_peak).to(self.q.dtype) + self.scale.log()
+        log_determinant = self.scale_tril.diagonal(0, -2, -1).log().sum(-1)
+        return self._curve(torch.float64).entropy(self.event_shape[0]).to(log_determinant.dtype) + log_determinant
 
-    def _type_for(self, value: Any) -> torch.dtype:
-        return torch.result_type(self.q, value)
+    def _standard_variance(self) -> torch.Tensor:
+        return variance(torch, self._kept["q"].double()).to(self.loc.dtype)
 
-    def _standardized(self, value: torch.Tensor) -> torch.Tensor:
-        if self._validate_args:
-            self._validate_sample(value)
-        return (
-            torch.as_tensor(value, dtype=torch.float64, device=self.q.device) - self.loc.double()
-        ) / self.scale.double()
 
-    def _placed(self, t: torch.Tensor, dtype: torch.dtype | None = None) -> torch.Tensor:
-        return torch.addcmul(self.loc, self.scale, t).to(dtype or self.q.dtype)
+class _Between(constraints.interval):  # type: ignore[misc]
+    """An interval without its ends."""
+
+    def check(self, value: torch.Tensor) -> torch.Tensor:
+        return (self.lower_bound < value) & (value < self.upper_bound)
+
+
+@register_kl(QGaussian, Normal)  # type: ignore[untyped-decorator]
+def _divergence_from_normal(law: QGaussian, normal: Normal) -> torch.Tensor:
+    """It is infinite from q = 5/3 up, as the variance is."""
+    is_finite = 5 - 3 * law.q.double() > 0
+    spread = variance(torch, torch.where(is_finite, law.q.double(), 1)).to(law.scale.dtype)
+    squares = spread * (law.scale / normal.scale).square() + ((law.loc - normal.loc) / normal.scale).square()
+    found = squares / 2 + normal.scale.log() + math.log(2 * math.pi) / 2 - law.entropy()
+    return torch.where(is_finite, found, math.inf)

@@ -16,7 +16,8 @@ TEST(ScalarsInC, GiveTheEnginesValuesInAnyRoundingMode) {
     qgauss_law made;
     ASSERT_EQ(qgauss_make_law(&made, values.q, values.loc, values.scale), QGAUSS_SUCCESS);
     const qgauss_law law = made;
-    qgauss_state state = qgauss_seed_state(42, 139);
+    qgauss_state state;
+    qgauss_seed_state(&state, 42, 139);
     engine source(42, 139);
     for (int i = 0; i < 100; ++i) {
       std::vector<float> floats(7);
@@ -61,7 +62,8 @@ TEST(ScalarsInC, SayWhatIsWrong) {
   ASSERT_EQ(qgauss_make_law(&law, -1, 0, 1e-60), QGAUSS_SUCCESS);
   EXPECT_TRUE(std::isnan(qgauss_quantile(&law, 1.5)));
   EXPECT_STREQ(qgauss_last_error(), "p must be from 0 to 1");
-  qgauss_state state = qgauss_seed_state(1, 0);
+  qgauss_state state;
+  qgauss_seed_state(&state, 1, 0);
   double vector[4];
   EXPECT_EQ(qgauss_draw_vector_double(&state, &law, 4, vector), QGAUSS_INVALID_ARGUMENT);
   EXPECT_STREQ(qgauss_last_error(), "dim is too large for this q: 4 coordinates need q above -1");

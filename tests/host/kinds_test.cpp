@@ -98,7 +98,7 @@ TEST(Request, AnErrorCarriesItsFieldsAsData) {
 TEST(Request, SequencesThatDifferInAnyFieldAreNotTheSame) {
   const double one = 1;
   const vector_geometry geometry = vector_geometry::with_scales(1, nullptr, &one);
-  const sequence usual, other{{2, -0.0, 3}, 4, 5, 6, 7, {8, 9, 10}, true, method::gbmm, &geometry};
+  const sequence usual, other{{2, -0.0, 3}, 4, 5, 6, 7, {8, 9, 10}, true, method::gbmm, &geometry, 11, 12};
   sequence changed = usual;
   for_each_sequence_field(
       [&](const request_field& listed, auto& member, const auto& by_default, const auto& differing) {

@@ -1,3 +1,4 @@
+import importlib
 import os
 import subprocess
 from pathlib import Path
@@ -20,3 +21,14 @@ def sh(tmp_path):
         return done.stdout
 
     return run
+
+
+@pytest.fixture
+def gpu_module(gpu):
+    """Imports a package that a GPU's tests need. Where those tests are required, so is the package."""
+    return importlib.import_module if "QGAUSS_REQUIRE_GPU" in os.environ else pytest.importorskip
+
+
+@pytest.fixture
+def cp(gpu_module):
+    return gpu_module("cupy")

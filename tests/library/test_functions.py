@@ -1,14 +1,12 @@
-"""The law's functions on each library's arrays. PyTorch's and JAX's are in test_frameworks.py."""
+"""The law's functions on numbers and NumPy's arrays. Each other library has a file of its own."""
 
 import subprocess
 import sys
-import types
 
 import numpy as np
 import pytest
 import qgauss
 from scipy import stats
-from test_foreign_arrays import DeviceArray
 
 NAMES = ["pdf", "logpdf", "cdf", "logcdf", "sf", "logsf", "quantile", "isf"]
 
@@ -50,6 +48,12 @@ def test_they_need_neither_scipy_nor_pytorch():
     subprocess.run([sys.executable, "-c", script + "assert qgauss.cdf([0], 1) == 0.5"], check=True)
 
 
+def test_importing_and_drawing_import_no_framework():
+    script = f"import sys; sys.path = {sys.path}; import qgauss; qgauss.cdf(qgauss.Generator(1).sample(1, 2), 1); "
+    script += "assert not {'torch', 'jax', 'numba', 'cupy', 'scipy'} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", script], check=True)
+
+
 @pytest.mark.parametrize("name", ["tsallis", "with_std", "kappa", "annealing", "student_t"])
 def test_each_fields_names_take_arrays(name):
     named = getattr(qgauss, name)
@@ -63,36 +67,3 @@ def test_a_numpy_generator_is_a_seed():
     source = np.random.default_rng(1)
     first, second = qgauss.Generator(source).seed, qgauss.Generator(source).seed
     assert qgauss.Generator(np.random.default_rng(1)).seed == first != second
-
-
-class LikeCupy(DeviceArray):
-    """Its own work is done by NumPy, but it lets nobody else see the host's copy."""
-
-    def __init__(self, values):
-        super().__init__(np.array(values, order="C"))
-        self.put()
-        self.shape, self.dtype = self.like.shape, self.like.dtype
-        self.device = type("Device", (int,), {"__enter__": lambda _: None, "__exit__": lambda *_: None})(0)
-
-    def __array__(self, *arguments, **keywords):
-        raise AssertionError("a GPU's array went to the host")
-
-    def astype(self, dtype, copy):
-        return LikeCupy(self.get().astype(dtype))
-
-    def reshape(self, shape):
-        return LikeCupy(self.get().reshape(shape))
-
-
-@pytest.mark.cuda
-@pytest.mark.parametrize("name", ["cdf", "quantile"])
-def test_a_gpus_array_stays_there(gpu, monkeypatch, name):
-    def on_gpu(function):
-        return lambda *given: LikeCupy(function(*(a.get() if isinstance(a, LikeCupy) else a for a in given)))
-
-    functions = {one: on_gpu(getattr(np, one)) for one in ["asarray", "broadcast_to", "isnan", "where"]}
-    monkeypatch.setitem(sys.modules, "cupy", types.SimpleNamespace(ndarray=LikeCupy, **functions))
-    function, x, q = getattr(qgauss, name), np.array([[0.1], [np.nan], [0.7]], np.float32), np.array([0.5, 2])
-    for given in [(LikeCupy(x), 1.5, 0), (LikeCupy(x), LikeCupy(q), [1, 2]), (0.3, LikeCupy(q), 1)]:
-        wanted = function(*(a.get() if isinstance(a, LikeCupy) else a for a in given))
-        np.testing.assert_array_equal(function(*given).get(), wanted, strict=True)

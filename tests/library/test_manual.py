@@ -1,6 +1,6 @@
 """Runs each page's snippets in order, in one directory. Blocks marked `text` or `cmake` are only for reading.
 
-test_packages.py compiles the kernel of the one marked `cupy`.
+test_cupy.py runs the one marked `cupy`.
 """
 
 import os

@@ -8,9 +8,8 @@ import pytest
 
 pytestmark = pytest.mark.cuda
 START = """
-import collections, ctypes, pathlib, threading, numpy as np, qgauss
+import collections, ctypes, pathlib, threading, cupy as cp, numpy as np, qgauss
 from ctypes import byref, c_double, c_size_t, c_void_p
-from test_foreign_arrays import DeviceArray
 cuda, log = ctypes.CDLL(None), pathlib.Path("calls")
 c = ctypes.CDLL(os.path.join(ROOT, "build/lib/libqgauss.so"))
 
@@ -23,23 +22,26 @@ def steady(work):
     work()
     return calls(work)
 
+def address(array):
+    return c_void_p(array.data.ptr)
+
 def new_stream():
     stream = c_void_p()
     assert cuda.cudaStreamCreateWithFlags(byref(stream), 1) == 0
     return stream
 
 scales = np.linspace(1, 2, 500)
-out, on_gpu, generator = DeviceArray(np.empty(500)), DeviceArray(scales).put(), c_void_p()
+out, on_gpu, generator = cp.empty(500), cp.asarray(scales), c_void_p()
 assert c.qgauss_create(byref(generator), 1) == c.qgauss_set_stream(generator, new_stream()) == 0
 
 def draw(each_scale=None):
     law = map(c_double, (1.5, 0, 1))
-    assert c.qgauss_generate_double_per_row(generator, out.pointer, c_size_t(500), *law, None, None, each_scale) == 0
+    assert c.qgauss_generate_double_per_row(generator, address(out), c_size_t(500), *law, None, None, each_scale) == 0
 """
 
 
 @pytest.fixture
-def run(stand_in):
+def run(stand_in, cp):
     env = os.environ | stand_in | {"STAND_IN_CALLS": "calls", "PYTHONPATH": ":".join(sys.path)}
     root = f"import os; ROOT = {os.path.dirname(__file__)!r} + '/../..'"
 
@@ -51,24 +53,29 @@ def run(stand_in):
 
 def test_python_allocates_nothing_and_waits_once(run):
     run("""
-source, table, vectors = qgauss.Generator(1), qgauss.Generator(1, engine="ziggurat"), DeviceArray(np.empty((9, 40)))
+source, table, vectors = qgauss.Generator(1), qgauss.Generator(1, engine="ziggurat"), cp.empty((9, 40))
 assert steady(lambda: source.sample(1.5, out=out)) == {"wait": 1}
 assert steady(lambda: table.sample(1.5, out=out)) == {"wait": 1}
 assert steady(lambda: source.sample(1.2, out=vectors, cov=np.eye(40) + 1)) == {"wait": 1}
 assert steady(lambda: source.sample(1.5, out=out, scale=on_gpu, loc=on_gpu)) == {"wait": 1, "copy": 1}
 assert steady(lambda: source.sample(1.5, out=out, scale=scales)) == {"wait": 1, "copy": 2}
+stream = cp.cuda.Stream()
+assert steady(lambda: source.sample(1.5, out=out, stream=stream)) == {}
+assert steady(lambda: source.sample(1.5, out=out, scale=on_gpu, stream=stream)) == {}
+assert steady(lambda: qgauss.cdf(out, 1.5)) == {}
 """)
 
 
 def test_a_deferred_check_waits_for_nothing_until_it_is_asked(run):
     run("""
-assert steady(lambda: draw(on_gpu.pointer)) == {"wait": 1, "copy": 1}
+assert steady(lambda: draw(address(on_gpu))) == {"wait": 1, "copy": 1}
 assert c.qgauss_defer_checks(generator, 1) == 0
-assert calls(lambda: draw(on_gpu.pointer)) == {}
+assert calls(lambda: draw(address(on_gpu))) == {}
 assert c.qgauss_wait(generator) == 0
 assert np.array_equal(out.get(), qgauss.Generator(0, offset=1000).sample(1.5, scale=scales))
 scales[7] = 0
-draw(on_gpu.put().pointer)
+on_gpu.set(scales)
+draw(address(on_gpu))
 c.qgauss_last_error.restype = ctypes.c_char_p
 assert c.qgauss_wait(generator) == 1 and b"at index 7" in c.qgauss_last_error()
 assert c.qgauss_wait(generator) == 0

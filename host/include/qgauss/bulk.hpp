@@ -11,6 +11,7 @@
 #include <memory>
 #include <qgauss/engine.hpp>
 #include <qgauss/law.hpp>
+#include <qgauss/operand.hpp>
 #include <string>
 #include <vector>
 
@@ -177,6 +178,21 @@ QGAUSS_API void evaluate_on_device(law_function function, const parameters& shar
 // As above, without the wait, and with every array in device memory.
 QGAUSS_API void evaluate_on_device(law_function function, const parameters& shared, const double* x, std::size_t n,
                                    double* out, const row_parameters& each, CUstream_st* stream, deferred_check& later);
+
+// As `evaluate`, in one pass over operands of any type and with no check beforehand. An element whose arguments are bad
+// gives NaN, and sets `*refused` to 1 unless that is null. A NaN x gives NaN too, but is not refused.
+QGAUSS_API void evaluate_each(law_function function, const law_operands& given, std::size_t n, float* out, int* refused,
+                              int threads = 0);
+QGAUSS_API void evaluate_each(law_function function, const law_operands& given, std::size_t n, double* out,
+                              int* refused, int threads = 0);
+// The same, with every pointer to memory of the current device. It neither waits nor allocates, and may be captured.
+QGAUSS_API void evaluate_each_on_device(law_function function, const law_operands& given, std::size_t n, float* out,
+                                        int* refused, CUstream_st* stream = nullptr);
+QGAUSS_API void evaluate_each_on_device(law_function function, const law_operands& given, std::size_t n, double* out,
+                                        int* refused, CUstream_st* stream = nullptr);
+
+// Whether work on that stream goes into a CUDA graph. The default stream's never does.
+[[nodiscard]] QGAUSS_API bool is_capturing(CUstream_st* stream);
 
 // The number of CUDA devices: 0 without a GPU, a driver or CUDA support.
 [[nodiscard]] QGAUSS_API int device_count();

@@ -139,10 +139,11 @@ module qgauss
       real(c_double), value :: min_radius, max_radius
     end function
 
-    type(qgauss_state) function qgauss_seed_state(seed, stream) bind(c)
+    subroutine qgauss_seed_state(state, seed, stream) bind(c)
       import
+      type(qgauss_state), intent(out) :: state
       integer(c_int64_t), value :: seed, stream
-    end function
+    end subroutine
 
     integer(c_int) function qgauss_make_law(law, q, loc, scale) bind(c)
       import

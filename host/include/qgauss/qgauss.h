@@ -89,7 +89,7 @@ typedef struct qgauss_law {
 } qgauss_law;
 
 /* A seed has 2^64 independent streams. Give every thread the same seed, and its own stream. */
-QGAUSS_API qgauss_state qgauss_seed_state(uint64_t seed, uint64_t stream);
+QGAUSS_API void qgauss_seed_state(qgauss_state* state, uint64_t seed, uint64_t stream);
 /* The functions below take only a law for which this has succeeded. */
 QGAUSS_API qgauss_status qgauss_make_law(qgauss_law* law, double q, double loc, double scale);
 

@@ -36,14 +36,18 @@ void store_up_to(const doubles& x, double* to, u64 count) {
 
 void evaluate_lanes(const law_job& job, u64 begin, u64 end) {
   const tabled_law& shared = job.shared;
+  basic_law_constants<doubles> laws{};
   for (u64 i = begin; i < end; i += law_packs::lanes) {
     const doubles x = load_up_to(job.x + i, end - i);
     if (varies(job.arrays)) {
       const auto per_lane = [&](const double* arrays, double otherwise) {
         return arrays != nullptr ? load_up_to(arrays + i, end - i) : law_packs::spread(otherwise);
       };
-      const auto laws = make_law_constants(per_lane(job.arrays.q, shared.q), per_lane(job.arrays.loc, shared.loc),
-                                           per_lane(job.arrays.scale, shared.scale));
+      // The costly constants depend on q alone.
+      if (job.arrays.q != nullptr || i == begin)
+        laws = make_law_constants(per_lane(job.arrays.q, shared.q), laws.loc, laws.scale);
+      laws.loc = per_lane(job.arrays.loc, shared.loc);
+      laws.scale = per_lane(job.arrays.scale, shared.scale);
       store_up_to(value_of(job.function, laws, x), job.out + i, end - i);
     } else {
       store_up_to(value_of(job.function, shared, x), job.out + i, end - i);

@@ -45,9 +45,13 @@ template <class Law, class Real> QGAUSS_HD Real upper_offset(const Law& law, Rea
   return choose(p <= 0.5, distance, -distance);
 }
 
+QGAUSS_INLINE bool takes_chances(law_function function) {
+  return function == law_function::quantile || function == law_function::isf;
+}
+
 // Any of the law's functions. A chance has been checked.
 template <class Law, class Real> QGAUSS_HD Real value_of(law_function function, const Law& law, Real x) {
-  if (function == law_function::quantile || function == law_function::isf) {
+  if (takes_chances(function)) {
     const Real offset = upper_offset(law, x);
     return function == law_function::isf ? law.loc + offset : law.loc - offset;
   }

@@ -153,17 +153,22 @@ template <class T> std::optional<array_fault> executor::run(const row_plan<T>& p
 
 std::optional<array_fault> executor::run(const law_job& job, u64 count) const {
   const parameters shared_law{job.shared.q, job.shared.loc, job.shared.scale};
-  const array_check check{shared_law, job.arrays, 1, false, job.takes_chances() ? job.x : nullptr};
+  const array_check check{shared_law, job.arrays, 1, false, takes_chances(job.function) ? job.x : nullptr};
   if (enter_gpu()) {
     return cuda::run_checked(check, count, stream_.get(), deferred_, [&](const cuda::checked_part& part) {
       const law_job slice{job.function, job.shared, part.arrays, job.x + part.first, job.out + part.first};
-      cuda::evaluate(slice, part.count, stream_.get(), part.veto);
+      cuda::evaluate(elementwise_job::of(slice), part.count, stream_.get(), part.veto);
     });
   }
   cpu::law_bounds bounds;
   if (const auto fault = cpu::find_fault(check, count, threads_, isa(), bounds)) return fault;
   cpu::evaluate(job, count, threads_, isa());
   return std::nullopt;
+}
+
+void executor::run(const elementwise_job& job, u64 count) const {
+  if (enter_gpu()) return cuda::evaluate(job, count, stream_.get(), nullptr);
+  cpu::evaluate(job, count, threads_, isa());
 }
 
 std::vector<lyapunov_sums> executor::run(lyapunov_job job, u64 streams) const {

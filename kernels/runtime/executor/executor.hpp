@@ -70,6 +70,7 @@ class executor {
   // memory, and the call waits for their check, unless that is deferred.
   template <class T> [[nodiscard]] std::optional<array_fault> run(const row_plan<T>& plan, row_target<T> to) const;
   [[nodiscard]] std::optional<array_fault> run(const law_job& job, u64 count) const;
+  void run(const elementwise_job& job, u64 count) const;
 
   // The sums of that many streams' orbits. This waits.
   [[nodiscard]] std::vector<lyapunov_sums> run(lyapunov_job job, u64 streams) const;

@@ -42,7 +42,7 @@ double seconds_of(const std::function<void()>&, stream_handle) { absent(); }
 void check_arrays(const array_check&, u64, u64, fault_record*, stream_handle) { absent(); }
 void claim_rows(row_counter*, u64, const u32*, stream_handle) { absent(); }
 void set_counter(row_counter*, row_position, stream_handle) { absent(); }
-void evaluate(const law_job&, u64, stream_handle, const u32*) { absent(); }
+void evaluate(const elementwise_job&, u64, stream_handle, const u32*) { absent(); }
 void follow_orbits(const lyapunov_job&, u64, stream_handle) { absent(); }
 template <class T> void fill(const row_kind<T>&, const fill_call<T>&) { absent(); }
 template <class T> std::unique_ptr<sort_buffer<T>> make_sort_buffer(u64, stream_handle) { absent(); }
