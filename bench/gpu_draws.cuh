@@ -81,8 +81,8 @@ template <class Draws, class T> struct three_by_cell {
   }
 
   engine source;
-  unsigned index = 0;
-  __device__ explicit three_by_cell(unsigned thread) : source(1, thread) {}
+  unsigned index;
+  __device__ explicit three_by_cell(unsigned thread) : source(1, thread), index(thread / 32) {}
   __device__ four<T> operator()(const setting& given) {
     const cell* const next = given.all + index++ * 4 % cells;
     const auto one = [&](unsigned i) {

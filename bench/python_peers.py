@@ -98,12 +98,13 @@ def torch_cases(context: dict[str, str]) -> list[Case]:
 def jax_cases(context: dict[str, str]) -> list[Case]:
     try:
         import jax
+        from qgauss.jax import sample
     except ImportError:
         context["missing: JAX"] = "not installed"
         return []
     cases: list[Case] = []
     key, steps, few = jax.random.key(1), 2000, 8
-    for who, draw, shape in [("qgauss", qgauss.jax.sample, 1.5), ("JAX", jax.random.t, 3.0)]:
+    for who, draw, shape in [("qgauss", sample, 1.5), ("JAX", jax.random.t, 3.0)]:
 
         def scanned(key: Any, shape: float, draw: Any = draw) -> Any:
             return jax.lax.scan(

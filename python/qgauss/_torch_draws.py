@@ -64,7 +64,9 @@ def placed_values(q: Array, loc: Array, scale: Array, shape: Sequence[int]) -> A
 
     seed = torch.randint(2**63 - 1, (), device="cpu")
     if not PYTORCH.has_derivative(q):
-        return torch.addcmul(loc, scale, torch.ops.qgauss.draw(seed, q, shape, is_wide, False))
+        # The dispatcher costs as much as 20,000 draws, and only a tracer needs it.
+        draw = _draw if PYTORCH.is_known(q) else torch.ops.qgauss.draw
+        return torch.addcmul(loc, scale, draw(seed, q, shape, is_wide, False))
     is_wide = is_wide or (q.requires_grad and torch.is_grad_enabled())
     fixed = torch.ops.qgauss.draw(seed, q.detach(), shape, is_wide, False)
     # A sample is a radius times a cosine, and only the radius depends on q. The same seed at q = 1 shows its uniform.

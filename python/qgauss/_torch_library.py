@@ -54,10 +54,14 @@ class _PyTorch(Library):
             return True
         return forward_ad.unpack_dual(array).tangent is not None
 
+    def is_known(self, array: Array) -> bool:
+        """Whether its values can be read now."""
+        if torch.compiler.is_compiling() or torch._C._are_functorch_transforms_active():
+            return False
+        return not (torch._C._len_torch_dispatch_stack() or array.is_meta or self.is_capturing(array))
+
     def peek(self, array: Array) -> Any:
-        if torch.compiler.is_compiling() or torch._C._are_functorch_transforms_active() or array.is_meta:
-            return None
-        if self.is_capturing(array):
+        if not self.is_known(array):
             return None
         return (array.float() if array.dtype == torch.bfloat16 else array).numpy(force=True)
 

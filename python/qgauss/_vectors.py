@@ -110,8 +110,8 @@ class _VectorCall:
         matrix = as_array(library, name, matrix)
         if (known := self._peek(matrix)) is not None:
             # This checks the matrix, and gives the factor that `sample` uses, even for a singular one.
-            matrices = (known, None) if name == "cov" else (None, known)
-            factor = geometry(*matrices, 0.0, self.dim)[0].factor().reshape(self.dim, self.dim)
+            cov, scale_matrix = (known, None) if name == "cov" else (None, known)
+            factor = geometry(cov, scale_matrix, 0.0, self.dim)[0].factor().reshape(self.dim, self.dim)
             self.factor, self.is_singular = self._wide(factor), not factor.diagonal().all()
         if known is None or library.has_derivative(matrix):
             if tuple(matrix.shape) not in ((self.dim,), (self.dim, self.dim)):

@@ -60,7 +60,7 @@ def sample(
         require_vectors(law[0], dim)
         if not is_whole:
             raise ValueError("lower and upper are for single values, and cannot be used with dim")
-    return _sample(key, q, loc, scale, None if is_whole else (lower, upper), shape, dtype, dim)  # type: ignore[no-any-return]
+    return _sample(key, q, loc, scale, None if is_whole else (lower, upper), shape, dtype, dim)
 
 
 def _shape_for(shape: Any, of_parameters: list[tuple[int, ...]]) -> tuple[int, ...]:

@@ -91,7 +91,7 @@ def _vector_into(engine: Any, law: Any, out: Any) -> Any:
     """Only compiled code calls this. It gives the C function's status."""
 
 
-@overload(_vector_into)  # type: ignore[untyped-decorator]
+@overload(_vector_into)
 def _vector_by_type(engine, law, out):  # type: ignore[no-untyped-def]
     of_type = _vector_float if getattr(out, "dtype", None) == types.float32 else _vector_double
     return lambda engine, law, out: of_type((engine, law, min(out.size, 2**30), out))

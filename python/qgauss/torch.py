@@ -140,8 +140,8 @@ class QGaussian(_Family):
     def rsample(self, sample_shape: Any = ()) -> torch.Tensor:
         q, loc, scale = self._kept.values()
         x = placed_values(q, loc, scale, self._extended_shape(torch.Size(sample_shape))).to(loc.dtype)
-        known_q = None if q.is_cuda else PYTORCH.peek(q)
-        return x if known_q is not None and (known_q >= 1).all() else kept_inside(PYTORCH, x, q, loc, scale)
+        is_unbounded = q.is_cpu and PYTORCH.is_known(q) and (q.item() >= 1 if q.ndim == 0 else bool((q >= 1).all()))
+        return x if is_unbounded else kept_inside(PYTORCH, x, q, loc, scale)
 
     def log_prob(self, value: torch.Tensor) -> torch.Tensor:
         return self._evaluate("logpdf", self._checked(value))

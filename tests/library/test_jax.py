@@ -59,7 +59,7 @@ def test_the_stated_accuracy_under_jit(jax):
     x = qgauss.isf(p.astype(float), q)
     fits = (x < np.finfo(dtype).max / 9) & (1 + (q - 1) / (3 - q) * np.minimum(x, 1e10) ** 2 > 0.1)
     q, p, x = q[fits], p[fits], x[fits].astype(dtype)
-    bound = (1e-13 if is_wide(jax) else 2e-5) * (1 - np.log(p))
+    bound = (1e-13 if is_wide(jax) else 4e-6) * (1 - np.log(p))
     for function, at in [(qgauss.sf, x), (qgauss.pdf, x)]:
         wanted = function(at.astype(float), q)
         is_normal = wanted > np.finfo(dtype).tiny * 1e3

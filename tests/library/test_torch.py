@@ -282,20 +282,19 @@ def test_named_laws_take_tensors(torch):
         qgauss.kappa(torch.tensor([3.0, 0.2]))
 
 
-def model(torch):
+@pytest.mark.parametrize("backend", ["inductor", "aot_eager"])
+def test_a_whole_graph_compiles_and_draws_afresh(torch, backend):
     def step(nu, loc, scale, x):
         law = qgauss.torch.QGaussian(**qgauss.student_t(nu, scale), loc=loc)
         vectors = qgauss.torch.MultivariateQGaussian(law.q, loc.expand(2), scale * torch.eye(2))
-        known = law.log_prob(x).sum() + qgauss.cdf(x, 1.5, loc, scale).sum() + vectors.log_prob(x[:2]) + law.entropy()
-        return known + qgauss.from_uniform(x.sigmoid(), 1.2, loc).sum(), law.rsample((2000,)), vectors.rsample((2000,))
+        known = law.log_prob(x).sum() + qgauss.cdf(x, 1.5, loc, scale).sum()
+        # Inductor takes minutes to make machine code of all these, and of their derivatives.
+        if backend != "inductor":
+            known = known + vectors.log_prob(x[:2]) + law.entropy() + qgauss.from_uniform(x.sigmoid(), 1.2, loc).sum()
+        return known, law.rsample((2000,)), vectors.rsample((2000,))
 
-    return step
-
-
-def test_a_whole_graph_compiles_and_draws_afresh(torch):
     given, x = leaves(torch, 4.0, 0.5, 2.0), torch.tensor([-1, 0.3, 4], dtype=torch.float64)
-    step = model(torch)
-    compiled = torch.compile(step, fullgraph=True)
+    compiled = torch.compile(step, fullgraph=True, backend=backend)
     first, second, eager = compiled(*given, x), compiled(*given, x), step(*given, x)
     torch.testing.assert_close(first[0], eager[0])
     torch.testing.assert_close(torch.autograd.grad(first[0], given), torch.autograd.grad(eager[0], given))

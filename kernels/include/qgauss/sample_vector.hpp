@@ -48,11 +48,11 @@ template <class T, unsigned N>
       }
       return y;
     };
-    T size = detail::magnitude(x[0]);
-    for (unsigned j = 1; j < N; ++j) size += detail::magnitude(x[j]);
-    if (QGAUSS_UNLIKELY(!detail::is_finite(size)))
-      return product_by([](T sum, T weight, T value) { return detail::with_term(sum, weight, value); });
-    return product_by([](T sum, T weight, T value) { return detail::fused(weight, value, sum); });
+    sample_vector<T, N> y = product_by([](T sum, T weight, T value) { return detail::fused(weight, value, sum); });
+    // An infinite coordinate spoils every row, even by a weight of 0, so one row tells.
+    if (QGAUSS_UNLIKELY(!detail::is_finite(y[0])))
+      y = product_by([](T sum, T weight, T value) { return detail::with_term(sum, weight, value); });
+    return y;
   });
 }
 
