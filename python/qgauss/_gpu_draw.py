@@ -64,11 +64,12 @@ def _for_kernel(name: str, value: Any, out: Array, rows: Shape, waits: bool) -> 
     # The ziggurat, limits and a covariance take one law for all the rows, and need its values on the host.
     if waits and math.prod(value.shape) == 1:
         return reals(name, value)
-    try:
-        each = library.xp.broadcast_to(library.constant(library.beside(value, out)), rows)
-    except (ValueError, RuntimeError):
-        raise ValueError(f"size {rows} cannot hold {name}, whose shape is {tuple(value.shape)}") from None
-    return library.contiguous(library.cast(each, library.widest_type()))
+    with library.working_on(out):
+        try:
+            each = library.xp.broadcast_to(library.constant(library.beside(value, out)), rows)
+        except (ValueError, RuntimeError):
+            raise ValueError(f"size {rows} cannot hold {name}, whose shape is {tuple(value.shape)}") from None
+        return library.contiguous(library.cast(each, library.widest_type()))
 
 
 @contextlib.contextmanager
@@ -85,8 +86,7 @@ def arguments_for_out(law: list[Any], out: Any, dim: int | None, stream: int | N
         return
     rows = tuple(out.shape[: None if dim is None else -1]) if library else ()
     if stream is None:
-        with library.working_on(out) if library else contextlib.nullcontext():
-            yield [_for_kernel(name, value, out, rows, True) for name, value in zip(_NAMES, law, strict=True)], out
+        yield [_for_kernel(name, value, out, rows, True) for name, value in zip(_NAMES, law, strict=True)], out
         return
     # This puts the stream after the work that is on the array's current one.
     capsule = foreign_out(out, stream)

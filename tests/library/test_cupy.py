@@ -86,9 +86,9 @@ def test_vectors_named_laws_and_fits_take_gpu_arrays(cp):
 
 
 def test_a_draw_on_a_stream_follows_earlier_work_and_reports_a_bad_element_later(cp):
-    source, stream, scale = qgauss.Generator(2), cp.cuda.Stream(non_blocking=True), cp.ones(500, "f4")
+    source, stream = qgauss.Generator(2), cp.cuda.Stream(non_blocking=True)
     with cp.cuda.Stream(non_blocking=True):
-        scale *= 3
+        scale = cp.full(500, 3, "f4")
         out = source.sample(1.5, scale=scale, stream=stream)
         plain = source.sample(1.5, out=cp.empty(500), stream=stream.ptr)
     stream.synchronize()
@@ -155,7 +155,6 @@ def has_context(device):
     return bool(is_active.value)
 before = context()
 qgauss.Generator(1).sample(1.5, out=made[0])
-ranks = qgauss.cdf(made[0], 1.5)
 assert context() == before
 # Its matrix stays on GPU 1, until later ones take its place in the cache.
 source = qgauss.Generator(1)
@@ -163,7 +162,7 @@ for shift in range(1, 35): source.sample(1.2, out=made[1], cov=np.eye(40) + shif
 del source
 assert context() == before
 assert [has_context(0), has_context(1)] == [USES_FIRST, True]
-assert np.array_equal(ranks.get(), qgauss.cdf(qgauss.Generator(1).sample(1.5, 99), 1.5))
+assert np.array_equal(qgauss.cdf(made[0], 1.5).get(), qgauss.cdf(qgauss.Generator(1).sample(1.5, 99), 1.5))
 """
 
 

@@ -1,10 +1,10 @@
 """Inside real Numba: on the CPU, and its CUDA kernels on a GPU or an emulator of one."""
 
-import ctypes
 import os
 import re
 import subprocess
 import sys
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -110,20 +110,13 @@ def test_bad_arguments_raise(qn):
         qn.draw_vector(source, law, np.empty((3, 2))[:, 0])
 
 
-def done(results):
-    assert int(results[0]) == 0, results
-    return results[-1]
+def linked_ptx():
+    """A kernel that numba-cuda compiles, which nvJitLink joins with our device functions. This needs no GPU."""
+    from cuda.bindings import nvjitlink
+    from numba import cuda, types
+    from numba.cuda.np.numpy_support import carray
 
-
-@pytest.mark.cuda
-def test_a_cuda_kernel_gives_them_too(gpu_module):
-    """The emulator has no linker, so nvJitLink joins the kernel and our device functions into one PTX for it."""
-    gpu_module("numba_cuda")
-    qn = gpu_module("qgauss.numba")
-    from cuda.bindings import driver, nvjitlink
-    from numba import carray, cuda, types
-
-    fill = cuda.jit(make_filler(qn), device=True)
+    fill = cuda.jit(make_filler(qgauss.numba), device=True)
 
     def kernel(doubles, floats, vectors, narrow_vectors, others):
         rows, of_vectors = (STREAMS, DRAWS), (STREAMS, DRAWS, 3)
@@ -137,24 +130,29 @@ def test_a_cuda_kernel_gives_them_too(gpu_module):
             carray(others, (STREAMS, 4)),
         )
 
-    found = outputs()
-    signature = tuple(types.CPointer(getattr(types, array.dtype.name)) for array in found)
-    parts, _ = cuda.compile_all(kernel, signature, device=False, abi="numba", cc=(8, 0), output="ltoir")
-    linker = nvjitlink.create(3, ["-arch=sm_80", "-lto", "-ptx"])
+    signature = tuple(types.CPointer(getattr(types, array.dtype.name)) for array in outputs())
+    # For a device function, numba-cuda asks the current GPU what to compile for, whatever `cc` says.
+    with mock.patch("numba.cuda.dispatcher.get_current_device", return_value=mock.Mock(compute_capability=(7, 5))):
+        parts, _ = cuda.compile_all(kernel, signature, device=False, abi="numba", cc=(7, 5), output="ltoir")
+    linker = nvjitlink.create(3, ["-arch=sm_75", "-lto", "-ptx"])
     for part in parts:
         code = bytes(getattr(part, "code", part))
         nvjitlink.add_data(linker, nvjitlink.InputType.LTOIR, code, len(code), "part")
     nvjitlink.complete(linker)
     ptx = bytearray(nvjitlink.get_linked_ptx_size(linker))
     nvjitlink.get_linked_ptx(linker, ptx)
+    return ptx.decode().rstrip("\0")
 
-    done(driver.cuInit(0))
-    done(driver.cuCtxSetCurrent(done(driver.cuDevicePrimaryCtxRetain(0))))
-    module = done(driver.cuModuleLoadData(bytes(ptx)))
-    function = done(driver.cuModuleGetFunction(module, re.search(rb"\.entry (\w+)", ptx)[1]))
-    memory = [int(done(driver.cuMemAlloc(array.nbytes))) for array in found]
-    arguments = (tuple(memory), (ctypes.c_void_p,) * len(memory))
-    done(driver.cuLaunchKernel(function, 1, 1, 1, STREAMS, 1, 1, 0, 0, arguments, 0))
-    for array, address in zip(found, memory, strict=True):
-        done(driver.cuMemcpyDtoH(array, address, array.nbytes))
-    check_outputs(*found)
+
+@pytest.mark.cuda
+def test_a_cuda_kernel_gives_them_too(gpu_module, cp, tmp_path):
+    gpu_module("numba_cuda")
+    # nvJitLink cannot be loaded into a process whose GPU is emulated.
+    environment = {name: value for name, value in os.environ.items() if name not in ("LD_PRELOAD", "LD_LIBRARY_PATH")}
+    script = [sys.executable, "-c", "import test_numba; print(test_numba.linked_ptx())"]
+    ptx = subprocess.check_output(script, env=environment | {"PYTHONPATH": ":".join(sys.path)}, text=True)
+    (tmp_path / "kernel.ptx").write_text(ptx)
+    kernel = cp.RawModule(path=str(tmp_path / "kernel.ptx")).get_function(re.search(r"\.entry (\w+)", ptx)[1])
+    found = tuple(map(cp.asarray, outputs()))
+    kernel((1,), (STREAMS,), found)
+    check_outputs(*(array.get() for array in found))

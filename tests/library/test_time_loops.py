@@ -32,6 +32,7 @@ def new_stream():
 
 scales = np.linspace(1, 2, 500)
 out, on_gpu, generator = cp.empty(500), cp.asarray(scales), c_void_p()
+cp.cuda.Stream.null.synchronize()
 assert c.qgauss_create(byref(generator), 1) == c.qgauss_set_stream(generator, new_stream()) == 0
 
 def draw(each_scale=None):
@@ -75,6 +76,7 @@ assert c.qgauss_wait(generator) == 0
 assert np.array_equal(out.get(), qgauss.Generator(0, offset=1000).sample(1.5, scale=scales))
 scales[7] = 0
 on_gpu.set(scales)
+cp.cuda.Stream.null.synchronize()
 draw(address(on_gpu))
 c.qgauss_last_error.restype = ctypes.c_char_p
 assert c.qgauss_wait(generator) == 1 and b"at index 7" in c.qgauss_last_error()
