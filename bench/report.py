@@ -100,7 +100,7 @@ def markdown(t: Timings) -> str:
     for engine, variant in sorted({(key[1], key[4]) for key in t.times if key[0] == "path" and "qgauss" in key[1]}):
         ours, plain, theirs = (
             t.best(who, "f64", "1.5", which, "path")
-            for who, which in [(engine, variant), (engine, "plain"), ("SciPy|NumPy|oneMKL|PyTorch", variant)]
+            for who, which in [(engine, variant), (engine, "plain"), ("SciPy|NumPy|oneMKL|PyTorch|JAX|Numba", variant)]
         )
         lines.append(f"| {engine}: {variant} | {shown(ours)} | {shown(ours / plain)} | {shown(ours / theirs)} |")
     lines += [

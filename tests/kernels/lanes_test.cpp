@@ -192,7 +192,7 @@ TEST(Lanes, EvaluateTheLawsFunctions) {
                   {},
                   nullptr,
                   nullptr};
-      job.x = job.takes_chances() ? chances.data() : points.data();
+      job.x = takes_chances(job.function) ? chances.data() : points.data();
       if (q == 0) job.arrays = {own_q.data(), nullptr, own_scale.data()};
       expect_portable_bits<double>(count, [&](double* out, const instruction_set& isa) {
         job.out = out;

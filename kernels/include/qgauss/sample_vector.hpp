@@ -48,11 +48,20 @@ template <class T, unsigned N>
       }
       return y;
     };
-    sample_vector<T, N> y = product_by([](T sum, T weight, T value) { return detail::fused(weight, value, sum); });
-    // An infinite coordinate spoils every row, even by a weight of 0, so one row tells.
-    if (QGAUSS_UNLIKELY(!detail::is_finite(y[0])))
-      y = product_by([](T sum, T weight, T value) { return detail::with_term(sum, weight, value); });
-    return y;
+    const auto plain_term = [](T sum, T weight, T value) { return detail::fused(weight, value, sum); };
+    const auto guarded_term = [](T sum, T weight, T value) { return detail::with_term(sum, weight, value); };
+    if constexpr (sizeof(T) == sizeof(float)) {
+      // An infinite coordinate spoils every row, even by a weight of 0, so one row tells.
+      sample_vector<T, N> y = product_by(plain_term);
+      if (QGAUSS_UNLIKELY(!detail::is_finite(y[0]))) y = product_by(guarded_term);
+      return y;
+    } else {
+      // To keep a factor of doubles beside its product would take a kernel past 64 registers, so x is checked first.
+      T size = detail::magnitude(x[0]);
+      for (unsigned j = 1; j < N; ++j) size += detail::magnitude(x[j]);
+      if (QGAUSS_UNLIKELY(!detail::is_finite(size))) return product_by(guarded_term);
+      return product_by(plain_term);
+    }
   });
 }
 
