@@ -21,6 +21,16 @@ void evaluate_slice(const law_job& job, u64 begin, u64 end, const instruction_se
   });
 }
 
+// Whether each of those that it widened is a number, and if need be a probability.
+bool widen_points(operand from, bool are_chances, u64 first, u64 size, double* to) {
+  bool are_usable = true;
+  for (u64 i = 0; i < size; ++i) {
+    to[i] = from[first + i];
+    are_usable &= are_chances ? is_chance(to[i]) : !is_nan(to[i]);
+  }
+  return are_usable;
+}
+
 }  // namespace
 
 interval extremes(const double* values, u64 count, int threads, const instruction_set& isa) {
@@ -96,17 +106,21 @@ void evaluate(const elementwise_job& job, u64 count, int threads, const instruct
     const row_parameters arrays{if_array(job.given.q, q), if_array(job.given.loc, loc),
                                 if_array(job.given.scale, scale)};
     const law_job on_doubles{job.function, job.shared, arrays, x, x};
+    const bool has_one_valid_law =
+        !varies(arrays) && are_valid<double>({job.given.q[0], job.given.loc[0], job.given.scale[0]});
     for (u64 first = begin; first < end; first += block) {
       const u64 size = lesser(block, end - first);
-      for (u64 i = 0; i < size; ++i) {
+      // To check a law for each element would cost as much as the function, and the usual block needs none of it.
+      const bool all_have_values =
+          widen_points(job.given.x, takes_chances(job.function), first, size, x) && has_one_valid_law;
+      for (u64 i = 0; i < size && !all_have_values; ++i) {
         parameters law{task.given.q[first + i], task.given.loc[first + i], task.given.scale[first + i]};
-        x[i] = task.given.x[first + i];
         has_value[i] = task.accepts(law, x[i]);
         if (!has_value[i]) std::tie(x[i], law) = std::pair{0.5, parameters{}};
         std::tie(q[i], loc[i], scale[i]) = std::tuple{law.q, law.loc, law.scale};
       }
       evaluate_slice(on_doubles, 0, size, isa);
-      for (u64 i = 0; i < size; ++i) task.store(first + i, has_value[i] ? x[i] : not_a_number());
+      for (u64 i = 0; i < size; ++i) task.store(first + i, all_have_values || has_value[i] ? x[i] : not_a_number());
     }
     if (refused != 0) has_refused = true;
   });

@@ -99,8 +99,9 @@ class Generator:
         With a `stream`, the work on a GPU is only put on it, and the call does not wait. A bad element of an array is
         then reported by `wait`.
         """
-        is_foreign = stream is not None or not {type(q), type(loc), type(scale), type(out)} <= _HOST_TYPES
-        if is_foreign:
+        is_plain = stream is None and type(q) in _HOST_TYPES and type(out) in _HOST_TYPES
+        is_plain = is_plain and type(loc) in _HOST_TYPES and type(scale) in _HOST_TYPES
+        if not is_plain:
             stream = None if stream is None else stream_handle(stream)
             refuse_capture([out, q, loc, scale], stream)
         matrix = placement = None
@@ -121,21 +122,20 @@ class Generator:
         elif cov is not None or scale_matrix is not None:
             warn_of_scaled_cov(cov, scale, stacklevel=2)
             (matrix, dim), loc = geometry(cov, scale_matrix, loc, dim), 0.0
-        rest = (dim, lower, upper, min_radius, max_radius, matrix, self._threads or 0, stream)
-        if is_foreign:
-            return self._sample_foreign([q, loc, scale], size, dtype, out, placement, rest)
-        with self._lock:
-            rows = self._source.sample(q, size, loc, scale, dtype, out, *rest)
-        return rows if placement is None else placement.apply(rows)
+        # The native call is made from here, so that its warnings name the caller's line.
+        draw, threads = self._source.sample, self._threads or 0
+        if is_plain:
+            with self._lock:
+                rows = draw(
+                    q, size, loc, scale, dtype, out, dim, lower, upper, min_radius, max_radius, matrix, threads, None
+                )
+            return rows if placement is None else placement.apply(rows)
 
-    def _sample_foreign(
-        self, law: list[Any], size: Any, dtype: Any, out: Any, placement: RowPlacement | None, rest: tuple[Any, ...]
-    ) -> Any:
-        """For a call whose arrays may be another library's. `rest` starts with dim, and ends with the stream."""
-        dim, stream = rest[0], rest[-1]
-        out = new_out(law, size, dtype, dim) if out is None else out
-        with arguments_for_out(law, out, dim, stream) as ((q, loc, scale), target), self._lock:
-            rows = self._source.sample(q, size, loc, scale, dtype, target, *rest)
+        out = new_out([q, loc, scale], size, dtype, dim) if out is None else out
+        with arguments_for_out([q, loc, scale], out, dim, stream) as ((q, loc, scale), target), self._lock:
+            rows = draw(
+                q, size, loc, scale, dtype, target, dim, lower, upper, min_radius, max_radius, matrix, threads, stream
+            )
             rows = rows if out is None else out
             if library := library_of(rows):
                 library.note_written(rows)
