@@ -1,6 +1,7 @@
 """Calls to the C API's functions for inner loops, from Numba's code on the CPU and in CUDA kernels.
 
-They are called by name and not by address, so that Numba can cache the code. A kernel gets them from _numba_kernel.cu.
+They are called by name and not by address, so that Numba can cache the code. A kernel gets them from
+the header tree's device_scalars.cu.
 """
 
 import ctypes
@@ -17,7 +18,7 @@ from numba.extending import intrinsic
 
 from . import _native
 
-_PACKAGE = Path(__file__).parent
+_HEADERS = Path(__file__).parent / "include"
 _LIBRARY = ctypes.CDLL(_native.__file__)
 ENGINE, LAW = types.uint64[::1], types.float64[::1]
 
@@ -34,9 +35,9 @@ def _kernel_source() -> Any:
             return ""
         seen.add(path)
         text = path.read_text(encoding="utf-8").replace("#pragma once\n", "")
-        return re.sub(r"#include <(qgauss/.*)>", lambda found: pasted(_PACKAGE / "include" / found[1]), text)
+        return re.sub(r"#include <(qgauss/.*)>", lambda found: pasted(_HEADERS / found[1]), text)
 
-    return CUSource(pasted(_PACKAGE / "_numba_kernel.cu"), name="qgauss.cu")
+    return CUSource(pasted(_HEADERS / "qgauss/detail/device_scalars.cu"), name="qgauss.cu")
 
 
 def _is_cuda(context: Any) -> bool:

@@ -1,4 +1,4 @@
-// The C API's functions for inner loops, as device functions. qgauss/numba.py links them into Numba's kernels.
+// The C API's functions for inner loops, as device functions. Python's qgauss.numba links them into Numba's kernels.
 #include <qgauss/detail/prepared_law.hpp>
 #include <qgauss/uniform.hpp>
 
