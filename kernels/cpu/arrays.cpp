@@ -102,7 +102,7 @@ void evaluate(const elementwise_job& job, u64 count, int threads, const instruct
     task.refused = &refused;
     double x[block], q[block], loc[block], scale[block];
     bool has_value[block];
-    const auto if_array = [](const operand& given, const double* widened) { return given.data() ? widened : nullptr; };
+    const auto if_array = [](const operand& given, double* widened) { return given.data() ? widened : nullptr; };
     const row_parameters arrays{if_array(job.given.q, q), if_array(job.given.loc, loc),
                                 if_array(job.given.scale, scale)};
     const law_job on_doubles{job.function, job.shared, arrays, x, x};
