@@ -21,7 +21,7 @@ void evaluate_slice(const law_job& job, u64 begin, u64 end, const instruction_se
   });
 }
 
-// Whether each of those that it widened is a number, and if need be a probability.
+// Copies points as doubles. Returns whether all are numbers, and with `are_chances`, whether all are from 0 to 1.
 bool widen_points(operand from, bool are_chances, u64 first, u64 size, double* to) {
   bool are_usable = true;
   for (u64 i = 0; i < size; ++i) {

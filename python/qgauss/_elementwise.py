@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from . import _native
-from ._libraries import ON_HOST, Array, Library, library_of
+from ._libraries import ON_HOST, Array, Library, library_of, peek
 
 # In the order of qgauss::law_function.
 FUNCTIONS = {"pdf": 0, "logpdf": 1, "cdf": 2, "logcdf": 3, "sf": 4, "logsf": 5, "quantile": 6, "isf": 7}
@@ -36,11 +36,6 @@ def check_arguments(function: str, arrays: list[Any]) -> None:
 def _is_number(array: Array) -> bool:
     library = library_of(array)
     return math.prod(array.shape) == 1 and (library is None or library.gpu_of(array) == ON_HOST)
-
-
-def _on_host(array: Array) -> Any:
-    library = library_of(array)
-    return array if library is None else library.peek(array)
 
 
 def evaluate_natively(library: Library, function: str, arrays: list[Array], dtype: Any, checks: bool) -> Array:
@@ -84,5 +79,5 @@ def evaluate_natively(library: Library, function: str, arrays: list[Array], dtyp
         library.threads(),
     )
     if checks and (is_refused or (flag is not None and flag.item())):
-        check_arguments(function, [_on_host(array) for array in arrays])
+        check_arguments(function, [peek(array) for array in arrays])
     return out

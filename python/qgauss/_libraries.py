@@ -173,3 +173,8 @@ def library_of(value: Any) -> Library | None:
 
         return JAX
     return _CuPy() if isinstance(value, getattr(sys.modules.get("cupy"), "ndarray", ())) else None
+
+
+def peek(array: Array) -> Any:
+    """Any library's array as a NumPy array; or None where its values are not known yet."""
+    return (library_of(array) or NUMPY).peek(array)

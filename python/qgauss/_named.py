@@ -11,7 +11,7 @@ import numpy as np
 from . import _native
 from ._arguments import reals
 from ._law import as_array, leading_array
-from ._libraries import NUMPY, Array, library_of
+from ._libraries import NUMPY, Array, library_of, peek
 
 
 class Law(TypedDict):
@@ -49,7 +49,7 @@ def _law(name: str, **arguments: Any) -> Law:
         }
         return _on_host(name, *(reals(*named) for named in numbers.items()))
     arrays = [as_array(library, *named) for named in arguments.items()]
-    known = [(library_of(array) or NUMPY).peek(array) for array in arrays]
+    known = [peek(array) for array in arrays]
     checked = _on_host(name, *known) if known[0] is not None and known[1] is not None else None
     with library.working_on(like):
         wide = [library.cast(library.beside(array, like), library.widest_type()) for array in arrays]

@@ -9,7 +9,7 @@ from ._arguments import geometry, warn_of_scaled_cov
 from ._elementwise import HARMLESS, check_arguments
 from ._formulas import Curve, is_valid_law
 from ._law import as_array, leading_array, result_type
-from ._libraries import NUMPY, Array, Library, library_of
+from ._libraries import NUMPY, Array, Library, peek
 
 # Up to this many coordinates, a factor is applied a column at a time. A compiler fuses that, and it needs no BLAS.
 _MOST_UNROLLED = 8
@@ -92,12 +92,9 @@ class _VectorCall:
     def _wide(self, array: Array) -> Array:
         return self.library.cast(self.library.beside(array, self.like), self.library.widest_type())
 
-    def _peek(self, array: Array) -> Any:
-        return (library_of(array) or NUMPY).peek(array)
-
     def _checked_q(self, q: Array, loc: Array, scale: Array, has_cov: bool) -> Any:
         """Checks the three, and returns q as a NumPy array, if its values are known."""
-        known = [self._peek(array) for array in (q, loc, scale)]
+        known = [peek(array) for array in (q, loc, scale)]
         for i, array in enumerate(known, 1):
             if array is not None:
                 check_arguments("pdf", [array if j == i else np.array(usual) for j, usual in enumerate(HARMLESS)])
@@ -108,7 +105,7 @@ class _VectorCall:
     def _factorize(self, name: str, matrix: Any) -> None:
         library, xp = self.library, self.library.xp
         matrix = as_array(library, name, matrix)
-        if (known := self._peek(matrix)) is not None:
+        if (known := peek(matrix)) is not None:
             # This checks the matrix, and gives the factor that `sample` uses, even for a singular one.
             cov, scale_matrix = (known, None) if name == "cov" else (None, known)
             factor = geometry(cov, scale_matrix, 0.0, self.dim)[0].factor().reshape(self.dim, self.dim)
