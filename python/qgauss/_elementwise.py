@@ -24,7 +24,8 @@ def broadcast_shape(arrays: list[Array]) -> tuple[int, ...]:
 
 
 def check_arguments(function: str, arrays: list[Any]) -> None:
-    """Raises for the first bad element of x, q, loc and scale, which are NumPy arrays."""
+    """Raises for the first bad element of x, q, loc and scale, which are NumPy arrays, or None where not known."""
+    arrays = [np.array(usual) if array is None else array for array, usual in zip(arrays, HARMLESS, strict=True)]
     shape = broadcast_shape(arrays)
     x, *law = (
         np.ascontiguousarray(np.broadcast_to(array, shape) if i == 0 or array.size != 1 else array, float).reshape(-1)

@@ -11,7 +11,7 @@ import jax.numpy as jnp
 import numpy as np
 from jax.custom_derivatives import SymbolicZero
 
-from ._elementwise import HARMLESS, check_arguments, evaluate_natively
+from ._elementwise import check_arguments, evaluate_natively
 from ._formulas import Curve, density, is_valid_law
 from ._libraries import NUMPY, Array, Library
 from ._slopes import slopes_of
@@ -58,11 +58,7 @@ class _Jax(Library):
                 return _laid_out_like(evaluate_natively(NUMPY, function, known, np.float64, True).astype(dtype), arrays)
         if checks:
             # Only what is on the host can be checked without a wait.
-            on_host = [
-                one if isinstance(one, np.ndarray) else np.array(usual)
-                for one, usual in zip(arrays, HARMLESS, strict=True)
-            ]
-            check_arguments(function, on_host)
+            check_arguments(function, [one if isinstance(one, np.ndarray) else None for one in arrays])
         working = jnp.promote_types(dtype, jnp.float32)
         x, loc, scale = (self.cast(array, working) for array in (x, loc, scale))
         return _traced_law(function, x, self.cast(q, self.widest_type()), loc, scale).astype(dtype)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ._arguments import geometry, warn_of_scaled_cov
-from ._elementwise import HARMLESS, check_arguments
+from ._elementwise import check_arguments
 from ._formulas import Curve, is_valid_law
 from ._law import as_array, leading_array, result_type
 from ._libraries import NUMPY, Array, Library, peek
@@ -97,7 +97,7 @@ class _VectorCall:
         known = [peek(array) for array in (q, loc, scale)]
         for i, array in enumerate(known, 1):
             if array is not None:
-                check_arguments("pdf", [array if j == i else np.array(usual) for j, usual in enumerate(HARMLESS)])
+                check_arguments("pdf", [array if j == i else None for j in range(4)])
         if has_cov and known[0] is not None and not np.all(known[0] < 5 / 3):
             raise ValueError("q must be below 5/3 (nu above 2) with cov; from there up, give scale_matrix")
         return known[0]

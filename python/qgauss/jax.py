@@ -12,7 +12,7 @@ import numpy as np
 
 from ._arguments import whole_number
 from ._draws import draw_values, draw_vectors, fraction_of, kept_inside
-from ._elementwise import HARMLESS, check_arguments
+from ._elementwise import check_arguments
 from ._formulas import Curve, is_valid_law, is_wide
 from ._jax_library import JAX
 from ._law import as_array
@@ -46,18 +46,16 @@ def sample(
     given = {"q": q, "loc": loc, "scale": scale, "lower": lower, "upper": upper}
     q, loc, scale, lower, upper = arrays = [as_array(JAX, name, value) for name, value in given.items()]
     shape = _shape_for(shape, [array.shape for array in arrays])
-    law = [
-        one if isinstance(one, np.ndarray) else np.array(usual)
-        for one, usual in zip(arrays, HARMLESS[1:], strict=False)
-    ]
-    check_arguments("pdf", [np.zeros(()), *law])
+    law = [one if isinstance(one, np.ndarray) else None for one in (q, loc, scale)]
+    check_arguments("pdf", [None, *law])
     has_known_limits = isinstance(lower, np.ndarray) and isinstance(upper, np.ndarray)
     if has_known_limits and not np.all(lower < upper):
         raise ValueError("lower must be below upper")
     is_whole = has_known_limits and np.all(lower == -math.inf) and np.all(upper == math.inf)
     if dim is not None:
         dim = whole_number("dim", dim, 1, 2**20)
-        require_vectors(law[0], dim)
+        if isinstance(q, np.ndarray):
+            require_vectors(q, dim)
         if not is_whole:
             raise ValueError("lower and upper are for single values, and cannot be used with dim")
     return _sample(key, q, loc, scale, None if is_whole else (lower, upper), shape, dtype, dim)
