@@ -20,7 +20,7 @@ RESTS_ON = {
     "host/support": ["kernels/include"],
     "host/sampling": ["host/include", "host/support", "kernels/runtime/executor"],
     "host/mpi": ["host/include", "host/support"],
-    "host/estimation": ["host/include", "host/support", "kernels/statistics/cpu"],
+    "host/estimation": ["host/include", "host/support", "kernels/cpu", "kernels/statistics/cpu"],
     "host/goodness": ["host/sampling", "host/mpi"],
     "host/chaos": ["host/sampling"],
     "host/api": ["host/estimation", "host/goodness"],

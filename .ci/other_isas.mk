@@ -8,7 +8,7 @@ flags := -std=c++17 -I. -Ikernels/include -Ihost/include -isystem $(gtest)/inclu
 arm := qemu-aarch64 -L /usr/aarch64-linux-gnu
 simd := exact_tiles lane_rows law_lanes mix_lanes ziggurat_lanes ziggurat_vector_lanes
 # The executor's sorts are not linked: no test here reaches them, and the linker drops their callers.
-others := arrays fill isa parallel thread_limit thread_pool executor device_arrays device_counter without_cuda \
+others := arrays fill isa parallel cpu_quota thread_limit thread_pool executor device_arrays device_counter without_cuda \
           request kinds plan points state_at array_arguments geometry tables text fill_test lanes_test
 vpath %.cpp kernels/cpu kernels/cpu/simd kernels/runtime kernels/runtime/executor host/sampling host/support tests/kernels
 vpath %.cc $(gtest)/src

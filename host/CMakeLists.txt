@@ -4,9 +4,12 @@ qgauss_add_group(qgauss_driver sampling
   sampling/device_check.cpp sampling/geometry.cpp sampling/kinds.cpp sampling/law_values.cpp sampling/plan.cpp
   sampling/points.cpp sampling/request.cpp sampling/row_producer.cpp sampling/tables.cpp support/progress.cpp support/text.cpp)
 qgauss_add_group(qgauss_driver stats
-  api/fit.cpp api/testing.cpp goodness/bins.cpp goodness/boundary_crossing.cpp estimation/caveats.cpp goodness/cdf_grid.cpp estimation/estimate.cpp
-  goodness/goodness.cpp goodness/histogram.cpp estimation/likelihood.cpp estimation/observations.cpp goodness/p_values.cpp goodness/tail_table.cpp
-  estimation/vector_estimate.cpp goodness/verdict.cpp)
+  api/testing.cpp goodness/bins.cpp goodness/boundary_crossing.cpp goodness/cdf_grid.cpp goodness/goodness.cpp goodness/histogram.cpp
+  goodness/p_values.cpp goodness/tail_table.cpp goodness/verdict.cpp)
+qgauss_add_group(qgauss_driver fits
+  api/fit.cpp estimation/caveats.cpp estimation/estimate.cpp estimation/likelihood.cpp estimation/observations.cpp
+  estimation/peak_search.cpp estimation/profile_estimate.cpp estimation/profile_likelihood.cpp estimation/profile_readings.cpp
+  estimation/profile_search.cpp estimation/profile_summary.cpp estimation/surface.cpp estimation/vector_estimate.cpp)
 set_source_files_properties(sampling/state_at.cpp PROPERTIES COMPILE_OPTIONS "${lightly}")
 target_link_libraries(qgauss_driver PUBLIC qgauss_kernels Threads::Threads PRIVATE qgauss_boost)
 
@@ -34,12 +37,12 @@ endif()
 add_library(qgauss_tools STATIC files/metadata.cpp)
 qgauss_add_group(qgauss_tools files
   readers/cells.cpp readers/dialect.cpp files/encoding.cpp support/file.cpp readers/heading.cpp readers/matrix.cpp readers/npy.cpp readers/number_text.cpp
-  readers/numeric_names.cpp readers/sample_reader.cpp readers/table.cpp support/text_lines.cpp readers/totals.cpp)
+  readers/numeric_names.cpp readers/printed_matrix.cpp readers/sample_reader.cpp readers/table.cpp support/text_lines.cpp readers/totals.cpp)
 qgauss_add_group(qgauss_tools runs
   mpi/cluster.cpp mpi/launcher.cpp files/pipeline.cpp files/sample_file.cpp files/verify.cpp files/write_run.cpp
   OPTIONS ${lightly})
 qgauss_add_group(qgauss_tools reports
-  paper/figures.cpp paper/tables.cpp plot/comparison_plot.cpp plot/svg.cpp chaos/autocorrelation.cpp chaos/lyapunov.cpp
+  paper/figures.cpp paper/tables.cpp plot/comparison_plot.cpp plot/profile_plot.cpp plot/svg.cpp chaos/autocorrelation.cpp chaos/lyapunov.cpp
   goodness/radius_law.cpp goodness/vector_goodness.cpp goodness/whitening.cpp OPTIONS ${lightly})
 target_link_libraries(qgauss_tools PUBLIC qgauss_driver PRIVATE qgauss_boost qgauss_json ${CMAKE_DL_LIBS})
 target_compile_definitions(qgauss_tools PUBLIC QGAUSS_VERSION="${PROJECT_VERSION}")
@@ -60,10 +63,10 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
 endif()
 
 add_library(qgauss_cli OBJECT)
-qgauss_add_group(qgauss_cli loops cli/bench.cpp cli/bits.cpp cli/fit_input.cpp)
+qgauss_add_group(qgauss_cli loops cli/bench.cpp cli/bits.cpp cli/fit_bins.cpp cli/fit_input.cpp)
 # Nothing hot is in these, and optimising them is most of their compile time.
 qgauss_add_group(qgauss_cli commands
-  cli/autocorr.cpp cli/command.cpp cli/fit.cpp cli/fit_vectors.cpp cli/generate.cpp cli/info.cpp cli/law.cpp cli/lyapunov.cpp
+  cli/autocorr.cpp cli/command.cpp cli/fit.cpp cli/fit_profile.cpp cli/fit_vectors.cpp cli/generate.cpp cli/info.cpp cli/law.cpp cli/lyapunov.cpp
   cli/manual.cpp cli/options.cpp cli/paper.cpp cli/executors.cpp cli/run_command.cpp cli/selftest.cpp cli/selftest_checks.cpp
   cli/goodness.cpp cli/goodness_of_vectors.cpp cli/geometry_flags.cpp cli/verify.cpp cli/parser.cpp OPTIONS -O0)
 target_link_libraries(qgauss_cli PUBLIC qgauss_tools qgauss_cli11)

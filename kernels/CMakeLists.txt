@@ -2,7 +2,7 @@ add_library(qgauss_kernels STATIC cpu/fill.cpp statistics/cpu/sort_buffer.cpp)
 # Its code is already inlined by force, so more optimising only takes time.
 set_source_files_properties(cpu/fill.cpp PROPERTIES COMPILE_OPTIONS "${lightly}")
 qgauss_add_group(qgauss_kernels cpu cpu/arrays.cpp statistics/cpu/bin_counter.cpp cpu/isa.cpp runtime/parallel.cpp runtime/thread_limit.cpp
-                 runtime/thread_pool.cpp)
+                 runtime/thread_pool.cpp runtime/cpu_quota.cpp)
 qgauss_add_group(qgauss_kernels executor runtime/executor/device_arrays.cpp runtime/executor/executor.cpp
                  runtime/executor/device_counter.cpp runtime/executor/readback_buffer.cpp)
 target_link_libraries(qgauss_kernels PUBLIC qgauss_settings PRIVATE ${QGAUSS_HIGHWAY} OpenMP::OpenMP_CXX Threads::Threads)

@@ -5,6 +5,7 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
+#include <exception>
 #include <functional>
 #include <qgauss/bulk.hpp>
 #include <stdexcept>
@@ -18,6 +19,8 @@ inline std::string python_name(const qgauss::argument_name& argument) {
   const std::string name = argument.name;
   if (name == "rows") return "size";
   if (name == "geometry") return "matrices and coordinates' parameters";
+  if (name == "density" && argument.value != nullptr)
+    return std::string_view(argument.value) == "true" ? "density=True" : "density=False";
   return argument.value == nullptr ? name : name + "=" + argument.value;
 }
 
@@ -37,8 +40,30 @@ inline void check_signals() {
   if (PyErr_CheckSignals() != 0) throw nanobind::python_error();
 }
 
+// When the interpreter exits, it ends each daemon thread that asks for the GIL, by unwinding its stack. That would run
+// our destructors with no GIL, and abort at the first function that may not throw. So such a thread sleeps instead
+// until the process is gone, as Python's own do from version 3.14.
+[[noreturn]] inline void sleep_until_exit() {
+  for (;;) pause();
+}
+
+inline void take_back_gil(PyThreadState* state) {
+  try {
+    PyEval_RestoreThread(state);
+  } catch (...) {
+    sleep_until_exit();
+  }
+}
+
 // Runs `work` while other Python threads go on, and lets Ctrl-C end it.
 template <class Work> void without_gil(const Work& work) {
-  const nanobind::gil_scoped_release unlocked;
-  qgauss::run_with_poll(check_signals, std::cref(work));
+  std::exception_ptr failure;
+  PyThreadState* const state = PyEval_SaveThread();
+  try {
+    qgauss::run_with_poll(check_signals, std::cref(work));
+  } catch (...) {
+    failure = std::current_exception();
+  }
+  take_back_gil(state);
+  if (failure) std::rethrow_exception(failure);
 }

@@ -31,9 +31,8 @@ void make_geometry(qgauss::vector_geometry* storage, const std::string& keyword,
   const auto make = keyword == "scales" ? geometry::with_scales
                     : keyword == "cov"  ? geometry::with_covariance
                                         : geometry::with_scale_matrix;
-  const nb::gil_scoped_release unlocked;
   try {
-    new (storage) geometry(make(static_cast<unsigned>(loc.size()), loc.data(), values.data()));
+    without_gil([&] { new (storage) geometry(make(static_cast<unsigned>(loc.size()), loc.data(), values.data())); });
   } catch (const qgauss::argument_error& problem) {
     throw std::invalid_argument(problem.message().text([&](const qgauss::argument_name& argument) {
       return std::string_view(argument.name) == "matrix" ? keyword : python_name(argument);
@@ -48,6 +47,8 @@ nb::object factor_of(const qgauss::vector_geometry& geometry) {
 }
 
 void translate_argument_error(const std::exception_ptr& thrown, void* /*payload*/) {
+  // The unwinding that ends a daemon thread is no C++ exception. It gets here from any Python code that we call.
+  if (!thrown) sleep_until_exit();
   try {
     std::rethrow_exception(thrown);
   } catch (const qgauss::argument_error& problem) {
@@ -59,6 +60,8 @@ void translate_argument_error(const std::exception_ptr& thrown, void* /*payload*
 
 NB_MODULE(_native, module) {  // NOLINT(performance-unnecessary-value-param)
   nb::register_exception_translator(translate_argument_error);
+  // A daemon thread keeps its objects to the end, which is no leak.
+  nb::set_leak_warnings(false);
   module.attr("version") = QGAUSS_VERSION;
   nb::class_<qgauss::vector_geometry>(module, "Geometry").def("__init__", make_geometry).def("factor", factor_of);
   module.def("shape_of", shape_of, nb::arg().noconvert());

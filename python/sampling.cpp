@@ -149,16 +149,21 @@ struct request {
   }
 };
 
+// A generator that has used every row has the offset 2^64, which does not fit 64 bits.
+__extension__ using row_count = unsigned __int128;
+constexpr row_count end_of_rows = row_count{1} << 64;
+
 class source {
  public:
   source(std::uint64_t seed, bool is_ziggurat, std::uint64_t offset, bool is_at_end)
       : seed_(seed),
         engine_(is_ziggurat ? qgauss::method::ziggurat : qgauss::method::exact),
-        offset_(offset),
-        is_at_end_(is_at_end) {}
+        offset_(is_at_end ? end_of_rows : offset),
+        first_unclaimed_(offset_) {}
 
-  // A generator that has used every row has the offset 2^64, which does not fit 64 bits.
-  [[nodiscard]] nb::object offset() const { return is_at_end_ ? nb::int_(1) << nb::int_(64) : nb::int_(offset_); }
+  [[nodiscard]] nb::object offset() const {
+    return offset_ == end_of_rows ? nb::int_(1) << nb::int_(64) : nb::int_(static_cast<std::uint64_t>(offset_));
+  }
 
   nb::object sample(nb::handle q, nb::handle size, nb::handle loc, nb::handle scale, nb::handle dtype, nb::handle out,
                     nb::handle dim, nb::handle lower, nb::handle upper, nb::handle min_radius, nb::handle max_radius,
@@ -179,7 +184,6 @@ class source {
                                         : "dtype is float64, but out holds float32");
     array_shape shape = shape_of_rows(size, law, out.is_none() ? nullptr : &output, last_axis);
     asked.rows = count_of(shape);
-    if (asked.rows != 0 && is_at_end_) refuse("size runs past the sequence's last row, 2^64 - 1");
     qgauss::parameters& shared = asked.from.law;
     asked.each = {asked.array_or_shared(0, law[0], shape, output.gpu, shared.q),
                   asked.array_or_shared(1, law[1], shape, output.gpu, shared.loc),
@@ -215,9 +219,22 @@ class source {
     return value;
   }
 
-  // The offset moves last, so whatever is raised leaves it as it was.
+  // A signal's handler may draw from this generator in the middle of a call. So the call claims its rows first, and the
+  // handler gets those after them. A call that raises gives its rows back, unless a handler has drawn past them.
   template <class T> void draw(const request& asked, T* out, int gpu, int threads) {
-    const std::uint64_t first = offset_;
+    const row_count first = first_unclaimed_;
+    if (asked.rows != 0 && first >= end_of_rows) refuse("size runs past the sequence's last row, 2^64 - 1");
+    first_unclaimed_ += asked.rows;
+    try {
+      draw_from(static_cast<std::uint64_t>(first), asked, out, gpu, threads);
+    } catch (...) {
+      if (offset_ <= first) first_unclaimed_ = first;
+      throw;
+    }
+    if (asked.rows != 0) offset_ = first_unclaimed_;
+  }
+
+  template <class T> void draw_from(std::uint64_t first, const request& asked, T* out, int gpu, int threads) {
     const std::size_t values = asked.rows * asked.from.dim;
     const bool has_one_law = asked.each.q == nullptr && asked.each.loc == nullptr && asked.each.scale == nullptr;
     const auto on_host = [&] {
@@ -249,14 +266,12 @@ class source {
     }
     if (has_one_law) warn_of_rounding<T>(asked.from, static_cast<double>(values));
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
-    offset_ += asked.rows;
-    is_at_end_ = is_at_end_ || offset_ < first;
   }
 
   std::uint64_t seed_;
   qgauss::method engine_;
-  std::uint64_t offset_;
-  bool is_at_end_;
+  row_count offset_;           // the end of the rows that calls have returned
+  row_count first_unclaimed_;  // likewise, with those of any call that is under way
   std::unique_ptr<qgauss::read_ahead> reader_;
   std::map<std::pair<int, CUstream_st*>, qgauss::deferred_check> unreported_;  // by GPU and stream
 };

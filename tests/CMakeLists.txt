@@ -19,7 +19,7 @@ qgauss_add_test(kernel_tests kernels/distribution_test.cpp kernels/engine_test.c
 target_link_libraries(kernel_tests PRIVATE qgauss_boost)
 set_source_files_properties(kernels/radius_test.cpp kernels/stretch_test.cpp kernels/ziggurat_test.cpp PROPERTIES COMPILE_OPTIONS -O1)
 qgauss_add_test(host_tests host/library_test.cpp host/pipeline_test.cpp host/statistics_test.cpp host/tables_test.cpp
-                host/bins_test.cpp host/c_scalars_test.cpp host/kinds_test.cpp host/small_calls_test.cpp host/threads_test.cpp host/traps_test.cpp)
+                host/bins_test.cpp host/c_scalars_test.cpp host/cpu_quota_test.cpp host/edge_rounding_test.cpp host/kinds_test.cpp host/small_calls_test.cpp host/threads_test.cpp host/traps_test.cpp)
 add_executable(print_ziggurat kernels/print_ziggurat.cpp)
 target_link_libraries(print_ziggurat PRIVATE qgauss_settings)
 if(QGAUSS_HAS_CUDA)

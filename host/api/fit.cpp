@@ -1,6 +1,7 @@
 #include <qgauss/fit.hpp>
 
 #include "host/estimation/estimate.hpp"
+#include "host/estimation/profile_estimate.hpp"
 #include "host/estimation/vector_estimate.hpp"
 #include "host/support/quiet_arithmetic.hpp"
 #include "kernels/runtime/cuda/calls.hpp"
@@ -53,6 +54,13 @@ fit_result fit_histogram(const double* counts, const double* edges, std::size_t 
   const quiet_arithmetic quiet;
   return estimate_parameters(observations::of_bins({counts, counts + bins}, {edges, edges + bins + 1}, options),
                              options);
+}
+
+profile_fit_result fit_profile(const double* x, const double* y, const double* sigma, std::size_t n,
+                               const fit_options& options) {
+  require(n == 0 || (x != nullptr && y != nullptr), "x and y must not be null");
+  const quiet_arithmetic quiet;
+  return estimate_profile(profile_readings(x, y, sigma, n), options);
 }
 
 vector_fit_result fit_vectors(const double* rows, std::size_t n, unsigned dim, const fit_options& options) {

@@ -34,7 +34,9 @@ std::string matrix_file(const std::string& path, const std::vector<double>& matr
 
 std::string as_json(const vector_fit_result& found, const sample_table& table) {
   json_report out;
-  out.add("n", table.values.size() / table.columns).add("q", found.q).add("nu", found.nu());
+  std::vector<std::string> columns(table.columns);
+  std::transform(table.names.begin(), table.names.end(), columns.begin(), std::mem_fn(&column_name::as_typed));
+  out.add("n", table.values.size() / table.columns).add("columns", columns).add("q", found.q).add("nu", found.nu());
   std::vector<double> deviations(table.columns);
   for (u64 j = 0; j < table.columns; ++j) deviations[j] = found.standard_deviation(j);
   out.add("kappa", found.kappa()).add("std", deviations);
@@ -50,7 +52,7 @@ std::string as_table(const vector_fit_result& found, const sample_table& table) 
   if (found.q > 1) out += text("nu     ", shown(found.nu(), 6), "\nkappa  ", shown(found.kappa(), 6), "\n");
   out += text(padded("column", -20), padded("loc", 14), shows_matrix ? "    scale matrix\n" : "    its diagonal\n");
   for (u64 j = 0; j < size; ++j) {
-    out += padded(table.names[j], -20) + padded(shown(found.loc[j], 6), 14) + "  ";
+    out += padded(table.names[j].in_words(), -20) + padded(shown(found.loc[j], 6), 14) + "  ";
     for (u64 other = 0; other < size; ++other)
       out += shows_matrix || other == j ? padded(shown(found.scale_matrix[j * size + other], 6), 14) : "";
     out += '\n';
@@ -63,11 +65,9 @@ std::string plot_of(const std::string& subject, const vector_fit_result& found, 
   const u64 size = table.columns, n = table.values.size() / size;
   std::vector<panel> panels;
   for (u64 j = 0; j < std::min(size, most_panels); ++j) {
-    std::vector<double> column(n);
-    for (u64 i = 0; i < n; ++i) column[i] = table.values[i * size + j];
     const parameters marginal{found.q, found.loc[j], std::sqrt(found.scale_matrix[j * (size + 1)])};
-    panels.push_back(
-        density_panel("Column " + table.names[j], to_plot(observations::of_values(column, {}, {}), marginal)));
+    panels.push_back(density_panel("Column " + table.names[j].in_words(),
+                                   to_plot(observations::of_values(table.column(j), {}, {}), marginal)));
   }
   return to_svg(text(subject, ": ", n, " rows, fitted by q = ", shown(found.q, 4)), panels,
                 std::min<u64>(panels.size(), 3));

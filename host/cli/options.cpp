@@ -41,6 +41,9 @@ std::string flag_for(const argument_name& argument, const arguments& args) {
   if (name == "geometry") return "lists and matrices";
   if ((name == "v0" || name == "z0") && args.has("--points")) return "each point's " + name;
   if (name == "points" && args.has("--v0")) return "--v0";
+  if (name == "fit_profile") return "--profile";
+  if (name == "density" && argument.value != nullptr)
+    return std::string_view(argument.value) == "true" ? "--density" : "--no-density";
   std::replace(name.begin(), name.end(), '_', '-');
   return text("--", name, argument.value == nullptr ? "" : text(" ", argument.value));
 }

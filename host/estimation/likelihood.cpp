@@ -63,6 +63,11 @@ double log_mass_between(const interval_end& from, const interval_end& to) {
   return far < near ? near + std::log(-std::expm1(far - near)) - ln_two : -infinity();
 }
 
+// The term by which the second derivatives of a mass's logarithm differ from those of the mass, over the mass.
+likelihood products_of_slopes(const likelihood& of) {
+  return {0, 0, 0, of.by_shift * of.by_shift, of.by_shift * of.by_dilation, of.by_dilation * of.by_dilation};
+}
+
 // The likelihood of one observation that is somewhere between the two ends.
 likelihood interval_terms(const law_constants& law, const interval_end& from, const interval_end& to) {
   likelihood sum{log_mass_between(from, to)};
@@ -76,7 +81,29 @@ likelihood interval_terms(const law_constants& law, const interval_end& from, co
     const double square_share = is_finite(base) ? t * t / base : 1 / law.k;
     sum.add({0, -density, density * t, fall * t / base, -fall * square_share, fall * square_share * t});
   }
-  sum.add({0, 0, 0, sum.by_shift * sum.by_shift, sum.by_shift * sum.by_dilation, sum.by_dilation * sum.by_dilation});
+  sum.add(products_of_slopes(sum));
+  return sum;
+}
+
+// The likelihood of one observation that is somewhere in any of the intervals.
+likelihood terms_of_any(const tabled_law& law, const std::vector<interval>& intervals) {
+  std::vector<likelihood> parts;
+  double highest = -infinity(), mass = 0;
+  for (const interval& one : intervals) {
+    parts.push_back(interval_terms(law, {law, one.lower}, {law, one.upper}));
+    highest = greater(highest, parts.back().value);
+  }
+  if (parts.size() == 1 || !is_finite(highest)) return parts.front();
+  for (const likelihood& part : parts) mass += std::exp(part.value - highest);
+  // The derivatives of the masses add up, where those of their logarithms do not.
+  likelihood sum;
+  for (likelihood& part : parts) {
+    if (!is_finite(part.value)) continue;
+    part.add(products_of_slopes(part), -1);
+    sum.add(part, std::exp(part.value - highest) / mass);
+  }
+  sum.add(products_of_slopes(sum));
+  sum.value = highest + std::log(mass);
   return sum;
 }
 
@@ -105,11 +132,11 @@ likelihood sums_over_values(const law_constants& law, const observations& data, 
 
 }  // namespace
 
-parameters likelihood_surface::start_about(double q, double centre, double quartile) const {
-  return {q, options_.loc.value_or(centre), options_.scale.value_or(greater(quartile / isf(law(q), 0.25), 1e-300))};
+parameters sample_likelihood::start_about(double q, double centre, double quartile) const {
+  return {q, options().loc.value_or(centre), options().scale.value_or(greater(quartile / isf(law(q), 0.25), 1e-300))};
 }
 
-std::vector<parameters> likelihood_surface::starts(double q) const {
+std::vector<parameters> sample_likelihood::starts(double q) const {
   const u64 n = quantiles_.size();
   const double spread = quantiles_[n - 1 - n / 4] - quantiles_[n / 4];
   std::vector<parameters> all{
@@ -119,7 +146,17 @@ std::vector<parameters> likelihood_surface::starts(double q) const {
     if (is_finite(limit) && limit != quantiles_[n / 2])
       all.push_back(start_about(q, limit, magnitude(quantiles_[n / 2] - limit)));
   }
-  if (q <= 1) return all;
+  // Up to q = 1 the likelihood of uncut data has one maximum.
+  if (q <= 1 && !data_.is_cut()) return all;
+  if (q > 1) add_cluster_starts(q, all);
+  if (options().scale && !options().loc) add_scanned_starts(line_of_locs(q), all);
+  if (options().loc && !options().scale && data_.is_cut()) add_scanned_starts(line_of_scales(q, *options().loc), all);
+  return all;
+}
+
+// A heavy-tailed law may settle on any cluster, so this adds a start at each of the densest.
+void sample_likelihood::add_cluster_starts(double q, std::vector<parameters>& all) const {
+  const u64 n = quantiles_.size();
   for (u64 width = n / 2; width >= greater<u64>(n / 16, 1); width /= 2) {
     // The shortest window of this many gaps, in each half of the data.
     for (const u64 half : {0, 1}) {
@@ -132,41 +169,117 @@ std::vector<parameters> likelihood_surface::starts(double q) const {
       all.back().q = q;
     }
   }
-  return all;
 }
 
-optimum likelihood_surface::climb_from(parameters start) const {
-  const double edge = distance_at(curvature(start.q), 1., infinity());
+// With one parameter free, its whole range can be scanned. This adds the best laws of such a line, and its highest
+// local maxima, which may be far from those.
+void sample_likelihood::add_scanned_starts(const std::vector<parameters>& line, std::vector<parameters>& all) const {
+  constexpr std::size_t most_kept = 4;
+  std::vector<optimum> points, maxima;
+  points.reserve(line.size());
+  for (const parameters& law : line) points.push_back({law, evaluate(law)});
+  for (u64 i = 0; i < points.size(); ++i) {
+    if ((i == 0 || is_higher(points[i], points[i - 1])) &&
+        (i + 1 == points.size() || !is_higher(points[i + 1], points[i])))
+      maxima.push_back(points[i]);
+  }
+  for (std::vector<optimum>* const some : {&points, &maxima}) {
+    std::stable_sort(some->begin(), some->end(), is_higher);
+    for (u64 i = 0; i < std::min(some->size(), most_kept) && (*some)[i].exists(); ++i) all.push_back((*some)[i].law);
+  }
+}
+
+// Laws of the held scale that are centred on the data's quantiles. For cut data there are also some beyond the limits.
+std::vector<parameters> sample_likelihood::line_of_locs(double q) const {
+  constexpr u64 most_quantiles = 200;
+  const double scale = options().scale.value_or(1);
+  std::vector<double> locs;
+  for (u64 i = 0; i < quantiles_.size(); i += 1 + (quantiles_.size() - 1) / most_quantiles)
+    locs.push_back(quantiles_[i]);
+  for (int octave = -2; octave <= 8; ++octave) {
+    if (is_finite(data_.limits.lower)) locs.push_back(data_.limits.lower - std::ldexp(scale, octave));
+    if (is_finite(data_.limits.upper)) locs.push_back(data_.limits.upper + std::ldexp(scale, octave));
+  }
+  std::sort(locs.begin(), locs.end());
+  locs.erase(std::unique(locs.begin(), locs.end()), locs.end());
+  std::vector<parameters> line;
+  line.reserve(locs.size());
+  for (const double loc : locs) line.push_back({q, loc, scale});
+  return line;
+}
+
+// Laws at that loc whose scales go up by octaves, from well inside the nearest data to well beyond the middle ones.
+std::vector<parameters> sample_likelihood::line_of_scales(double q, double loc) const {
+  std::vector<double> distances;
+  for (const double x : quantiles_) {
+    if (x != loc) distances.push_back(magnitude(x - loc));
+  }
+  std::sort(distances.begin(), distances.end());
+  std::vector<parameters> line;
+  for (int octave = -40; octave <= 8 && !distances.empty(); ++octave) {
+    const double scale = std::ldexp(distances[distances.size() / 2], octave);
+    if (is_positive(scale) && scale > distances.front() / 64) line.push_back({q, loc, scale});
+  }
+  return line;
+}
+
+optimum sample_likelihood::climb_from(parameters start) const {
+  const optimum found = newton_from(start);
+  if (!is_on_plateau(found.law)) return found;
+  // Newton's steps cannot leave the plateau, so it is tried again from its rim.
+  const optimum again = newton_from({start.q, found.law.loc, distance_to_limits(found.law.loc) / 2});
+  return is_higher(again, found) ? again : found;
+}
+
+bool sample_likelihood::is_on_plateau(const parameters& law) const {
+  return data_.is_cut() && !options().scale && law.q > 1 && law.scale < 3e-3 * distance_to_limits(law.loc);
+}
+
+optimum sample_likelihood::newton_from(parameters start) const {
+  const double edge = standard_reach(start.q);
   // The support need not reach the centre of a bin.
   if (reach_from(start.loc) >= edge * start.scale && (data_.bins.empty() || !is_finite(evaluate(start).value))) {
-    if (options_.scale || reach_from(start.loc) > 1.5 * edge * start.scale)
-      start.loc = options_.loc.value_or(values_.front() + (values_.back() - values_.front()) / 2);
-    start.scale = options_.scale.value_or(greater(start.scale, 1.02 * reach_from(start.loc) / edge));
+    if (options().scale || reach_from(start.loc) > 1.5 * edge * start.scale)
+      start.loc = options().loc.value_or(values_.front() + (values_.back() - values_.front()) / 2);
+    start.scale = options().scale.value_or(greater(start.scale, 1.02 * reach_from(start.loc) / edge));
   }
   optimum best{start, evaluate(start)};
   constexpr int most_steps = 2000, most_cut_steps = 200;
-  for (int step = 0; best.exists() && improve(best); ++step) {
+  const newton_rules rules{data_.is_cut() || !data_.bins.empty(), 40};
+  for (int step = 0; best.exists() && improve(best, rules); ++step) {
     best.has_collapsed = step == most_steps || is_collapsing(best.law);
     if (data_.is_cut() && (step == most_cut_steps || has_run_away(best.law))) break;
   }
   return best;
 }
 
-double likelihood_surface::uniform_value() const {
-  const double needed = options_.loc ? reach_from(*options_.loc) : (values_.back() - values_.front()) / 2;
-  const double half_width = options_.scale.value_or(needed);
+// In a large sample this is chi-squared's point. In a small one, flatter laws gain by placing their edges on the
+// extremes, so it is up to 6 more. scripts/check_intervals.py simulates the points that this follows.
+double sample_likelihood::critical_deviance(double best_q, double q) const {
+  constexpr double chi_squared_point = 3.841458820694124;
+  if (options().q_min.value_or(least_fitted_q) >= 1) return chi_squared_point;
+  // A limit gives any law an edge, so a flat best law gains as much over a peaked one as over its like.
+  const double flattest = data_.is_cut() ? lesser(q, best_q) : q;
+  const double small_sample = 11 * std::pow(3 - flattest, 1.5),
+               decay = 0.5 + 1.2 / std::pow(2 - lesser(flattest, 1.), 3);
+  return chi_squared_point + 6 * lesser(std::pow(small_sample / size(), decay), 1.);
+}
+
+double sample_likelihood::uniform_value() const {
+  const double needed = options().loc ? reach_from(*options().loc) : (values_.back() - values_.front()) / 2;
+  const double half_width = options().scale.value_or(needed);
   return half_width < needed ? -infinity() : -size() * (std::log(half_width) + ln_two);
 }
 
-bool likelihood_surface::has_run_away(const parameters& law) const {
+bool sample_likelihood::has_run_away(const parameters& law) const {
   const double far = 1e4 * (values_.back() - values_.front());
-  return data_.is_cut() && ((!options_.scale && law.scale > far) || (!options_.loc && reach_from(law.loc) > far));
+  return data_.is_cut() && ((!options().scale && law.scale > far) || (!options().loc && reach_from(law.loc) > far));
 }
 
 // Whether the law is far narrower than the gap around one value, whose m copies outweigh the rest: m / (n - m) is at
 // least nu.
-bool likelihood_surface::is_collapsing(const parameters& law) const {
-  if (law.q <= 1 || options_.scale || !data_.bins.empty()) return false;
+bool sample_likelihood::is_collapsing(const parameters& law) const {
+  if (law.q <= 1 || options().scale || !data_.bins.empty()) return false;
   auto nearest = std::lower_bound(values_.begin(), values_.end() - 1, law.loc);
   if (nearest != values_.begin() && law.loc - nearest[-1] < *nearest - law.loc) --nearest;
   const auto [first, end] = std::equal_range(values_.begin(), values_.end(), *nearest);
@@ -179,65 +292,21 @@ bool likelihood_surface::is_collapsing(const parameters& law) const {
          copies * curvature(law.q) >= size() - copies;
 }
 
-likelihood likelihood_surface::evaluate(const parameters& law) const {
-  constexpr u64 grain = 1 << 14;
+likelihood sample_likelihood::evaluate_freely(const parameters& law) const {
   const law_constants constants = make_law_constants(law);
   const bool has_bins = !data_.bins.empty();
+  const u64 grain = has_bins ? 1 << 10 : 1 << 14;
   const tabled_law tabled = has_bins || data_.is_cut() ? tabled_law(constants) : tabled_law();
   std::vector<likelihood> parts(values_.size() / grain + 1);
-  parallel_slices(values_.size(), grain, options_.threads, [&](u64 begin, u64 end) {
+  parallel_slices(values_.size(), grain, options().threads, [&](u64 begin, u64 end) {
     parts[begin / grain] = has_bins ? with_best_fma([&] { return sums_over_bins(tabled, data_, begin, end); })
                                     : sums_over_values(constants, data_, begin, end);
   });
   likelihood all;
   for (const likelihood& part : parts) all.add(part);
   if (!has_bins) all.value += size() * (std::log(constants.peak) - std::log(law.scale));
-  if (data_.is_cut())
-    all.add(interval_terms(constants, {tabled, data_.limits.lower}, {tabled, data_.limits.upper}), -size());
-  if (!is_finite(all.value)) all.value = -infinity();
-  if (options_.loc) all = {all.value, 0, all.by_dilation, 1, 0, all.dilation_dilation, all.weight};
-  if (options_.scale) all = {all.value, all.by_shift, 0, all.shift_shift, 0, 1, all.weight};
+  if (data_.is_cut()) all.add(with_best_fma([&] { return terms_of_any(tabled, data_.windows); }), -size());
   return all;
-}
-
-// One of Newton's steps. False once none gains anything.
-bool likelihood_surface::improve(optimum& best) const {
-  likelihood at = best.at;
-  const bool is_concave = at.shift_shift > 0 && at.determinant() > 0;
-  const bool is_damped = !is_concave && (data_.is_cut() || !data_.bins.empty());
-  if (is_damped) {
-    // Levenberg's step, with the least eigenvalue turned over.
-    const double least = (at.shift_shift + at.dilation_dilation -
-                          std::hypot(at.shift_shift - at.dilation_dilation, 2 * at.shift_dilation)) /
-                         2;
-    const double damping = 1e-9 * size() - 2 * least;
-    at.add({0, 0, 0, damping, 0, damping});
-  }
-  double shift = (at.by_shift * at.dilation_dilation - at.by_dilation * at.shift_dilation) / at.determinant();
-  double dilation = (at.by_dilation * at.shift_shift - at.by_shift * at.shift_dilation) / at.determinant();
-  if (!is_concave && !is_damped) {
-    // Heavy tails far from the maximum. It is still concave in the scale's logarithm, and a weighted mean moves loc
-    // uphill.
-    dilation = std::expm1(std::clamp(at.by_dilation / (at.dilation_dilation - at.by_dilation), -2., 3.));
-    shift = at.by_shift / at.weight * (1 + dilation);
-  }
-  const auto moved = [&] {
-    const double scale = best.law.scale / (1 + dilation);
-    return parameters{best.law.q, best.law.loc + shift * scale, scale};
-  };
-  if (const double gain = shift * at.by_shift + dilation * at.by_dilation; !(gain > 1e-9 + 1e-14 * size())) {
-    // The gain is too small to show in the likelihood, but the step still doubles the right digits of the estimate.
-    if (is_concave && gain > 0) best.law = moved();
-    return false;
-  }
-  for (int halving = 0; halving < 40; ++halving, shift /= 2, dilation /= 2) {
-    if (dilation <= -0.9) continue;
-    const likelihood there = evaluate(moved());
-    if (there.value <= at.value) continue;
-    best = {moved(), there};
-    return true;
-  }
-  return false;
 }
 
 }  // namespace qgauss::detail

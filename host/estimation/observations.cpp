@@ -12,8 +12,8 @@ namespace qgauss::detail {
 namespace {
 
 constexpr u64 summary_parts = 1000;
-// In a summary, a group holds at most this share of the values that are further out.
-constexpr u64 tail_groups = 16;
+// Bins cost more to evaluate than values, and lose less by being merged.
+constexpr u64 summary_bins = 50;
 
 void sort_values(std::vector<double>& values, int threads) {
   const auto buffer = cpu::make_sort_buffer<double>(values.size(), threads);
@@ -26,22 +26,43 @@ void sort_values(std::vector<double>& values, int threads) {
 void check_weight(const char* name, double weight, u64 index) {
   if (!(is_finite(weight) && weight >= 0))
     refuse(name, " must be finite and not negative; at index ", index, " is ", weight,
-           weight < 0 ? negative_weight_advice : "");
+           weight < 0 ? message_of(negative_weight_advice, field{"fit_profile"}) : argument_message());
 }
 
-// Sets the total, and takes weights that are not counts to a size that suits the search's tolerances.
+// Whole weights that add up to more than this are no counts, but large numbers in some unit, such as m^-3.
+constexpr double most_counted = 1e13;
+// With more observations than this, rounding in the likelihood would hide its fall over one standard error.
+constexpr double most_weighed = 1e9;
+
+// Sets the total, and takes the weights to a size that suits the search's tolerances.
 void weigh(observations& data, const fit_options& options) {
   std::vector<double>& weights = data.weights;
-  const double sum = std::accumulate(weights.begin(), weights.end(), 0.);
-  if (!is_positive(sum)) refuse("the data have no fit: their weights add up to ", sum);
+  if (weights.empty()) refuse("the data have no fit: their weights add up to 0");
   require(!options.observations || is_positive(*options.observations), field{"observations"},
           " must be finite and above 0");
-  const bool are_whole =
+  // Summed in this unit, a power of 2, no weights overflow.
+  const double unit = std::ldexp(1., std::ilogb(*std::max_element(weights.begin(), weights.end())));
+  const double sum =
+      std::accumulate(weights.begin(), weights.end(), 0., [&](double part, double one) { return part + one / unit; });
+  data.has_whole_weights =
+      options.density != true && sum * unit <= most_counted &&
       std::all_of(weights.begin(), weights.end(), [](double weight) { return weight == std::floor(weight); });
-  data.are_counts = options.observations || are_whole;
-  data.total = options.observations.value_or(are_whole ? sum : summary_parts);
-  if (!data.are_counts) data.weight_unit = sum / data.total;
-  for (double& weight : weights) weight = data.total == sum ? weight : weight / sum * data.total;
+  const double count = options.observations.value_or(sum * unit);
+  data.are_counts = options.observations || data.has_whole_weights;
+  data.total = data.are_counts ? lesser(count, most_weighed) : summary_parts;
+  data.weight_unit = count / data.total;
+  if (data.total == sum * unit) return;
+  for (double& weight : weights) weight = greater(weight / unit / sum * data.total, format<double>::smallest);
+}
+
+// Whether the bins that have two ends differ in width by more than saving their edges to a few digits would explain.
+bool are_uneven(const std::vector<double>& edges) {
+  interval widths{infinity(), 0};
+  for (u64 i = 1; i < edges.size(); ++i) {
+    const double width = edges[i] - edges[i - 1];
+    if (is_finite(width)) widths = {lesser(widths.lower, width), greater(widths.upper, width)};
+  }
+  return widths.upper > 1.02 * widths.lower;
 }
 
 void check_enough(double count) {
@@ -56,19 +77,25 @@ observations observations::of_values(std::vector<double> values, std::vector<dou
   check_limits(options.lower, options.upper);
   const u64 bad = first_match(values.data(), values.size(), [](double x) { return !is_finite(x); });
   if (bad != values.size()) refuse("a fit needs finite values, and the one at index ", bad, " is ", values[bad]);
-  observations data{{}, {}, {}, {options.lower, options.upper}, static_cast<double>(values.size())};
+  const interval limits{options.lower, options.upper};
+  observations data{{}, {}, {}, limits, {limits}, static_cast<double>(values.size())};
   if (weights.empty()) {
     check_enough(data.total);
     require(!options.observations, field{"observations"}, " needs weights");
     sort_values(data.values = std::move(values), options.threads);
   } else {
     std::vector<std::pair<double, double>> pairs;
+    pairs.reserve(values.size());
     for (u64 i = 0; i < values.size(); ++i) {
+      poll_interrupt_at(i);
       check_weight("weights", weights[i], i);
       if (weights[i] > 0) pairs.emplace_back(values[i], weights[i]);
     }
-    std::sort(pairs.begin(), pairs.end());
+    std::sort(pairs.begin(), pairs.end(), polling(std::less<>()));
+    data.values.reserve(pairs.size());
+    data.weights.reserve(pairs.size());
     for (const auto& [value, weight] : pairs) {
+      poll_interrupt_at(data.values.size());
       data.values.push_back(value);
       data.weights.push_back(weight);
     }
@@ -89,20 +116,31 @@ observations observations::of_bins(const std::vector<double>& counts, const std:
   require(!is_finite(options.lower) && !is_finite(options.upper), field{"lower"}, " and ", field{"upper"},
           " cannot be used with bins, whose outer edges are the limits");
   if (counts.size() < 4) refuse("the data have no fit: it takes at least 4 bins, and there are ", counts.size());
-  observations data{{}, {}, {}, {edges.front(), edges.back()}};
+  observations data{{}, {}, {}, {}, {}};
+  data.has_uneven_bins = are_uneven(edges);
   for (u64 i = 0; i < counts.size(); ++i) {
     const double from = edges[i], to = edges[i + 1];
     if (!(from < to)) refuse("edges must ascend; at index ", i, " is ", from, ", and then ", to);
+    if (is_nan(counts[i])) {
+      ++data.missing_bins;
+      continue;
+    }
     check_weight("counts", counts[i], i);
+    if (data.windows.empty() || data.windows.back().upper != from) data.windows.push_back({from, to});
+    data.windows.back().upper = to;
     if (counts[i] == 0) continue;
+    const double weight = options.density == true ? counts[i] * (to - from) : counts[i];
+    if (!is_finite(weight))
+      refuse(field{"density"}, " needs each bin's width, and the one from ", from, " to ", to, " is too wide");
     // A bin with no outer edge gets a centre that only starts the search.
     data.values.push_back(!is_finite(from) ? to - (edges[2] - to)
                           : !is_finite(to) ? from + (from - edges[i - 1])
                                            : from / 2 + to / 2);
-    data.weights.push_back(counts[i]);
+    data.weights.push_back(weight);
     data.bins.push_back({from, to});
   }
   if (data.bins.size() < 3) refuse("the data have no fit: it takes at least 3 bins that are not empty");
+  data.limits = {data.windows.front().lower, data.windows.back().upper};
   weigh(data, options);
   check_enough(data.total);
   return data;
@@ -124,16 +162,21 @@ std::vector<double> observations::quantiles() const {
 
 observations observations::summary() const {
   const u64 n = values.size();
-  if (n <= (bins.empty() ? 3 * summary_parts / 2 : summary_parts / 4)) return *this;
-  observations kept{{}, {}, {}, limits, total};
-  const u64 longest = bins.empty() ? n / summary_parts + 1 : 8 * n / summary_parts;
+  if (n <= (bins.empty() ? 3 * summary_parts / 2 : 3 * summary_bins)) return *this;
+  observations kept{{}, {}, {}, limits, windows, total};
+  auto window = windows.begin();
+  const u64 longest = n / (bins.empty() ? summary_parts : summary_bins) + 1;
+  // A group holds at most this share of the values that are further out.
+  const u64 tail_groups = bins.empty() ? 16 : 3;
   for (u64 begin = 0, end = 0; begin < n; begin = end) {
     const u64 length = std::clamp<u64>(std::min(begin, n - begin) / tail_groups, 1, longest);
+    // A group of bins may span empty ones, but none that is missing.
+    while (!bins.empty() && window->upper < bins[begin].upper) ++window;
     double weight = weight_of(begin);
     for (end = begin + 1; end < begin + length; weight += weight_of(end++)) {
       const bool is_full =
           !weights.empty() && (weight + weights[end]) * static_cast<double>(n) > total * static_cast<double>(longest);
-      if (is_full || (!bins.empty() && bins[end].lower != bins[end - 1].upper)) break;
+      if (is_full || (!bins.empty() && bins[end].upper > window->upper)) break;
     }
     kept.values.push_back(values[(begin + end) / 2]);
     kept.weights.push_back(weight);

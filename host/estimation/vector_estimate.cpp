@@ -29,7 +29,7 @@ constexpr int most_rounds = 2000;
 
 double median_of(std::vector<double>& values) {
   const auto middle = values.begin() + static_cast<std::ptrdiff_t>(values.size() / 2);
-  std::nth_element(values.begin(), middle, values.end());
+  std::nth_element(values.begin(), middle, values.end(), polling(std::less<>()));
   return *middle;
 }
 
@@ -45,6 +45,7 @@ struct standard_rows {
     std::vector<double> column(n);
     for (u32 j = 0; j < dim; ++j) {
       for (u64 i = 0; i < n; ++i) {
+        poll_interrupt_at(i);
         column[i] = rows[i * dim + j];
         if (!is_finite(column[i]))
           refuse("a fit needs finite values, and row ", i + first_index, " has ", column[i], " in column ",
@@ -59,6 +60,7 @@ struct standard_rows {
                spreads[j] == 0 ? " does not vary" : " overflows a double");
     }
     for (u64 i = 0; i < n; ++i) {
+      poll_interrupt_at(i * block_rows);
       double shrinking = 1;
       for (u32 j = 0; j < dim; ++j)
         shrinking = std::max(shrinking, magnitude(rows[i * dim + j] - centres[j]) / farthest / spreads[j]);
@@ -125,24 +127,29 @@ class climb {
  private:
   [[nodiscard]] double count() const { return static_cast<double>(data_.n); }
 
-  // Calls work(part, first row, the block less loc) for every block.
+  // Calls work(part, first row, the block less loc) for every block. Each part's blocks come in order, and in batches
+  // that are short enough for Ctrl-C to be heard between them.
   template <class Work> void for_each_block(const Work& work) const {
-    parallel_for(parts, data_.blocks.size() < 50000 ? 1 : threads_, [&](u64 part) {
-      std::vector<double> offsets(block_rows * data_.dim);
-      for (u64 block = data_.block_count() * part / parts; block < data_.block_count() * (part + 1) / parts; ++block) {
-        const double* const values = &data_.blocks[block * offsets.size()];
-        for (u64 j = 0; j < data_.dim; ++j)
-          std::transform(values + j * block_rows, values + (j + 1) * block_rows, &offsets[j * block_rows],
-                         [loc = loc_[j]](double x) { return x - loc; });
-        work(part, block * block_rows, offsets.data());
-      }
-    });
+    const u64 blocks = data_.block_count(), batch = 1 + (u64{1} << 19) / (data_.dim * (data_.dim + u64{16}));
+    for (u64 done = 0; done <= blocks / parts; done += batch) {
+      parallel_for(parts, data_.blocks.size() < 50000 ? 1 : threads_, [&](u64 part) {
+        std::vector<double> offsets(block_rows * data_.dim);
+        const u64 begin = blocks * part / parts + done, end = std::min(begin + batch, blocks * (part + 1) / parts);
+        for (u64 block = begin; block < end; ++block) {
+          const double* const values = &data_.blocks[block * offsets.size()];
+          for (u64 j = 0; j < data_.dim; ++j)
+            std::transform(values + j * block_rows, values + (j + 1) * block_rows, &offsets[j * block_rows],
+                           [loc = loc_[j]](double x) { return x - loc; });
+          work(part, block * block_rows, offsets.data());
+        }
+      });
+    }
   }
 
   // Each row's squared radius.
   bool measure_rows() {
     const u32 dim = data_.dim;
-    const auto entry = [&](u32 row, u32 column) { return matrix_[u64{row} * dim + column]; };
+    const auto entry = polling_entries(matrix_.data(), dim);
     const matrix_verdict verdict =
         with_best_fma([&] { return try_cholesky(entry, dim, 0, 0, least_own_variance, factor_.data()); });
     tied_column_ = verdict.column;
@@ -202,6 +209,7 @@ class climb {
   [[nodiscard]] double best_precision(double k, double precision) const {
     const double power = 1 + data_.dim * k;
     for (int round = 0; round < 200; ++round) {
+      poll_interrupt();
       double sum = 0, slope = 0;
       for (const double square : squares_) {
         const double scaled = precision * square, inverse = 1 / (1 + k * scaled);
@@ -264,9 +272,9 @@ class climb {
 
 void check_vector_options(u64 n, u32 dim, const fit_options& options) {
   check_options(options);
-  require(
-      !options.loc && !options.scale && !options.observations && !is_finite(options.lower) && !is_finite(options.upper),
-      "a fit of vectors takes no loc, scale, limits or observations");
+  require(!options.loc && !options.scale && !options.observations && !is_finite(options.lower) &&
+              !is_finite(options.upper) && !options.density && !options.baseline,
+          "a fit of vectors takes only q, its bounds and threads");
   for (const auto& [name, q] : {std::pair{"q", options.q}, {"q_min", options.q_min}, {"q_max", options.q_max}}) {
     if (q.value_or(1) < 1) refuse(field{name}, " must be at least 1 for vectors");
   }

@@ -13,12 +13,11 @@ constexpr u64 block_values = 65536;
 
 template <class T>
 std::string_view as_text(const T* values, u64 rows, u64 width, char separator, std::string& scratch) {
-  constexpr std::size_t longest = 25;  // -1.2345678901234567e-308 and a separator
-  if (scratch.size() < rows * width * longest) scratch.resize(rows * width * longest);
+  if (scratch.size() < rows * width * longest_text_value) scratch.resize(rows * width * longest_text_value);
   char* at = scratch.data();
   for (u64 row = 0; row < rows; ++row) {
     for (u64 column = 0; column < width; ++column) {
-      at = std::to_chars(at, at + longest, *values++).ptr;
+      at = std::to_chars(at, at + longest_text_value, *values++).ptr;
       *at++ = separator;
     }
     at[-1] = '\n';

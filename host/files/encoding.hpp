@@ -9,6 +9,9 @@
 
 namespace qgauss::detail {
 
+// The most bytes that a value takes in a text file: -1.2345678901234567e-308 and a separator.
+inline constexpr std::size_t longest_text_value = 25;
+
 static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__,
               "files are little-endian, and are written from memory as it is");
 

@@ -6,6 +6,7 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
+#include "host/files/verify.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {
@@ -76,6 +77,13 @@ void sample_file::check_room(u64 reusable_bytes) const {
   }
 }
 
+void sample_file::check_kept_rows(const std::string& path, const metadata& stored) const {
+  const std::string damage = find_damage_in_written_rows(path, stored, policy_.shows_progress);
+  if (!damage.empty())
+    refuse("cannot resume, because ", in_quotes(path), " is damaged: ", damage,
+           "; --force without --resume starts again");
+}
+
 void sample_file::start() {
   check_may_replace();
   const bool has_leftovers = exists(partial_path());
@@ -98,14 +106,14 @@ void sample_file::resume() {
   about_ = stored;
   // The run stopped between its two renames.
   if (stored.is_complete && !exists(partial_path()) && exists(path_)) {
+    check_kept_rows(path_, stored);
     move_into_place(journal_path(), metadata_path());
     is_published_ = true;
     return;
   }
   check_may_replace();
   const u64 size = exists(partial_path()) ? file(partial_path(), O_RDONLY).size() : 0;
-  if (size < stored.bytes)
-    refuse("cannot resume: ", in_quotes(partial_path()), " has lost data; --force without --resume starts again");
+  check_kept_rows(partial_path(), stored);
   check_room(size - stored.bytes);
   data_ = file(partial_path(), O_WRONLY | O_CREAT | O_NOFOLLOW);
   data_.cut_at(stored.bytes);
@@ -119,6 +127,7 @@ bool sample_file::adopt_finished() {
   if (!mismatch.empty() && !policy_.force)
     refuse("cannot resume ", in_quotes(path_), ": it is a finished run with ", mismatch);
   if (!mismatch.empty() || !stored.is_complete || file(path_, O_RDONLY).size() != stored.bytes) return false;
+  check_kept_rows(path_, stored);
   about_ = stored;
   is_published_ = true;
   return true;

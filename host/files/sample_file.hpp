@@ -12,7 +12,8 @@ namespace qgauss::detail {
 struct overwrite_policy {
   bool force = false;
   bool resume = false;
-  bool adopts_seed = false;  // none was given, so a resumed run keeps the one that it drew
+  bool adopts_seed = false;     // none was given, so a resumed run keeps the one that it drew
+  bool shows_progress = false;  // while a resumed run checks what it keeps
 };
 
 class name_lock {
@@ -52,6 +53,7 @@ class sample_file {
   void resume();
   bool adopt_finished();
   void check_may_replace() const;
+  void check_kept_rows(const std::string& path, const metadata& stored) const;
   void check_room(u64 reusable_bytes) const;
 
   std::string path_;

@@ -13,4 +13,8 @@ inline bool can_regenerate(const metadata& about) { return !about.source.fast &&
 std::string find_damage(const std::string& path, const metadata& about, const std::vector<executor>& executors,
                         bool shows_progress);
 
+// The damage in words, or nothing, for a run that may be unfinished. It checks only the rows that are counted as
+// written, and only by their checksum.
+std::string find_damage_in_written_rows(const std::string& path, const metadata& about, bool shows_progress);
+
 }  // namespace qgauss::detail

@@ -8,6 +8,7 @@
 #include "host/files/pipeline.hpp"
 #include "host/support/progress.hpp"
 #include "host/support/text.hpp"
+#include "kernels/runtime/parallel.hpp"
 
 namespace qgauss::detail {
 namespace {
@@ -28,6 +29,10 @@ void catch_stop_signals() {
     action.sa_flags = static_cast<int>(SA_RESTART | SA_RESETHAND);
     sigaction(number, &action, nullptr);
   }
+}
+
+void stop_if_signalled() {
+  if (caught_signal != 0) throw interrupted(caught_signal, "interrupted");
 }
 
 void announce_seed(const run_setup& setup, const sample_request& source) {
@@ -70,7 +75,7 @@ void write_alone(const run_setup& setup, sample_file& out) {
   const metadata& about = out.about();
   progress bar(about.rows.count, about.rows_written, !setup.is_quiet);
   pipeline{about.source, about.format, setup.executors, true}.run(rows_left(about), [&](const chunk& finished) {
-    if (caught_signal != 0) throw interrupted(caught_signal, "interrupted");
+    stop_if_signalled();
     out.append(finished.rows.count, finished.bytes, finished.checksum);
     bar.advance(finished.rows.count);
   });
@@ -130,7 +135,14 @@ void write_together(const run_setup& setup, sample_file* out, cluster& ranks) {
 
 void write_file(const run_setup& setup, cluster* ranks) {
   if (ranks == nullptr) catch_stop_signals();
-  sample_file out(setup.path, setup.about, setup.policy);
+  overwrite_policy policy = setup.policy;
+  policy.shows_progress = !setup.is_quiet;
+  sample_file out = [&] {
+    // Checking the rows that a resumed run keeps may take long.
+    const std::function<void()> poll = stop_if_signalled;
+    const interrupt_scope polled(poll);
+    return sample_file(setup.path, setup.about, policy);
+  }();
   const metadata before = out.about();
   announce_seed(setup, before.source);
   if (before.rows_written > 0 && !setup.is_quiet)

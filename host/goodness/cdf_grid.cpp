@@ -76,9 +76,15 @@ template <class T> void cdf_grid<T>::read(const std::vector<u64>& counts, test_r
   into.law = {{law_.in.law.q, law_.in.law.loc, law_.in.law.scale}, 0, 1, law_.in.limits.lower, law_.in.limits.upper};
   into.overflowed = up_to(static_cast<T>(-infinity())) + (total - up_to(static_cast<T>(format<T>::largest)));
   for (const auto& [lower, upper] : far_tails_) {
-    const double chance = tails_after(law_, lower).below + tails_after(law_, upper).above;
+    const tail_masses at_lower = tails_after(law_, lower), at_upper = tails_after(law_, upper);
+    const tail_range below = tails_within_error(law_, lower, at_lower),
+                     above = tails_within_error(law_, upper, at_upper);
     const u64 observed = up_to(lower) + (total - up_to(upper));
-    into.tails.push_back({lower, upper, chance * size, observed, count_p_value(observed, total, chance)});
+    const double nearest_chance =
+        std::clamp(static_cast<double>(observed) / size, below.least_below.below + above.most_below.above,
+                   below.most_below.below + above.least_below.above);
+    into.tails.push_back({lower, upper, (at_lower.below + at_upper.above) * size, observed,
+                          count_p_value(observed, total, nearest_chance)});
   }
   for (const auto& [part, points] :
        {std::pair{&body_, &into.body}, {&upper_tail_, &into.upper_tail}, {&lower_tail_, &into.lower_tail}}) {

@@ -15,18 +15,43 @@ namespace qgauss::detail {
 namespace {
 
 constexpr u64 batch_values = u64{1} << 24;
+// What a test prepares for, when it is fed an unknown number of values.
+constexpr u64 unknown_count = 20 * most_sorted;
 constexpr u64 wide_scratch_values = u64{1} << 21;
 
-template <class T> hypothesis<T> hypothesis_for(const sequence& claimed, bool rounds_loc) {
+// Among n samples of a bounded law, the distance from loc beyond which their own error may move more of them past a
+// point than half the standard error of the count there. Infinite if there is none.
+template <class T> double start_of_blur(const hypothesis<T>& law, u64 n) {
+  if (law.in.law.k >= 0 || law.is_truncated) return infinity();
+  law_constants centred = law.in.law;
+  centred.loc = 0;
+  const double reach = distance_at(centred.k, centred.scale, infinity());
+  const auto mass_within = [&](double depth) {
+    return mass_beyond(centred, minus_log_u_at(centred, reach * (1 - depth))).value() / 2;
+  };
+  double start = infinity();
+  for (int octave = 0; std::ldexp(law.sample_error, octave) < 1; ++octave) {
+    const double depth = std::ldexp(law.sample_error, octave), mass = mass_within(depth);
+    const double moved = mass - mass_within(depth - law.sample_error);
+    if (!(4 * moved * moved * static_cast<double>(n) > mass)) break;
+    start = reach * greater(1 - 2 * depth, 0.);
+  }
+  return start;
+}
+
+// The hypothesis for n samples. docs/method.md states the errors that it allows them.
+template <class T> hypothesis<T> hypothesis_for(const sequence& claimed, bool rounds_loc, u64 n) {
   hypothesis<T> law = make_hypothesis<T>(claimed.law, claimed.lower, claimed.upper);
   if (rounds_loc && !law.is_truncated) law.in.law.loc = static_cast<T>(claimed.law.loc);
+  law.sample_error = claimed.fast ? 0x1p-17 + 0x1p-18 : 8 / mantissa_scale<T>;
+  law.blurred_from = start_of_blur(law, n);
   return law;
 }
 
 template <class T> bool is_censored(const hypothesis<T>& law, u64 n) {
   const T median = value_leaving(law, 0.5, false);
   const double at_ends = tails_after(law, law.low.inner).below + tails_after(law, next_down(law.high.inner)).above;
-  return at_ends * static_cast<double>(n) > 1e-3 ||
+  return at_ends * static_cast<double>(n) > 1e-3 || is_finite(law.blurred_from) ||
          is_coarse(mass_between(tails_after(law, median), tails_after(law, next_up(median))), 0.5,
                    static_cast<double>(n));
 }
@@ -153,7 +178,7 @@ test_result test_by_histogram(const hypothesis<T>& law, const sample_request& so
 }
 
 template <class T> test_result test_generated_as(const sample_request& source, const test_setup& setup) {
-  const hypothesis<T> law = hypothesis_for<T>(source, source.engine != method::paper);
+  const hypothesis<T> law = hypothesis_for<T>(source, source.engine != method::paper, setup.rows.count * setup.trials);
   const executor& on = setup.executors.front();
   const u64 n = setup.rows.count, room = room_on<T>(on);
   if (setup.by_histogram || n > room) {
@@ -176,7 +201,8 @@ test_result test_generated(const sample_request& source, const test_setup& setup
 
 template <class T>
 test_result test_values(const sequence& claimed, const value_feed<T>& feed, const test_setup& setup) {
-  const hypothesis<T> law = hypothesis_for<T>(claimed, setup.is_ours);
+  const hypothesis<T> law =
+      hypothesis_for<T>(claimed, setup.is_ours, setup.rows.count == 0 ? unknown_count : setup.rows.count);
   const executor& on = setup.executors.front();
   const u64 room = room_on<T>(on), bound = setup.rows.count;
   // One spare place shows whether there are more values than can be sorted.
@@ -204,7 +230,7 @@ test_result test_values(const sequence& claimed, const value_feed<T>& feed, cons
     whole.rows.count = held;
     return test_by_sorting<T>(law, *buffer, whole, 1, [&](u64, segments layout) { buffer->sort(layout); });
   }
-  const cdf_grid<T> grid(law, held < capacity ? held : bound == 0 ? 20 * most_sorted : bound, true, setup.for_plot);
+  const cdf_grid<T> grid(law, held < capacity ? held : bound == 0 ? unknown_count : bound, true, setup.for_plot);
   const auto counter = on.make_bin_counter(grid.index());
   for (; held != 0; held = load()) counter->add(buffer->data(), held);
   return result_of(grid, counter->counts_in_bins(), total, setup.threads());
@@ -217,7 +243,7 @@ test_result test_trials(const parameters& law, const double* values, const test_
   const u64 total = setup.rows.count * setup.trials;
   const executor& on = setup.executors.front();
   const auto buffer = on.make_sort_buffer<double>(total);
-  return test_by_sorting<double>(hypothesis_for<double>({law}, false), *buffer, setup, setup.trials,
+  return test_by_sorting<double>(hypothesis_for<double>({law}, false, total), *buffer, setup, setup.trials,
                                  [&](u64, segments layout) {
                                    buffer->put(0, values, total, 1);
                                    buffer->sort(layout);

@@ -134,6 +134,11 @@ bounded_statistics bound_statistics(const hypothesis<T>& law, const std::vector<
     tail_masses at = tails_after(law, edges[j]);
     if (edges[j] >= law.low.inner && at.below < least_below) at = {least_below, 1 - least_below};
     if (edges[j] < law.high.inner && at.above < least_above) at = {1 - least_above, least_above};
+    if (edges[j] >= law.low.inner && edges[j] < law.high.inner) {
+      // Half a sample stands for none, since the law has mass on both sides of this edge.
+      const auto share = [&](u64 count) { return std::max(static_cast<double>(count), 0.5) / static_cast<double>(n); };
+      at = nearest_tails(law, edges[j], at, {share(counts[j]), share(n - counts[j])});
+    }
     return mark_at(at, counts[j], n);
   };
   constexpr u64 grain = 1 << 14;

@@ -36,7 +36,7 @@ template <class T> owned_tail_table make_tail_table(const hypothesis<T>& law, u6
   const auto cell_of = [](double distance) { return bit_cast<u64>(distance) >> tail_table::cell_shift; };
   const auto start_of = [](u64 cell) { return bit_cast<double>(cell << tail_table::cell_shift); };
   // Outside these distances, samples are too few to matter, or censored.
-  const double inside = lesser(law.high.inner - law.in.law.loc, law.in.law.loc - law.low.inner);
+  const double inside = std::min({law.high.inner - law.in.law.loc, law.in.law.loc - law.low.inner, law.blurred_from});
   const double left_out = centred.k < 0 ? std::clamp(4 * least_at_edge(n), 1e-5, 1.) : 1e-5;
   const double reach = lesser(distance_leaving(centred, log(left_out)), lesser(inside, format<T>::largest / 4));
   const u64 first = cell_of(greater(centred.scale * 0x1p-12, format<double>::smallest)),

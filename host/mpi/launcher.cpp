@@ -11,6 +11,7 @@
 #include <cstdlib>
 #include <fstream>
 
+#include "host/support/file.hpp"
 #include "host/support/text.hpp"
 
 namespace qgauss::detail {
@@ -44,6 +45,8 @@ bool was_typed() {
 bool has_own_mpi_job() {
   const std::string step = value_of("SLURM_JOB_ID") + "." + value_of("SLURM_STEP_ID"), job = value_of("PMIX_NAMESPACE");
   if (is_set("PMIX_RANK") && (job.rfind("slurm.pmix.", 0) != 0 || job == "slurm.pmix." + step)) return true;
+  // HPE Cray's plugin puts the step's name here, and only the job's number in PMI_JOBID.
+  if (value_of("PALS_APID") == step) return true;
   const bool is_inherited = is_set("SLURM_STEP_ID") && is_set("PMI_JOBID") && value_of("PMI_JOBID") != step;
   return (is_set("PMI_FD") || is_set("PMI_PORT") || is_set("PMI_RANK")) && !is_inherited;
 }
@@ -64,6 +67,17 @@ bool has_started_mpi_before() {
   return false;
 }
 
+// Each of Slurm's tasks may be doing the whole job, or all but one may be idle, and nothing else would show it.
+long run_alone() {
+  const bool is_in_step = is_set("SLURM_STEP_NUM_TASKS");
+  if (const long tasks = number_in(is_in_step ? "SLURM_STEP_NUM_TASKS" : "SLURM_NTASKS"); tasks > 1) {
+    tell(text("note: Slurm's ", is_in_step ? "step" : "job", " has ", tasks,
+              " tasks, but this process has no MPI and does all the work alone. To share it, start qgauss with srun "
+              "--mpi=pmix, or use --shard K/N; QGAUSS_MPI=off silences this"));
+  }
+  return 1;
+}
+
 }  // namespace
 
 long launched_ranks() {
@@ -71,15 +85,15 @@ long launched_ranks() {
   if (setting != nullptr && std::string_view(setting) == "off") return 1;
   // A shell from `srun --pty` has a whole step's variables, and no other rank runs what is typed there.
   const bool is_under_mpirun = is_set("OMPI_COMM_WORLD_SIZE") || is_set("MPI_LOCALNRANKS");
-  if (!is_under_mpirun && is_set("SLURM_STEP_ID") && was_typed()) return 1;
+  if (!is_under_mpirun && is_set("SLURM_STEP_ID") && was_typed()) return run_alone();
   const long ranks = number_in(is_set("OMPI_COMM_WORLD_SIZE") ? "OMPI_COMM_WORLD_SIZE"
                                : is_set("PMI_SIZE")           ? "PMI_SIZE"
                                                               : "SLURM_STEP_NUM_TASKS");
-  if (ranks < 2) return 1;
+  if (ranks < 2) return is_under_mpirun ? 1 : run_alone();
   if (!is_under_mpirun && !has_own_mpi_job()) {
     if (is_slurm_task())
       refuse("srun started ", ranks, " tasks without MPI; give it --mpi=pmix, use --shard K/N, or ", how_to_run_alone);
-    return 1;
+    return run_alone();
   }
   if (has_started_mpi_before())
     refuse("this rank has used MPI already, and can only once; give each command its own launcher, or ",

@@ -75,7 +75,7 @@ test_result to_plot(const observations& data, const parameters& law) {
   const auto fitted = make_hypothesis<double>(law, data.limits.lower, data.limits.upper);
   std::vector<double> passed(data.weights.size() + 1);
   std::partial_sum(data.weights.begin(), data.weights.end(), passed.begin() + 1);
-  // A profile's points lie on a grid, and bars that held now two and now three of them would be jagged.
+  // Weighted values often lie on a grid, and bars that held now two and now three of them would be jagged.
   const std::vector<double> edges = natural_edges(data);
   const bool is_on_grid = !data.weights.empty() || 4. * static_cast<double>(edges.size()) < data.total;
   const auto add_point = [&](std::vector<cdf_point>& to, double x) {

@@ -172,12 +172,11 @@ std::optional<std::size_t> heading::column_named(const std::string& name) const 
   return std::nullopt;
 }
 
-std::string heading::in_words(std::size_t column) const {
+std::string heading::name_of(std::size_t column) const {
   for (const line_of_names& line : lines_) {
-    if (fits_columns(line) && line.names.size() >= width_ && !line.names[column].empty())
-      return text(column + 1, " (", in_quotes(line.names[column]), ")");
+    if (fits_columns(line) && line.names.size() >= width_ && !line.names[column].empty()) return line.names[column];
   }
-  return text(column + 1);
+  return {};
 }
 
 }  // namespace qgauss::detail

@@ -30,8 +30,8 @@ class heading {
     return has_names() && column < lines_.back().names.size() ? lines_.back().names[column] : std::string_view();
   }
   [[nodiscard]] std::optional<std::size_t> column_named(const std::string& name) const;
-  // A column as messages mention it: its number, and its name if it has one.
-  [[nodiscard]] std::string in_words(std::size_t column) const;
+  // A column's name in the first line that names every column; empty if there is none.
+  [[nodiscard]] std::string name_of(std::size_t column) const;
 
  private:
   struct line_of_names {

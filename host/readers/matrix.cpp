@@ -5,19 +5,16 @@
 #include <functional>
 
 #include "host/readers/npy.hpp"
+#include "host/readers/printed_matrix.hpp"
 #include "host/support/text.hpp"
 #include "kernels/rows/mixing.hpp"
 
 namespace qgauss::detail {
 namespace {
 
-[[noreturn]] void refuse_size(const std::string& path) {
-  refuse(in_quotes(path), " has more than ", largest_matrix, " rows or columns, which is the limit");
-}
-
 square_matrix checked(const std::string& path, u64 rows, u64 columns, std::vector<double> values,
                       const char* advice = "") {
-  if (rows > largest_matrix || columns > largest_matrix) refuse_size(path);
+  if (rows > largest_matrix || columns > largest_matrix) refuse_large_matrix(path);
   if (rows != columns)
     refuse(in_quotes(path), " must be a square matrix, but has ", rows, " rows and ", columns, " columns of numbers",
            advice);
@@ -42,62 +39,86 @@ bool look_like_names(const double* first, const double* last) {
 // A table's cells, with what its first column tells of whether it holds names or entries.
 struct labelled_table {
   u64 width = 0;
-  std::vector<double> labels;  // the first column, NaN where it has no number
-  std::vector<double> rest;
-  std::string first_non_number;  // with its line and column; an empty corner does not count
+  std::vector<std::vector<double>> rows;  // NaN for an empty cell, and in the first column for any that is no number
+  std::string first_non_number;           // of the first column, with its line; an empty corner does not count
   bool has_empty_corner = false;
   bool has_word = false;
   bool repeats_heading = true;
+  bool is_first_filled_in = false;  // the first column was empty, and is an upper triangle's mirror image
 
-  [[nodiscard]] double at(u64 row, u64 column) const {
-    return column == 0 ? labels[row] : rest[row * (width - 1) + column - 1];
+  [[nodiscard]] double at(u64 row, u64 column) const { return rows[row][column]; }
+  [[nodiscard]] std::vector<double> labels() const {
+    std::vector<double> first(rows.size());
+    std::transform(rows.begin(), rows.end(), first.begin(), [](const std::vector<double>& row) { return row[0]; });
+    return first;
   }
 };
 
-// A spreadsheet may save a lower triangle alone, in which each row has one more number than the last.
-void fill_in(labelled_table& table, std::vector<std::vector<double>> rows, const std::string& first_short_row) {
-  bool is_triangle = rows.size() > 1 && rows.back().size() + 1 == table.width;
-  const u64 top = is_triangle && rows[0].size() + 1 == table.width ? 1 : 0, count = rows.size() - top;
-  // Where the first column is names, it is not part of the triangle.
-  const u64 left = table.width - count;
-  is_triangle = is_triangle && count > 1 && left <= 1;
-  for (u64 row = 0; row < count && is_triangle; ++row) is_triangle = rows[top + row].size() == row + left;
-  if (!is_triangle && !first_short_row.empty()) refuse(first_short_row);
-  for (u64 row = 0; row < count && is_triangle; ++row) {
-    for (u64 later = row + 1; later < count; ++later)
-      rows[top + row].push_back(row + left == 0 ? table.labels[top + later] : rows[top + later][row + left - 1]);
+// Fills in the other half of the square whose corner is at (top, left), if the table holds one triangle of it alone.
+// An upper triangle's rows start with empty cells; or, where blanks part the cells, are simply short.
+bool mirror_triangle(labelled_table& table, u64 top, u64 left) {
+  const u64 count = table.width - left;
+  if (count < 2 || table.rows.size() != top + count) return false;
+  const auto is_empty = [](double cell) { return std::isnan(cell); };
+  bool is_lower = true, is_upper = true;
+  for (u64 i = 0; i < count; ++i) {
+    const std::vector<double>& row = table.rows[top + i];
+    const double *const begin = row.data() + left, *const end = row.data() + row.size();
+    const double* const first = std::find_if_not(begin, end, is_empty);
+    if (std::any_of(first, end, is_empty)) return false;
+    const auto blanks = static_cast<u64>(first - begin), entries = static_cast<u64>(end - first);
+    is_lower = is_lower && blanks == 0 && entries == i + 1;
+    is_upper = is_upper && (blanks == 0 || blanks == i) && entries == count - i;
   }
-  for (const std::vector<double>& row : rows) table.rest.insert(table.rest.end(), row.begin(), row.end());
+  if (!is_lower && !is_upper) return false;
+  for (u64 i = 0; i < count; ++i) {
+    std::vector<double>& row = table.rows[top + i];
+    row.insert(is_upper ? row.begin() + static_cast<std::ptrdiff_t>(left) : row.end(), table.width - row.size(), 0);
+  }
+  for (u64 i = 0; i < count; ++i) {
+    for (u64 j = 0; j < i; ++j) {
+      double &below = table.rows[top + i][left + j], &above = table.rows[top + j][left + i];
+      (is_upper ? below : above) = is_upper ? above : below;
+    }
+  }
+  table.is_first_filled_in = is_upper && left == 0;
+  return true;
 }
 
 labelled_table read_cells(table_reader& table, const std::string& path) {
   labelled_table found;
   found.width = table.columns().width();
-  std::vector<std::vector<double>> rows;
   std::vector<std::string> places;
   while (table.next_row()) {
     found.width = std::max(found.width, table.cell_count());
-    if (found.labels.size() > largest_matrix || found.width > largest_matrix + 1) refuse_size(path);
+    if (found.rows.size() > largest_matrix || found.width > largest_matrix + 1) refuse_large_matrix(path);
     const std::string_view label = table.cell(0);
     const bool is_numeric = is_number(label);
-    if (found.labels.empty() && label.empty()) {
+    if (found.rows.empty() && label.empty()) {
       found.has_empty_corner = true;
     } else if (!is_numeric && found.first_non_number.empty()) {
       found.first_non_number = text(table.where(), ": ", in_quotes(label));
     }
     found.has_word = found.has_word || (!is_numeric && !is_missing(label));
-    found.repeats_heading = found.repeats_heading && table.columns().name_at(found.labels.size() + 1) == label;
-    found.labels.push_back(is_numeric ? table.number(0) : not_a_number());
+    found.repeats_heading = found.repeats_heading && table.columns().name_at(found.rows.size() + 1) == label;
     places.push_back(table.where());
-    rows.emplace_back();
-    for (u64 column = 1; column < table.cell_count(); ++column) rows.back().push_back(table.number(column));
+    std::vector<double>& row = found.rows.emplace_back(1, is_numeric ? table.number(0) : not_a_number());
+    for (u64 column = 1; column < table.cell_count(); ++column)
+      row.push_back(table.cell(column).empty() ? not_a_number() : table.number(column));
   }
-  std::string first_short_row;
-  for (u64 row = rows.size(); row-- != 0;) {
-    if (rows[row].size() + 1 < found.width)
-      first_short_row = text(places[row], ": column ", rows[row].size() + 2, " is empty, of ", found.width);
+  for (const u64 top : {0, 1}) {
+    for (const u64 left : {0, 1}) {
+      const bool has_heading = found.rows[0].size() == found.width;
+      if ((top == 0 || has_heading) && (left == 1 || !found.has_word) && mirror_triangle(found, top, left))
+        return found;
+    }
   }
-  fill_in(found, std::move(rows), first_short_row);
+  for (u64 i = 0; i < found.rows.size(); ++i) {
+    const std::vector<double>& row = found.rows[i];
+    const auto filled = static_cast<u64>(
+        std::find_if(row.begin() + 1, row.end(), [](double cell) { return std::isnan(cell); }) - row.begin());
+    if (filled < found.width) refuse(places[i], ": column ", filled + 1, " is empty, of ", found.width);
+  }
   return found;
 }
 
@@ -106,7 +127,7 @@ square_matrix read_text_matrix(file source, std::string head, const std::string&
   table_reader table(std::move(source), std::move(head), options);
   const labelled_table found = read_cells(table, path);
   const heading& columns = table.columns();
-  const auto& labels = found.labels;
+  const std::vector<double> labels = found.labels();
   const u64 width = found.width;
 
   const bool has_numeric_heading =
@@ -114,7 +135,7 @@ square_matrix read_text_matrix(file source, std::string head, const std::string&
                                                      : labels.size() == width + 1 &&
                                                            is_counting(width, [&](u64 i) { return found.at(0, i); }));
   const u64 top = has_numeric_heading ? 1 : 0, rows = labels.size() - top;
-  const bool is_first_numeric = columns.numeric_columns().front() == 0;
+  const bool is_first_numeric = found.is_first_filled_in || columns.numeric_columns().front() == 0;
   const bool are_labels_names =
       (found.has_word && !is_first_numeric) || look_like_names(labels.data() + top, labels.data() + labels.size());
   if (found.has_empty_corner && !(has_numeric_heading && are_labels_names))
@@ -126,7 +147,8 @@ square_matrix read_text_matrix(file source, std::string head, const std::string&
       (width == rows + 1 &&
        (columns.has_row_names() || (found.repeats_heading && (options.has_header == true || are_labels_names)) ||
         (columns.has_names() && is_counting(rows, [&](u64 i) { return labels[i]; }))));
-  if (!has_row_names && !found.first_non_number.empty()) refuse(found.first_non_number, " is not a number");
+  if (!has_row_names && !found.is_first_filled_in && !found.first_non_number.empty())
+    refuse(found.first_non_number, " is not a number");
   if (has_numeric_heading) tell(text("note: took the first line of ", in_quotes(path), " as a heading"));
   const u64 left = has_row_names ? 1 : 0;
   std::vector<double> values;
@@ -138,12 +160,31 @@ square_matrix read_text_matrix(file source, std::string head, const std::string&
                  may_lack_heading ? "; if its first line is names, give --header" : "");
 }
 
+square_matrix from_printed_rows(const std::vector<std::vector<double>>& rows, const std::string& path) {
+  if (rows.empty()) refuse(in_quotes(path), " holds no numbers");
+  std::vector<double> values;
+  for (u64 i = 0; i < rows.size(); ++i) {
+    if (rows[i].size() != rows[0].size())
+      refuse(in_quotes(path), " has ", rows[i].size(), " entries in row ", i + 1, ", and ", rows[0].size(),
+             " in row 1");
+    values.insert(values.end(), rows[i].begin(), rows[i].end());
+  }
+  return checked(path, rows.size(), rows[0].size(), std::move(values));
+}
+
 }  // namespace
+
+void refuse_large_matrix(const std::string& path) {
+  refuse(in_quotes(path), " has more than ", largest_matrix, " rows or columns, which is the limit");
+}
 
 square_matrix read_matrix(const std::string& path, table_options options) {
   file source = file::to_read(path);
   std::string head = source.next_bytes(npy_magic.size());
   if (head != npy_magic) {
+    constexpr std::size_t bytes_examined = 2000;
+    head += source.next_bytes(bytes_examined);
+    if (looks_printed(head)) return from_printed_rows(read_printed_rows(text_lines(std::move(source), head)), path);
     options.has_columns = options.is_bare_list = options.keeps_totals = options.may_be_ragged = true;
     return read_text_matrix(std::move(source), std::move(head), path, options);
   }

@@ -1,4 +1,5 @@
-// A square matrix from an npy file, or from a table with or without names over its columns and beside its rows.
+// A square matrix from an npy file, as a program prints it, or from a table. A table may have names over its columns
+// and beside its rows, and may hold one triangle alone.
 #pragma once
 
 #include "host/readers/table.hpp"
@@ -11,5 +12,7 @@ struct square_matrix {
 };
 
 square_matrix read_matrix(const std::string& path, table_options options);
+
+[[noreturn]] void refuse_large_matrix(const std::string& path);
 
 }  // namespace qgauss::detail

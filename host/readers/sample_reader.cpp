@@ -18,9 +18,10 @@ struct column_choice {
   std::vector<std::size_t> numeric;
   const heading* names = nullptr;
 
-  [[nodiscard]] std::string in_words(std::size_t column) const {
-    return names == nullptr ? text(column + 1) : names->in_words(column);
+  [[nodiscard]] column_name named(std::size_t column) const {
+    return {column, names == nullptr ? "" : names->name_of(column)};
   }
+  [[nodiscard]] std::string in_words(std::size_t column) const { return named(column).in_words(); }
 
   [[nodiscard]] std::string listed(const std::vector<std::size_t>& columns) const {
     constexpr std::size_t most_listed = 12;
@@ -30,9 +31,9 @@ struct column_choice {
     return words + (columns.size() > most_listed ? ", ..." : "");
   }
 
-  [[nodiscard]] std::size_t find(const std::string& asked, const char* flag) const {
+  [[nodiscard]] std::size_t find(const std::string& asked, const std::string& flag) const {
     const bool is_number = asked.size() < 18 && asked.find_first_not_of("0123456789") == std::string::npos;
-    if (const auto named = is_number || names == nullptr ? std::nullopt : names->column_named(asked)) return *named;
+    if (const auto found = is_number || names == nullptr ? std::nullopt : names->column_named(asked)) return *found;
     if (!is_number || std::stoull(asked) < 1 || std::stoull(asked) > width)
       refuse(flag, " must be a heading of ", in_quotes(file_name), ", or a number from 1 to ", width, "; got ",
              in_quotes(asked));
@@ -42,12 +43,9 @@ struct column_choice {
   // The choice of a column is noted on stderr whenever there are several to pick among.
   [[nodiscard]] std::vector<std::size_t> chosen(const read_options& options) const {
     std::vector<std::size_t> columns, others = numeric;
-    for (const std::string& asked : options.columns) {
-      const bool is_weight = options.ends_with_weights && &asked == &options.columns.back();
-      if (asked.empty()) continue;
-      columns.push_back(find(asked, is_weight                                                      ? "--weights"
-                                    : options.columns.size() > (options.ends_with_weights ? 2 : 1) ? "--columns"
-                                                                                                   : "--column"));
+    for (std::size_t i = 0; i < options.columns.size(); ++i) {
+      if (options.columns[i].empty()) continue;
+      columns.push_back(find(options.columns[i], i < options.flags.size() ? options.flags[i] : "--column"));
       if (std::count(columns.begin(), columns.end(), columns.back()) > 1)
         refuse("column ", in_words(columns.back()), " is named twice");
       others.erase(std::remove(others.begin(), others.end(), columns.back()), others.end());
@@ -71,7 +69,11 @@ struct column_choice {
 void check_weight(double weight, const std::function<std::string()>& where) {
   if (!is_finite(weight) || weight < 0)
     refuse(where(), ": a weight must be finite and not negative, but is ", weight,
-           weight < 0 ? negative_weight_advice : "");
+           weight < 0 ? text(negative_weight_advice, "--profile in place of --weights") : "");
+}
+
+[[noreturn]] void refuse_unplaced_bin(const std::string& where) {
+  refuse(where, ": a bin's position is missing; only its weight may be");
 }
 
 class text_reader final : public sample_reader {
@@ -79,29 +81,28 @@ class text_reader final : public sample_reader {
   text_reader(file source, std::string head, const read_options& options, const std::string& name)
       : table_(std::move(source), std::move(head), options.table),
         type_(options.type.value_or(dtype::f64)),
-        columns_(
-            column_choice{name, table_.columns().width(), table_.columns().numeric_columns(), &table_.columns()}.chosen(
-                options)),
-        ends_with_weights_(options.ends_with_weights) {}
+        last_(options.last) {
+    const column_choice choice{name, table_.columns().width(), table_.columns().numeric_columns(), &table_.columns()};
+    columns_ = choice.chosen(options);
+    for (const std::size_t column : columns_) names_.push_back(choice.named(column));
+  }
 
   void read(std::vector<double>& values, u64 most) override {
     values.clear();
     while (values.size() < most * columns_.size() && table_.next_row()) {
-      if (table_.skips_row_for(columns_)) continue;
-      const double last = table_.number(columns_.back());
+      if (last_ != last_column::bin_weight && table_.skips_row_for(columns_)) continue;
+      const bool is_missing_bin = last_ == last_column::bin_weight && table_.is_left_out(columns_.back());
+      const double last = is_missing_bin ? not_a_number() : table_.number(columns_.back());
       if (table_.is_unnamed_total(last, sum_, count_)) continue;
-      if (ends_with_weights_) check_weight(last, [&] { return table_.where(); });
-      for (std::size_t j = 0; j + 1 < columns_.size(); ++j) values.push_back(table_.number(columns_[j]));
+      if (last_ != last_column::value && !is_missing_bin) check_weight(last, [&] { return table_.where(); });
+      for (std::size_t j = 0; j + 1 < columns_.size(); ++j) {
+        if (last_ == last_column::bin_weight && table_.is_left_out(columns_[j])) refuse_unplaced_bin(table_.where());
+        values.push_back(table_.number(columns_[j]));
+      }
       values.push_back(last);
-      sum_ += last;
+      sum_ += is_missing_bin ? 0 : last;
       ++count_;
     }
-  }
-  [[nodiscard]] std::vector<std::string> names() const override {
-    std::vector<std::string> all;
-    all.reserve(columns_.size());
-    for (const std::size_t column : columns_) all.push_back(table_.columns().in_words(column));
-    return all;
   }
   [[nodiscard]] dtype type() const override { return type_; }
   [[nodiscard]] u64 size() const override { return 0; }
@@ -109,8 +110,8 @@ class text_reader final : public sample_reader {
  private:
   table_reader table_;
   dtype type_;
+  last_column last_;
   std::vector<std::size_t> columns_;
-  bool ends_with_weights_;
   double sum_ = 0;
   u64 count_ = 0;
 };
@@ -139,6 +140,7 @@ class binary_reader final : public sample_reader {
     std::vector<std::size_t> all(layout.width);
     std::iota(all.begin(), all.end(), 0);
     columns_ = column_choice{source_.name(), layout.width, all}.chosen(options);
+    for (const std::size_t column : columns_) names_.push_back({column});
     const auto [least, most] = std::minmax_element(columns_.begin(), columns_.end());
     first_ = *least * layout.column_stride;
     last_ = *most * layout.column_stride;
@@ -150,6 +152,7 @@ class binary_reader final : public sample_reader {
 
   void read(std::vector<double>& values, u64 most) override {
     values.clear();
+    const bool has_bins = options_.last == last_column::bin_weight;
     for (; values.size() < most * columns_.size() && has_row(); ++row_) {
       const auto where = [&] { return text(in_quotes(source_.name()), " row ", row_, ", counted from 0"); };
       bool is_missing = false;
@@ -157,24 +160,21 @@ class binary_reader final : public sample_reader {
         const double value = layout_.element.value_at(&bytes_[byte_at(column * layout_.column_stride) - start_]);
         if (std::isnan(value) && !options_.table.skips_missing)
           refuse(where(), ", is NaN; --skip-missing leaves out missing values");
-        is_missing = is_missing || std::isnan(value) || value == missing_number_;
-        values.push_back(value);
+        const bool is_left_out = std::isnan(value) || value == missing_number_;
+        if (is_left_out && has_bins && column != columns_.back()) refuse_unplaced_bin(where());
+        is_missing = is_missing || is_left_out;
+        values.push_back(is_left_out ? not_a_number() : value);
       }
-      if (is_missing) values.resize(values.size() - columns_.size());
-      missing_ += is_missing ? 1 : 0;
-      if (!is_missing && options_.ends_with_weights) check_weight(values.back(), where);
+      if (!is_missing && options_.last != last_column::value) check_weight(values.back(), where);
+      if (!is_missing || has_bins) continue;
+      values.resize(values.size() - columns_.size());
+      ++missing_;
     }
     if (values.empty() && missing_ != 0) tell_missing(std::exchange(missing_, 0));
   }
   [[nodiscard]] dtype type() const override { return layout_.element.sample_type(); }
   [[nodiscard]] u64 size() const override {
     return layout_.rows.value_or(source_.size() / layout_.element.bytes / layout_.width);
-  }
-  [[nodiscard]] std::vector<std::string> names() const override {
-    std::vector<std::string> all;
-    all.reserve(columns_.size());
-    for (const std::size_t column : columns_) all.push_back(text(column + 1));
-    return all;
   }
 
  private:
@@ -253,6 +253,10 @@ element_type raw_element(const std::string& path, const read_options& options) {
 }
 
 }  // namespace
+
+std::string column_name::in_words() const {
+  return heading.empty() ? text(index + 1) : text(index + 1, " (", in_quotes(heading), ")");
+}
 
 sample_table read_table(const std::string& path, const read_options& options, u64 most_values, bool must_be_whole) {
   const std::unique_ptr<sample_reader> reader = open_samples(path, options);

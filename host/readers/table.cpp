@@ -13,6 +13,7 @@ namespace {
 constexpr std::size_t lines_examined = 1000;
 constexpr std::size_t most_comments_kept = 100000;
 constexpr std::size_t most_summary_rows = 20;
+constexpr std::string_view open_bin = "More";
 
 bool has_open_quote(std::string_view line) {
   return !line.empty() && line.find('"') != std::string_view::npos &&
@@ -184,6 +185,7 @@ bool table_reader::is_unnamed_total(double value, double sum, std::uint64_t coun
     return false;
   // A last row is a sum only if its first cell differs from the other rows': empty, or a word among dates or numbers.
   const std::string_view label = fields_.at_or_empty(0), usual = cells(first_row_.text, delimiter_).at_or_empty(0);
+  if (label == open_bin) return false;
   if (!usual.empty() && (label.empty() || (has_digit(usual) && !has_digit(label)))) {
     if (summaries_++ == 0) first_summary_ = current_.text;
     return true;
@@ -193,14 +195,16 @@ bool table_reader::is_unnamed_total(double value, double sum, std::uint64_t coun
   return false;
 }
 
-bool table_reader::skips_row_for(const std::vector<std::size_t>& columns) {
+bool table_reader::is_left_out(std::size_t column) const {
   if (!options_.skips_missing && options_.missing_code.empty()) return false;
-  const bool skips = std::any_of(columns.begin(), columns.end(), [&](std::size_t column) {
-    const std::string_view cell = fields_.at_or_empty(column);
-    const std::optional<double> value = read_number(cell, options_.mark);
-    const bool is_code = !cell.empty() && (cell == options_.missing_code || (value && value == missing_number_));
-    return is_code || (options_.skips_missing && (is_missing(cell) || std::isnan(value.value_or(0))));
-  });
+  const std::string_view cell = fields_.at_or_empty(column);
+  const std::optional<double> value = read_number(cell, options_.mark);
+  const bool is_code = !cell.empty() && (cell == options_.missing_code || (value && value == missing_number_));
+  return is_code || (options_.skips_missing && (is_missing(cell) || std::isnan(value.value_or(0))));
+}
+
+bool table_reader::skips_row_for(const std::vector<std::size_t>& columns) {
+  const bool skips = std::any_of(columns.begin(), columns.end(), [&](std::size_t one) { return is_left_out(one); });
   missing_ += skips ? 1 : 0;
   return skips;
 }
@@ -223,6 +227,9 @@ double table_reader::number(std::size_t column) const {
   if (value && cell.find('%') != std::string_view::npos && !std::exchange(has_noted_per_cent_, true))
     tell(text("note: took ", in_quotes(cell), " as ", *value, ", and others in per cent likewise"));
   if (value && !std::isnan(*value)) return *value;
+  if (cell == open_bin && options_.has_upper_edges) return HUGE_VAL;
+  if (cell == open_bin)
+    refuse(where(), ": 'More' ends a histogram from Excel. To fit it, name this column with --upper-edges");
   const char* const advice = (value || is_missing(cell)) && !options_.is_bare_list
                                  ? "; --skip-missing leaves out missing values"
                              : !value && is_number(cell) ? " with the decimal mark of the other rows"

@@ -17,6 +17,7 @@ struct table_options {
   bool has_columns = false;       // so commas between numbers part them, unless something else does
   bool is_bare_list = false;      // each number gets an answer, so none may be left out or taken for a heading
   bool may_be_ragged = false;     // a row may have any number of cells
+  bool has_upper_edges = false;   // so "More", which ends Excel's histograms, is infinity
   std::string missing_code = {};  // a word or number that stands for a missing value, and is left out
 };
 
@@ -31,6 +32,8 @@ class table_reader {
   [[nodiscard]] const heading& columns() const { return heading_; }
 
   bool next_row();
+  // Whether the cell in that column is missing, and the options say to leave such cells out.
+  [[nodiscard]] bool is_left_out(std::size_t column) const;
   // Whether the row is to be left out, for a value that is missing in one of these columns.
   bool skips_row_for(const std::vector<std::size_t>& columns);
   [[nodiscard]] std::string_view cell(std::size_t column) const { return fields_.at_or_empty(column); }

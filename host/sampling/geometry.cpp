@@ -6,6 +6,7 @@
 #include "host/support/quiet_arithmetic.hpp"
 #include "host/support/text.hpp"
 #include "kernels/runtime/executor/executor.hpp"
+#include "kernels/runtime/parallel.hpp"
 
 namespace qgauss {
 namespace detail {
@@ -52,7 +53,7 @@ vector_geometry geometry_data::make(geometry_type type, u32 n, const double* loc
 void geometry_data::pack_matrix(const double* matrix, u32 first_index) {
   // A singular matrix may have been factorized with its diagonal raised, by up to matrix_tolerance of itself.
   constexpr double least_own_variance = 8 * matrix_tolerance;
-  const auto entry = [&](u32 row, u32 column) { return matrix[u64{row} * n + column]; };
+  const auto entry = polling_entries(matrix, n);
   std::vector<double> factor(triangle_size(n));
   const matrix_verdict found = with_best_fma([&] { return factorize(entry, n, factor.data()); });
   const auto named = [&](u32 row, u32 column) {

@@ -14,8 +14,9 @@ std::string shown(double value, int digits = 0);
 std::string fixed(double value, int decimals);
 std::string shown_bytes(double bytes);
 
+// This is followed by the interface's name for the fit of a profile.
 inline constexpr const char* negative_weight_advice =
-    ". If a baseline was taken off, set what fell below it to 0, or leave out the rows beyond the signal";
+    ". Do not set it to 0, which would bias q. Readings with noise or a baseline are a profile: fit them with ";
 
 // The user's words in quotes, cut short and kept to one line.
 std::string in_quotes(std::string_view words);

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <memory>
 #include <qgauss/error.hpp>
 
 #include "kernels/runtime/thread_limit.hpp"
@@ -45,6 +46,27 @@ class interrupt_scope {
 };
 
 void poll_interrupt();
+
+// Call this in a loop of short turns, with the turn's number.
+inline void poll_interrupt_at(u64 turn) {
+  if (turn % (u64{1} << 16) == 0) poll_interrupt();
+}
+
+// A comparison that polls as it is used, so that a long sort or selection can be interrupted.
+template <class Less> auto polling(Less less) {
+  return [less, turns = std::make_shared<u64>(0)](const auto& a, const auto& b) {
+    poll_interrupt_at(++*turns);
+    return less(a, b);
+  };
+}
+
+// Gives entry(row, column) of a square matrix, and polls at the diagonal, so that a factorization can be interrupted.
+inline auto polling_entries(const double* matrix, u32 size) {
+  return [matrix, size](u32 row, u32 column) {
+    if (row == column && row % 8 == 0) poll_interrupt();
+    return matrix[u64{row} * size + column];
+  };
+}
 
 // The index of the first value that passes the test, or `count`. It runs on this thread, and can be interrupted.
 template <class T, class Test> u64 first_match(const T* values, u64 count, const Test& test) {

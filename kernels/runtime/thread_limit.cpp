@@ -5,24 +5,17 @@
 
 #include <algorithm>
 #include <atomic>
-#include <climits>
-#include <fstream>
 #include <vector>
+
+#include "kernels/runtime/cpu_quota.hpp"
 
 namespace qgauss::detail {
 namespace {
 
-int read_quota() {
-  long long quota = 0, period = 0;
-  std::ifstream("/sys/fs/cgroup/cpu.max") >> quota >> period;
-  return quota > 0 && period > 0 ? static_cast<int>(std::min<long long>((quota + period - 1) / period, INT_MAX))
-                                 : INT_MAX;
-}
-
 int cores_in_quota() {
   // No guarded static, whose lock a fork could carry into the child.
   static std::atomic<int> cores{0};
-  if (cores == 0) cores = read_quota();
+  if (cores == 0) cores = cores_in_cpu_quota();
   return cores;
 }
 

@@ -1,5 +1,6 @@
 #include "kernels/runtime/thread_pool.hpp"
 
+#include <link.h>
 #include <pthread.h>
 #include <sched.h>
 #include <semaphore.h>
@@ -27,6 +28,22 @@ constexpr std::chrono::microseconds time_awake{100};
 constexpr int idle_seconds = 1;
 // A helper's stack is several times what our loops need. The usual 8 MB each would soon use up a limited address space.
 constexpr std::size_t stack_bytes = std::size_t{1} << 20;
+
+// glibc takes a thread's copy of the program's thread-local data out of its stack, so this much is added to each.
+std::size_t count_thread_local_bytes() noexcept {
+  const auto add_module = [](dl_phdr_info* module, std::size_t /*size*/, void* total) {
+    for (int i = 0; i < module->dlpi_phnum; ++i) {
+      const auto& segment = module->dlpi_phdr[i];
+      if (segment.p_type == PT_TLS) *static_cast<std::size_t*>(total) += segment.p_memsz + segment.p_align;
+    }
+    return 0;
+  };
+  std::size_t total = 0;
+  dl_iterate_phdr(add_module, &total);
+  return total;
+}
+// Counted as we load: a module that is loaded later keeps its own on the heap.
+const std::size_t thread_local_bytes = count_thread_local_bytes();
 
 // A semaphore serves in place of a condition variable, because glibc's signal may wait for an earlier sleeper to run.
 class semaphore {
@@ -104,7 +121,7 @@ class pool {
   int start_helpers(int wanted) {
     pthread_attr_t attributes;
     if (pthread_attr_init(&attributes) != 0) return 0;
-    pthread_attr_setstacksize(&attributes, stack_bytes);
+    pthread_attr_setstacksize(&attributes, stack_bytes + thread_local_bytes);
     pthread_attr_setdetachstate(&attributes, PTHREAD_CREATE_DETACHED);
     // Helpers inherit this mask, so the program's signals go to its own threads.
     sigset_t all_but_faults, before;

@@ -24,6 +24,10 @@ template <class T> struct hypothesis {
   bool is_truncated;
   range_end<T> low;
   range_end<T> high;
+  // A right sample's distance from loc may be off by the share `sample_error`. Next to a sharp edge, so small a shift
+  // moves more samples than chance does. So beyond the distance `blurred_from` the tests allow for it.
+  double sample_error = 0;
+  double blurred_from = infinity();
 };
 
 template <class T> range_end<T> end_at(T inner) {
@@ -94,6 +98,29 @@ template <class T> QGAUSS_HD tail_masses tails_after(const hypothesis<T>& law, T
   if (x < -format<T>::largest) return tails_at(law, -format<T>::largest);
   if (x == format<T>::largest) return tails_at(law, x);
   return tails_at(law, x, 0.5 * (static_cast<double>(next_up(x)) - x));
+}
+
+struct tail_range {
+  tail_masses least_below;
+  tail_masses most_below;
+};
+
+// The masses on each side of x that right samples may have, given their own error. `at` is what they are without it.
+template <class T> QGAUSS_HD tail_range tails_within_error(const hypothesis<T>& law, double x, const tail_masses& at) {
+  const double distance = magnitude(x - law.in.law.loc);
+  if (!(distance > law.blurred_from && is_finite(distance))) return {at, at};
+  // The rounding of the sample itself comes on top.
+  const double shift = law.sample_error * distance + magnitude(x) / mantissa_scale<T>;
+  return {tails_at(law, x - shift), tails_at(law, x + shift)};
+}
+
+// Of those masses, the ones that are nearest to the shares of the samples that were seen on each side of x.
+template <class T>
+QGAUSS_HD tail_masses nearest_tails(const hypothesis<T>& law, double x, const tail_masses& at,
+                                    const tail_masses& seen) {
+  const auto [least, most] = tails_within_error(law, x, at);
+  if (x < law.in.law.loc) return seen.below <= least.below ? least : seen.below >= most.below ? most : seen;
+  return seen.above >= least.above ? least : seen.above <= most.above ? most : seen;
 }
 
 // A sample on a finite edge may have been rounded there by any amount, so that class gets one sample's worth of mass.

@@ -119,7 +119,10 @@ QGAUSS_INLINE statistic_sums terms_at(double tail, double log_tail, bool is_uppe
 template <class T>
 QGAUSS_HD QGAUSS_NOINLINE statistic_sums exact_terms(const hypothesis<T>& law, const T* sorted, u64 n, u64 i) {
   return with_best_fma([&] {
-    const tail_masses at = past_the_edges(law, sorted, n, i, tails_at_sorted(law, sorted, n, i));
+    const auto size = static_cast<double>(n);
+    const tail_masses seen{(static_cast<double>(i) + 0.5) / size, (static_cast<double>(n - i) - 0.5) / size};
+    tail_masses at = past_the_edges(law, sorted, n, i, tails_at_sorted(law, sorted, n, i));
+    if (sorted[i] >= law.low.outer && sorted[i] <= law.high.outer) at = nearest_tails(law, sorted[i], at, seen);
     return terms_at(lesser(at.below, at.above), at.log_least, at.above < at.below, i, n);
   });
 }

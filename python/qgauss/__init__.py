@@ -4,7 +4,7 @@ import importlib
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from ._fitting import fit, fit_histogram, fit_vectors, test_fit
+from ._fitting import fit, fit_histogram, fit_profile, fit_vectors, test_fit
 from ._functions import cdf, isf, logcdf, logpdf, logsf, pdf, quantile, sf
 from ._generator import Generator
 from ._named import annealing, kappa, student_t, tsallis, with_std
@@ -21,6 +21,7 @@ __all__ = [
     "cdf",
     "fit",
     "fit_histogram",
+    "fit_profile",
     "fit_vectors",
     "from_uniform",
     "get_include",

@@ -3,13 +3,14 @@
 import math
 import warnings
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._arguments import SupportsDLPack, data, host_data, limit
+from ._functions import pdf
 
 
 class Parameters(NamedTuple):
@@ -32,6 +33,39 @@ class Fit:
     nu: float = math.nan  # Student's degrees of freedom: infinite at q = 1, and NaN below
     kappa: float = math.nan  # the plasma's, likewise
     std: float = math.nan  # of the law before any truncation; infinite from q = 5/3 up
+
+
+class ProfileErrors(NamedTuple):
+    q: float
+    loc: float
+    scale: float
+    area: float
+    baseline: float
+    fwhm: float
+
+
+@dataclass(frozen=True)
+class ProfileFit:
+    q: float
+    loc: float
+    scale: float
+    area: float
+    baseline: float
+    fwhm: float
+    standard_error: ProfileErrors
+    q_interval: tuple[float, float]
+    q_on_bound: bool
+    n: int
+    residual_rms: float
+    sum_of_squares: float
+    reduced_chi_squared: float | None
+    caveats: tuple[str, ...]
+    nu: float
+    kappa: float
+    std: float
+
+    def curve(self, x: ArrayLike) -> Any:
+        return self.baseline + self.area * pdf(x, self.q, self.loc, self.scale)
 
 
 @dataclass(frozen=True)
@@ -68,6 +102,11 @@ def _options(**by_name: float | None) -> _native.FitOptions:
         if value is not None:
             setattr(options, name, limit(name, value))
     return options
+
+
+def _with_nan(name: str, values: ArrayLike) -> NDArray[np.float64]:
+    """One column of data, with NaN for each masked element."""
+    return np.ascontiguousarray(host_data(name, values, 1).filled(np.nan))
 
 
 def _report(caveats: list[_native.Caveat], stacklevel: int) -> tuple[str, ...]:
@@ -134,13 +173,50 @@ def fit_histogram(
     q_min: float | None = None,
     q_max: float | None = None,
     observations: float | None = None,
+    density: bool | None = None,
 ) -> Fit:
-    """As `fit`, for what `numpy.histogram` returns, or a profile. The law is truncated at the outer edges."""
+    """As `fit`, for what `numpy.histogram` returns. The law is truncated at the outer edges."""
     options = _options(q=q, loc=loc, scale=scale, q_min=q_min, q_max=q_max, observations=observations)
-    arrays = [
-        host_data(name, values, 1).filled(np.nan).copy() for name, values in [("counts", counts), ("edges", edges)]
-    ]
-    return _result(_native.fit_histogram(arrays[0], arrays[1], options))
+    if density is not None:
+        options.density = bool(density)
+    return _result(_native.fit_histogram(_with_nan("counts", counts), _with_nan("edges", edges), options))
+
+
+def fit_profile(
+    x: ArrayLike,
+    y: ArrayLike,
+    sigma: ArrayLike | None = None,
+    baseline: float | None = None,
+    *,
+    q: float | None = None,
+    loc: float | None = None,
+    scale: float | None = None,
+    q_min: float | None = None,
+    q_max: float | None = None,
+) -> ProfileFit:
+    """Fits `baseline + area * pdf(x)` to a measured profile."""
+    options = _options(q=q, loc=loc, scale=scale, q_min=q_min, q_max=q_max, baseline=baseline)
+    positions, heights = _with_nan("x", x), _with_nan("y", y)
+    if sigma is not None:
+        sigma = np.full(len(positions), limit("sigma", sigma)) if np.ndim(sigma) == 0 else _with_nan("sigma", sigma)  # type: ignore[arg-type]
+    found = _native.fit_profile(positions, heights, sigma, options)
+    return ProfileFit(
+        *found.law,
+        area=found.area,
+        baseline=found.baseline,
+        fwhm=found.fwhm,
+        standard_error=ProfileErrors(*found.standard_error),
+        q_interval=found.q_interval,
+        q_on_bound=found.is_q_on_bound,
+        n=found.readings,
+        residual_rms=found.residual_rms,
+        sum_of_squares=found.sum_of_squares,
+        reduced_chi_squared=None if sigma is None else found.reduced_chi_squared,
+        caveats=_report(found.caveats, stacklevel=2),
+        nu=found.nu,
+        kappa=found.kappa,
+        std=found.std,
+    )
 
 
 def fit_vectors(

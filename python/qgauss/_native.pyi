@@ -64,22 +64,36 @@ class FitOptions:
     lower: float
     upper: float
     observations: float | None
+    density: bool | None
+    baseline: float | None
 
 class Caveat:
     is_warning: bool
     message: str
 
-class FitResult:
+class _FittedLaw:
     law: _Triple
-    standard_error: _Triple
-    log_likelihood: float
     is_q_on_bound: bool
-    uniform_log_likelihood: float | None
     q_interval: _Pair
     nu: float
     kappa: float
     std: float
     caveats: list[Caveat]
+
+class FitResult(_FittedLaw):
+    standard_error: _Triple
+    log_likelihood: float
+    uniform_log_likelihood: float | None
+
+class ProfileFitResult(_FittedLaw):
+    standard_error: tuple[float, float, float, float, float, float]
+    area: float
+    baseline: float
+    fwhm: float
+    readings: int
+    residual_rms: float
+    sum_of_squares: float
+    reduced_chi_squared: float
 
 class VectorFitResult:
     q: float
@@ -96,6 +110,7 @@ class VectorFitResult:
 def fit(x: object, options: FitOptions, /) -> FitResult: ...
 def fit_weighted(x: _Reals, weights: _Reals, options: FitOptions, /) -> FitResult: ...
 def fit_histogram(counts: _Reals, edges: _Reals, options: FitOptions, /) -> FitResult: ...
+def fit_profile(x: _Reals, y: _Reals, sigma: _Reals | None, options: FitOptions, /) -> ProfileFitResult: ...
 def fit_vectors(x: _Reals, dim: int, options: FitOptions, /) -> VectorFitResult: ...
 def test_fit(x: object, q: float, loc: float, scale: float, /) -> tuple[_Pair, _Pair, _Pair, float, float]: ...
 def moments(order: int, q: _Reals, out: _Reals, /) -> None: ...

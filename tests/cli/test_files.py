@@ -135,6 +135,36 @@ def test_resume_finishes_between_the_renames_and_accepts_a_finished_run(qg):
     assert "cannot resume" in qg.error(line + " --loc 1")
 
 
+def change_byte(path, index, change):
+    data = bytearray(Path(path).read_bytes())
+    data[index] = change(data[index])
+    Path(path).write_bytes(data)
+
+
+@pytest.mark.parametrize("name", ["a.npy", "a.csv"])
+@pytest.mark.parametrize("damage", ["rows_written", "bytes", "a value", "the start", "a line's end"])
+def test_resume_checks_what_it_keeps(qg, name, damage):
+    line, partial = f"{RUN}-n 1e6 -o {name} --resume", name + ".partial"
+    qg(line, status=2, preexec_fn=size_limit(7_000_000))
+    journal = about(partial)
+    assert journal["rows_written"] > 0
+    if damage in journal:
+        Path(partial + ".json").write_text(json.dumps(journal | {damage: journal[damage] - 2**16}))
+    else:
+        index = {"a value": 100_003, "the start": 1, "a line's end": journal["bytes"] - 1}[damage]
+        change_byte(partial, index, lambda byte: byte ^ 1)
+    kept = Path(partial).read_bytes()
+    assert "is damaged" in qg.error(line)
+    assert (Path(partial).read_bytes(), os.path.exists(name)) == (kept, False)
+
+
+def test_resume_checks_a_finished_run(qg):
+    line = RUN + "-n 1000 -o a.npy --resume"
+    qg(line)
+    change_byte("a.npy", 500, lambda byte: byte ^ 1)
+    assert "its checksum is" in qg.error(line)
+
+
 def test_a_run_that_cannot_fit_is_refused_at_once(qg):
     assert "not enough disk space" in qg.error(RUN + "-n 1e18 -o a.npy")
     assert "No such file" in qg.error(RUN + "-n 1 -o missing/a.npy")

@@ -175,3 +175,7 @@ def test_a_histograms_bounds_hold_with_samples_on_an_edge_and_next_to_it(qg, fla
     for name in ["ks", "ad", "ad_sup"]:
         least, most = bounded[name]["lower_bound"], bounded[name]["upper_bound"] or np.inf
         assert least * (1 - 1e-9) <= exact[name]["statistic"] <= most * (1 + 1e-9)
+
+
+def test_rounding_next_to_a_sharp_edge_fails_no_run(qg):
+    assert qg.json("test --q -100 --dtype f32 -n 2e9 --seed 1 --backend cpu")["passed"]

@@ -145,3 +145,18 @@ def test_each_rank_takes_its_own_gpu(gpu):
     gpu("verify a.npy --backend cpu")
     if "QGAUSS_EMULATED" in os.environ:
         assert {"device=0", "device=1"} <= set(Path("launches").read_text().split())
+
+
+STEP = {"SLURM_JOB_ID": "7", "SLURM_STEP_ID": "2", "SLURM_STEP_NUM_TASKS": "4", "PMI_RANK": "0", "PMI_JOBID": "7"}
+
+
+def test_a_cray_step_starts_mpi_and_one_that_inherits_its_variables_does_not(qg):
+    """With no real launcher MPI cannot join the step, and says so. test_slurm.py has the real plugin."""
+    assert "MPI" in qg("test --q 1 -n 9", env=STEP | {"PALS_APID": "7.2"}, status=2).stderr
+    assert "step has 4 tasks" in qg("generate --q 1 -n 9", env=STEP | {"PALS_APID": "7.1"}).stderr
+
+
+def test_running_alone_among_slurms_tasks_is_told(qg):
+    assert "job has 8 tasks" in qg("generate --q 1 -n 3", env={"SLURM_NTASKS": "8"}).stderr
+    for env in [{"QGAUSS_MPI": "off"}, {"SLURM_STEP_NUM_TASKS": "1"}]:
+        assert "tasks" not in qg("generate --q 1 -n 3", env={"SLURM_NTASKS": "8"} | env).stderr

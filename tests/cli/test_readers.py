@@ -294,9 +294,58 @@ def test_prices_with_a_currency_sign_are_a_column_too(qg):
         ",a,b,c⏎a,4,,⏎b,1,2,⏎c,0,-1,3",
         "a;b;c⏎4⏎1;2,0⏎0;-1;3",
         ",0,1,2⏎0,4,,⏎1,1,2,⏎2,0,-1,3",
+        "4 1 0⏎2 -1⏎3",
+        "4 1 0⏎  2 -1⏎    3",
+        "4,1,0⏎,2,-1⏎,,3",
+        "a\tb\tc⏎4\t1\t0⏎\t2\t-1⏎\t\t3",
+        ",a,b,c⏎a,4,1,0⏎b,,2,-1⏎c,,,3",
+        ";0;1;2⏎0;4;1;0⏎1;;2,0;-1⏎2;;;3",
     ],
 )
-def test_a_lower_triangle_is_its_matrix(qg, text):
+def test_a_triangle_is_its_matrix(qg, text):
     Path("half.csv").write_text(text.replace("⏎", "\n"))
     np.save("whole.npy", [[4, 1, 0], [1, 2, -1], [0, -1, 3]])
     assert qg.raw("--q 1 -n 9 --seed 1 --cov half.csv") == qg.raw("--q 1 -n 9 --seed 1 --cov whole.npy")
+
+
+WIDE = np.eye(12) + np.arange(12) * np.arange(12)[:, None] / 128
+
+
+def as_r_prints(matrix, columns_a_block):
+    lines = []
+    for first in range(0, len(matrix), columns_a_block):
+        block = range(first, min(first + columns_a_block, len(matrix)))
+        lines.append(" " * 5 + "".join(f"[,{j + 1}]".rjust(11) for j in block))
+        lines += [f"[{i + 1},]".rjust(5) + "".join(f"{row[j]:11}" for j in block) for i, row in enumerate(matrix)]
+    return "\n".join(lines)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16"])
+@pytest.mark.parametrize(
+    "text",
+    [str(WIDE), ">>> cov\n" + repr(WIDE), str(WIDE.tolist()), as_r_prints(WIDE, 12), "> m\n" + as_r_prints(WIDE, 5)],
+    ids=range(5),
+)
+def test_a_printed_matrix_is_read(qg, text, encoding):
+    Path("m.txt").write_text(text, encoding)
+    np.save("m.npy", WIDE)
+    assert qg.raw("--q 1 -n 9 --seed 1 --cov m.txt") == qg.raw("--q 1 -n 9 --seed 1 --cov m.npy")
+
+
+@pytest.mark.parametrize(
+    ("text", "said"),
+    [
+        (str(np.eye(50)), "entries that were not printed"),
+        (str(np.ones((2, 2, 2))), "more than two axes"),
+        ("[[1 0]\n [0 1]", "last bracket"),
+        ("[[1 0]\n [0]]", "1 entries in row 2"),
+        ("[[1]]\n[[2]]", "a second matrix"),
+        ("     [,1] [,2]\n[1,]    1   NA\n[2,]    0    1", "line 2: 'NA'"),
+        ("     [,1] [,2]\n[1,]    1    0\n[3,]    0    1", "should start with [2,]"),
+        ("4,1,0\n,2,-1\n,1,3", "column"),
+    ],
+    ids=range(8),
+)
+def test_a_damaged_printed_matrix_is_refused(qg, text, said):
+    Path("m.txt").write_text(text)
+    assert said in qg.error("generate --q 1 -n 9 --cov m.txt")

@@ -139,7 +139,14 @@ def test_a_wrapper_scripts_ranks_share_a_drawn_seed(slurm, launcher):
 
 def test_a_wrapper_with_no_mpi_is_a_sweep(slurm):
     wrapper = script("wrapper", TEST + " --seed $SLURM_PROCID; exit $?")
-    assert {one["seed"] for one in reports(slurm(f"srun -n 2 --mpi=none {wrapper}"))} == {0, 1}
+    said = slurm(f"srun -n 2 --mpi=none {wrapper}")
+    assert ({one["seed"] for one in reports(said)}, said.count("does all the work alone")) == ({0, 1}, 2)
+
+
+def test_crays_plugin_starts_mpi_even_under_a_wrapper(slurm):
+    """Only Cray's own MPI can join such a step, so ours must fail to, and no task may run the job alone."""
+    said = slurm(f"srun -n 2 --mpi=cray_shasta {script('wrapper', TEST + '; exit $?')}", None)
+    assert (reports(said), "without MPI" in said, "QGAUSS_MPI=off to run" in said) == ([], False, True), said
 
 
 @pytest.mark.parametrize("submitter", ["", "srun -n 2 --mpi=pmix"])

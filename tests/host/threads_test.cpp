@@ -12,6 +12,9 @@ namespace {
 
 using namespace std::chrono_literals;
 
+// Fortran's threadprivate makes such data. It is more than a helper's own stack, and every test here runs with it.
+[[gnu::used]] thread_local char large_thread_local[std::size_t{3} << 19];
+
 // Each task waits until that many are in hand at once, or for a long time.
 std::size_t threads_that_meet(int team) {
   std::mutex guard;

@@ -103,8 +103,56 @@ except KeyboardInterrupt:
         "source.sample(1.5, out=x, lower=1)",
         "source.sample(1.5, 30_000, scale_matrix=np.eye(1000) + 1)",
         "qgauss.fit(x)",
+        "qgauss.fit(x, weights=np.abs(x))",
+        "qgauss.fit_profile(x, x)",
+        "qgauss.fit_vectors(x.reshape(-1, 1000))",
+        "source.sample(1.5, 1, scale_matrix=np.eye(2048) + 1)",
         "qgauss.test_fit(x, 1.5)",
     ],
 )
 def test_ctrl_c_ends_a_long_call_and_leaves_the_offset(call):
     assert run(INTERRUPTED.replace("CALL", call), OMP_NUM_THREADS="1") == ["7"] * 4 + ["True"]
+
+
+@pytest.mark.parametrize("ends", ["pass", "raise KeyboardInterrupt"])
+def test_a_signals_handler_draws_rows_of_its_own(ends):
+    script = f"""
+source, x, drawn = qgauss.Generator(1), np.empty(3 * 10**7), []
+def handler(*_):
+    drawn.append(source.sample(1.5, lower=1))
+    {ends}
+signal.signal(signal.SIGALRM, handler)
+signal.setitimer(signal.ITIMER_REAL, 0.02)
+try:
+    source.sample(1.5, out=x, lower=1)
+except KeyboardInterrupt:
+    pass
+print(drawn == [qgauss.Generator(1, offset=x.size).sample(1.5, lower=1)], source.offset - x.size)
+"""
+    assert run(script, OMP_NUM_THREADS="1") == ["True", "1"]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        "source.sample(1.5, 10**5)",
+        "source.sample(np.full((300, 300), 1.5).T.astype('f4'))",
+        "source.sample(1.5, 1, scale_matrix=np.eye(50) * (1 + source.offset))",
+        "qgauss.cdf(x, 1.5)",
+        "qgauss.fit(x[:100])",
+    ],
+)
+def test_python_exits_cleanly_while_a_daemon_thread_is_in_a_call(call):
+    script = f"""
+import threading
+source, x = qgauss.Generator(1, engine="ziggurat"), np.random.default_rng(1).standard_t(3, 10**5)
+def prefetch():
+    while True:
+        {call}
+for _ in range(3):
+    threading.Thread(target=prefetch, daemon=True).start()
+time.sleep(0.1)
+print("done")
+"""
+    for _ in range(3):
+        assert run(script) == ["done"]

@@ -23,6 +23,10 @@ struct fit_options {
   // How many observations the weights stand for. Without it, whole weights are counts, and others give NaN for the
   // standard errors and the interval.
   std::optional<double> observations = {};
+  // For a histogram: whether its weights are heights, and not each bin's total. If unset they are totals, with a
+  // warning where that is in doubt.
+  std::optional<bool> density = {};
+  std::optional<double> baseline = {};  // of a profile: held fixed, if it is given
 };
 
 // Something to know about a fit that succeeded.
@@ -35,7 +39,12 @@ struct fit_caveat {
     weights_not_counts,  // so there are no standard errors
     no_single_peak,      // likewise
     uniform_is_higher,
-    light_tails,  // vectors have lighter tails than those of q = 1, which is the least that their fit takes
+    light_tails,        // vectors have lighter tails than those of q = 1, which is the least that their fit takes
+    missing_data,       // some bins or readings were left out
+    density_or_counts,  // uneven bins have weights that may be heights
+    padded_rows,        // a profile has many copies of one row
+    no_clear_peak,      // a profile may be noise alone
+    sigma_disagrees,    // a profile's residuals are larger or smaller than its stated errors
   };
 
   topic about;
@@ -73,6 +82,32 @@ struct fit_result {
 // two.
 [[nodiscard]] QGAUSS_API fit_result fit_histogram(const double* counts, const double* edges, std::size_t bins,
                                                   const fit_options& options = {});
+
+struct profile_errors {
+  double q, loc, scale, area, baseline, fwhm;
+};
+
+struct profile_fit_result {
+  parameters law;
+  double area;
+  double baseline;
+  double fwhm;
+  profile_errors standard_error;
+  interval q_interval;
+  bool is_q_on_bound;
+  std::size_t readings;
+  double residual_rms;
+  double sum_of_squares;
+  double reduced_chi_squared;
+  std::vector<fit_caveat> caveats;
+
+  [[nodiscard]] double nu() const { return 2 * kappa() - 1; }
+  [[nodiscard]] double kappa() const { return detail::kappa_of(law.q); }
+  [[nodiscard]] double standard_deviation() const { return law.scale * std::sqrt(variance(qgauss::law(law.q))); }
+};
+
+[[nodiscard]] QGAUSS_API profile_fit_result fit_profile(const double* x, const double* y, const double* sigma,
+                                                        std::size_t n, const fit_options& options = {});
 
 struct vector_fit_result {
   double q;  // of one coordinate, from 1 up
