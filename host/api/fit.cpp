@@ -46,14 +46,15 @@ fit_result fit(const double* samples, std::size_t n, const fit_options& options)
 fit_result fit_weighted(const double* values, const double* weights, std::size_t n, const fit_options& options) {
   require(n == 0 || (values != nullptr && weights != nullptr), "values and weights must not be null");
   const quiet_arithmetic quiet;
-  return estimate_parameters(observations::of_values({values, values + n}, {weights, weights + n}, options), options);
+  return estimate_parameters(
+      observations::of_values(vector_with_polls(n, values), vector_with_polls(n, weights), options), options);
 }
 
 fit_result fit_histogram(const double* counts, const double* edges, std::size_t bins, const fit_options& options) {
   require(edges != nullptr && (bins == 0 || counts != nullptr), "counts and edges must not be null");
   const quiet_arithmetic quiet;
-  return estimate_parameters(observations::of_bins({counts, counts + bins}, {edges, edges + bins + 1}, options),
-                             options);
+  return estimate_parameters(
+      observations::of_bins(vector_with_polls(bins, counts), vector_with_polls(bins + 1, edges), options), options);
 }
 
 profile_fit_result fit_profile(const double* x, const double* y, const double* sigma, std::size_t n,

@@ -19,7 +19,10 @@ void check_flags(const arguments& args) {
   if (!args.has("--weights"))
     args.forbid({"--binned", "--lower-edges", "--upper-edges", "--density", "--no-density", "--observations"},
                 "without --weights");
-  if (!args.has("--profile")) args.forbid({"--sigma", "--baseline"}, "without --profile");
+  if (!args.has("--profile")) {
+    args.forbid({"--baseline"}, "without --profile");
+    args.forbid({"--sigma"}, "without --profile; to hold the law's width, give --scale");
+  }
   if (args.has("--profile")) args.forbid({"--lower", "--upper"}, "with --profile, which needs no limits");
   const bool has_lower = args.has("--lower-edges"), has_upper = args.has("--upper-edges");
   if (has_lower || has_upper) args.forbid({"--column"}, "with a column of edges");

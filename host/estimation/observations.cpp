@@ -44,6 +44,7 @@ void weigh(observations& data, const fit_options& options) {
   const double unit = std::ldexp(1., std::ilogb(*std::max_element(weights.begin(), weights.end())));
   const double sum =
       std::accumulate(weights.begin(), weights.end(), 0., [&](double part, double one) { return part + one / unit; });
+  poll_interrupt();
   data.has_whole_weights =
       options.density != true && sum * unit <= most_counted &&
       std::all_of(weights.begin(), weights.end(), [](double weight) { return weight == std::floor(weight); });
@@ -51,6 +52,7 @@ void weigh(observations& data, const fit_options& options) {
   data.are_counts = options.observations || data.has_whole_weights;
   data.total = data.are_counts ? lesser(count, most_weighed) : summary_parts;
   data.weight_unit = count / data.total;
+  poll_interrupt();
   if (data.total == sum * unit) return;
   for (double& weight : weights) weight = greater(weight / unit / sum * data.total, format<double>::smallest);
 }
@@ -119,6 +121,7 @@ observations observations::of_bins(const std::vector<double>& counts, const std:
   observations data{{}, {}, {}, {}, {}};
   data.has_uneven_bins = are_uneven(edges);
   for (u64 i = 0; i < counts.size(); ++i) {
+    poll_interrupt_at(i);
     const double from = edges[i], to = edges[i + 1];
     if (!(from < to)) refuse("edges must ascend; at index ", i, " is ", from, ", and then ", to);
     if (is_nan(counts[i])) {
@@ -169,6 +172,7 @@ observations observations::summary() const {
   // A group holds at most this share of the values that are further out.
   const u64 tail_groups = bins.empty() ? 16 : 3;
   for (u64 begin = 0, end = 0; begin < n; begin = end) {
+    poll_interrupt();
     const u64 length = std::clamp<u64>(std::min(begin, n - begin) / tail_groups, 1, longest);
     // A group of bins may span empty ones, but none that is missing.
     while (!bins.empty() && window->upper < bins[begin].upper) ++window;

@@ -27,9 +27,9 @@ std::vector<reading> sorted_readings(const std::vector<reading>& rows, const axi
     return static_cast<u64>(std::clamp(0.5 + 0.5 * x_unit.scaled(one[0]), 0., 1.) * static_cast<double>(buckets - 1));
   };
   std::vector<u64> next(buckets + 1);  // the place of each bucket's next reading
-  for (const reading& one : rows) ++next[bucket_of(one) + 1];
+  for (u64 i = 0; i < rows.size(); poll_interrupt_at(++i)) ++next[bucket_of(rows[i]) + 1];
   std::partial_sum(next.begin(), next.end(), next.begin());
-  std::vector<reading> sorted(rows.size());
+  std::vector<reading> sorted = vector_with_polls<reading>(rows.size());
   for (u64 i = 0; i < rows.size(); ++i) {
     poll_interrupt_at(i);
     sorted[next[bucket_of(rows[i])]++] = rows[i];
@@ -92,7 +92,10 @@ profile_readings::profile_readings(const double* x, const double* y, const doubl
     points->readings = static_cast<double>(rows.size());
   }
   // The floor keeps a weight from vanishing, which would leave a point with no mean.
-  for (const reading& one : rows) given.add(one[0], one[1], greater((least / one[2]) * (least / one[2]), 1e-100));
+  for (const reading& one : rows) {
+    poll_interrupt_at(given.x.size());
+    given.add(one[0], one[1], greater((least / one[2]) * (least / one[2]), 1e-100));
+  }
 
   for (u64 i = 0; i < rows.size(); ++i) {
     poll_interrupt_at(i);

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "kernels/runtime/parallel.hpp"
+
 namespace qgauss::detail {
 namespace {
 
@@ -22,7 +24,8 @@ struct box {
 // The best box of each length that points up, and the best that points down.
 std::vector<box> best_boxes(const weighted_points& points, const fit_options& options) {
   const u64 n = points.x.size();
-  std::vector<double> weights(n + 1), sums(n + 1);  // of the points before each
+  // The sums over the points before each.
+  std::vector<double> weights = vector_with_polls<double>(n + 1), sums = vector_with_polls<double>(n + 1);
   for (u64 i = 0; i < n; ++i) {
     weights[i + 1] = weights[i] + points.weight[i];
     sums[i + 1] = sums[i] + points.weight[i] * points.y[i];
@@ -32,6 +35,7 @@ std::vector<box> best_boxes(const weighted_points& points, const fit_options& op
   std::vector<box> boxes;
   // Where the points are many, a shorter box would only follow the noise of a peak that a longer one finds too.
   for (u64 length = 2 + n / 10000; length < n; length += (length + 1) / 2) {
+    poll_interrupt();
     box best[2] = {};
     for (u64 begin = 0; begin + length <= n; begin += length / 4 + 1) {
       const u64 end = begin + length;
@@ -111,11 +115,12 @@ weighted_points summary_of(const weighted_points& points, const profile_curve& a
 
   // It is the residuals that are merged, and the curve is then added back. Merged heights would be biased wherever the
   // curve bends.
-  std::vector<double> residuals(n);
+  std::vector<double> residuals = vector_with_polls<double>(n);
   if (about.area != 0) densities_at(about.law, points.x, threads, residuals);
   for (u64 i = 0; i < n; ++i) residuals[i] = points.y[i] - about.area * residuals[i];
   weighted_points summary{{}, {}, {}, points.readings, points.hidden_squares};
   for (u64 begin = 0, end = 0; begin < n; begin = end) {
+    poll_interrupt();
     u64 distance = n;
     for (const u64 rank : ranks) distance = std::min(distance, rank > begin ? rank - begin : begin - rank);
     const u64 length = std::min(distance / groups_an_octave, n - begin);

@@ -41,7 +41,7 @@ struct standard_rows {
   double log_shrinking = 0;  // of the rows that were brought in to `farthest`, summed
 
   standard_rows(const double* rows, u64 count, u32 columns, u32 first_index)
-      : n(count), dim(columns), blocks(block_count() * block_rows * dim) {
+      : n(count), dim(columns), blocks(vector_with_polls<double>(block_count() * block_rows * dim)) {
     std::vector<double> column(n);
     for (u32 j = 0; j < dim; ++j) {
       for (u64 i = 0; i < n; ++i) {

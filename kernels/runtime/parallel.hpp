@@ -5,6 +5,7 @@
 #include <functional>
 #include <memory>
 #include <qgauss/error.hpp>
+#include <vector>
 
 #include "kernels/runtime/thread_limit.hpp"
 
@@ -50,6 +51,18 @@ void poll_interrupt();
 // Call this in a loop of short turns, with the turn's number.
 inline void poll_interrupt_at(u64 turn) {
   if (turn % (u64{1} << 16) == 0) poll_interrupt();
+}
+
+// A vector of `count` copies of the values, or of zeros if those are null. The first touch of so much memory is slow,
+// so this polls as it goes.
+template <class T> std::vector<T> vector_with_polls(u64 count, const T* values = nullptr) {
+  std::vector<T> made;
+  made.reserve(count);
+  parallel_slices(count, u64{1} << 18, 1, [&](u64 begin, u64 end) {
+    if (values == nullptr) return made.resize(end);
+    made.insert(made.end(), values + begin, values + end);
+  });
+  return made;
 }
 
 // A comparison that polls as it is used, so that a long sort or selection can be interrupted.

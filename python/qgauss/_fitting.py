@@ -109,6 +109,11 @@ def _with_nan(name: str, values: ArrayLike) -> NDArray[np.float64]:
     return np.ascontiguousarray(host_data(name, values, 1).filled(np.nan))
 
 
+def _without(is_missing: Any, rows: Any) -> NDArray[np.float64]:
+    """A masked array's other rows. If none is missing there is no copy, which Ctrl-C could not interrupt."""
+    return np.ascontiguousarray(rows.data[~is_missing] if is_missing.any() else rows.data)
+
+
 def _report(caveats: list[_native.Caveat], stacklevel: int) -> tuple[str, ...]:
     """Gives the warnings among a fit's caveats, and returns the words of them all."""
     for caveat in caveats:
@@ -159,8 +164,9 @@ def fit(
     values, weight_array = host_data("x", x, 1), host_data("weights", weights, 1)
     if values.shape != weight_array.shape:
         raise ValueError(f"weights must have the shape of x, {values.shape}, not {weight_array.shape}")
-    kept = ~(np.ma.getmaskarray(values) | np.ma.getmaskarray(weight_array))
-    return _result(_native.fit_weighted(values.data[kept], weight_array.data[kept], options))
+    is_missing = np.ma.getmaskarray(values) | np.ma.getmaskarray(weight_array)
+    kept = [_without(is_missing, column) for column in (values, weight_array)]
+    return _result(_native.fit_weighted(kept[0], kept[1], options))
 
 
 def fit_histogram(
@@ -224,7 +230,7 @@ def fit_vectors(
 ) -> VectorFit:
     """Maximum-likelihood q, from 1 up, centre and scale matrix of the rows of x, less any with a masked value."""
     table = host_data("x", x, 2)
-    rows, dim = np.ascontiguousarray(table.data[~np.ma.getmaskarray(table).any(axis=1)]), table.shape[1]
+    rows, dim = _without(table.mask.any(axis=1) if table.mask.any() else np.False_, table), table.shape[1]
     found = _native.fit_vectors(rows, dim, _options(q=q, q_min=q_min, q_max=q_max))
     return VectorFit(
         q=found.q,

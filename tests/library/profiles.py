@@ -34,7 +34,7 @@ class Profile(NamedTuple):
         return np.sum(((self.y - curve(self.x, *parameters)) / (1 if self.sigma is None else self.sigma)) ** 2)
 
     def scipys_fit(self):
-        """The parameters that curve_fit reaches from the true ones. Those stand if it gives up, as it may at an edge."""
+        """The parameters that curve_fit reaches from the true ones. Those stand if it gives up at an edge."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             try:
