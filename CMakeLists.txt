@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.25)
-project(qgauss VERSION 0.3.0 DESCRIPTION "q-Gaussian random numbers for CUDA and CPUs" LANGUAGES CXX)
+project(qgauss VERSION 0.4.0 DESCRIPTION "q-Gaussian random numbers for CUDA and CPUs" LANGUAGES CXX)
 
 include(CMakeDependentOption)
 option(QGAUSS_CORE_ONLY "Only the headers, qgauss::core, which need no other library" OFF)

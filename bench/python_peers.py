@@ -17,7 +17,7 @@ from typing import Any
 
 import numpy as np
 import qgauss
-from scipy import stats
+from scipy import optimize, stats
 
 QS = [-1, 0.5, 1, 1.5, 2, 2.5, 2.9]
 IN_CACHE = 2**14
@@ -144,6 +144,18 @@ def numba_cases(context: dict[str, str]) -> list[Case]:
     return [(f"path/{who}/f64/1.5/one draw at a time in Numba", IN_CACHE, fill) for who, fill in fills.items()]
 
 
+def profile_pair(q: float) -> tuple[str, int, str, Callable[[], object], Callable[[], object]]:
+    """curve_fit starts from the true values, with a curve that it need not normalize."""
+
+    def curve(x: Any, q: float, loc: float, scale: float, height: float, baseline: float) -> Any:
+        return baseline + height * np.maximum(1 + (q - 1) / (3 - q) * ((x - loc) / scale) ** 2, 0) ** (1 / (1 - q))
+
+    x, true = np.linspace(-8, 8, 10**5), (q, 0.5, 1.5, 1, 0.1)
+    y = curve(x, *true) + np.random.default_rng(1).normal(0, 0.01, x.size)
+    ours, theirs = partial(qgauss.fit_profile, x, y), partial(optimize.curve_fit, curve, x, y, true)
+    return f"fit_profile, q = {q}", x.size, "SciPy", ours, theirs
+
+
 def path_cases(command: str) -> list[Case]:
     """Each of ours beside its peer, under one variant. scripts/bench leaves Python one thread."""
     theirs, ours = np.random.default_rng(1), qgauss.Generator(1)
@@ -183,6 +195,7 @@ def path_cases(command: str) -> list[Case]:
         )
     data = theirs.standard_t(3, 10**6)
     pairs.append(("fit of 1e6", data.size, "SciPy", partial(qgauss.fit, data), partial(stats.t.fit, data)))
+    pairs += [profile_pair(q) for q in [-1, 1.5]]
     cases: list[Case] = []
     for variant, samples, peer, our_work, their_work in pairs:
         cases += [
@@ -201,6 +214,10 @@ def path_cases(command: str) -> list[Case]:
     table = ours.sample(1.5, 10**5, scale_matrix=np.eye(10) + 1)
     cases.append(
         ("path/qgauss/f64/1.5/Python fit_vectors, a row of 10", len(table), partial(qgauss.fit_vectors, table))
+    )
+    counts, edges = np.histogram(data, 10**5, (-20, 20))
+    cases.append(
+        ("path/qgauss/f64/1.5/Python fit_histogram, a bin", counts.size, partial(qgauss.fit_histogram, counts, edges))
     )
     into_room = partial(repeated, lambda: tabled.sample(1.5, out=room))
     cases.append(("path/qgauss ziggurat/f64/1.5/Python 3000 values into out", SMALL_CALLS * room.size, into_room))

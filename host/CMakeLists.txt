@@ -66,7 +66,7 @@ add_library(qgauss_cli OBJECT)
 qgauss_add_group(qgauss_cli loops cli/bench.cpp cli/bits.cpp cli/fit_bins.cpp cli/fit_input.cpp)
 # Nothing hot is in these, and optimising them is most of their compile time.
 qgauss_add_group(qgauss_cli commands
-  cli/autocorr.cpp cli/command.cpp cli/fit.cpp cli/fit_profile.cpp cli/fit_vectors.cpp cli/generate.cpp cli/info.cpp cli/law.cpp cli/lyapunov.cpp
+  cli/autocorr.cpp cli/command.cpp cli/completion.cpp cli/fit.cpp cli/fit_profile.cpp cli/fit_vectors.cpp cli/generate.cpp cli/info.cpp cli/law.cpp cli/lyapunov.cpp
   cli/manual.cpp cli/options.cpp cli/paper.cpp cli/executors.cpp cli/run_command.cpp cli/selftest.cpp cli/selftest_checks.cpp
   cli/goodness.cpp cli/goodness_of_vectors.cpp cli/geometry_flags.cpp cli/verify.cpp cli/parser.cpp OPTIONS -O0)
 target_link_libraries(qgauss_cli PUBLIC qgauss_tools qgauss_cli11)

@@ -64,10 +64,18 @@ int autocorr(arguments args) {
 }  // namespace
 
 command autocorr_command() {
-  return {"autocorr", "Look for dependence along and across streams (default: 2^20 rows at q = 1.5); exit 1 if found",
-          request_flags(in_group("The test", {{"--lags", "L", "From 1 to 31 (default 8)"}, alpha_flag, json_flag}) +
-                        executor_flags()),
-          autocorr};
+  return {
+      "autocorr",
+      "Look for dependence between neighbouring samples; exit 1 if found",
+      request_flags(in_group("The test", {{"--lags", "L", "From 1 to 31 (default 8)"}, alpha_flag, json_flag}) +
+                    executor_flags()),
+      autocorr,
+      {},
+      false,
+      {"qgauss autocorr --seed 1"},
+      R"(By default it draws 2^20 rows at q = 1.5. It correlates x, the rank of x, and the rank of the size of x, both along each
+stream and across neighbouring streams. x itself is shown only if it has a variance, and counts towards the verdict only
+below q = 1.4, where it has a fourth moment.)"};
 }
 
 }  // namespace qgauss::detail

@@ -181,13 +181,20 @@ int bench(arguments args) {
 }  // namespace
 
 command bench_command() {
-  return {"bench", "Measure this machine: the CPU and every GPU, for each type and engine",
-          flag_list{{"--q,-q", "Q", "The index (default 1.5)"},
-                    {"--engine", "exact|ziggurat|paper|gbmm", "Just this one (default: all)"},
-                    {"-n", "N", "Samples in the buffer (default: 2^25 on a CPU, 2^28 on a GPU)"},
-                    {"--repeats", "R", "Timed runs after the warm-up (default 7)"}} +
-              executor_flags() + flag_list{json_flag},
-          bench};
+  return {
+      "bench",
+      "Time each engine on this machine's CPU and GPUs",
+      flag_list{{"--q,-q", "Q", "The index (default 1.5)"},
+                {"--engine", "exact|ziggurat|paper|gbmm", "Just this one (default: all)"},
+                {"-n", "N", "Samples in the buffer (default: 2^25 on a CPU, 2^28 on a GPU)"},
+                {"--repeats", "R", "Timed runs after the warm-up (default 7)"}} +
+          executor_flags() + flag_list{json_flag},
+      bench,
+      {},
+      false,
+      {"qgauss bench -n 1M --repeats 3"},
+      R"(For each type and engine it gives the median rate, its interquartile spread, and its share of the bandwidth of a plain
+fill. The default buffer is far larger than any cache. Each checksum is that of a file of the same rows at seed 0.)"};
 }
 
 }  // namespace qgauss::detail

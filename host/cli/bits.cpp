@@ -65,12 +65,19 @@ int bits(const arguments& args) {
 }  // namespace
 
 command bits_command() {
-  return {"bits", "Write the orbits' 64-bit words, raw, for PractRand, TestU01 or dieharder",
-          engine_flags() + flag_list{{"--walk", "W", "bulk (default), stream, or seeds: the first step of S, S+1, ..."},
-                                     {"--stream", "I", "The stream of --walk stream or seeds (default 0)"},
-                                     {"--orbit", "O", "both (default: radius, then angle), radius or angle"},
-                                     {"-n", "N", "Stop after N words (default: never)"}},
-          bits};
+  return {
+      "bits",
+      "Write an engine's raw 64-bit words, for PractRand, TestU01 or dieharder",
+      engine_flags() + flag_list{{"--walk", "W", "bulk (default), stream, or seeds: the first step of S, S+1, ..."},
+                                 {"--stream", "I", "The stream of --walk stream or seeds (default 0)"},
+                                 {"--orbit", "O", "both (default: radius, then angle), radius or angle"},
+                                 {"-n", "N", "Stop after N words (default: never)"}},
+      bits,
+      {},
+      false,
+      {"qgauss bits --seed 1 -n 1M >words.bin"},
+      R"(The `bulk` walk gives the words in the order that `generate` uses them. `stream` follows one stream, and `seeds` takes
+the first step of each of a run of seeds. [Validation](docs/validation.md#tests-of-random-bits) has the suites' results.)"};
 }
 
 }  // namespace qgauss::detail

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 #include "host/support/text.hpp"
 
@@ -79,6 +80,18 @@ std::vector<std::string> split_at(char separator, const std::string& words) {
     }
   }
   return parts;
+}
+
+std::string joined(const std::vector<std::string>& words, const char* between) {
+  std::string all;
+  for (const std::string& word : words) all += (all.empty() ? "" : between) + word;
+  return all;
+}
+
+std::string escaped(const std::string& words, const char* letters, const char* before) {
+  std::string safe;
+  for (const char letter : words) safe.append(std::strchr(letters, letter) != nullptr ? before : "").push_back(letter);
+  return safe;
 }
 
 std::vector<std::string> flag::spellings() const { return split_at(',', names); }

@@ -47,6 +47,9 @@ class arguments {
 std::optional<double> parse_real(std::string_view word);
 std::optional<std::uint64_t> parse_count(std::string_view word);
 std::vector<std::string> split_at(char separator, const std::string& words);
+std::string joined(const std::vector<std::string>& words, const char* between);
+// Puts `before` ahead of each of those letters.
+std::string escaped(const std::string& words, const char* letters, const char* before = "\\");
 
 struct flag {
   const char* names;  // "-o,--output": arguments knows it by the first
@@ -69,7 +72,7 @@ inline flag_list in_group(const char* group, flag_list flags) {
   return flags;
 }
 
-inline constexpr const char* what_it_is = "q-Gaussian random numbers by Umeno and Sato's chaotic method";
+inline constexpr const char* what_it_is = "draw, fit and test q-Gaussian random numbers";
 inline constexpr int exit_check_failed = 1;
 inline constexpr int exit_error = 2;
 
@@ -81,6 +84,9 @@ struct command {
   flag operand{nullptr, nullptr, nullptr};
   bool takes_many = false;
   std::vector<std::string> examples = {};
+  // Edge cases and limits, in Markdown, for the man page and the reference. Links are from the repository's root.
+  const char* details = "";
+  const char* group = "";  // under which the overview lists it
 };
 
 command generate_command();

@@ -171,13 +171,13 @@ void tell_caveats(const std::vector<fit_caveat>& caveats, const arguments& args)
 command fit_command() {
   return {
       "fit",
-      "Estimate q, loc and scale from a file, by maximum likelihood",
+      "Find the law that fits samples, a histogram, a measured profile or vectors",
       flag_list{{"--q,-q", "Q", "Hold q fixed"},
                 {"--nu", "NU", "Hold q fixed, as Student's degrees of freedom"},
                 {"--loc", "M", "Hold loc fixed"},
                 {"--scale", "S", "Hold scale fixed"},
                 {"--q-min", "Q", "The least q to try; 1 keeps to the normal law and Student's t"},
-                {"--q-max", "Q", "The greatest"}} +
+                {"--q-max", "Q", "The greatest q to try"}} +
           in_group("Truncated or weighted values",
                    {{"--lower", "A", "No value below A could be recorded (default: by FILE.json)"},
                     {"--upper", "B", "No value above B could be recorded"},
@@ -203,8 +203,12 @@ command fit_command() {
       false,
       {"qgauss fit samples.npy", "qgauss fit prices.csv --column change --skip-missing --q-min 1",
        "qgauss fit scan.csv --column x --profile signal --plot scan.svg",
-       "qgauss fit histogram.csv --weights count --binned",
-       "qgauss fit returns.csv --columns all --save-matrix m.csv"}};
+       "qgauss fit histogram.csv --weights count --binned", "qgauss fit returns.csv --columns all --save-matrix m.csv"},
+      R"(It reads up to 100 million values. For a file that `generate` truncated, the limits come from FILE.json. With
+`--profile`, missing readings are always left out.
+
+[Fits in detail](docs/reference/fits.md) explains the methods, the bins and the JSON, and
+[Input files](docs/reference/input-files.md) what it can read.)"};
 }
 
 }  // namespace qgauss::detail

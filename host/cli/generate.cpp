@@ -127,23 +127,37 @@ int generate(const arguments& args) {
 }  // namespace
 
 command generate_command() {
-  return {"generate",
-          "Draw samples",
-          request_flags(
-              in_group("Output", {{"-o,--output", "FILE", "Where to write (default: stdout); FILE.json describes it"},
-                                  {"--format", "text|csv|raw|npy", "The format (default: by the extension, else text)"},
-                                  {"--force", nullptr, "Replace FILE, once the new one is whole"},
-                                  {"--resume", nullptr, "Carry on a run that was stopped"},
-                                  {"--shard", "K/N", "Only part K of N, counted from 0"},
-                                  {"--check", nullptr, "First check the Lyapunov exponents and the fit"},
-                                  quiet_flag}) +
-              executor_flags()),
-          generate,
-          {},
-          false,
-          {"qgauss generate --q 1.5 -n 1M --seed 42 -o samples.npy",
-           "qgauss generate --kappa 3 --thermal-speed 2e5,2e5,4e5 -n 1000 -o ions.csv",
-           "qgauss generate --q 1.2 --std 1 --lower -3 --upper 3 --engine ziggurat -n 5"}};
+  return {
+      "generate",
+      "Draw samples, to the screen or to a file",
+      request_flags(
+          in_group("Output", {{"-o,--output", "FILE", "Where to write (default: stdout); FILE.json describes it"},
+                              {"--format", "text|csv|raw|npy", "The format (default: by the extension, else text)"},
+                              {"--force", nullptr, "Replace FILE, once the new one is whole"},
+                              {"--resume", nullptr, "Carry on a run that was stopped"},
+                              {"--shard", "K/N", "Only part K of N, counted from 0"},
+                              {"--check", nullptr, "First check the Lyapunov exponents and the fit"},
+                              quiet_flag}) +
+          executor_flags()),
+      generate,
+      {},
+      false,
+      {"qgauss generate --q 1.5 -n 1M --seed 42 -o samples.npy",
+       "qgauss generate --kappa 3 --thermal-speed 2e5,2e5,4e5 -n 1000 -o ions.csv",
+       "qgauss generate --q 1.2 --std 1 --lower -3 --upper 3 --engine ziggurat -n 5"},
+      R"(A law and a seed fix one sequence of 2^64 rows, where a row is one value or one vector. This writes any stretch of it.
+The same flags give the same bytes on any machine, and only `--fast` changes them. It warns beforehand if samples are
+likely to overflow the type, or if many would round to one value.
+
+By default a job of more than about a second goes to the first GPU that works. It warns of a GPU that is busy or too
+old for the build, or whose driver is too old, and passes over it. Work that few GPU threads could share stays on the
+CPU: vectors of over 4,096 coordinates, or fewer than 1,024 of the paper engine's points.
+
+`--check` tests the engine and the first 100,000 values, with a chance of a false alarm of 1 in 10,000. `--quiet` still
+prints warnings, and a seed that was drawn. With `--points`, a row may hold up to 2^20 values.
+
+[Parameters](docs/parameters.md) explains the flags of the law and of vectors, and
+[Sample files](docs/reference/sample-files.md) the formats, `--resume`, `--shard` and MPI.)"};
 }
 
 }  // namespace qgauss::detail

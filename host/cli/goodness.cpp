@@ -206,19 +206,26 @@ int test(const arguments& args) {
 }  // namespace
 
 command test_command() {
-  return {"test",
-          "Test the fit of generated samples, or of a file; exit 1 if it fails",
-          request_flags(
-              in_group("The test",
-                       {{"--trials", "T", "Test T runs of N rows, and whether their p-values are uniform"},
-                        alpha_flag,
-                        {"--histogram", nullptr, "Bound the statistics from counts, as is done past 5e7 samples"}}) +
-              in_group("Output", {plot_flag, json_flag, quiet_flag}) + executor_flags() + input_flags()),
-          test,
-          input_operand,
-          false,
-          {"qgauss test --q 1.5 -n 1M --seed 42", "qgauss test samples.npy --plot fit.svg",
-           "qgauss test prices.csv --column change --nu 4 --std 0.02"}};
+  return {
+      "test",
+      "Test whether a file, or fresh samples, follow a law; exit 1 if not",
+      request_flags(
+          in_group("The test",
+                   {{"--trials", "T", "Test T runs of N rows, and whether their p-values are uniform"},
+                    alpha_flag,
+                    {"--histogram", nullptr, "Bound the statistics from counts, as is done past 5e7 samples"}}) +
+          in_group("Output", {plot_flag, json_flag, quiet_flag}) + executor_flags() + input_flags()),
+      test,
+      input_operand,
+      false,
+      {"qgauss test --q 1.5 -n 1M --seed 42", "qgauss test samples.npy --plot fit.svg",
+       "qgauss test prices.csv --column change --nu 4 --std 0.02"},
+      R"(Without a FILE it draws samples as `generate` does, and on a GPU it tests them there. For a file that `generate` wrote,
+the law comes from FILE.json. For any other file give the law, and for vectors also `--dim`, a list or a matrix. For
+float32 values that were saved as text, give `--dtype f32`.
+
+[Tests of fit in detail](docs/reference/statistics.md) explains the checks and the JSON, and
+[Input files](docs/reference/input-files.md) what it can read.)"};
 }
 
 }  // namespace qgauss::detail

@@ -27,6 +27,9 @@ int info(const arguments& /*given*/) {
 
 }  // namespace
 
-command info_command() { return {"info", "Show the back ends, devices and instruction set", {}, info}; }
+command info_command() {
+  return {"info",         "Show the GPUs and the instruction set, and why CUDA is off if it is", {}, info, {}, false,
+          {"qgauss info"}};
+}
 
 }  // namespace qgauss::detail

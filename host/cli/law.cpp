@@ -40,17 +40,18 @@ command law_command(const char* name, const char* help, law_function function, b
           law_flags() + flag_list{decimal_flag},
           [function, takes_chance](const arguments& args) { return print_values(args, function, takes_chance); },
           {takes_chance ? "P" : "X", nullptr, "Values (default: one a line from standard input)"},
-          true};
+          true,
+          {text("qgauss ", name, " --nu 4 ", takes_chance ? "0.025 0.975" : "1.5 30")}};
 }
 
 }  // namespace
 
 std::vector<command> law_commands() {
-  return {law_command("pdf", "The density", law_function::pdf),
-          law_command("cdf", "The mass up to X", law_function::cdf),
-          law_command("sf", "The mass above X", law_function::sf),
-          law_command("quantile", "The inverse of cdf", law_function::quantile, true),
-          law_command("isf", "The inverse of sf", law_function::isf, true),
+  return {law_command("pdf", "The density at X", law_function::pdf),
+          law_command("cdf", "The probability of a value up to X", law_function::cdf),
+          law_command("sf", "The probability of a value above X", law_function::sf),
+          law_command("quantile", "The value below which lies the probability P", law_function::quantile, true),
+          law_command("isf", "The value above which lies the probability P", law_function::isf, true),
           law_command("logpdf", "The logarithm of pdf", law_function::logpdf),
           law_command("logcdf", "The logarithm of cdf", law_function::logcdf),
           law_command("logsf", "The logarithm of sf", law_function::logsf)};

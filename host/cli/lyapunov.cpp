@@ -48,12 +48,23 @@ int lyapunov(const arguments& args) {
 }  // namespace
 
 command lyapunov_command() {
-  return {"lyapunov", "Measure both Lyapunov exponents; exit 1 unless within 0.5% of theory",
-          flag_list{{"--q,-q", "Q", "The index (default 1.5)"},
-                    {"--nu", "NU", "In place of --q"},
-                    {"--orbits", "N", "Streams to follow (default 1024)"}} +
-              engine_flags() + executor_flags() + flag_list{json_flag},
-          lyapunov};
+  return {
+      "lyapunov",
+      "Measure how fast an engine's orbits part; exit 1 unless as theory says",
+      flag_list{{"--q,-q", "Q", "The index (default 1.5)"},
+                {"--nu", "NU", "In place of --q"},
+                {"--orbits", "N", "Streams to follow (default 1024)"}} +
+          engine_flags() + executor_flags() + flag_list{json_flag},
+      lyapunov,
+      {},
+      false,
+      {"qgauss lyapunov --engine paper --seed 1"},
+      R"(A chaotic map pulls neighbouring points apart at a known rate, which is its Lyapunov exponent. This steps each orbit
+beside a close neighbour, and averages the logarithm of how far they part. It passes if the radius map's exponent is
+within 0.5% of c ln l, and the angle map's within 0.5% of ln d.
+
+If l^c is over 2^126, or over 2^32 for the paper engine, it follows as many tent maps as fit and scales the result. The
+JSON has `radius` and `angle`, each with `measured` and `expected`.)"};
 }
 
 }  // namespace qgauss::detail

@@ -55,7 +55,7 @@ std::string in_flags(const argument_message& message, const arguments& args) {
 }
 
 flag_list law_flags() {
-  return in_group("The law", {{"--q,-q", "Q", "The index, below 3: under 1 is bounded, 1 is normal, 2 is Cauchy"},
+  return in_group("The law", {{"--q,-q", "Q", "The shape, below 3: under 1 is bounded, 1 is normal, 2 is Cauchy"},
                               {"--nu", "NU", "Student's degrees of freedom, in place of --q; inf is the normal law"},
                               {"--kappa", "K", "The plasma kappa, above 1/2, in place of --q"},
                               {"--loc", "M", "The centre (default 0)"},
@@ -164,18 +164,17 @@ flag_list request_flags(const flag_list& command_flags) {
          in_group("Rows",
                   {{"-n", "N", "How many: 1000000, 1e6, 1M or 2^20"},
                    {"--dtype", "f32|f64", "The type of a value (default f64)"},
-                   {"--dim", "N",
-                    "Rows are vectors of N coordinates. So they are if --loc or a width is a list, such as 0,0,1.5"},
+                   {"--dim", "N", "Rows are vectors of N coordinates; a list such as --loc 0,0,1.5 implies it"},
                    {"--cov", "FILE", "Rows are vectors with this covariance matrix, for q below 5/3"},
-                   {"--scale-matrix", "FILE", "Or with this scale matrix, for any q"},
+                   {"--scale-matrix", "FILE", "Rows are vectors with this scale matrix, for any q"},
                    {"--min-radius", "R", "Only vectors at least R scales from loc; with --cov, R standard deviations"},
-                   {"--max-radius", "R", "Only vectors at most that far"},
+                   {"--max-radius", "R", "Only vectors at most R scales from loc"},
                    {"--pairs", nullptr, "Rows are the paper's (xi, eta), as with --dim 2"},
                    {"--offset", "I", "The first row's place in the sequence (default 0)"}}) +
          engine_flags() +
          in_group("The engine",
                   {{"--v0", "V", "With --z0: one orbit from this point, in place of a seed; 0 < V < 1"},
-                   {"--z0", "Z", "Above 0, and inside the standard support"},
+                   {"--z0", "Z", "That point's radius: above 0, and inside the standard support"},
                    {"--points", "FILE", "Lines of v0 and z0: an orbit and a column for each"},
                    {"--fast", nullptr, "f32 on a GPU's special-function units, with a looser error bound"}}) +
          command_flags + table_flags();
@@ -228,8 +227,8 @@ row_range rows_from(const arguments& args, u64 repeats, std::optional<u64> other
 flag_list table_flags() {
   return in_group("Reading a file", {decimal_flag,
                                      {"--header", nullptr, "The table's first line names its columns"},
-                                     {"--no-header", nullptr, "Its first line is data"},
-                                     {"--skip-rows", "N", "Ignore its first N lines"},
+                                     {"--no-header", nullptr, "The table's first line is data"},
+                                     {"--skip-rows", "N", "Ignore the table's first N lines"},
                                      {"--skip-missing", nullptr, "Leave out empty cells, NA, NaN and the like"},
                                      {"--missing", "TEXT", "Leave out values written so, such as -99.99"},
                                      {"--keep-totals", nullptr, "Rows such as Total and Mean are data"}});

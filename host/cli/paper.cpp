@@ -50,13 +50,18 @@ int paper(const arguments& args) {
 }  // namespace
 
 command paper_command() {
-  return {"paper", "Make the paper's tables and figures again",
+  return {"paper",
+          "Repeat the experiments of Umeno and Sato's paper",
           flag_list{{"-o,--output", "DIR", "Where to put them"},
                     {"--seed", "S", "Default 0"},
                     {"-n", "N", "Samples a trial (default 10000)"},
                     {"--trials", "T", "Trials for each q (default 100)"}} +
               executor_flags() + flag_list{quiet_flag},
-          paper};
+          paper,
+          {},
+          false,
+          {"qgauss paper -o quick -n 500 --trials 10"},
+          "[Reproducing the paper](docs/paper.md) describes what it writes."};
 }
 
 }  // namespace qgauss::detail

@@ -31,8 +31,18 @@ std::size_t edits_between(const std::string& a, const std::string& b) {
   return edits.back().back();
 }
 
-// The nearest of the names, if it is near or starts with what was typed.
+// Other programs' words for our commands and flags.
+constexpr std::pair<const char*, const char*> our_words[] = {
+    {"sample", "generate"}, {"draw", "generate"}, {"random", "generate"}, {"rvs", "generate"},   {"ppf", "quantile"},
+    {"--df", "--nu"},       {"--dof", "--nu"},    {"--sigma", "--std"},   {"--sd", "--std"},     {"--stddev", "--std"},
+    {"--mean", "--loc"},    {"--mu", "--loc"},    {"--center", "--loc"},  {"--centre", "--loc"}, {"--size", "-n"},
+    {"--count", "-n"},      {"--samples", "-n"}};
+
+// Our word for what was typed, if it is among the names. Otherwise the nearest name, if that is near or starts so.
 std::string suggestion(const std::string& typed, const std::vector<std::string>& names) {
+  for (const auto& [theirs, ours] : our_words) {
+    if (typed == theirs && std::count(names.begin(), names.end(), ours) != 0) return text("; did you mean ", ours, "?");
+  }
   const auto bare = [](const std::string& name) {
     return name.substr(std::min(name.find_first_not_of('-'), name.size()), 40);
   };
@@ -77,9 +87,9 @@ void describe(CLI::App& app, const command& described) {
       sub->add_option(one.names)->description(one.help)->group(one.group)->type_name(one.value);
     }
   }
-  std::string footer = "Examples:";
+  std::string footer = described.examples.size() == 1 ? "Example:" : "Examples:";
   for (const std::string& example : described.examples) footer += "\n  " + example;
-  if (!described.examples.empty()) sub->footer(footer);
+  sub->footer(footer);
   if (described.operand.names == nullptr) return;
   CLI::Option* const operand = sub->add_option(described.operand.names)->description(described.operand.help);
   if (described.takes_many) operand->expected(1, -1)->allow_extra_args();
@@ -88,6 +98,8 @@ void describe(CLI::App& app, const command& described) {
 }  // namespace
 
 invocation parse_command_line(const std::vector<command>& commands, std::vector<std::string> words) {
+  if (!words.empty() && (words.front() == "--help" || words.front() == "-h")) words = {"help"};
+  if (words.size() == 2 && words.front() == "help" && words.back()[0] != '-') words = {words.back(), "--help"};
   CLI::App app(what_it_is, "qgauss");
   app.set_version_flag("--version", "qgauss " QGAUSS_VERSION);
   app.require_subcommand(0, 1);

@@ -14,11 +14,15 @@ namespace qgauss::detail {
 namespace {
 
 int run(const std::vector<std::string>& words) {
-  std::vector<command> commands{generate_command(), verify_command(), test_command(), fit_command()};
-  for (const command& law : law_commands()) commands.push_back(law);
-  commands.insert(commands.end(), {lyapunov_command(), autocorr_command(), bits_command(), paper_command(),
-                                   bench_command(), selftest_command(), info_command()});
-  for (const command& describing : describing_commands(commands)) commands.push_back(describing);
+  std::vector<command> commands;
+  const auto add_group = [&](const char* group, const std::vector<command>& members) {
+    for (const command& member : members) commands.emplace_back(member).group = group;
+  };
+  add_group("Everyday commands", {generate_command(), fit_command(), test_command(), verify_command()});
+  add_group("The law's functions", law_commands());
+  add_group("This machine", {info_command(), selftest_command(), bench_command()});
+  add_group("Studying the method", {lyapunov_command(), autocorr_command(), bits_command(), paper_command()});
+  add_group("Help", describing_commands(commands));
   const invocation asked = parse_command_line(commands, words);
   warn_of_mixed_terms(asked.args);
   int status = 0;

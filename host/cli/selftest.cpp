@@ -85,7 +85,17 @@ int selftest(const arguments& args) {
 
 command selftest_command() {
   return {
-      "selftest", "Check every kernel on each GPU and instruction set; exit 1 if one differs", {json_flag}, selftest};
+      "selftest",
+      "Check that this machine's GPUs and CPU compute rightly; exit 1 if not",
+      {json_flag},
+      selftest,
+      {},
+      false,
+      {"qgauss selftest"},
+      R"(It runs every family of kernels on each GPU and each instruction set, against built-in answers. That covers every
+engine, type and shape, `--fast` within its bound, the sorts and the reductions. On a GPU it also tries the ziggurat's
+rare draws in bulk, a thread's first CUDA call, and two replays of a CUDA graph. It fails too if the process has an
+unusual floating-point mode. Paste its report into any bug report.)"};
 }
 
 }  // namespace qgauss::detail

@@ -34,11 +34,16 @@ int verify(const arguments& args) {
 }  // namespace
 
 command verify_command() {
-  return {"verify",
-          "Make a file's rows again from FILE.json, and compare",
-          executor_flags() + flag_list{quiet_flag},
-          verify,
-          {"FILE", nullptr, "A file that generate wrote"}};
+  return {
+      "verify",
+      "Check that a file still holds what generate wrote; exit 1 if not",
+      executor_flags() + flag_list{quiet_flag},
+      verify,
+      {"FILE", nullptr, "A file that generate wrote"},
+      false,
+      {"qgauss verify samples.npy"},
+      R"(It makes the rows again from FILE.json, compares every byte, and names the first bad row, counted from 0. For a file
+that was made with `--fast`, or by a later release whose last bits differ, it compares only the checksum.)"};
 }
 
 }  // namespace qgauss::detail

@@ -1,4 +1,4 @@
-// FILE.json: all that it takes to make FILE again. docs/files.md has the format.
+// FILE.json: all that it takes to make FILE again. docs/reference/sample-files.md has the format.
 #pragma once
 
 #include <optional>

@@ -1,4 +1,5 @@
-// Counts of samples up to fixed edges, and what they prove about the statistics. docs/validation.md has the argument.
+// Counts of samples up to fixed edges, and what they prove about the statistics.
+// docs/reference/statistics.md has the argument.
 #pragma once
 
 #include <algorithm>

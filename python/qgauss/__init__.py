@@ -1,4 +1,11 @@
-"""q-Gaussian random numbers by Umeno and Sato's chaotic method."""
+"""Draw, evaluate and fit q-Gaussian laws, which include Student's t and the plasma's kappa law.
+
+A bad argument raises `ValueError` or `TypeError`, which names it and any index. A draw, or one of the law's functions,
+refuses quantities with units, since its result would have none. Ctrl-C ends a long call on the CPU within about 0.1 s.
+
+Every argument that takes an array also takes CuPy's or PyTorch's on a GPU, of any float type. A call that cannot be
+captured into a CUDA graph raises `RuntimeError` during a capture, and leaves the capture unharmed.
+"""
 
 import importlib
 from pathlib import Path
@@ -41,7 +48,7 @@ __all__ = [
 
 
 def get_include() -> str:
-    """The directory that holds <qgauss/qgauss.hpp>, for NVRTC, CuPy's RawKernel or a C++ extension."""
+    """The directory that holds `<qgauss/qgauss.hpp>`, for NVRTC, CuPy's RawKernel or a C++ extension."""
     return str(Path(__file__).parent / "include")
 
 

@@ -1,5 +1,8 @@
 """Samples, with NumPy's habits."""
 
+# With this, help() shows each annotation as it is written, and not as NumPy's long unions.
+from __future__ import annotations
+
 import math
 import os
 import secrets
@@ -23,10 +26,27 @@ _HOST_TYPES = {float, int, list, tuple, np.float64, np.ndarray, type(None)}
 
 
 class Generator:
-    """Draws from one seed's bulk sequence, each call going on where the last one stopped.
+    """A source of samples, in which each call goes on where the last one stopped.
 
-    The values are those of `qgauss generate --seed SEED --offset OFFSET --engine ENGINE`. "ziggurat" is the faster
-    engine for many rows of one q. Threads may share a generator.
+    A seed fixes one sequence of *rows*, where a row is one value or one vector. The rows are the same however you split
+    them into calls, and are those of `qgauss generate` with the same seed and engine.
+
+    Parameters
+    ----------
+    seed : int, numpy.random.SeedSequence or numpy.random.Generator, optional
+        An integer is from 0 to 2**64 - 1. By default one is drawn, and `seed` tells which.
+    offset : int
+        The number of the first row.
+    threads : int, optional
+        CPU threads. The default follows OpenMP's current limit, as threadpoolctl sets it, and is safe in a pool of
+        workers.
+    engine : {"exact", "ziggurat"}
+        "ziggurat" is the faster for many rows of one q. "exact" needs no table, and takes an array of q.
+
+    Notes
+    -----
+    A generator pickles, and a copy repeats the original. So give other processes children from `spawn`. Threads may
+    share a generator: above 2,048 values a call releases the GIL, and free-threaded Python keeps the GIL off.
     """
 
     def __init__(
@@ -56,15 +76,17 @@ class Generator:
 
     @property
     def seed(self) -> int:
+        """The seed, as an integer."""
         return self._seed
 
     @property
     def engine(self) -> str:
+        """The name of the engine."""
         return self._engine
 
     @property
     def offset(self) -> int:
-        """The next row."""
+        """The number of the next row."""
         return self._source.offset
 
     def sample(
@@ -87,17 +109,66 @@ class Generator:
         max_radius: float = math.inf,
         stream: Any = None,
     ) -> Any:
-        """loc + scale * x, with x standard q-Gaussian: a float, an array of shape `size`, or `out`.
+        """Draw `loc + scale * x`, where x is standard q-Gaussian.
 
-        q, loc and scale broadcast. `dtype` is float32 or float64 (the default, unless `out` says otherwise). `out` may
-        be on a GPU, and so may q, loc and scale then. `dim` adds a last axis of vector coordinates, and `lower` and
-        `upper` truncate, which needs scalar parameters. `coordinate_loc` and `coordinate_scale` give each coordinate of
-        a vector its own centre and width, on their last axis; any other axes broadcast over the rows. With `cov` or
-        `scale_matrix`, rows are correlated vectors, and loc has an entry for each coordinate. `min_radius` and
-        `max_radius` limit a vector's distance from its centre, in units of its scale, widths or matrix.
+        Parameters
+        ----------
+        q : float or array_like
+            The shape, below 3. q, loc and scale broadcast, and give each row its own law. The ziggurat takes only one
+            q.
+        size : int or tuple of ints, optional
+            The shape of the rows. The default is that of `out`, or else that of q, loc and scale.
+        loc, scale : float or array_like
+            The centre and the width. Without a matrix, an array has an entry for each row, and not for each coordinate.
+            So `loc=[0, 0, 1], dim=3` is three vectors, and gives a warning.
+        dtype : float32 or float64, optional
+            The default is that of `out`, or else float64.
+        out : array, optional
+            Where to write. It must be writable and C-contiguous. It may be any array that speaks DLPack, on the host or
+            a GPU, except JAX's, which are not writable.
+        dim : int, optional
+            Makes each row a vector of this many coordinates, on a new last axis.
+        lower, upper : float
+            Limits on single values. They need one law for all rows.
+        cov, scale_matrix : array_like, optional
+            Makes the rows correlated vectors, and loc then has an entry for each coordinate. One row of numbers is
+            taken for the diagonal. `cov` needs q below 5/3, and `scale` multiplies the vectors of either.
+        coordinate_loc, coordinate_scale : array_like, optional
+            A centre and a width for each coordinate, on the last axis. Any other axes broadcast over the rows, and a
+            width may then be 0.
+        min_radius, max_radius : float
+            Limits on a vector's distance from its centre, in units of its scale, widths or matrix.
+        stream : CuPy's or PyTorch's stream, or a handle, optional
+            Puts the work on this CUDA stream, and does not wait for it.
 
-        With a `stream`, the work on a GPU is only put on it, and the call does not wait. A bad element of an array is
-        then reported by `wait`.
+        Returns
+        -------
+        float or array
+            A float if no argument gives a shape. Otherwise `out`, or a new array.
+
+        Warns
+        -----
+        RuntimeWarning
+            If samples are likely to overflow the type, or many would round to one value. This is checked only when all
+            rows have one law.
+
+        Notes
+        -----
+        A call that raises uses up no rows, though Ctrl-C may leave `out` partly written. A signal handler that draws in
+        the middle of a call gets the rows after that call's.
+
+        It draws on the device of `out`, or else on that of q, loc or scale. On a GPU the kernel runs after the work on
+        the array's current stream, and the call waits once, at its end. It is refused while a CUDA graph is being
+        captured, since each replay would repeat its values.
+
+        With `stream`, a bad element of q, loc or scale cannot raise at once, so call `wait`. A matrix, the limits, and
+        the coordinates' centres and widths are read on the host. Giving those on the GPU makes any call wait.
+
+        Examples
+        --------
+        >>> source = qgauss.Generator(42)
+        >>> returns = source.sample(**qgauss.student_t(4, std=0.02), size=250)
+        >>> velocities = source.sample(**qgauss.kappa(3), size=1000, dim=3)
         """
         is_plain = stream is None and type(q) in _HOST_TYPES and type(out) in _HOST_TYPES
         is_plain = is_plain and type(loc) in _HOST_TYPES and type(scale) in _HOST_TYPES
@@ -142,15 +213,29 @@ class Generator:
             return rows if placement is None else placement.apply(rows)
 
     def wait(self) -> None:
-        """Raises ValueError for the first bad element of an array that was given with a `stream`.
+        """Wait for each stream that `sample` was given with arrays of parameters, and report a bad element.
 
-        It waits for each stream that had such arrays. From a bad element until then, those calls write nothing.
+        Raises
+        ------
+        ValueError
+            For the first bad element. From that element until now, calls with arrays have written nothing.
         """
         with self._lock:
             self._source.report_checks()
 
-    def spawn(self, n_children: int) -> list["Generator"]:
-        """New generators, independent of this one and of each other. Their seeds come from NumPy's SeedSequence."""
+    def spawn(self, n_children: int) -> list[Generator]:
+        """Make new generators that are independent of this one and of each other.
+
+        Parameters
+        ----------
+        n_children : int
+            How many. Their seeds come from NumPy's SeedSequence.
+
+        Returns
+        -------
+        list of Generator
+            They have this generator's engine and threads.
+        """
         with self._lock:
             keys = range(self._spawned, self._spawned + whole_number("n_children", n_children, 0, 2**32))
             self._spawned = keys.stop

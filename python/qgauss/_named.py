@@ -61,7 +61,20 @@ def _law(name: str, **arguments: Any) -> Law:
 
 
 def tsallis(q: Any, beta: Any) -> Law:
-    """Density proportional to e_q(-beta x^2)."""
+    """The law whose density is proportional to Tsallis's `e_q(-beta x^2)`.
+
+    Parameters
+    ----------
+    q : float or array
+        Below 3.
+    beta : float or array
+        Above 0.
+
+    Returns
+    -------
+    dict
+        The keywords `q` and `scale`, to pass on with `**`.
+    """
     return _law("tsallis", q=q, beta=beta)
 
 
@@ -74,10 +87,27 @@ def _with_width(q: Any, widths: dict[str, Any]) -> Any:
 
 
 def student_t(nu: Any, scale: Any = None, *, std: Any = None, cov: Any = None) -> Any:
-    """Student's t. An infinite nu is the normal law.
+    """Student's t law.
 
-    Its width is one of `scale` (1 by default), the standard deviation `std`, or the covariance `cov` of vectors. The
-    last two need nu above 2, and with `cov` the keywords are q and cov.
+    Parameters
+    ----------
+    nu : float or array
+        The degrees of freedom, above 0. Infinity gives the normal law.
+    scale : float or array, optional
+        The width, which is 1 by default. Give at most one of `scale`, `std` and `cov`.
+    std : float or array, optional
+        The standard deviation. It needs nu above 2.
+    cov : array_like, optional
+        The covariance of vectors. It needs nu above 2.
+
+    Returns
+    -------
+    dict
+        The keywords `q` and `scale`, to pass on with `**`. With `cov` they are `q` and `cov`.
+
+    Examples
+    --------
+    >>> qgauss.isf(0.01, **qgauss.student_t(5, std=0.02))
     """
     law = _law("student_t", nu=nu, scale=1.0)
     if std is None and cov is None:
@@ -86,7 +116,20 @@ def student_t(nu: Any, scale: Any = None, *, std: Any = None, cov: Any = None) -
 
 
 def with_std(q: Any, std: Any) -> Law:
-    """The law with this standard deviation, for q below 5/3."""
+    """The law of that q that has a given standard deviation.
+
+    Parameters
+    ----------
+    q : float or array
+        Below 5/3.
+    std : float or array
+        The standard deviation.
+
+    Returns
+    -------
+    dict
+        The keywords `q` and `scale`, to pass on with `**`.
+    """
     return _law("with_std", q=q, std=std)
 
 
@@ -97,11 +140,23 @@ def kappa(
     std: Any = None,
     cov: Any = None,
 ) -> Any:
-    """One velocity component of the three-dimensional plasma law (1 + v^2 / (kappa theta^2))^(-kappa-1).
+    """One velocity component of the plasma law `(1 + v^2 / (kappa theta^2))^(-kappa-1)` in three dimensions.
 
-    Its width is one of the `thermal_speed` theta (1 by default), the standard deviation `std`, which is
-    sqrt(k_B T / m), or the covariance `cov` of vectors. The last two need kappa above 3/2, and with `cov` the keywords
-    are q and cov.
+    Parameters
+    ----------
+    kappa : float or array
+        Above 1/2. Infinity gives a Maxwellian.
+    thermal_speed : float or array, optional
+        theta, which is 1 by default. Give at most one of `thermal_speed`, `std` and `cov`.
+    std : float or array, optional
+        The standard deviation, which is `sqrt(k_B T / m)`. It needs kappa above 3/2.
+    cov : array_like, optional
+        The covariance of vectors. It needs kappa above 3/2.
+
+    Returns
+    -------
+    dict
+        The keywords `q` and `scale`, to pass on with `**`. With `cov` they are `q` and `cov`.
     """
     law = _law("kappa", kappa=kappa, thermal_speed=1.0 if thermal_speed is None else thermal_speed)
     if std is None and cov is None:
@@ -110,5 +165,18 @@ def kappa(
 
 
 def annealing(q_visit: Any, temperature: Any) -> Law:
-    """The visiting law of generalized simulated annealing."""
+    """Tsallis and Stariolo's visiting law for generalized simulated annealing.
+
+    Parameters
+    ----------
+    q_visit : float or array
+        Below 3.
+    temperature : float or array
+        The annealing temperature, which is not a plasma's.
+
+    Returns
+    -------
+    dict
+        The keywords `q` and `scale`, to pass on with `**`.
+    """
     return _law("annealing", q_visit=q_visit, temperature=temperature)

@@ -62,7 +62,16 @@ def _public_method(scipy_name: str, name: str) -> Callable[..., Any]:
 
 
 class QGaussian(stats.rv_continuous):  # type: ignore[misc]
-    """The q-Gaussian, for q < 3: density proportional to ``(1 + k x**2)**(-1/(q-1))``, with ``k = (q-1)/(3-q)``."""
+    """The q-Gaussian as a `scipy.stats` distribution, for q < 3.
+
+    Its density is proportional to `(1 + k x**2)**(-1/(q-1))`, where `k = (q-1)/(3-q)`. It has all the methods of
+    `rv_continuous`, and needs SciPy. Give the shape q by position, since SciPy's `ppf` and `isf` call their probability
+    `q` too. Its `fit` uses `qgauss.fit`, except for censored data, or with another method or optimizer.
+
+    Examples
+    --------
+    >>> qgauss.qgaussian(1.5, loc=0, scale=2).var()
+    """
 
     _pdf, _logpdf = _method("pdf"), _method("logpdf")
     _cdf, _logcdf = _method("cdf"), _method("logcdf")

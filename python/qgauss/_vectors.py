@@ -137,11 +137,28 @@ def vector_density(function: str, x: Any, q: Any, loc: Any, scale: Any, cov: Any
 
 
 def from_uniform(u: Any, q: Any, loc: Any = 0.0, scale: Any = 1.0, cov: Any = None, scale_matrix: Any = None) -> Any:
-    """Vectors from the uniforms on the last axis of u, one for each coordinate: Sobol points, strata or a quiet start.
+    """Turn uniform numbers into vectors, for Sobol points, strata or a quiet start.
 
-    Each coordinate is a quantile of its law given those before it. Taking `quantile` of each alone gives independent
-    coordinates, which is another law. loc has an entry for each coordinate, and q and scale broadcast over the rows.
-    Below q = 1, n coordinates need q > (n - 3) / (n - 1).
+    Each coordinate is a quantile of its law given those before it. Taking `quantile` of each uniform alone would give
+    independent coordinates, which is another law.
+
+    Parameters
+    ----------
+    u : array
+        One uniform for each coordinate, on the last axis. Each is from 0 to 1.
+    q : float or array
+        It broadcasts over the rows. Below 1, n coordinates need `q > (n - 3) / (n - 1)`.
+    loc : float or array
+        The centre, with an entry for each coordinate.
+    scale : float or array
+        The width, which broadcasts over the rows.
+    cov, scale_matrix : array_like, optional
+        A matrix, as for `Generator.sample`.
+
+    Returns
+    -------
+    array
+        Of the shape and library of u.
     """
     call = _VectorCall("u", u, q, loc, scale, cov, scale_matrix)
     if call.known_q is not None:

@@ -1,4 +1,8 @@
-"""Draws for JAX. They are plain operations on a key's own bits, so they can be compiled, batched and differentiated."""
+"""Draws for JAX 0.10 or later.
+
+They are plain operations on a key's own bits. So they work under `jit`, `vmap`, `scan`, `grad` and sharding, with or
+without 64-bit mode.
+"""
 
 import math
 import operator
@@ -34,11 +38,33 @@ def sample(
     lower: Any = -math.inf,
     upper: Any = math.inf,
 ) -> jax.Array:
-    """loc + scale * x, with x standard q-Gaussian. The draws follow `key`, and are not those of a `Generator`.
+    """Draw `loc + scale * x`, where x is standard q-Gaussian, in the manner of `jax.random`.
 
-    q, loc, scale and the limits broadcast to `shape`, which by default is their own. `dtype` is JAX's default float
-    type unless it is given. `dim` adds a last axis of vector coordinates. `lower` and `upper` truncate single values.
-    A bad number or NumPy array raises ValueError, and a bad element of a JAX array gives NaN.
+    The draws follow the key, and are not those of a `qgauss.Generator`. The radius takes 64 bits in every type, so
+    float32 reaches the whole tail too. Every parameter may be traced, the limits included.
+
+    Parameters
+    ----------
+    key : jax.Array
+        A key from `jax.random`.
+    q : float or array
+        The shape, below 3.
+    shape : tuple of ints, optional
+        q, loc, scale and the limits broadcast to this. The default is their own shape.
+    dtype : float type, optional
+        The default is JAX's.
+    loc, scale : float or array
+        The centre and the width.
+    dim : int, optional
+        Makes each draw a vector of this many coordinates, on a new last axis.
+    lower, upper : float or array
+        Limits on single values. Such a draw is a quantile, so it is slower, and has [a quantile's
+        error](docs/reference/derivatives.md#accuracy).
+
+    Returns
+    -------
+    jax.Array
+        The samples. A bad element of a JAX array gives NaN, and any other bad argument raises `ValueError`.
     """
     dtype = jax.dtypes.canonicalize_dtype(float if dtype is None else dtype)
     if not jnp.issubdtype(dtype, jnp.floating):

@@ -1,6 +1,10 @@
-"""Draws and the law's functions for Numba's `@njit` functions and `@cuda.jit` kernels, with the C++ engine's values.
+"""Draws and the law's functions for Numba 0.68 or later, with the values of the C++ engine.
 
-An engine and a law are small arrays, to be copied and not looked into. Each function may also be called from Python.
+They work in `@njit` functions, with `prange` and `cache=True`, and may be called from Python too. With numba-cuda they
+work in a `@cuda.jit` kernel. An engine and a law are small arrays, to be copied and not looked into.
+
+On the CPU a bad argument raises `ValueError`, and in a kernel it traps. In a kernel an engine or a law lives in the
+function that makes it, so pass it down, and do not return it.
 """
 
 import functools
@@ -56,7 +60,7 @@ def _check_length(array: Any, length: int) -> None:
 
 @_compiled_for_cpu
 def engine(seed: int, stream: int = 0) -> Any:
-    """A source of randomness. A seed has 2^64 independent streams: give each thread or each path its own."""
+    """Make a source of randomness from a `seed`. Give each thread or path its own `stream`, of the 2**64."""
     state = np.empty(_ENGINE_WORDS, np.uint64)
     _seed_state((state, seed, stream))
     return state
@@ -64,7 +68,7 @@ def engine(seed: int, stream: int = 0) -> Any:
 
 @_compiled_for_cpu
 def law(q: float, loc: float = 0.0, scale: float = 1.0) -> Any:
-    """The law of loc + scale * x, with its constants worked out. Any number of threads may share one."""
+    """Work out the constants of the law with that `q`, `loc` and `scale`. Threads may share the result."""
     constants = np.empty(_LAW_CONSTANTS, np.float64)
     if _make_law((constants, q, loc, scale)) != 0:
         raise ValueError("q must be a finite number below 3, loc finite, and scale finite and above 0")
@@ -73,7 +77,7 @@ def law(q: float, loc: float = 0.0, scale: float = 1.0) -> Any:
 
 @_compiled
 def draw(engine: Any, law: Any) -> Any:
-    """The next sample, as a float64."""
+    """Draw the `engine`'s next sample of the `law`, as a float64."""
     _check_length(engine, _ENGINE_WORDS)
     _check_length(law, _LAW_CONSTANTS)
     return _draw_double((engine, law))
@@ -81,7 +85,7 @@ def draw(engine: Any, law: Any) -> Any:
 
 @_compiled
 def draw_float32(engine: Any, law: Any) -> Any:
-    """The next sample, in float32 arithmetic, which most GPUs do far sooner."""
+    """Draw the `engine`'s next sample of the `law` in float32 arithmetic, which is far quicker on most GPUs."""
     _check_length(engine, _ENGINE_WORDS)
     _check_length(law, _LAW_CONSTANTS)
     return _draw_float((engine, law))
@@ -99,7 +103,7 @@ def _vector_by_type(engine, law, out):  # type: ignore[no-untyped-def]
 
 @_compiled
 def draw_vector(engine: Any, law: Any, out: Any) -> None:
-    """Writes the next isotropic vector to `out`, which is a contiguous row of float32 or float64."""
+    """Write the `engine`'s next isotropic vector of the `law` to `out`, a contiguous row of float32 or float64."""
     _check_length(engine, _ENGINE_WORDS)
     _check_length(law, _LAW_CONSTANTS)
     if _vector_into(engine, law, out) != 0:
@@ -108,28 +112,28 @@ def draw_vector(engine: Any, law: Any, out: Any) -> None:
 
 @_compiled
 def uniform(engine: Any) -> Any:
-    """The next uniform, as a float64 that is never 0 or 1."""
+    """Draw the `engine`'s next uniform number, as a float64 that is never 0 or 1."""
     _check_length(engine, _ENGINE_WORDS)
     return _uniform_double((engine,))
 
 
 @_compiled
 def uniform_float32(engine: Any) -> Any:
-    """The next uniform, as a float32 that is never 0 or 1."""
+    """Draw the `engine`'s next uniform number, as a float32 that is never 0 or 1."""
     _check_length(engine, _ENGINE_WORDS)
     return _uniform_float((engine,))
 
 
 @_compiled
 def cdf(law: Any, x: float) -> Any:
-    """The probability of a value up to x."""
+    """The probability under the `law` of a value up to `x`."""
     _check_length(law, _LAW_CONSTANTS)
     return _cdf((law, x))
 
 
 @_compiled
 def quantile(law: Any, p: float) -> Any:
-    """The inverse of `cdf`."""
+    """The value below which lies the probability `p`, under the `law`."""
     _check_length(law, _LAW_CONSTANTS)
     found = _quantile((law, p))
     if found != found:

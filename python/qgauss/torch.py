@@ -1,4 +1,16 @@
-"""The law as PyTorch distributions, with derivatives in every parameter."""
+"""The law as `torch.distributions`, with derivatives in every parameter. It needs PyTorch 2.10 or later.
+
+Both distributions work under `torch.compile(fullgraph=True)`, `torch.func`, autocast and `torch.cuda.graph`.
+
+- **Seeds.** A draw uses its own device's generator. So `torch.manual_seed` repeats it, and each replay of a graph draws
+  afresh. The CPU and a GPU give different values.
+- **Types.** Samples have the type of loc and scale, or that of q if both of those are numbers. A tensor q keeps its own
+  precision, and a number gets at least 32 bits.
+- **The support.** Below q = 1, samples lie inside it even after rounding, unless a vector's loc is far larger than its
+  scale.
+- **On a GPU** they use the current stream, and never wait for it. So by default a bad parameter stops a kernel with an
+  assertion, as it does in `torch.normal`.
+"""
 
 import math
 from typing import Any, ClassVar
@@ -80,6 +92,7 @@ class _Family(Distribution):  # type: ignore[misc]
         return value if value.is_floating_point() else value.to(loc.dtype)
 
     def expand(self, batch_shape: Any, _instance: Any = None) -> Any:
+        """The same distribution with a larger `batch_shape`."""
         new = self._get_checked_instance(self._family, _instance)
         # This refuses a shape that the parameters do not broadcast to.
         self.q.expand(batch_shape)
@@ -89,11 +102,13 @@ class _Family(Distribution):  # type: ignore[misc]
         return new
 
     def sample(self, sample_shape: Any = ()) -> torch.Tensor:
+        """Draw `sample_shape` samples for each law of the batch, with no derivatives."""
         with torch.no_grad():
             return self.rsample(sample_shape).detach()
 
     @property
     def mode(self) -> torch.Tensor:
+        """The most likely value, which is loc."""
         return self.loc
 
     def _curve(self, dtype: torch.dtype) -> Curve:
@@ -106,10 +121,18 @@ class _Family(Distribution):  # type: ignore[misc]
 
 
 class QGaussian(_Family):
-    """The law of loc + scale * x, where x is standard q-Gaussian: normal at q = 1, and Student's t from there to 3.
+    """The law of `loc + scale * x`, where x is standard q-Gaussian.
 
-    Derivatives are smooth through q = 1. `log_prob` is -inf outside the support of a q below 1. Samples have the type
-    of loc and scale, and q keeps its own precision.
+    It is normal at q = 1, and Student's t from there to 3. Its `kl_divergence` from a `Normal` is registered.
+
+    Parameters
+    ----------
+    q : float or Tensor
+        The shape, below 3.
+    loc, scale : float or Tensor
+        The centre and the width.
+    validate_args : bool, optional
+        On a GPU, True waits for a check and raises `ValueError`. False checks nothing.
     """
 
     arg_constraints: ClassVar[dict[str, constraints.Constraint]] = {
@@ -131,28 +154,35 @@ class QGaussian(_Family):
 
     @property
     def mean(self) -> torch.Tensor:
+        """The mean, which is loc. It is NaN from q = 2 up."""
         return torch.where(self.q < 2, self.loc, math.nan)
 
     @property
     def variance(self) -> torch.Tensor:
+        """The variance, which is infinite from q = 5/3 up."""
         return self.scale**2 * variance(torch, self._kept["q"].double()).to(self.scale.dtype)
 
     def rsample(self, sample_shape: Any = ()) -> torch.Tensor:
+        """Draw `sample_shape` samples for each law of the batch, with derivatives in every parameter."""
         q, loc, scale = self._kept.values()
         x = placed_values(q, loc, scale, self._extended_shape(torch.Size(sample_shape))).to(loc.dtype)
         is_unbounded = q.is_cpu and PYTORCH.is_known(q) and (q.item() >= 1 if q.ndim == 0 else bool((q >= 1).all()))
         return x if is_unbounded else kept_inside(PYTORCH, x, q, loc, scale)
 
     def log_prob(self, value: torch.Tensor) -> torch.Tensor:
+        """The logarithm of the density at `value`. It is -inf outside the support."""
         return self._evaluate("logpdf", self._checked(value))
 
     def cdf(self, value: torch.Tensor) -> torch.Tensor:
+        """The probability of a sample up to `value`."""
         return self._evaluate("cdf", self._checked(value))
 
     def icdf(self, value: torch.Tensor) -> torch.Tensor:
+        """The quantile at the probability `value`."""
         return self._evaluate("quantile", value)
 
     def entropy(self) -> torch.Tensor:
+        """The differential entropy, in nats."""
         return self._curve(torch.float64).entropy().to(self.scale.dtype) + self.scale.log()
 
     def _evaluate(self, function: str, value: Any) -> torch.Tensor:
@@ -166,10 +196,21 @@ class QGaussian(_Family):
 
 
 class MultivariateQGaussian(_Family):
-    """The law of loc + scale_tril @ x, where x is a standard q-Gaussian vector. Above q = 1 it is the multivariate t.
+    """The law of `loc + scale_tril @ x`, where x is a standard q-Gaussian vector.
 
-    q is that of one coordinate. Below 1, n coordinates need q > (j - 3) / (j - 1), where j is the last even number
-    below n. `scale_tril` is a lower triangle with a positive diagonal; it is not the factor of the covariance.
+    Above q = 1 it is the multivariate t.
+
+    Parameters
+    ----------
+    q : float or Tensor
+        The shape of one coordinate. Below 1, n coordinates need `q > (j - 3) / (j - 1)`, where j is the last even
+        number below n.
+    loc : Tensor
+        The centre, on the last axis.
+    scale_tril : Tensor
+        A lower triangle with a positive diagonal. It is the factor of the scale matrix, and not of the covariance.
+    validate_args : bool, optional
+        On a GPU, True waits for a check and raises `ValueError`. False checks nothing.
     """
 
     support = constraints.real_vector
@@ -190,6 +231,7 @@ class MultivariateQGaussian(_Family):
 
     @property
     def arg_constraints(self) -> dict[str, constraints.Constraint]:
+        """The parameters' ranges. That of q depends on the dimension."""
         j = (self._kept["loc"].shape[-1] - 1) // 2 * 2
         return {
             "q": _Between((j - 3) / (j - 1) if j else -math.inf, 3),
@@ -199,18 +241,22 @@ class MultivariateQGaussian(_Family):
 
     @property
     def mean(self) -> torch.Tensor:
+        """The mean, which is loc. It is NaN from q = 2 up."""
         return torch.where(self.q[..., None] < 2, self.loc, math.nan)
 
     @property
     def variance(self) -> torch.Tensor:
+        """The variance, which is infinite from q = 5/3 up."""
         return self.scale_tril.square().sum(-1) * self._standard_variance()[..., None]
 
     @property
     def covariance_matrix(self) -> torch.Tensor:
+        """The covariance, which is finite only below q = 5/3."""
         with PYTORCH.working_on(self.loc):
             return self.scale_tril @ self.scale_tril.mT * self._standard_variance()[..., None, None]
 
     def rsample(self, sample_shape: Any = ()) -> torch.Tensor:
+        """Draw `sample_shape` samples for each law of the batch, with derivatives in every parameter."""
         _, loc, factor = self._kept.values()
         *rows, dim = self._extended_shape(torch.Size(sample_shape))
         dtype = _working_type(loc.dtype)
@@ -219,6 +265,7 @@ class MultivariateQGaussian(_Family):
             return (loc + times_factor(PYTORCH, factor.tril().to(dtype), standard)).to(loc.dtype)
 
     def log_prob(self, value: torch.Tensor) -> torch.Tensor:
+        """The logarithm of the density at `value`. It is -inf outside the support."""
         value = self._checked(value)
         dtype = torch.promote_types(self._kept["loc"].dtype, value.dtype)
         working = _working_type(dtype)
@@ -227,6 +274,7 @@ class MultivariateQGaussian(_Family):
             return log_density(self._curve(working), self._kept["scale_tril"].to(working), offsets).to(dtype)
 
     def entropy(self) -> torch.Tensor:
+        """The differential entropy, in nats."""
         log_determinant = self.scale_tril.diagonal(0, -2, -1).log().sum(-1)
         return self._curve(torch.float64).entropy(self.event_shape[0]).to(log_determinant.dtype) + log_determinant
 

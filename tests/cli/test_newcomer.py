@@ -5,6 +5,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 
@@ -17,6 +18,11 @@ import pytest
         ("fit a --colmun=2", "--column"),
         ("tset", "test"),
         ("generate --thermal 2", "--thermal-speed"),
+        ("generate --df 3", "--nu"),
+        ("generate --q 1 --sigma=2", "--std"),
+        ("cdf --q 1 --mean 2", "--loc"),
+        ("sample --q 1", "generate"),
+        ("help fti", "fit"),
     ],
 )
 def test_a_slip_gets_a_suggestion(qg, typed, meant):
@@ -38,7 +44,7 @@ def test_short_forms_are_taken(qg):
 
 
 @pytest.mark.parametrize("name", ["generate", "test"])
-def test_help_is_grouped_and_its_examples_run(qg, name):
+def test_help_is_grouped(qg, name):
     page = qg(name + " --help").stdout.decode()
     groups = re.findall(r"^(\w[\w ]+):$", page, re.M)
     assert [group for group in groups if group in ("The law", "Rows", "The engine", "Output", "Where it runs")] == [
@@ -48,12 +54,35 @@ def test_help_is_grouped_and_its_examples_run(qg, name):
         "Output",
         "Where it runs",
     ]
-    examples = re.findall(r"^  qgauss (.*)", page, re.M)
-    assert len(examples) == 3
-    qg("generate --q 1.5 -n 999 --seed 1 -o " + ("samples.npy" if name == "test" else "other.npy"))
-    Path("prices.csv").write_bytes(b"change\n" + qg("generate --nu 4 --std 0.02 -n 99 --seed 1").stdout)
-    for example in examples:
-        qg(example)
+
+
+def test_the_overview_speaks_the_users_words_and_leads_with_everyday_commands(qg):
+    page = qg("--help").stdout.decode()
+    assert page == qg("help").stdout.decode() == qg("-h").stdout.decode()
+    assert all(word in page.split("Usage")[0] for word in ["Student's t", "kappa", "normal"])
+    assert re.search(r"Everyday commands:\n  generate .*\n  fit ", page)
+    assert qg("help fit").stdout == qg("fit --help").stdout
+
+
+def test_every_commands_help_has_examples_that_run(qg):
+    changes = qg.samples("--nu 4 --std 0.02 -n 198 --seed 1").reshape(-1, 2)
+    x = np.linspace(-5, 5, 21)
+    for name, heading, table in [
+        ("prices", "change", changes[:, 0]),
+        ("returns", "a,b", changes),
+        ("scan", "x,signal", np.c_[x, 1 / (1 + x * x) + changes[:21, 0]]),
+        ("histogram", "x,count", np.c_[x, 999 // (1 + x * x)]),
+    ]:
+        np.savetxt(name + ".csv", table, delimiter=",", header=heading, comments="")
+    overview = qg("help").stdout.decode()
+    names = re.findall(r"^  ([a-z]+)  +[A-Z]", overview, re.M)
+    assert len(names) == 22
+    for name in names:
+        examples = re.findall(r"^  (.*qgauss .*)", qg(name, "--help").stdout.decode().split("Example")[-1], re.M)
+        assert examples, name
+        for example in examples:
+            line = f'qgauss() {{ {qg.path} "$@"; }}; {example}'
+            subprocess.run(["bash", "-c", line], check=True, capture_output=True)
 
 
 @pytest.mark.parametrize(

@@ -1,5 +1,29 @@
-// Many samples at once, on CPU threads or a GPU. Link qgauss::qgauss. Safe to call from several threads.
-// Bad arguments throw argument_error, which is a std::invalid_argument, and CUDA failures std::runtime_error.
+// Fills whole arrays with samples, on CPU threads or a CUDA GPU. Link `qgauss::qgauss`.
+//
+// Every function here is safe to call from several threads, and ignores the caller's compiler flags and floating-point
+// mode. A bad argument throws `argument_error`, and a bad element of an array is reported with its index before
+// anything is written. A CUDA failure throws `std::runtime_error`, naming the call and the device. An output may be the
+// same array as an argument, but may not overlap one in any other way.
+//
+// **Threads.** With `threads` = 0, a call uses as many as the calling thread's OpenMP limit allows at that moment,
+// which `OMP_NUM_THREADS`, `omp_set_num_threads` and threadpoolctl set. It keeps within the thread's affinity, and the
+// CPU quota of the process's control group (v1 or v2) and the groups above it. Inside your own OpenMP region it uses
+// one thread, unless nesting is on. The caller does the work, and the other threads help if a core is free, so the
+// default costs next to nothing on a busy machine. If threads cannot be started, the call runs on those that could.
+// Idle ones end after a second, and a forked child starts its own.
+//
+// **On a GPU.** Device memory means that of `cudaMalloc`, or managed or pinned memory. Plain host memory is refused,
+// even where the GPU could page it in. So is pinned memory that has another address on the GPU, as that of
+// `cudaHostRegister` has under WSL2. After its first use in a CUDA context, no call that draws or evaluates allocates
+// or frees memory. A first call waits for the upload of a ziggurat's table or a large matrix. Each context keeps its
+// last 16 tables, and vectors use two. Long work is cut into launches of an estimated 0.1 s at most, for the sake of a
+// display's watchdog.
+//
+// **In a CUDA graph.** A call that does not wait may be captured. Its `device_offset`, `deferred_check`,
+// `vector_geometry`, arrays and output must outlive the graph. The `sequence` need not, and a captured ziggurat's table
+// is kept for good. A call on a stream of your own does not disturb another thread's capture. But CUDA forbids any use
+// of the default stream while a blocking stream is being captured. So pass a stream, or capture one that was made with
+// `cudaStreamNonBlocking`.
 #pragma once
 
 #include <qgauss/export.h>
@@ -23,18 +47,21 @@ struct geometry_data;
 struct rows_ahead;
 }  // namespace detail
 
-// Where vectors lie, and how they are stretched and turned: an isotropic x becomes loc + L x. Copies share their data.
-// `loc` has n entries, or is null for 0. A matrix is n by n, symmetric and positive semidefinite, with n at most 2,048.
+// Where vectors lie, and how they are stretched and turned: an isotropic vector x becomes `loc + L x`. Point a
+// sequence's `geometry` at one. Copies share their data.
+//
+// `loc` has n entries, or is null for 0. A matrix is n by n, [symmetric and positive
+// semidefinite](docs/parameters.md#what-a-matrix-must-be), and n is at most 2,048.
 class QGAUSS_API vector_geometry {
  public:
-  // L is diagonal: a scale for each coordinate.
+  // A width for each coordinate, which makes L diagonal.
   [[nodiscard]] static vector_geometry with_scales(unsigned n, const double* loc, const double* scales);
-  // L L' is the matrix.
+  // L times its transpose is the matrix.
   [[nodiscard]] static vector_geometry with_scale_matrix(unsigned n, const double* loc, const double* matrix);
-  // The vectors have this covariance, which needs q below 5/3.
+  // The vectors have this mean and covariance. q must be below 5/3.
   [[nodiscard]] static vector_geometry with_covariance(unsigned n, const double* mean, const double* matrix);
 
-  // L, as n by n numbers by rows. It is a lower triangle, and L L' is the matrix that was given.
+  // L, as n by n numbers by rows. It is a lower triangle, and times its transpose it is the matrix that was given.
   [[nodiscard]] std::vector<double> factor() const;
 
  private:
@@ -43,48 +70,57 @@ class QGAUSS_API vector_geometry {
   std::shared_ptr<const detail::geometry_data> data_;
 };
 
-// Row i of a sequence depends on these fields and i alone, and is the same on every back end.
+// What to draw. A sequence has 2^64 *rows*, and a row is one value or one vector. Row i depends only on these fields
+// and on i, so it is the same on every CPU and GPU, however the work is split.
 struct sequence {
-  parameters law = {};
-  std::uint64_t seed = 0;
-  unsigned dim = 1;                                         // values a row: 2 gives the pair (xi, eta)
-  double lower = -std::numeric_limits<double>::infinity();  // truncation, for dim = 1
-  double upper = std::numeric_limits<double>::infinity();
-  qgauss::maps maps = {};
-  bool fast = false;  // allows the `fast` policy, which applies to ordinary floats on a GPU
-  method engine = method::exact;
-  // If any, it has `dim` coordinates and outlives the work. The law's loc is then 0, and its scale multiplies L.
+  parameters law = {};                                      // The law of a value, or of each coordinate of a vector.
+  std::uint64_t seed = 0;                                   // Any 64 bits.
+  unsigned dim = 1;                                         // The values in a row, up to 2^20.
+  double lower = -std::numeric_limits<double>::infinity();  // No single value is below this.
+  double upper = std::numeric_limits<double>::infinity();   // No single value is above this.
+  qgauss::maps maps = {};                                   // The chaotic maps.
+  bool fast = false;                                        // Allows the `fast` policy, for floats on a GPU.
+  method engine = method::exact;                            // The algorithm.
+  // The vectors' centre and shape, if any. It has `dim` coordinates, and must outlive the work. The law's loc must then
+  // be 0, and its scale multiplies L.
   const vector_geometry* geometry = nullptr;
-  // Limits on a vector's distance from its centre, in units of the scale. With a geometry, that is the Mahalanobis
-  // distance. They need one q for all rows, and `exact` and `ziggurat` then give the same rows.
+  // No vector is nearer to its centre than this, [in units of the scale or the
+  // matrix](docs/parameters.md#a-cut-radius).
   double min_radius = 0;
+  // No vector is further from its centre than this.
   double max_radius = std::numeric_limits<double>::infinity();
 };
 
-// Writes rows [offset, offset + rows) to host memory. `threads` = 0 takes all cores.
+// Writes that many rows to host memory, starting with row number `offset`. `out` needs room for `rows * from.dim`
+// values.
 QGAUSS_API void generate(const sequence& from, std::uint64_t offset, std::size_t rows, float* out, int threads = 0);
 QGAUSS_API void generate(const sequence& from, std::uint64_t offset, std::size_t rows, double* out, int threads = 0);
 
-// As `generate`, into memory of the current device. Returns once the kernel is on the stream.
+// As `generate`, into memory of the current device. It returns once the work is on the stream.
+//
+// **If this call is captured into a CUDA graph, every replay writes the same rows.** Pass a `device_offset` for new
+// ones.
 QGAUSS_API void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, float* out,
                                    CUstream_st* stream = nullptr);
 QGAUSS_API void generate_on_device(const sequence& from, std::uint64_t offset, std::size_t rows, double* out,
                                    CUstream_st* stream = nullptr);
 
-// Row offset + i has element i of each array in place of the law's own value. No row is written if one is bad.
+// As `generate`, where each row has its own q, loc or scale: row `offset + i` takes element i of each array. The
+// sequence must not be truncated, and the ziggurat takes no array of q.
 QGAUSS_API void generate_per_row(const sequence& from, const row_parameters& each, std::uint64_t offset,
                                  std::size_t rows, float* out, int threads = 0);
 QGAUSS_API void generate_per_row(const sequence& from, const row_parameters& each, std::uint64_t offset,
                                  std::size_t rows, double* out, int threads = 0);
 
-// For many small calls in host memory. While they ask for one sequence's rows in order, it makes rows ahead of them.
-// For one thread at a time.
+// Speeds up many small calls in host memory. While they ask for one sequence's rows in order, it makes rows ahead of
+// them. It is for one thread at a time.
 class QGAUSS_API read_ahead {
  public:
+  // It starts with no rows in hand.
   read_ahead();
   ~read_ahead();
 
-  // These give what generate_per_row does.
+  // Gives what `generate_per_row` does.
   void generate(const sequence& from, const row_parameters& each, std::uint64_t offset, std::size_t rows, float* out,
                 int threads = 0);
   void generate(const sequence& from, const row_parameters& each, std::uint64_t offset, std::size_t rows, double* out,
@@ -94,21 +130,21 @@ class QGAUSS_API read_ahead {
   std::unique_ptr<detail::rows_ahead> held_;
 };
 
-// As generate_per_row, into memory of the current device. Arrays that are in host memory are copied to it. The call
-// waits once, for their check.
+// As `generate_per_row`, into memory of the current device. Arrays that are in host memory are copied there. The call
+// waits once, to report a bad element.
 QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
                                            std::size_t rows, float* out, CUstream_st* stream = nullptr);
 QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
                                            std::size_t rows, double* out, CUstream_st* stream = nullptr);
 
-// Lets calls on one stream go on without waiting for the check of their arrays. From a bad element on, calls that were
-// given this write nothing, until `wait` has reported it. It is for the device that was current when it was made, and
-// must outlive the work. Copies share their record.
+// Lets calls on one stream go on without waiting for the check of their arrays. From the first bad element until `wait`
+// has reported it, calls that were given this write nothing. It must outlive the work, and copies share their record.
 class QGAUSS_API deferred_check {
  public:
+  // It is for the device that is current now.
   deferred_check();
 
-  // Waits for the stream, and throws std::invalid_argument for the first bad element since it was last called.
+  // Waits for the stream, and throws `std::invalid_argument` for the first bad element since it was last called.
   void wait(CUstream_st* stream = nullptr);
 
  private:
@@ -116,24 +152,27 @@ class QGAUSS_API deferred_check {
   std::shared_ptr<void> fault_;
 };
 
-// With a deferred check, these neither wait nor allocate, and may be captured into a graph. The arrays are in device
-// memory.
+// With a `deferred_check`, the call neither waits nor allocates, and may be captured. The arrays are in device memory.
 QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
                                            std::size_t rows, float* out, CUstream_st* stream, deferred_check& later);
 QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, std::uint64_t offset,
                                            std::size_t rows, double* out, CUstream_st* stream, deferred_check& later);
 
-// An offset in the memory of the device that was current when it was made. Each call that is given it takes the next
-// rows and moves it on, all on the stream. So each replay of a captured call gives new rows, where a plain number would
-// give the same ones. It must outlive the work and any graph, and its calls must not run at the same time. Copies share
-// one offset.
+// The number of a sequence's next row, kept on a GPU. Each call that is given it takes the next rows and moves it on,
+// all on the stream. So each replay of a captured call writes new rows.
+//
+// It must outlive the work and any graph, and copies share one offset. Calls that share an offset must not run at the
+// same time. Within one capture qgauss keeps them in order, even on forked streams, but between graphs and streams that
+// is up to you. A call that would go past row 2^64 - 1 writes nothing.
 class QGAUSS_API device_offset {
  public:
+  // It is for the device that is current now.
   explicit device_offset(std::uint64_t first = 0);
 
-  // Waits for the stream. Throws std::invalid_argument once the last row, 2^64 - 1, is made or a call has gone past it.
+  // Waits for the stream, and reads the offset. Throws `std::invalid_argument` once the last row has been made, or a
+  // call has gone past it.
   [[nodiscard]] std::uint64_t get(CUstream_st* stream = nullptr) const;
-  // This is only put on the stream, and may be captured.
+  // Moves the offset. This is only put on the stream, and may be captured.
   void set(std::uint64_t row, CUstream_st* stream = nullptr);
 
  private:
@@ -141,16 +180,20 @@ class QGAUSS_API device_offset {
   std::shared_ptr<void> counter_;
 };
 
+// Writes the next rows, and moves the offset past them. It never waits, and may be captured.
 QGAUSS_API void generate_on_device(const sequence& from, device_offset& next, std::size_t rows, float* out,
                                    CUstream_st* stream = nullptr);
 QGAUSS_API void generate_on_device(const sequence& from, device_offset& next, std::size_t rows, double* out,
                                    CUstream_st* stream = nullptr);
+// Writes the next rows, each with its own law, and moves the offset past them. The arrays are in device memory. It
+// never waits, and may be captured.
 QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, device_offset& next,
                                            std::size_t rows, float* out, CUstream_st* stream, deferred_check& later);
 QGAUSS_API void generate_per_row_on_device(const sequence& from, const row_parameters& each, device_offset& next,
                                            std::size_t rows, double* out, CUstream_st* stream, deferred_check& later);
 
-// One orbit from each of `count` starts in device memory, in place of the seed's streams. A row holds every orbit.
+// Follows one orbit from each of `count` states in device memory, in place of the seed's streams. A row holds a value
+// from every orbit.
 QGAUSS_API void generate_orbits_on_device(const sequence& from, const state* starts, std::size_t count,
                                           std::uint64_t offset, std::size_t rows, float* out,
                                           CUstream_st* stream = nullptr);
@@ -158,34 +201,38 @@ QGAUSS_API void generate_orbits_on_device(const sequence& from, const state* sta
                                           std::uint64_t offset, std::size_t rows, double* out,
                                           CUstream_st* stream = nullptr);
 
-// The state at the paper's seed: v0 in (0, 1), and z0 between 0 and the standard support's edge.
+// The engine's state at the point (v0, z0), which is the paper's kind of seed. v0 is between 0 and 1, and z0 between 0
+// and the edge of the standard law's support.
 [[nodiscard]] QGAUSS_API state state_at(double q, double v0, double z0);
 
 // The chance that one value is beyond the range of T, and so comes out as +-inf. T is float or double. With a geometry
 // or a cut radius, it is an estimate.
 template <class T> [[nodiscard]] QGAUSS_API double overflow_probability(const sequence& of);
 
-// If rounding to T leaves so few distinct values that many samples will be equal, says so and what to do. Else empty.
+// A warning in words, if rounding to T leaves so few distinct values that many samples will be equal. Otherwise it is
+// empty.
 template <class T> [[nodiscard]] QGAUSS_API std::string rounding_warning(const sequence& of);
 
-// That function of <qgauss/law.hpp> at each of n values in host memory. `out` may be `x`.
+// Evaluates one of the law's functions at n values in host memory. `each` may give every value its own q, loc or scale.
+// `out` may be `x`.
 QGAUSS_API void evaluate(law_function function, const parameters& shared, const double* x, std::size_t n, double* out,
                          const row_parameters& each = {}, int threads = 0);
-// As `evaluate`, in memory of the current device. Arrays of parameters may be on the host. Waits for the arguments'
-// check.
+// As `evaluate`, with `x` and `out` in memory of the current device. Arrays of parameters may be on the host. The call
+// waits once, to report a bad argument.
 QGAUSS_API void evaluate_on_device(law_function function, const parameters& shared, const double* x, std::size_t n,
                                    double* out, const row_parameters& each = {}, CUstream_st* stream = nullptr);
-// As above, without the wait, and with every array in device memory.
+// With a `deferred_check`, the call does not wait, and may be captured. Every array is in device memory.
 QGAUSS_API void evaluate_on_device(law_function function, const parameters& shared, const double* x, std::size_t n,
                                    double* out, const row_parameters& each, CUstream_st* stream, deferred_check& later);
 
-// As `evaluate`, in one pass over operands of any type and with no check beforehand. An element whose arguments are bad
-// gives NaN, and sets `*refused` to 1 unless that is null. A NaN x gives NaN too, but is not refused.
+// As `evaluate`, in one pass over floats or doubles with any stride, and with no check beforehand. An element whose
+// arguments are bad gives NaN, and sets `*refused` to 1 unless that is null. A NaN x gives NaN too, but is not refused.
 QGAUSS_API void evaluate_each(law_function function, const law_operands& given, std::size_t n, float* out, int* refused,
                               int threads = 0);
 QGAUSS_API void evaluate_each(law_function function, const law_operands& given, std::size_t n, double* out,
                               int* refused, int threads = 0);
-// The same, with every pointer to memory of the current device. It neither waits nor allocates, and may be captured.
+// As `evaluate_each`, with every pointer to memory of the current device. It neither waits nor allocates, and may be
+// captured.
 QGAUSS_API void evaluate_each_on_device(law_function function, const law_operands& given, std::size_t n, float* out,
                                         int* refused, CUstream_st* stream = nullptr);
 QGAUSS_API void evaluate_each_on_device(law_function function, const law_operands& given, std::size_t n, double* out,
@@ -197,12 +244,13 @@ QGAUSS_API void evaluate_each_on_device(law_function function, const law_operand
 // The number of CUDA devices: 0 without a GPU, a driver or CUDA support.
 [[nodiscard]] QGAUSS_API int device_count();
 
-// Calls `work` with that device current, waits for its default stream, and makes the previous device current again.
+// Calls `work` with that device current, and then makes the previous one current again. It makes no context on any
+// other device. Unless `waits` is false, it also waits for the device's default stream.
 QGAUSS_API void run_with_device(int device, const std::function<void()>& work);
 QGAUSS_API void run_with_device(int device, const std::function<void()>& work, bool waits);
 
-// Calls `work`. While the library computes for it on the CPU, `poll` is called on this thread about every 40 ms. What
-// it throws ends the call in hand, whose output is then incomplete.
+// Calls `work`. While the library computes for it on the CPU, `poll` is called on this thread about every 40 ms. If
+// `poll` throws, that ends the library's call, whose output is then incomplete.
 QGAUSS_API void run_with_poll(const std::function<void()>& poll, const std::function<void()>& work);
 
 }  // namespace qgauss

@@ -56,8 +56,11 @@ template <int Bits, class Source> QGAUSS_INLINE void check_range(const Source& /
 
 }  // namespace detail
 
-// Each call of `source()` gives that many random bits, the lowest of its result. A named source is not copied, so it
-// moves on, and must outlive this. A source whose min and max show fewer bits is refused.
+// Wraps any callable that returns random bits as an engine, which every distribution then takes. `Bits` is 32 or 64,
+// and each call of `source()` must give that many, as the lowest bits of an unsigned integer.
+//
+// A named source is not copied, so it moves on as you draw, and must outlive the result. A source whose `min` and `max`
+// show fewer bits than `Bits` is refused.
 template <int Bits, class Source>
 [[nodiscard]] QGAUSS_INLINE detail::wrapped_source<Bits, Source> bit_source(Source&& source) {
   static_assert(Bits == 32 || Bits == 64, "a bit_source gives 32 or 64 bits a call");

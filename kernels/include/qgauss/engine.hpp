@@ -1,4 +1,5 @@
-// The exact engine: true orbits of the Chebyshev and tent maps, followed in integers. Not cryptographic.
+// The source of randomness. It follows true orbits of the Chebyshev and tent maps, in integers. It is not
+// cryptographic.
 #pragma once
 
 #include <qgauss/detail/orbit.hpp>
@@ -7,26 +8,27 @@
 
 namespace qgauss {
 
-// A place on both orbits, to be copied and not looked into. Take one from an engine, or from state_at() in
-// <qgauss/bulk.hpp>.
+// An engine's place on its `radius` and `angle` orbits, to be copied and not looked into. Take one from an engine's
+// `state()`, or from `state_at`.
 struct state {
   detail::uint128 radius;
   detail::uint128 angle;
 };
 
-// The paper's d, l and c. Small values give the right law for each sample, but dependent samples.
+// The paper's d, l and c, which choose the two chaotic maps. Values below about 2^32, such as the paper's own, give
+// each sample the right law but make neighbouring samples dependent.
 struct maps {
-  detail::u64 degree = detail::angle_orbit::default_multiplier;
-  detail::u64 order = detail::radius_orbit::default_multiplier;
-  detail::u64 iterations = 1;
+  detail::u64 degree = detail::angle_orbit::default_multiplier;  // d, of the Chebyshev map: at least 2.
+  detail::u64 order = detail::radius_orbit::default_multiplier;  // l, of the tent map: at least 2.
+  detail::u64 iterations = 1;                                    // c, the tent maps in one step: at least 1.
 };
 
-// The engines of the bulk sequence.
+// The algorithms that a `sequence` can be drawn by.
 enum class method : int {
-  exact,     // the paper's maps, followed exactly
-  paper,     // its floating-point recurrence, whose orbits can die: only the command offers it
-  gbmm,      // the generalized Box-Muller method on Philox, as a baseline
-  ziggurat,  // the exact radius orbit, through a table made for one law: the fastest
+  exact,     // The paper's maps, followed exactly. It needs no table, so q may change with each row.
+  paper,     // The paper's floating-point recurrence, whose orbits can die. Only the command offers it.
+  gbmm,      // The generalized Box-Muller method on Philox uniforms, as a baseline.
+  ziggurat,  // A table made for one law. It is the fastest for many rows of one q.
 };
 
 namespace detail {
@@ -85,25 +87,29 @@ template <class Stepper> class basic_engine : protected Stepper {
  public:
   using result_type = u64;
 
+  // `min` and `max` are the range of `operator()`, which is every 64-bit word.
   QGAUSS_HD static constexpr result_type min() noexcept { return 0; }
   QGAUSS_HD static constexpr result_type max() noexcept { return ~u64{0}; }
 
-  // One step: the two orbits' words, exclusive-ored.
+  // Takes one step, and returns 64 random bits: the exclusive or of the two orbits' words.
   QGAUSS_INLINE result_type operator()() noexcept {
     const words h = next_words(*this);
     return h.radius ^ h.angle;
   }
 
-  // Jumps steps * 2^doublings steps ahead, in logarithmic time.
+  // Jumps `steps * 2^doublings` steps ahead, in logarithmic time.
   QGAUSS_HD void discard(u64 steps, unsigned doublings = 0) noexcept {
     qgauss::state by = this->multipliers();
     for (; doublings != 0; --doublings) by = jumped(by, by, 1);
     state_ = jumped(state_, by, steps);
   }
 
+  // Starts again, at the beginning of that stream of that seed.
   QGAUSS_HD void seed(u64 seed, u64 stream = 0) noexcept { state_ = seeded_state(seed, stream); }
+  // Where the engine is. An engine that is made from this state goes on from here.
   [[nodiscard]] QGAUSS_HD qgauss::state state() const noexcept { return state_; }
 
+  // `operator==` and `operator!=` tell whether two engines will give the same words.
   QGAUSS_HD friend bool operator==(const basic_engine& a, const basic_engine& b) noexcept {
     return a.state_.radius == b.state_.radius && a.state_.angle == b.state_.angle &&
            a.multipliers().radius == b.multipliers().radius && a.multipliers().angle == b.multipliers().angle;
@@ -114,6 +120,10 @@ template <class Stepper> class basic_engine : protected Stepper {
   friend class orbit_steps;
 
 #ifndef __CUDACC_RTC__
+  // Saves the engine as one line of text, which every later release reads. This works on the host only.
+  //
+  // The line is `qgauss-engine 1`, and then eight words of 16 hexadecimal digits. They are the states of the radius and
+  // angle orbits, and then their multipliers times 2^128 modulo p. Each has its high word first.
   template <class Char, class Traits>
   friend std::basic_ostream<Char, Traits>& operator<<(std::basic_ostream<Char, Traits>& out,
                                                       const basic_engine& saved) {
@@ -123,7 +133,7 @@ template <class Stepper> class basic_engine : protected Stepper {
                        by.angle.high, by.angle.low});
   }
 
-  // On bad text, sets failbit and leaves the engine as it was.
+  // Loads a saved engine, on the host. On bad text it sets `failbit`, and leaves the engine as it was.
   template <class Char, class Traits>
   friend std::basic_istream<Char, Traits>& operator>>(std::basic_istream<Char, Traits>& in, basic_engine& loaded) {
     u64 word[8];
@@ -179,18 +189,24 @@ class orbit_steps {
 
 }  // namespace detail
 
-// 32 bytes, made in registers: give each thread the same seed and its own stream.
+// The engine that every distribution draws from. It is a UniformRandomBitGenerator of 32 bytes, and is quick to make,
+// so a kernel makes it in registers and stores nothing.
+//
+// A seed has 2^64 independent streams. Give every thread the same seed, and its own stream. For a kernel that is
+// launched many times, put the launch's number in the stream's high bits.
 class engine : public detail::basic_engine<detail::default_stepper> {
  public:
+  // Starts at the beginning of a seed's stream, or at a saved state. The default is stream 0 of seed 0.
   QGAUSS_INLINE engine() noexcept : engine(0) {}
   QGAUSS_INLINE explicit engine(detail::u64 seed, detail::u64 stream = 0) noexcept
       : basic_engine({}, detail::seeded_state(seed, stream)) {}
   QGAUSS_INLINE explicit engine(const qgauss::state& at) : basic_engine({}, checked(at)) {}
 };
 
-// The engine for any d, l and c.
+// As `engine`, for other chaotic maps than the default ones. It is larger, and slower.
 class custom_engine : public detail::basic_engine<detail::general_stepper> {
  public:
+  // Starts those maps at the beginning of a seed's stream, or at a saved state.
   QGAUSS_HD custom_engine() noexcept : basic_engine({}, detail::seeded_state(0, 0)) {}
   QGAUSS_HD custom_engine(const maps& chosen, detail::u64 seed, detail::u64 stream = 0)
       : basic_engine(detail::make_stepper(chosen), detail::seeded_state(seed, stream)) {}

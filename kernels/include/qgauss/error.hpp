@@ -11,21 +11,22 @@
 
 namespace qgauss {
 
-// An argument that a message mentions, such as "q". Both members are string literals.
+// An argument that a message mentions. Both members are string literals.
 struct argument_name {
-  const char* name;
-  const char* value = nullptr;  // where the message advises a value for the argument
+  const char* name;             // Its name in C++, such as "q".
+  const char* value = nullptr;  // The value that the message advises for it, if any.
 };
 
 #ifndef __CUDACC_RTC__
 // A message in which the names of arguments are kept apart from the other words.
 class argument_message {
  public:
+  // Adds words, an argument or another message to the end.
   void append(const std::string& words) { parts_.push_back({words, {nullptr}}); }
   void append(const argument_name& argument) { parts_.push_back({{}, argument}); }
   void append(const argument_message& more) { parts_.insert(parts_.end(), more.parts_.begin(), more.parts_.end()); }
 
-  // The message, with `spell(argument_name)` in place of each argument.
+  // The message, with what `spell(argument_name)` returns in place of each argument.
   template <class Spelling> [[nodiscard]] std::string text(const Spelling& spell) const {
     std::string joined;
     for (const part& next : parts_) joined += next.argument.name == nullptr ? next.words : spell(next.argument);
@@ -55,12 +56,18 @@ class argument_message {
   std::vector<part> parts_;
 };
 
-// What qgauss throws for a bad argument. Its what() is message().text().
+// What qgauss throws for a bad argument. It is a `std::invalid_argument`, and its `what()` names the argument.
+//
+// With `-fno-exceptions` the message is printed, and the program aborts. On a GPU a bad argument traps: the kernel
+// stops, and every later call in that CUDA context fails until the process ends or resets the device. So check
+// parameters on the host where you can.
 class QGAUSS_VISIBLE argument_error : public std::invalid_argument {
  public:
+  // An error with that message.
   explicit argument_error(const argument_message& message)
       : std::invalid_argument(message.text()), message_(std::make_shared<argument_message>(message)) {}
 
+  // The message, with its arguments as data.
   [[nodiscard]] const argument_message& message() const noexcept { return *message_; }
 
  private:

@@ -1,4 +1,5 @@
-// The bulk sequence as a Thrust iterator, so that an algorithm needs no buffer. Not in qgauss.hpp: it needs Thrust.
+// A Thrust iterator over samples, so that an algorithm needs no buffer. This header needs Thrust, so `qgauss.hpp` does
+// not include it.
 #pragma once
 
 #include <thrust/iterator/counting_iterator.h>
@@ -26,7 +27,8 @@ template <class T, class Policy> struct row_sampler {
 
 }  // namespace detail
 
-// Points at row `offset`. Each row is made from its index, at several times the cost of a bulk fill.
+// An iterator over the rows that `generate` gives for that law and seed, from row `offset` on. Each row is made from
+// its index, at several times the cost of filling an array.
 template <class T, class Policy>
 [[nodiscard]] QGAUSS_HD auto make_iterator(const distribution<T, Policy>& draw, detail::u64 seed,
                                            detail::u64 offset = 0) {

@@ -1,4 +1,5 @@
-// The paper's maps in floating point. For study: iterated in doubles, their orbits soon leave the true ones.
+// The paper's maps in floating point, for study. When they are iterated in doubles, their orbits soon leave the true
+// ones.
 #pragma once
 
 #include <qgauss/detail/tails.hpp>
@@ -64,22 +65,22 @@ QGAUSS_HD inline double radius_step(double k, double slope, u64 iterations, doub
 
 }  // namespace detail
 
-// P_d(cos t) = cos dt.
+// The Chebyshev polynomial P_d, for which `P_d(cos t) = cos dt`.
 [[nodiscard]] QGAUSS_HD inline double chebyshev_p(detail::u64 degree, double w) noexcept {
   return detail::chebyshev_pair(degree, w, 0).w;
 }
 
-// Q_d(cos t, sin t) = sin dt.
+// Its partner Q_d, for which `Q_d(cos t, sin t) = sin dt`.
 [[nodiscard]] QGAUSS_HD inline double chebyshev_q(detail::u64 degree, double w, double v) noexcept {
   return detail::chebyshev_pair(degree, w, v).v;
 }
 
-// T_l: the zigzag of l pieces on [0, 1].
+// The tent map T_l, which is a zigzag of l pieces on [0, 1].
 [[nodiscard]] QGAUSS_HD inline double tent(detail::u64 order, double u) noexcept {
   return detail::folded(static_cast<double>(order), u);
 }
 
-// f_{l,c}(z) = g(T_l^c(g^-1(z))), for the q of the samples.
+// The map `f_{l,c}(z) = g(T_l^c(g^-1(z)))` of the radius, for samples of that q.
 [[nodiscard]] QGAUSS_HD inline double radius_map(double q, detail::u64 order, detail::u64 iterations, double z) {
   detail::check_q(q);
   return detail::radius_step(detail::curvature(q), static_cast<double>(order), iterations, z);

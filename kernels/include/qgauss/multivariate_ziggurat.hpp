@@ -19,7 +19,8 @@ namespace detail {
 template <class T, unsigned N> class vector_tables;
 }  // namespace detail
 
-// Draws isotropic vectors from tables that something else owns. Trivially copyable, so pass it to a kernel by value.
+// Draws isotropic vectors from tables that a `device_multivariate_ziggurat` or a `multivariate_ziggurat` owns. It is
+// trivially copyable, so pass it to a kernel by value.
 template <class T, unsigned N> class multivariate_ziggurat_view {
   static_assert(detail::is_same<T, float> || detail::is_same<T, double>, "samples are float or double");
   static_assert(N >= 2, "a vector from tables has at least two coordinates: draw single values from qgauss::ziggurat");
@@ -27,8 +28,12 @@ template <class T, unsigned N> class multivariate_ziggurat_view {
  public:
   using result_type = sample_vector<T, N>;
 
-  // One vector, for N steps of a qgauss engine's radius orbit and one of its angle orbit. Also takes the engines that
-  // `distribution` does.
+  // Draws one vector. It takes the engines that `distribution` does.
+  //
+  // With a qgauss engine it takes N steps of the radius orbit and one of the angle orbit, so `discard` cannot skip
+  // whole vectors. The vectors are those that `generate` makes from that engine's stream. The exception is a law for
+  // which the bulk ziggurat [falls back to `exact`](docs/method.md#its-vectors): there they are other vectors of the
+  // same law.
   template <class Engine> [[nodiscard]] QGAUSS_INLINE result_type operator()(Engine&& source) const {
     using namespace detail;
     return with_best_fma([&] {
@@ -77,6 +82,7 @@ namespace detail {
 // A view, and the tables that it reads.
 template <class T, unsigned N> class vector_tables {
  public:
+  // What draws from the tables. It is good only while they live.
   [[nodiscard]] multivariate_ziggurat_view<T, N> view() const noexcept { return view_; }
 
  protected:
@@ -105,25 +111,29 @@ template <class T, unsigned N> class vector_tables {
 
 }  // namespace detail
 
-// The tables on the host. Copies share them, and any number of threads may draw at once.
+// Draws vectors of 2 or more coordinates from tables, on the host. It is several times faster than `multivariate`, and
+// can cut the radius. Copies share the tables, and any number of threads may draw at once.
 template <class T, unsigned N> class multivariate_ziggurat : public detail::vector_tables<T, N> {
  public:
   using result_type = sample_vector<T, N>;
 
-  // Without limits, every coordinate has that law. The limits are on the distance from loc, in units of the scale.
+  // Builds the tables. Without limits, every coordinate has the law `each`. The limits are on the distance from loc, in
+  // units of the scale.
   explicit multivariate_ziggurat(const parameters& each, double min_radius = 0, double max_radius = detail::infinity())
       : detail::vector_tables<T, N>(each, {min_radius, max_radius}, [](const auto& table) { return table; }) {}
 
+  // Draws one vector, as `multivariate_ziggurat_view` does.
   template <class Engine> [[nodiscard]] QGAUSS_HOST_INLINE result_type operator()(Engine&& source) const {
     return this->view_(source);
   }
 };
 
 #ifdef QGAUSS_GPU_COMPILER
-// The tables in the current device's memory. It must outlive the kernels that use its view().
+// The same tables in the current device's memory. Make it on the host, and pass its `view()` to a kernel, which it must
+// outlive.
 template <class T, unsigned N> class device_multivariate_ziggurat : public detail::vector_tables<T, N> {
  public:
-  // The arguments are those of multivariate_ziggurat.
+  // The arguments are those of `multivariate_ziggurat`.
   explicit device_multivariate_ziggurat(const parameters& each, double min_radius = 0,
                                         double max_radius = detail::infinity())
       : detail::vector_tables<T, N>(each, {min_radius, max_radius},

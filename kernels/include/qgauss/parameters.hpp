@@ -1,27 +1,30 @@
-// One q-Gaussian law, and the names that each field gives it.
+// The three parameters of a q-Gaussian law, and functions that make them from each field's own terms.
 #pragma once
 
 #include <qgauss/detail/elementary.hpp>
 
 namespace qgauss {
 
-// The law of loc + scale * x, where x has density proportional to (1 + k x^2)^(-1/(q-1)) and k = (q-1)/(3-q).
+// The law of `loc + scale * x`. The standard variate x has a density proportional to `(1 + k x^2)^(-1/(q-1))`, where `k
+// = (q-1)/(3-q)`.
 struct parameters {
-  double q = 1;
-  double loc = 0;
-  double scale = 1;
+  double q = 1;      // The shape: any finite number below 3.
+  double loc = 0;    // The centre. It must be finite in the samples' type, and is rounded to that.
+  double scale = 1;  // The width: a positive normal number of the samples' type.
 };
 
+// `operator==` and `operator!=` compare all three numbers exactly.
 QGAUSS_INLINE bool operator==(const parameters& a, const parameters& b) noexcept {
   return a.q == b.q && a.loc == b.loc && a.scale == b.scale;
 }
 QGAUSS_INLINE bool operator!=(const parameters& a, const parameters& b) noexcept { return !(a == b); }
 
-// Arrays with one element for each row of a bulk call. Where one is null, the call's single value holds.
+// Arrays that give each row of a bulk call its own q, loc or scale. Each holds one double for each row. Where an array
+// is null, all rows take the call's single value.
 struct row_parameters {
-  const double* q = nullptr;
-  const double* loc = nullptr;
-  const double* scale = nullptr;
+  const double* q = nullptr;      // Each row's shape.
+  const double* loc = nullptr;    // Each row's centre.
+  const double* scale = nullptr;  // Each row's width.
 };
 
 namespace detail {
@@ -49,20 +52,21 @@ QGAUSS_INLINE parameters law_of_row(const parameters& shared, const row_paramete
 
 }  // namespace detail
 
-// Density proportional to e_q(-beta (x - loc)^2).
+// The law whose density is proportional to Tsallis's `e_q(-beta (x - loc)^2)`. beta must be above 0.
 [[nodiscard]] QGAUSS_HD inline parameters tsallis(double q, double beta, double loc = 0) {
   detail::check_q(q);
   detail::require(detail::is_positive(beta), detail::field{"beta"}, " must be finite and above 0");
   return {q, loc, 1 / (detail::root(beta) * detail::root(3 - q))};
 }
 
-// Student's t. An infinite nu is the normal law.
+// Student's t with nu degrees of freedom. nu must be at least 1e-15, and an infinite nu gives the normal law.
 [[nodiscard]] QGAUSS_HD inline parameters student_t(double nu, double loc = 0, double scale = 1) {
   detail::require(!detail::is_nan(nu) && nu >= 1e-15, detail::field{"nu"}, " must be above 0 (at least 1e-15), or inf");
   return {detail::is_finite(nu) ? (nu + 3) / (nu + 1) : 1, loc, scale};
 }
 
-// The law with this standard deviation, for q below 5/3.
+// The law of this q that has the standard deviation `std`. q must be below 5/3. For Student's t by its standard
+// deviation, write `with_std(student_t(6).q, 0.02)`.
 [[nodiscard]] QGAUSS_HD inline parameters with_std(double q, double std, double loc = 0) {
   detail::check_q(q);
   detail::require(detail::has_moment(q, 2), detail::field{"std"},
@@ -71,14 +75,15 @@ QGAUSS_INLINE parameters law_of_row(const parameters& shared, const row_paramete
   return {q, loc, std * detail::root(detail::fused(-0.75, q, 1.25) / (3 - q) * 4)};
 }
 
-// One velocity component of the three-dimensional plasma law (1 + v^2 / (kappa theta^2))^(-kappa-1).
+// One velocity component of the three-dimensional plasma law `(1 + v^2 / (kappa theta^2))^(-kappa-1)`, where theta is
+// the thermal speed. kappa must be above 1/2, and may be infinite.
 [[nodiscard]] QGAUSS_HD inline parameters kappa(double kappa, double thermal_speed = 1, double loc = 0) {
   detail::require(!detail::is_nan(kappa) && kappa > 0.5, detail::field{"kappa"}, " must be above 1/2, or inf");
   detail::require(detail::is_positive(thermal_speed), detail::field{"thermal_speed"}, " must be finite and above 0");
   return {1 + 1 / kappa, loc, thermal_speed / detail::root(2 - 1 / kappa)};
 }
 
-// The visiting law of generalized simulated annealing.
+// Tsallis and Stariolo's visiting law for generalized simulated annealing. Its temperature is not a plasma's.
 [[nodiscard]] QGAUSS_HD inline parameters annealing(double q_visit, double temperature, double loc = 0) {
   detail::check_q(q_visit);
   detail::require(detail::is_positive(temperature), detail::field{"temperature"}, " must be finite and above 0");

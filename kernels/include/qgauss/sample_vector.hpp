@@ -5,9 +5,11 @@
 
 namespace qgauss {
 
+// One drawn vector.
 template <class T, unsigned N> struct sample_vector {
-  T values[N];
+  T values[N];  // The coordinates.
 
+  // Coordinate i, counted from 0.
   QGAUSS_HD T& operator[](unsigned i) noexcept { return values[i]; }
   QGAUSS_HD const T& operator[](unsigned i) const noexcept { return values[i]; }
 };
@@ -22,7 +24,7 @@ template <class T, unsigned N> struct arrays_of {
 
 }  // namespace detail
 
-// centre + widths * x, coordinate by coordinate. A width of 0 gives the centre, even if x has overflowed.
+// Gives `centre + widths * x`, coordinate by coordinate. A width of 0 gives the centre, even if x has overflowed.
 template <class T, unsigned N>
 [[nodiscard]] QGAUSS_INLINE sample_vector<T, N> placed(sample_vector<T, N> x,
                                                        const typename detail::arrays_of<T, N>::vector& centre,
@@ -33,8 +35,8 @@ template <class T, unsigned N>
   });
 }
 
-// centre + factor x, for any square matrix, indexed by row and then column. If x is a standard vector, the result has
-// the scale matrix factor factor'. An x that has overflowed never gives NaN.
+// Gives `centre + factor x`, for any square matrix, indexed by row and then column. If x is a standard vector, the
+// result's scale matrix is the factor times its transpose. An x that has overflowed never gives NaN.
 template <class T, unsigned N>
 [[nodiscard]] QGAUSS_INLINE sample_vector<T, N> placed(const sample_vector<T, N>& x,
                                                        const typename detail::arrays_of<T, N>::vector& centre,

@@ -1,4 +1,4 @@
-// The q-Gaussian restricted to [lower, upper]: one step a sample, by inversion in logarithms, with no rejection.
+// Single values between two limits.
 #pragma once
 
 #include <qgauss/detail/any_engine.hpp>
@@ -160,6 +160,10 @@ template <class T> QGAUSS_INLINE T sample(const truncated_constants<T>& constant
 
 }  // namespace detail
 
+// Draws values of a law that is restricted to an interval, by inverting its CDF. Nothing is drawn and thrown away, so a
+// far tail costs no more than the centre. For many draws of one law, a `ziggurat` with limits is much faster.
+//
+// One that is made inside a kernel uses about 1 kB of local memory.
 template <class T = double> class truncated {
   static_assert(detail::is_same<T, float> || detail::is_same<T, double>, "samples are float or double");
 
@@ -179,10 +183,12 @@ template <class T = double> class truncated {
     terms_.tabulate(constants_.in.law);
   }
 
+  // Draws one value, for one step. It takes the engines that `distribution` does.
   template <class Engine> [[nodiscard]] QGAUSS_INLINE T operator()(Engine&& source) const {
     return detail::sample(constants_, terms_, detail::words_from(source).radius);
   }
 
+  // `min` and `max` are the least and the greatest value that a draw can give.
   [[nodiscard]] QGAUSS_HD T min() const noexcept { return constants_.lowest; }
   [[nodiscard]] QGAUSS_HD T max() const noexcept { return constants_.highest; }
 

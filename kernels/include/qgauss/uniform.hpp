@@ -1,4 +1,4 @@
-// A uniform from any engine that the distributions take, for the user's own rejection steps.
+// Uniform numbers from the same engines, for your own rejection steps.
 #pragma once
 
 #include <qgauss/detail/any_engine.hpp>
@@ -6,8 +6,8 @@
 
 namespace qgauss {
 
-// An odd multiple of 2^-53, or for floats of 2^-24, between 0 and 1. So neither it nor 1 less it is ever 0. It takes
-// one step of a qgauss engine, and a float is the same uniform as a double, to its precision.
+// Draws a uniform number that is never 0 or 1: an odd multiple of 2^-53, or for floats of 2^-24. It takes one step of a
+// qgauss engine. A float is the same uniform as a double, to its own precision.
 template <class T = double, class Engine> [[nodiscard]] QGAUSS_INLINE T uniform(Engine&& source) {
   using namespace detail;
   static_assert(is_same<T, float> || is_same<T, double>, "a uniform is a float or a double");

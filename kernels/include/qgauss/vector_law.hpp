@@ -29,13 +29,13 @@ template <unsigned N> [[nodiscard]] QGAUSS_HD double logpdf(const vector_law<N>&
 template <unsigned N>
 [[nodiscard]] QGAUSS_HD sample_vector<double, N> from_uniform(const vector_law<N>& of, const double (&u)[N]);
 
-// The law of the vectors that `multivariate` draws, given the same arguments. Make it once, and hand it to the
-// functions below.
+// The law of the vectors that `multivariate` draws, given the same arguments. Make it once, and pass it to `pdf`,
+// `logpdf` or `from_uniform`.
 template <unsigned N> class vector_law {
   static_assert(N >= 1, "a vector has at least one coordinate");
 
  public:
-  // Isotropic: every coordinate has this law.
+  // The isotropic law, in which every coordinate has the law `each`.
   QGAUSS_HD explicit vector_law(const parameters& each) : each_(each) {
     using namespace detail;
     check_vector_law<double>(each, N);
@@ -47,11 +47,13 @@ template <unsigned N> class vector_law {
     log_peak_ = log_vector_peak(conditional_[0], N) - N * detail::log(each.scale);
   }
 
+  // The law with that centre and scale matrix.
   [[nodiscard]] QGAUSS_HD static vector_law with_scale_matrix(double q, const double (&loc)[N],
                                                               const double (&matrix)[N][N]) {
     return vector_law({q, 0, 1}, loc, matrix);
   }
 
+  // The law with that mean and covariance. q must be below 5/3.
   [[nodiscard]] QGAUSS_HD static vector_law with_covariance(double q, const double (&mean)[N],
                                                             const double (&matrix)[N][N]) {
     return vector_law(detail::law_under_covariance(q), mean, matrix);
@@ -73,7 +75,7 @@ template <unsigned N> class vector_law {
   double log_peak_ = 0;  // infinite for a singular matrix
 };
 
-// The logarithm of the joint density. A singular matrix has none. A NaN coordinate gives NaN.
+// The logarithm of the joint density. A singular matrix has no density, and is refused. A NaN coordinate gives NaN.
 template <unsigned N> [[nodiscard]] QGAUSS_HD double logpdf(const vector_law<N>& of, const double (&x)[N]) {
   using namespace detail;
   require(is_finite(of.log_peak_), field{"matrix"}, " is singular, so its vectors have no density");
@@ -99,12 +101,14 @@ template <unsigned N> [[nodiscard]] QGAUSS_HD double logpdf(const vector_law<N>&
   return is_finite(minus_log_u) ? of.log_peak_ - fused(1. * N, radial.k, 1.) * minus_log_u : -infinity();
 }
 
+// The joint density.
 template <unsigned N> [[nodiscard]] QGAUSS_HD double pdf(const vector_law<N>& of, const double (&x)[N]) {
   return detail::exp(logpdf(of, x));
 }
 
-// The vector for one uniform a coordinate, each from 0 to 1: Sobol points, strata or a quiet start. Each coordinate is
-// a quantile of its law given those before it. Below q = 1 this needs q > (N - 3) / (N - 1).
+// Turns one uniform for each coordinate into a vector, [for Sobol points, strata or a quiet
+// start](docs/parameters.md#vectors-from-your-own-uniforms). Each uniform must be from 0 to 1. Below q = 1 it needs `q
+// > (N - 3) / (N - 1)`.
 template <unsigned N>
 [[nodiscard]] QGAUSS_HD sample_vector<double, N> from_uniform(const vector_law<N>& of, const double (&u)[N]) {
   using namespace detail;

@@ -1,4 +1,4 @@
-// The q-Gaussian from a table made for one law: Marsaglia and Tsang's ziggurat, in McFarland's variant.
+// Single values from a table made for one law, by [the ziggurat method](docs/method.md#the-ziggurat-engine).
 #pragma once
 
 #include <qgauss/detail/transform.hpp>
@@ -41,17 +41,17 @@ template <class T> QGAUSS_HOST_CALL T rare_sample(const ziggurat_data<T>* data, 
 template <class T> class ziggurat;
 template <class T> class device_ziggurat;
 
-// Room for the part of a table that every draw reads: 16 KiB.
+// Room in shared memory for the part of a table that every draw reads, for `ziggurat_view::in_shared`. It takes 16 KiB.
 struct ziggurat_widths {
-  float values[detail::ziggurat_slots];
+  float values[detail::ziggurat_slots];  // Only qgauss reads and writes these.
 };
 
-// Draws from a table that something else owns. Trivially copyable, so pass it to a kernel by value.
+// Draws from a table that a `device_ziggurat` owns. It is trivially copyable, so pass it to a kernel by value.
 template <class T = double> class ziggurat_view {
  public:
   using result_type = T;
 
-  // One sample, for one step of a qgauss engine. Also takes the engines that `distribution` does.
+  // Draws one value, for one step. It takes the engines that `distribution` does.
   template <class Engine> [[nodiscard]] QGAUSS_INLINE T operator()(Engine&& source) const {
     using namespace detail;
     const words h = words_from(source);
@@ -65,12 +65,15 @@ template <class T = double> class ziggurat_view {
     return rectangle_sample<law_extent::unbounded>(constants_, constants_.widths[slot], top_of<T>(h.radius));
   }
 
+  // `min` and `max` are the least and the greatest value that a draw can give.
   [[nodiscard]] QGAUSS_HD T min() const noexcept { return constants_.lowest; }
   [[nodiscard]] QGAUSS_HD T max() const noexcept { return constants_.highest; }
 
 #ifdef QGAUSS_GPU_COMPILER
-  // A view that gives the same draws from a copy of the widths in shared memory. Every thread of the block must call
-  // this. A room holds one table: when it is given another, the views of the first go back to reading device memory.
+  // Copies the most used part of the table to shared memory, and returns a view that gives the same draws from there.
+  // Every thread of the block must call it.
+  //
+  // A room holds one table. Once it is given a second, the views of the first go back to reading device memory.
   [[nodiscard]] __device__ ziggurat_view in_shared(ziggurat_widths& room) const {
     const unsigned threads = blockDim.x * blockDim.y * blockDim.z;
     const unsigned thread = (threadIdx.z * blockDim.y + threadIdx.y) * blockDim.x + threadIdx.x;
@@ -111,19 +114,22 @@ template <class T = double> class ziggurat_view {
 };
 
 #ifndef __CUDACC_RTC__
-// The ziggurat on the host. Making one builds its table; copies share it, and any number of threads may draw at once.
+// Draws values of one law from a table, on the host. It is several times faster than `distribution`. Making one builds
+// the table, which takes 225 kB. Copies share it, and any number of threads may draw at once.
+//
+// Flags such as `-ffast-math` would spoil the table, and are refused.
 template <class T = double> class ziggurat {
   static_assert(detail::is_same<T, float> || detail::is_same<T, double>, "samples are float or double");
 
  public:
   using result_type = T;
 
-  // A template, so that ziggurat({1.5}, -1, 3) is the form with limits: braces would otherwise make a double.
+  // The whole law. This is a template so that `ziggurat({1.5}, -1, 3)` means the constructor with limits.
   template <class Number, class = std::enable_if_t<std::is_arithmetic_v<Number>>>
   explicit ziggurat(Number q, double loc = 0, double scale = 1)
       : ziggurat(parameters{static_cast<double>(q), loc, scale}) {}
 
-  // The limits are on the sample itself, and either may be infinite.
+  // The law between two limits. They are on the sample itself, and either may be infinite.
   explicit ziggurat(const parameters& values, double lower = -detail::infinity(), double upper = detail::infinity()) {
     using namespace detail;
     refuse_unsafe_math<T>();
@@ -143,8 +149,10 @@ template <class T = double> class ziggurat {
     owned_ = data;
   }
 
+  // Draws one value, for one step. It takes the engines that `distribution` does.
   template <class Engine> [[nodiscard]] QGAUSS_HOST_INLINE T operator()(Engine&& source) const { return view_(source); }
 
+  // `min` and `max` are the least and the greatest value that a draw can give.
   [[nodiscard]] T min() const noexcept { return view_.min(); }
   [[nodiscard]] T max() const noexcept { return view_.max(); }
 
@@ -156,9 +164,11 @@ template <class T = double> class ziggurat {
 };
 
 #ifdef QGAUSS_GPU_COMPILER
-// A ziggurat's table in the current device's memory. It must outlive the kernels that use its view.
+// The same table in the current device's memory. Make it on the host, and pass its `view()` to a kernel, which it must
+// outlive.
 template <class T = double> class device_ziggurat {
  public:
+  // The arguments are those of `ziggurat`.
   template <class Number, class = std::enable_if_t<std::is_arithmetic_v<Number>>>
   explicit device_ziggurat(Number q, double loc = 0, double scale = 1)
       : device_ziggurat(parameters{static_cast<double>(q), loc, scale}) {}
@@ -172,6 +182,7 @@ template <class T = double> class device_ziggurat {
     view_.constants_.widths = reinterpret_cast<const float*>(owned_.get());
   }
 
+  // What a kernel draws from.
   [[nodiscard]] ziggurat_view<T> view() const noexcept { return view_; }
 
  private:
