@@ -159,7 +159,7 @@ def test_a_batch_script_runs_alone_and_its_steps_together(slurm, submitter):
 
 
 def manuals_script(index, smaller):
-    body = re.findall(r"```slurm\n#!/bin/bash\n(.*?)```", (ROOT / "docs/files.md").read_text(), re.S)[index]
+    body = re.findall(r"```slurm\n#!/bin/bash\n(.*?)```", (ROOT / "docs/guides/long-runs.md").read_text(), re.S)[index]
     for large, small in smaller.items():
         assert large in body
         body = body.replace(large, small)

@@ -135,7 +135,7 @@ def test_each_call_is_captured_or_refused_and_the_capture_lives_on(cp):
 
 def test_the_recipe_draws_the_first_rows(cp):
     names = {}
-    exec(re.search(r"```python cupy\n(.*?)```", (ROOT / "docs/recipes.md").read_text(), re.S)[1], names)
+    exec(re.search(r'"Needs a GPU"\n(.*?)```', (ROOT / "docs/guides/python.md").read_text(), re.S)[1], names)
     assert np.array_equal(names["out"].get()[:32], qgauss.Generator(42).sample(1.5, 32, dtype="f4"))
 
 

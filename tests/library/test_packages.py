@@ -117,7 +117,7 @@ extern "C" __global__ void draw(double q, qgauss::ziggurat_view<double> table, d
     "library", ["libnvrtc.so.11.2", "libnvrtc.so.12", pytest.param("libnvrtc.so", marks=needs_nvcc)]
 )
 @pytest.mark.parametrize(
-    "source", [KERNEL, (ROOT / "docs/recipes.md").read_text().split('"""')[1]], ids=["all", "recipe"]
+    "source", [KERNEL, (ROOT / "docs/guides/python.md").read_text().split('"""')[1]], ids=["all", "recipe"]
 )
 def test_nvrtc_compiles_the_headers(library, source):
     """CUDA 11.8's and 12's come from PyPI."""

@@ -1,4 +1,5 @@
 import copy
+import inspect
 import multiprocessing
 import os
 import pickle
@@ -387,3 +388,9 @@ def test_units_and_masks_are_never_dropped():
 )
 def test_a_mean_reaches_past_where_its_function_overflows(nu, function, wanted):
     assert qgauss.qgaussian(**qgauss.student_t(nu)).expect(function) == pytest.approx(wanted, rel=1e-8)
+
+
+def test_help_shows_a_signature_that_a_person_can_read():
+    for function in [qgauss.Generator.sample, qgauss.fit, qgauss.fit_profile]:
+        signature = str(inspect.signature(function))
+        assert (len(signature) < 700, "_Supports" in signature) == (True, False)
