@@ -11,7 +11,10 @@ theme:
   font: false
   palette: {primary: blue grey, accent: blue}
   features: [content.code.copy, navigation.footer, navigation.sections, search.highlight, toc.follow]
-plugins: [search]
+plugins:
+  - search:
+      # So that "sample" finds Generator.sample, and "quantile" finds qgauss::quantile(law, p).
+      separator: '[\s\-.,:()=]+'
 # The site then works from a directory too. Only its search needs a server.
 use_directory_urls: false
 

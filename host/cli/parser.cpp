@@ -111,6 +111,7 @@ invocation parse_command_line(const std::vector<command>& commands, std::vector<
   try {
     app.parse(words);
   } catch (const CLI::Success& request) {
+    if (app.get_subcommands().empty() && !app.remaining().empty()) refuse_extras(app, commands);
     app.exit(request);
     return {};
   } catch (const CLI::ExtrasError&) {

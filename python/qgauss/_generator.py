@@ -34,7 +34,7 @@ class Generator:
     Parameters
     ----------
     seed : int, numpy.random.SeedSequence or numpy.random.Generator, optional
-        An integer is from 0 to 2**64 - 1. By default one is drawn, and `seed` tells which.
+        An integer is from 0 to 2^64 - 1. By default one is drawn, and `seed` tells which.
     offset : int
         The number of the first row.
     threads : int, optional

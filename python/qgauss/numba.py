@@ -60,7 +60,7 @@ def _check_length(array: Any, length: int) -> None:
 
 @_compiled_for_cpu
 def engine(seed: int, stream: int = 0) -> Any:
-    """Make a source of randomness from a `seed`. Give each thread or path its own `stream`, of the 2**64."""
+    """Make a source of randomness from a `seed`. Give each thread or path its own `stream`, of the 2^64."""
     state = np.empty(_ENGINE_WORDS, np.uint64)
     _seed_state((state, seed, stream))
     return state

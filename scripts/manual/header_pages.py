@@ -55,7 +55,7 @@ def comment_text(lines: list[str]) -> str:
 
 def comment_of(cursor: Cursor) -> str:
     lines = source_of(cursor.location.file.name).splitlines()
-    last = lines[cursor.extent.end.line - 1]
+    last: str = lines[cursor.extent.end.line - 1]
     if cursor.kind in FIELDS and "// " in last:
         return last.partition("// ")[2]
     end = begin = cursor.extent.start.line - 1

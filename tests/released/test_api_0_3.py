@@ -1,4 +1,4 @@
-"""As test_api.py, for the Python names that release 0.3.0 added. test_frameworks.py has qgauss.torch."""
+"""As test_api.py, for the Python names that release 0.3.0 added. test_api_0_4.py has qgauss.torch."""
 
 import numpy as np
 import pytest

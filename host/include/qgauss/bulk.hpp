@@ -1,29 +1,41 @@
 // Fills whole arrays with samples, on CPU threads or a CUDA GPU. Link `qgauss::qgauss`.
 //
 // Every function here is safe to call from several threads, and ignores the caller's compiler flags and floating-point
-// mode. A bad argument throws `argument_error`, and a bad element of an array is reported with its index before
-// anything is written. A CUDA failure throws `std::runtime_error`, naming the call and the device. An output may be the
-// same array as an argument, but may not overlap one in any other way.
+// mode. An output may be the same array as an argument, but may not overlap one in any other way.
 //
-// **Threads.** With `threads` = 0, a call uses as many as the calling thread's OpenMP limit allows at that moment,
-// which `OMP_NUM_THREADS`, `omp_set_num_threads` and threadpoolctl set. It keeps within the thread's affinity, and the
-// CPU quota of the process's control group (v1 or v2) and the groups above it. Inside your own OpenMP region it uses
-// one thread, unless nesting is on. The caller does the work, and the other threads help if a core is free, so the
-// default costs next to nothing on a busy machine. If threads cannot be started, the call runs on those that could.
-// Idle ones end after a second, and a forked child starts its own.
+// **Errors**
 //
-// **On a GPU.** Device memory means that of `cudaMalloc`, or managed or pinned memory. Plain host memory is refused,
-// even where the GPU could page it in. So is pinned memory that has another address on the GPU, as that of
-// `cudaHostRegister` has under WSL2. After its first use in a CUDA context, no call that draws or evaluates allocates
-// or frees memory. A first call waits for the upload of a ziggurat's table or a large matrix. Each context keeps its
-// last 16 tables, and vectors use two. Long work is cut into launches of an estimated 0.1 s at most, for the sake of a
-// display's watchdog.
+// - A bad argument throws `argument_error`. A bad element of an array is reported with its index, before anything is
+//   written.
+// - A CUDA failure throws `std::runtime_error`, which names the call and the device.
 //
-// **In a CUDA graph.** A call that does not wait may be captured. Its `device_offset`, `deferred_check`,
-// `vector_geometry`, arrays and output must outlive the graph. The `sequence` need not, and a captured ziggurat's table
-// is kept for good. A call on a stream of your own does not disturb another thread's capture. But CUDA forbids any use
-// of the default stream while a blocking stream is being captured. So pass a stream, or capture one that was made with
-// `cudaStreamNonBlocking`.
+// **Threads**
+//
+// - With `threads` = 0, a call uses as many as OpenMP's limit allows at that moment. `OMP_NUM_THREADS`,
+//   `omp_set_num_threads` and threadpoolctl set that limit.
+// - It also keeps within the calling thread's affinity, and within the CPU quota of a container or a batch job (cgroup
+//   v1 or v2).
+// - Inside your own OpenMP region it uses one thread, unless nesting is on.
+// - The caller does the work, and other threads help if a core is free. So the default costs next to nothing on a busy
+//   machine, and a call still runs if no thread can be started.
+// - Idle threads end after a second, and a forked child starts its own.
+//
+// **On a GPU**
+//
+// - Device memory means that of `cudaMalloc`, or managed or pinned memory. Plain host memory is refused, even where the
+//   GPU could page it in. So is pinned memory that has another address on the GPU, as that of `cudaHostRegister` has
+//   under WSL2.
+// - A call that draws or evaluates allocates memory only at its first use in a CUDA context. That first call also waits
+//   for the upload of a ziggurat's table or a large matrix. A context keeps its last 16 tables, and vectors use two.
+// - Long work is cut into launches of an estimated 0.1 s at most, for the sake of a display's watchdog.
+//
+// **In a CUDA graph**
+//
+// - A call that does not wait may be captured. Its `device_offset`, `deferred_check`, `vector_geometry`, arrays and
+//   output must outlive the graph. The `sequence` need not, and a captured ziggurat's table is kept for good.
+// - A call on a stream of your own does not disturb another thread's capture. But CUDA forbids any use of the default
+//   stream while a blocking stream is being captured. So pass a stream, or capture one that was made with
+//   `cudaStreamNonBlocking`.
 #pragma once
 
 #include <qgauss/export.h>
