@@ -93,6 +93,9 @@ std::vector<fit_caveat> caveats_of(const profile_fit_result& found, const profil
   if (doubts.is_lost_in_noise) {
     caveats.push_back(
         warning_about(topic::no_clear_peak, "no peak or dip stands out of the noise, so this fit may mean nothing"));
+  } else if (!options.loc && (found.law.loc < data.given.x.front() || found.law.loc > data.given.x.back())) {
+    caveats.push_back(
+        warning_about(topic::no_clear_peak, "the peak lies beyond the readings, which show only one flank of it"));
   } else if (doubts.positions_on_peak < 3 && !(options.q && options.scale)) {
     caveats.push_back(warning_about(topic::no_clear_peak, "only ", doubts.positions_on_peak,
                                     " of the positions lie within the peak's half height, too few to show its shape"));

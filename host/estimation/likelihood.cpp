@@ -184,7 +184,7 @@ void sample_likelihood::add_scanned_starts(const std::vector<parameters>& line, 
       maxima.push_back(points[i]);
   }
   for (std::vector<optimum>* const some : {&points, &maxima}) {
-    std::stable_sort(some->begin(), some->end(), is_higher);
+    std::sort(some->begin(), some->end(), is_higher);
     for (u64 i = 0; i < std::min(some->size(), most_kept) && (*some)[i].exists(); ++i) all.push_back((*some)[i].law);
   }
 }

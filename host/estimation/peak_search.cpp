@@ -66,6 +66,7 @@ optimum peak_search::peak_near(const parameters& start, double stride, int bits)
     const double s = s_at(best.law.q);
     cost_at(s + stride);
     if (best.at.value == before) cost_at(s - stride);
+    if (best.at.value > before) stride = lesser(2 * stride, grid_step / 2);
   }
   // The variable is shifted away from 0, where the search's relative tolerance would never be met.
   const double s = s_at(best.law.q), from = greater(s - stride, s_at(range_.lower)),
@@ -98,11 +99,11 @@ double peak_search::excess_of(const optimum& best, const optimum& there) const {
 }
 
 double peak_search::interval_end(const optimum& best, optimum inside, double step) const {
+  const double open_end = step < 0 ? options_.q_min.value_or(-infinity()) : options_.q_max.value_or(3);
   for (;; step = std::clamp(1.5 * step, -2 * grid_step, 2 * grid_step)) {
-    if (step < 0 && inside.law.q == range_.lower) return options_.q_min.value_or(-infinity());
-    if (step > 0 && inside.law.q == range_.upper) return options_.q_max.value_or(3);
+    if (inside.law.q == (step < 0 ? range_.lower : range_.upper)) return open_end;
     const optimum next = moved(inside, s_at(inside.law.q) + step);
-    if (next.has_collapsed) return options_.q_max.value_or(3);
+    if (next.has_collapsed) return open_end;
     if (excess_of(best, next) <= 0) {
       inside = next;
       continue;

@@ -26,8 +26,8 @@ class peak_search {
   // The points of the grid that are above both their neighbours.
   [[nodiscard]] std::vector<optimum> rough_peaks() const;
 
-  // Walks uphill by strides of s until it has the peak between two points, and then finds it to that many bits of a
-  // stride. It may end on the range's edge, or collapse.
+  // Walks uphill in s, by strides that grow, until it has the peak between two points, and then finds it to that many
+  // bits of a stride. It may end on the range's edge, or collapse.
   [[nodiscard]] optimum peak_near(const parameters& start, double stride = grid_step / 2, int bits = 22) const;
 
   // The interval of all q whose profile likelihood is close enough to the best. `error` is roughly q's standard error.

@@ -4,6 +4,7 @@
 #include <array>
 #include <numeric>
 #include <qgauss/detail/cholesky.hpp>
+#include <utility>
 
 #include "host/estimation/caveats.hpp"
 #include "host/estimation/estimate.hpp"
@@ -184,9 +185,10 @@ profile_fit_result estimate_profile(const profile_readings& data, const fit_opti
   };
   // With little noise, the residuals and so q's error shrink as the fit improves, and each round gains a few digits.
   double q_error = errors_of(search.best_curve()).q;
-  for (double before = infinity(); !(q_error >= before / 4); q_error = errors_of(search.best_curve()).q) {
-    search.polish(before = q_error);
-    if (!(q_error > 0)) break;
+  for (bool is_shrinking = true; is_shrinking;) {
+    search.polish(q_error);
+    const double before = std::exchange(q_error, errors_of(search.best_curve()).q);
+    is_shrinking = q_error < before / 4;
   }
   const profile_curve curve = search.best_curve();
 

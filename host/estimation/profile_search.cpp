@@ -10,10 +10,17 @@ namespace {
 
 // A profile's shape has a limit at q = 3, where only its area diverges, and noisy heavy tails often fit that best.
 constexpr double most_profile_q = 2.999999;
-// So few points are searched as they are, with no summary: for the scan of q, and for the rest.
-constexpr u64 most_scanned_points = 400, most_refined_points = 2500;
+// Up to this many points, the scan of q needs no summary.
+constexpr u64 most_scanned_points = 400;
+// Up to this many, nor does the rest of the search.
+constexpr u64 most_refined_points = 2500;
+// With so few points the sum of squares has many minima, and there is time for a closer scan.
 constexpr u64 most_sparse_points = 120;
 constexpr std::size_t most_peaks = 4;
+
+// How much the log-likelihood of n readings may still gain, at a point of the grid and at a roughly refined peak.
+double room_above_grid(double n) { return 20 + n / 4; }
+double room_above_rough_peak(double n) { return 20 + 2 * std::sqrt(n); }
 
 optimum refined(const profile_likelihood& surface, const parameters& start, double stride, int bits) {
   return surface.options().q ? surface.climb_from(start) : peak_search(surface).peak_near(start, stride, bits);
@@ -49,7 +56,7 @@ profile_search::profile_search(const weighted_points& points, const fit_options&
     const parameters anchored = peaks_.front().law;
     summarize_about_peaks();
     refine_peaks(surface(), 6);
-    keep_highest(5 + (round == 0 ? std::sqrt(points_.readings) : 0));
+    keep_highest(room_above_rough_peak(round == 0 ? points_.readings : 0));
     if (peaks_.empty() || summary_.x.size() == points_.x.size() || !has_moved_far(anchored, peaks_.front().law)) break;
   }
 }
@@ -66,7 +73,6 @@ bool profile_search::has_moved_far(const parameters& from, const parameters& to)
 void profile_search::scan_q() {
   std::vector<bump> bumps = find_bumps(points_, options_);
   const bump clearest = bumps.front();
-  // With few points on the peak the sum of squares has many minima, and there is time for a closer look.
   const bool is_sparse = points_.x.size() <= most_sparse_points;
   if (is_sparse) {
     for (const double factor : {0.6, 1.5}) bumps.push_back({clearest.centre, factor * clearest.half_width});
@@ -83,9 +89,9 @@ void profile_search::scan_q() {
       scan.push_back(search.maxima_at(q).front());
     peaks_ = local_peaks(scan);
   }
-  keep_highest(20 + points_.readings / 4);
+  keep_highest(room_above_grid(points_.readings));
   refine_peaks(coarse, 5);
-  keep_highest(20 + 2 * std::sqrt(points_.readings));
+  keep_highest(room_above_rough_peak(points_.readings));
 }
 
 // Where the points are few, moving the edges past them may change which q is best. So this scans the laws that have
@@ -105,7 +111,7 @@ void profile_search::scan_steep_q() {
     if (is_higher(scan.back(), best)) best = scan.back();
   }
   for (const optimum& peak : local_peaks(scan)) peaks_.push_back(peak);
-  keep_highest(20 + points_.readings / 4);
+  keep_highest(room_above_grid(points_.readings));
 }
 
 void profile_search::summarize_about_peaks() {
@@ -137,9 +143,7 @@ void profile_search::polish(double q_error) {
   const profile_likelihood careful = surface(effort::polish);
   const optimum start = best;
   const auto refine_from = [&](const parameters& law, double first_stride) {
-    if (const optimum finer = refined(careful, law, first_stride, law.q < steep_edge_q ? 11 : 16);
-        is_higher(finer, best))
-      best = finer;
+    if (const optimum finer = refined(careful, law, first_stride, 16); is_higher(finer, best)) best = finer;
   };
   refine_from(start.law, stride);
   // Each pair of gaps that a bounded law's edges may lie in has its own best q, so there may be a higher peak close by.

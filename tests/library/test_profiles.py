@@ -33,7 +33,7 @@ def test_curve_fit_from_the_true_values_does_no_better(q):
 
 @pytest.mark.parametrize("q", [-3, 0.5, 1, 2.5])
 def test_intervals_hold_the_true_q(q):
-    pick, rounds = np.random.default_rng(1), 150
+    pick, rounds = np.random.default_rng(1), 300
     intervals = [qgauss.fit_profile(*random_profile(pick, q, 200)[:3]).q_interval for _ in range(rounds)]
     assert stats.binomtest(sum(low <= q <= high for low, high in intervals), rounds, 0.95).pvalue > 1e-3
 
@@ -114,6 +114,8 @@ def test_what_may_mislead_is_warned_of():
     assert qgauss.fit_profile(repeats, np.round(noisy(x=repeats), 1)).caveats == ()
     with pytest.warns(RuntimeWarning, match="out of the noise"):
         qgauss.fit_profile(X, noisy((1, 0, 1, 0, 0)), q=1, scale=1)
+    with pytest.warns(RuntimeWarning, match="only one flank"):
+        qgauss.fit_profile(X, noisy((1, 11, 3, 20, 0)), q=1)
     assert "times as large as sigma" in qgauss.fit_profile(X, noisy(), 0.002).caveats[0]
     assert qgauss.fit_profile(X, noisy(), 0.02).reduced_chi_squared == pytest.approx(1, abs=0.3)
 

@@ -47,7 +47,7 @@ struct fit_caveat {
     missing_data,        // Some bins or readings were left out.
     density_or_counts,   // Uneven bins have weights that may be heights.
     padded_rows,         // A profile has many copies of one row.
-    no_clear_peak,       // A profile's peak is lost in the noise, or has too few readings on it.
+    no_clear_peak,       // A profile's peak is lost in the noise, or its readings miss it.
     sigma_disagrees,     // A profile's residuals are larger or smaller than its stated errors.
   };
 
