@@ -11,6 +11,9 @@ namespace {
 // Residuals below this share of the readings' range are rounding. Without it, a perfect fit's likelihood is infinite.
 constexpr double least_noise = 1e-11;
 
+// A steep edge keeps this far from any point. Nearer, the last bit of loc or scale would move the curve there.
+constexpr double hair = 0x1p-42;
+
 // A gap between two neighbouring points, in which a law's edge may lie.
 struct edge_gap {
   double inner, outer;
@@ -119,7 +122,7 @@ double profile_likelihood::value_at(double squares) const {
 
 // The second derivatives are Gauss and Newton's, less what a change of the area and the baseline would take up.
 likelihood profile_likelihood::evaluate_freely(const parameters& law) const {
-  if (!are_valid<double>(law)) return {-infinity()};
+  if (!are_valid<double>(law) || has_edge_on_point(law)) return {-infinity()};
   const profile_curve curve = curve_for(law);
   const double k = curvature(law.q), power = 2 / (3 - law.q), inverse_scale = 1 / law.scale;
   // The weighted products of the curve's slopes in the baseline, the area, the shift and the dilation.
@@ -156,6 +159,13 @@ likelihood profile_likelihood::evaluate_freely(const parameters& law) const {
   return at;
 }
 
+bool profile_likelihood::has_edge_on_point(const parameters& law) const {
+  if (law.q >= 0 || (options().loc && options().scale)) return false;
+  const auto is_on_point = [&](double x) { return points_.rank_of(x - hair / 2) != points_.rank_of(x + hair / 2); };
+  const double reach = standard_reach(law.q) * law.scale;
+  return is_on_point(law.loc - reach) || is_on_point(law.loc + reach);
+}
+
 // Whether the peak is far narrower than the gap between the points around it, so that they cannot show its width.
 bool profile_likelihood::falls_between_points(const parameters& law) const {
   const u64 after = std::clamp<u64>(points_.rank_of(law.loc), 1, points_.x.size() - 1);
@@ -186,8 +196,6 @@ void profile_likelihood::move_edge(optimum& best, int side) const {
     if (value > found.at.value) found = {law, {value}};
     return value;
   };
-  // The edge keeps a hair away from any point. Nearer, the last bit of loc or scale would move the curve there.
-  constexpr double hair = 0x1p-42;
   const auto pinned = [&](i64 index) { return points_.x[static_cast<u64>(index)] - side * hair; };
 
   std::vector<std::pair<double, double>> tried;  // positions of the edge, with their likelihoods
@@ -222,7 +230,7 @@ void profile_likelihood::move_edge(optimum& best, int side) const {
     };
     boost::math::tools::brent_find_minima(cost_at, 1., 2., effort_ == effort::polish ? 12 : 5);
   }
-  if (found.at.value > best.at.value) best = {found.law, evaluate(found.law)};
+  if (is_higher(found, best) && !has_edge_on_point(found.law)) best = {found.law, evaluate(found.law)};
 }
 
 }  // namespace qgauss::detail

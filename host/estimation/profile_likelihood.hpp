@@ -65,6 +65,7 @@ class profile_likelihood final : public likelihood_surface {
  private:
   [[nodiscard]] likelihood evaluate_freely(const parameters& law) const override;
   [[nodiscard]] double value_at(double squares) const;
+  [[nodiscard]] bool has_edge_on_point(const parameters& law) const;
   [[nodiscard]] bool falls_between_points(const parameters& law) const;
   [[nodiscard]] parameters with_edge_at(const parameters& law, int side, double edge) const;
   void move_edge(optimum& best, int side) const;
