@@ -61,6 +61,8 @@ optimum profile_likelihood::climb_from(parameters start) const {
   const int most_halvings = start.q < 0 ? 3 : 12;
   const double least_gain = effort_ == effort::scan ? 0.1 + 1e-5 * size() : effort_ == effort::refine ? 0.01 : 1e-9;
   const newton_rules rules{true, most_halvings, least_gain};
+  double& movable = options().loc ? start.scale : start.loc;
+  if (has_edge_on_point(start)) movable += 4 * hair;
   optimum best{start, evaluate(start)};
   for (int round = 0; round < most_rounds && best.exists(); ++round) {
     for (int step = 0; step < most_steps && !has_run_away(best.law) && improve(best, rules); ++step) {
