@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 pytestmark = [pytest.mark.slow, pytest.mark.skipif(not shutil.which("micromamba"), reason="needs micromamba")]
-TESTS = "test_python.py test_functions.py test_fitting.py test_threads.py test_estimator.py"
+TESTS = "test_python.py test_functions.py test_fitting.py test_threads.py test_estimator.py test_profiles.py"
 
 
 @pytest.fixture(autouse=True)
