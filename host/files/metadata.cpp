@@ -225,8 +225,10 @@ metadata from_json(const json& in) {
   if (digits != hexadecimal(about.checksum)) refuse("\"checksum\" must be 16 hexadecimal digits");
   if (about.rows_written > about.rows.count) refuse("\"rows_written\" must be at most \"n\"");
   if (arithmetic == 1 && is_truncated(from) && from.engine != method::ziggurat) from.inverted_by = inversion::first;
-  if (arithmetic == 2) from.inverted_by = inversion::second;
+  if (arithmetic == 2 && from.engine != method::ziggurat) from.inverted_by = inversion::second;
   check_request(from);
+  // A ziggurat with a table inverts nothing, and takes limits that are too close for the second inversion.
+  if (arithmetic == 2 && arithmetic_of(from) == 3) from.inverted_by = inversion::second;
   if (arithmetic != arithmetic_of(from)) about.unknown_arithmetic = arithmetic;
   check_rows(about.rows);
   return about;

@@ -4,6 +4,7 @@
 #include <pthread.h>
 #include <sched.h>
 #include <semaphore.h>
+#include <sys/mman.h>
 
 #include <algorithm>
 #include <atomic>
@@ -28,6 +29,8 @@ constexpr std::chrono::microseconds time_awake{100};
 constexpr int idle_seconds = 1;
 // A helper's stack is several times what our loops need. The usual 8 MB each would soon use up a limited address space.
 constexpr std::size_t stack_bytes = std::size_t{1} << 20;
+// Helpers are started only while they leave this much address space to the program.
+constexpr std::size_t spare_bytes = std::size_t{96} << 20;
 
 // glibc takes a thread's copy of the program's thread-local data out of its stack, so this much is added to each.
 std::size_t count_thread_local_bytes() noexcept {
@@ -128,8 +131,13 @@ class pool {
     sigfillset(&all_but_faults);
     for (const int fault : {SIGSEGV, SIGBUS, SIGFPE, SIGILL}) sigdelset(&all_but_faults, fault);
     pthread_sigmask(SIG_BLOCK, &all_but_faults, &before);
+    // In a limited address space, this keeps the stacks from taking the last of it.
+    void* const spare = mmap(nullptr, spare_bytes, PROT_NONE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
     int count = 0;
-    for (pthread_t thread{}; count < wanted && pthread_create(&thread, &attributes, helper_main, this) == 0;) ++count;
+    if (spare != MAP_FAILED) {
+      for (pthread_t thread{}; count < wanted && pthread_create(&thread, &attributes, helper_main, this) == 0;) ++count;
+      munmap(spare, spare_bytes);
+    }
     pthread_sigmask(SIG_SETMASK, &before, nullptr);
     pthread_attr_destroy(&attributes);
     return count;

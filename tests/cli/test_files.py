@@ -165,6 +165,15 @@ def test_resume_checks_a_finished_run(qg):
     assert "its checksum is" in qg.error(line)
 
 
+@pytest.mark.parametrize("engine", ["exact", "ziggurat"])
+@pytest.mark.parametrize("q", [1, 2.9])
+def test_a_file_between_very_close_limits_opens_again(qg, engine, q):
+    line = f"generate --q {q} --loc -1e20 --lower 0 --upper 1e-21 --engine {engine} --seed 1 -n 999 -o a.npy --resume"
+    qg(line)
+    qg(line)
+    assert b"only the checksum" not in qg("verify a.npy").stdout
+
+
 def test_a_run_that_cannot_fit_is_refused_at_once(qg):
     assert "not enough disk space" in qg.error(RUN + "-n 1e18 -o a.npy")
     assert "No such file" in qg.error(RUN + "-n 1 -o missing/a.npy")
