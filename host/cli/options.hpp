@@ -62,7 +62,7 @@ inline const flag decimal_flag{"--decimal", "point|comma", "A file's decimal mar
 flag_list table_flags();
 table_options table_options_from(const arguments& args, table_options otherwise = {});
 
-inline const flag plot_flag{"--plot", "FILE.svg", "Draw the histogram and the tails against the law"};
+inline const flag plot_flag{"--plot", "FILE.svg", "Draw the data against the law"};
 // The file that --plot names; empty if there is to be no plot.
 std::string plot_from(const arguments& args);
 
