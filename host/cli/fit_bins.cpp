@@ -108,21 +108,23 @@ observations from_both_edges(const std::vector<double>& lower, const std::vector
   return observations::of_bins(all_counts, edges, options);
 }
 
-// With one edge for each bin, a histogram lacks the last bin's upper edge, or the first bin's lower one. This adds
-// `outer` for it, or else a guess.
-std::vector<double> with_outer_edge(std::vector<double> edges, const std::vector<double>& counts, bool are_lower,
-                                    std::optional<double> outer) {
+// With one edge for each bin, a histogram lacks the last bin's upper edge, or the first bin's lower one. That is
+// `outer`, or else a guess. An outer row that has no count is only there to give that edge.
+observations from_one_edge(std::vector<double> edges, std::vector<double> counts, bool are_lower,
+                           std::optional<double> outer, const fit_options& options) {
+  if (const auto last = are_lower ? counts.end() - 1 : counts.begin(); is_nan(*last)) {
+    counts.erase(last);
+    return observations::of_bins(counts, edges, options);
+  }
   if (!outer) {
     const bool is_from_excel = !are_lower && !is_finite(edges.back());
     outer = are_lower ? 2 * edges.back() - edges.end()[-2] : is_from_excel ? -infinity() : 2 * edges[0] - edges[1];
-    // An outer bin whose count is missing is left out, so its width does not matter.
-    if (!is_nan(are_lower ? counts.back() : counts.front()))
-      tell(text("note: the ", are_lower ? "last bin was taken to end at " : "first bin was taken to start at ",
-                shown(*outer, 6), is_from_excel ? ", as in Excel; " : ", which makes it as wide as its neighbour; ",
-                are_lower ? "--upper" : "--lower", " sets that edge"));
+    tell(text("note: the ", are_lower ? "last bin was taken to end at " : "first bin was taken to start at ",
+              shown(*outer, 6), is_from_excel ? ", as in Excel; " : ", which makes it as wide as its neighbour; ",
+              are_lower ? "--upper" : "--lower", " sets that edge"));
   }
   edges.insert(are_lower ? edges.end() : edges.begin(), *outer);
-  return edges;
+  return observations::of_bins(counts, edges, options);
 }
 
 sample_table sorted_by_first_column(const sample_table& table) {
@@ -152,7 +154,7 @@ observations bins_from(const arguments& args, const sample_table& table, fit_opt
       args.has(outer_flag) ? std::optional(has_lower ? options.upper : options.lower) : std::nullopt;
   options.lower = -infinity();
   options.upper = infinity();
-  return observations::of_bins(counts, with_outer_edge(first, counts, has_lower, outer), options);
+  return from_one_edge(first, counts, has_lower, outer, options);
 }
 
 }  // namespace qgauss::detail

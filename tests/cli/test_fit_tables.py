@@ -68,7 +68,7 @@ def test_edges_in_one_column_or_two(qg):
     save("from,to,n", ["-inf", *EDGES], [*EDGES, "inf"], [TAIL, *COUNTS, TAIL])
     for flags in ["--lower-edges from --upper-edges to", "--lower-edges from --upper inf", "--upper-edges to"]:
         assert_finds_the_law(qg, flags)
-    save("from,n", EDGES, [*COUNTS, ""])
+    save("from,n", [*EDGES, "inf"], [*COUNTS, TAIL, ""])
     assert_finds_the_law(qg, "--lower-edges from --skip-missing")
     save("from,to,n", EDGES[:-1], EDGES[1:] + 0.5, COUNTS)
     assert "overlaps" in qg.error("fit a.csv --weights n --lower-edges from --upper-edges to")
