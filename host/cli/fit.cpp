@@ -121,8 +121,12 @@ int fit(const arguments& args) {
   const std::optional<metadata> about = metadata_beside(path);
   const fit_options options = options_from(args, still_describes(about, path) ? about : std::nullopt);
   sample_table table = read_for_fit(args, about);
-  if (args.has("--columns") || args.has("--profile")) {
-    (args.has("--columns") ? fit_columns : fit_as_profile)(args, table, options);
+  if (args.has("--columns")) {
+    fit_columns(args, table, options);
+    return 0;
+  }
+  if (args.has("--profile")) {
+    fit_as_profile(args, table, options);
     return 0;
   }
   const observations data = observations_from(args, std::move(table), options);

@@ -52,13 +52,13 @@ void fit_as_profile(const arguments& args, const sample_table& table, const fit_
   const profile_fit_result found = estimate_profile(data, options);
   tell_caveats(found.caveats, args);
   if (args.has("--plot")) {
-    const auto label = [&](u64 i) {
-      return table.names[i].heading.empty() ? i == 0 ? "x" : "y" : table.names[i].heading;
+    const auto heading_or = [&](u64 column, const char* fallback) {
+      return table.names[column].heading.empty() ? fallback : table.names[column].heading;
     };
     const std::string title =
         text(args.operands.front(), ": ", found.readings, " readings, fitted by q = ", shown(found.law.q, 4),
              ", FWHM = ", shown(found.fwhm, 4));
-    write_whole(plot_from(args), profile_plot(title, {label(0)}, {label(1)}, data.given, found));
+    write_whole(plot_from(args), profile_plot(title, {heading_or(0, "x")}, {heading_or(1, "y")}, data.given, found));
   }
   print(args.has("--json") ? as_json(found) : as_table(found));
 }

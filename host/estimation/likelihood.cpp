@@ -226,7 +226,7 @@ std::vector<parameters> sample_likelihood::line_of_scales(double q, double loc) 
 optimum sample_likelihood::climb_from(parameters start) const {
   const optimum found = newton_from(start);
   if (!is_on_plateau(found.law)) return found;
-  // Newton's steps cannot leave the plateau, so it is tried again from its rim.
+  // Newton's steps cannot leave the plateau, so a second climb starts from the plateau's rim.
   const optimum again = newton_from({start.q, found.law.loc, distance_to_limits(found.law.loc) / 2});
   return is_higher(again, found) ? again : found;
 }
@@ -253,8 +253,9 @@ optimum sample_likelihood::newton_from(parameters start) const {
   return best;
 }
 
-// In a large sample this is chi-squared's point. In a small one, flatter laws gain by placing their edges on the
-// extremes, so it is up to 6 more. scripts/check_intervals.py simulates the points that this follows.
+// In a large sample the critical deviance is the 95% point of chi-squared with one degree of freedom. In a small
+// sample, flatter laws gain by placing their edges on the extremes, so the point is up to 6 higher.
+// scripts/check_intervals.py simulates the points that this formula follows.
 double sample_likelihood::critical_deviance(double best_q, double q) const {
   constexpr double chi_squared_point = 3.841458820694124;
   if (options().q_min.value_or(least_fitted_q) >= 1) return chi_squared_point;

@@ -15,8 +15,6 @@ class peak_search {
         options_(surface.options()),
         range_{options_.q_min.value_or(least_fitted_q), options_.q_max.value_or(most_fitted_q)} {}
 
-  [[nodiscard]] interval range() const { return range_; }
-
   // Follows a maximum over loc and scale to another s, and so another q.
   [[nodiscard]] optimum moved(const optimum& from, double s) const;
   // The distinct maxima over loc and scale, the highest first.

@@ -8,7 +8,8 @@
 namespace qgauss::detail {
 namespace {
 
-// Residuals below this share of the readings' range are rounding. Without it, a perfect fit's likelihood is infinite.
+// Residuals below this share of the readings' range are rounding. Without this floor, a perfect fit's
+// likelihood would be infinite.
 constexpr double least_noise = 1e-11;
 
 // A steep edge keeps this far from any point. Nearer, the last bit of loc or scale would move the curve there.

@@ -217,8 +217,8 @@ def _with_nan(name: str, values: ArrayLike) -> NDArray[np.float64]:
     return np.ascontiguousarray(host_data(name, values, 1).filled(np.nan))
 
 
-def _without(is_missing: Any, rows: Any) -> NDArray[np.float64]:
-    """A masked array's other rows. If none is missing there is no copy, which Ctrl-C could not interrupt."""
+def _drop_rows(is_missing: Any, rows: Any) -> NDArray[np.float64]:
+    """The unflagged rows of a masked array. A copy is avoided if none is flagged: Ctrl-C cannot interrupt one."""
     return np.ascontiguousarray(rows.data[~is_missing] if is_missing.any() else rows.data)
 
 
@@ -303,7 +303,7 @@ def fit(
     if values.shape != weight_array.shape:
         raise ValueError(f"weights must have the shape of x, {values.shape}, not {weight_array.shape}")
     is_missing = np.ma.getmaskarray(values) | np.ma.getmaskarray(weight_array)
-    kept = [_without(is_missing, column) for column in (values, weight_array)]
+    kept = [_drop_rows(is_missing, column) for column in (values, weight_array)]
     return _result(_native.fit_weighted(kept[0], kept[1], options))
 
 
@@ -439,7 +439,7 @@ def fit_vectors(
         The law.
     """
     table = host_data("x", x, 2)
-    rows, dim = _without(table.mask.any(axis=1) if table.mask.any() else np.False_, table), table.shape[1]
+    rows, dim = _drop_rows(table.mask.any(axis=1) if table.mask.any() else np.False_, table), table.shape[1]
     found = _native.fit_vectors(rows, dim, _options(q=q, q_min=q_min, q_max=q_max))
     return VectorFit(
         q=found.q,
