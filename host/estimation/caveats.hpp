@@ -15,7 +15,7 @@ struct profile_doubts {
   u64 positions_on_peak;  // within its width at half height
   bool disagrees_with_sigma;
 };
-// What can be said of a profile's readings before they are fitted. The next function includes it.
+// What can be said of a profile's readings before they are fitted. A finished fit's caveats include these.
 std::vector<fit_caveat> caveats_of(const profile_readings& data);
 std::vector<fit_caveat> caveats_of(const profile_fit_result& found, const profile_readings& data,
                                    const fit_options& options, profile_doubts doubts);

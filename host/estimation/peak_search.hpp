@@ -8,7 +8,7 @@ namespace qgauss::detail {
 
 class peak_search {
  public:
-  static constexpr double grid_step = 0.15;  // in s
+  static constexpr double grid_step = 0.15;  // in s, which s_at() defines
 
   explicit peak_search(const likelihood_surface& surface)
       : surface_(surface),

@@ -16,7 +16,7 @@ class profile_search {
   [[nodiscard]] profile_curve best_curve() const { return surface().curve_for(peaks_.front().law); }
   [[nodiscard]] const weighted_points& summary() const { return summary_; }
 
-  // For these two, `q_error` is roughly q's standard error, or NaN. The first finds q to a small part of that.
+  // `q_error` is roughly q's standard error, or NaN. polish() finds q to a small part of that error.
   void polish(double q_error);
   [[nodiscard]] interval q_interval(double q_error) const;
 

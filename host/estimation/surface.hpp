@@ -8,7 +8,7 @@ namespace qgauss::detail {
 
 inline constexpr double least_fitted_q = -100, most_fitted_q = 2.99;
 
-// Searches run in s = ln(1 + k), in which peaks are about as wide at any q.
+// Searches run in s = ln(2 / (3 - q)), in which peaks are about as wide at any q.
 inline double s_at(double q) { return -std::log1p((1 - q) / 2); }
 inline double q_at(double s) { return 1 - 2 * std::expm1(-s); }
 
